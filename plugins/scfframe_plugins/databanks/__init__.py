@@ -1,0 +1,1 @@
+"""Sources of identities and measured constants."""

@@ -1,0 +1,1 @@
+"""Binary parameters that ship with scfframe."""

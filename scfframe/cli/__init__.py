@@ -1,0 +1,5 @@
+"""The `scfframe` command."""
+
+from scfframe.cli.dispatch import main
+
+__all__ = ["main"]

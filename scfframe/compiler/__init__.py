@@ -1,0 +1,1 @@
+"""Trace ordinary Python arithmetic, differentiate it, and compile it to machine code."""

@@ -1,0 +1,51 @@
+"""Every failure that scfframe raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class ScfframeError(Exception):
+    """Base class. The message names the place, the cause and the remedy."""
+
+
+class InputError(ScfframeError, ValueError):
+    """A file, name or value cannot be used as it is."""
+
+
+class LimitError(InputError):
+    """An input is past a stated size limit."""
+
+
+class MissingPropertyError(InputError):
+    """A model needs a property that was not given, found or estimated."""
+
+
+class EstimationError(ScfframeError):
+    """An estimator refuses a molecule."""
+
+
+class IncompatibleModelsError(InputError):
+    """Two models cannot be combined."""
+
+
+class PluginError(ScfframeError):
+    """A plugin cannot be loaded, or breaks its contract."""
+
+
+class FitError(ScfframeError):
+    """Parameters cannot be fitted to these data."""
+
+
+class OutputError(ScfframeError):
+    """A result cannot be written. Earlier results are still whole."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them when none is near."""
+    spellings = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold()[:200], spellings, n=1, cutoff=0.6)
+    if nearest:
+        return f"Did you mean '{spellings[nearest[0]]}'?"
+    listed = sorted(spellings.values())
+    more = ", ..." if len(listed) > 25 else ""
+    return f"Choose from: {', '.join(listed[:25])}{more}." if listed else ""

@@ -1,0 +1,72 @@
+"""Atomic writes, and the user's private cache."""
+
+import hashlib
+import os
+import sys
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+_DIGEST_BYTES = hashlib.sha256().digest_size
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Leave `path` with all of `content`, or as it was."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def read_sealed(path: Path) -> bytes | None:
+    """What `write_sealed` stored, or None if the file is missing or damaged."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    digest, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+    return content if digest == _seal(path, content) else None
+
+
+def write_sealed(path: Path, content: bytes) -> None:
+    """Store `content` with a checksum that also covers the file's name."""
+    write_atomically(path, _seal(path, content) + content)
+
+
+def read_cache(section: str, key: str) -> bytes | None:
+    """The cached bytes for `key`, if there are any."""
+    path = _cache_path(section, key)
+    return None if path is None else read_sealed(path)
+
+
+def write_cache(section: str, key: str, content: bytes) -> None:
+    """Keep `content` for later runs. A cache that cannot be written only costs time."""
+    path = _cache_path(section, key)
+    if path is not None:
+        with suppress(OSError):
+            write_sealed(path, content)
+
+
+def _seal(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + content).digest()
+
+
+def _cache_path(section: str, key: str) -> Path | None:
+    root = os.environ.get("SCFFRAME_CACHE_DIR")
+    if not root:
+        import platformdirs
+
+        root = platformdirs.user_cache_dir("scfframe", appauthor=False)
+    folder = Path(root) / section
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = folder.stat()
+    except OSError:
+        return None
+    # The cache holds machine code, so a folder that others can write to is not trusted.
+    if sys.platform != "win32" and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+        return None
+    return folder / hashlib.sha256(key.encode()).hexdigest()

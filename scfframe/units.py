@@ -1,0 +1,161 @@
+"""Quantities with units at the boundary; SI inside."""
+
+import math
+import re
+import unicodedata
+
+import attrs
+
+from scfframe.errors import InputError, did_you_mean
+
+R = 8.31446261815324
+"""The molar gas constant in J/(mol K), exact since the SI of 2019."""
+
+ATMOSPHERE = 101_325.0
+_CALORIE = 4.184
+_PSI = 0.45359237 * 9.80665 / 0.0254**2
+
+
+@attrs.frozen
+class Dimension:
+    """A kind of quantity: its units (the first is SI) and the range that makes sense in SI."""
+
+    name: str
+    factors: dict[str, float]
+    plausible: tuple[float, float]
+    likely: tuple[str, ...] = ()
+    offsets: dict[str, float] = attrs.field(factory=dict)
+    positive: bool = True
+
+    @property
+    def si(self) -> str:
+        return next(iter(self.factors))
+
+    def find(self, unit: str) -> str | None:
+        """This dimension's spelling of `unit`, or None. Case and spacing do not matter."""
+        return next((known for known in self.factors if _plain(known) == _plain(unit)), None)
+
+    def scale(self, unit: str, where: str) -> tuple[float, float]:
+        """(factor, offset) such that SI = factor * value + offset."""
+        known = self.find(unit)
+        if known is None:
+            raise InputError(
+                f"{where}: '{unit}' is not a unit of {self.name}. "
+                + did_you_mean(unit, self.factors)
+            )
+        return self.factors[known], self.offsets.get(known, 0.0)
+
+
+TEMPERATURE = Dimension(
+    "temperature",
+    {"K": 1.0, "°C": 1.0, "°F": 5 / 9},
+    plausible=(100.0, 5000.0),
+    likely=("°C",),
+    offsets={"°C": 273.15, "°F": 459.67 * 5 / 9},
+)
+PRESSURE = Dimension(
+    "pressure",
+    {"Pa": 1.0, "hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "mbar": 1e2}
+    | {"atm": ATMOSPHERE, "psi": _PSI, "psia": _PSI}
+    | {"mmHg": 133.322387415, "Torr": ATMOSPHERE / 760},
+    plausible=(1e4, 1e10),
+    likely=("MPa", "bar", "psi"),
+)
+# Here "mPa" is a real unit, whereas for a process pressure it is a slip for "MPa".
+VAPOUR_PRESSURE = Dimension(
+    "vapour pressure",
+    {unit: factor for unit, factor in PRESSURE.factors.items() if unit != "MPa"},
+    plausible=(1e-100, 1e8),
+)
+MOLAR_VOLUME = Dimension(
+    "molar volume",
+    {"m3/mol": 1.0, "cm3/mol": 1e-6, "mL/mol": 1e-6, "L/mol": 1e-3, "dm3/mol": 1e-3}
+    | {"m3/kmol": 1e-3},
+    plausible=(5e-6, 2e-2),
+    likely=("cm3/mol", "L/mol"),
+)
+VOLUME_CHANGE = attrs.evolve(MOLAR_VOLUME, plausible=(-2e-3, 2e-3), positive=False)
+MOLAR_MASS = Dimension(
+    "molar mass",
+    {"kg/mol": 1.0, "g/mol": 1e-3, "kg/kmol": 1e-3, "Da": 1e-3},
+    plausible=(1e-3, 10.0),
+    likely=("g/mol",),
+)
+MOLAR_ENERGY = Dimension(
+    "molar energy",
+    {"J/mol": 1.0, "kJ/mol": 1e3, "cal/mol": _CALORIE, "kcal/mol": 1e3 * _CALORIE},
+    plausible=(400.0, 1e6),
+    likely=("kJ/mol",),
+)
+HEAT_CAPACITY = Dimension(
+    "molar heat capacity",
+    {"J/(mol K)": 1.0, "J/mol/K": 1.0, "J/(K mol)": 1.0, "kJ/(mol K)": 1e3},
+    plausible=(-5e3, 5e3),
+    positive=False,
+)
+FRACTION = Dimension(
+    "mole fraction",
+    {"mol/mol": 1.0, "mol %": 1e-2, "%": 1e-2},
+    plausible=(0.0, 1.0),
+    likely=("mol %",),
+    positive=False,
+)
+NUMBER = Dimension("pure number", {"": 1.0}, plausible=(-math.inf, math.inf), positive=False)
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_SYNONYMS = {"celsius": "c", "kelvin": "k", "fahrenheit": "f", "bars": "bar", "bara": "bar"}
+
+
+def to_si(quantity: object, dimension: Dimension, where: str) -> float:
+    """A string with a unit, or a bare number in SI, as a float in SI."""
+    number, unit = _split(quantity, dimension, where)
+    if not unit:
+        _refuse_absurd(number, dimension, where)
+        return number
+    factor, offset = dimension.scale(unit, where)
+    value = number * factor + offset
+    if not math.isfinite(value) or (dimension.positive and value <= 0):
+        raise InputError(f"{where}: {quantity!r} is not a positive, finite {dimension.name}.")
+    return value
+
+
+def _split(quantity: object, dimension: Dimension, where: str) -> tuple[float, str]:
+    if isinstance(quantity, str):
+        match = _QUANTITY.fullmatch(quantity[:200].replace("−", "-"))
+        if match and match[2][:1] == ",":
+            raise InputError(f"{where}: write {quantity!r} with a decimal point and no commas.")
+        if match:
+            return float(match[1]), match[2]
+    elif not isinstance(quantity, bool) and hasattr(quantity, "__float__"):
+        try:
+            return float(quantity), ""
+        except (OverflowError, TypeError):
+            pass
+    example = f' or a string such as "1.5 {dimension.si}"' if dimension.si else ""
+    raise InputError(f"{where}: expected a number{example}, not {quantity!r:.80}.")
+
+
+def _refuse_absurd(number: float, dimension: Dimension, where: str) -> None:
+    low, high = dimension.plausible
+    if not math.isfinite(number):
+        raise InputError(f"{where}: {number} is not a finite number.")
+    if low <= number <= high:
+        return
+    guesses = []
+    for unit in dimension.likely:
+        factor, offset = dimension.scale(unit, where)
+        # Process pressures above 100 MPa are rare enough that bar is the better guess.
+        ceiling = 1e8 if dimension is PRESSURE else high
+        if low <= number * factor + offset <= ceiling:
+            guesses.append(f'"{number:g} {unit}"')
+    remedy = f"Did you mean {' or '.join(guesses[:2])}?" if guesses else "Write it with its unit."
+    raise InputError(
+        f"{where}: a bare number is read in SI, and {number:g} {dimension.si} "
+        f"is not a plausible {dimension.name}. {remedy}"
+    )
+
+
+def _plain(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold()
+    text = re.sub(r"degrees?|deg|[\s°^·*_.]", "", text)
+    return _SYNONYMS.get(text, text)
