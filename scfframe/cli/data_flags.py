@@ -1,0 +1,36 @@
+"""The flags that say how to read a data file, for every command that takes one."""
+
+import argparse
+
+import attrs
+
+from scfframe.readers.options import DataOptions
+
+_FLAGS = (
+    ("solute", "NAME_OR_SMILES", "what the solute is, or which of the file's solutes to read"),
+    ("solvent", "NAME", "what the solvent is, or which of the file's solvents to read"),
+    ("cosolvent", "NAME", "what the cosolvent is, or which of the file's cosolvents to read"),
+    ("cosolvent_fraction", "NUMBER", "the amount of cosolvent, where the file gives none"),
+    ("sheet", "NAME", "a workbook's sheet, by name or by number from 1"),
+    ("decimal", "MARK", "the decimal mark: point or comma"),
+    ("temperature_unit", "UNIT", "K, C or F"),
+    ("pressure_unit", "UNIT", "MPa, bar, psi, kPa, atm, ..."),
+    ("solubility_unit", "UNIT", "mol/mol, 1e-5 mol/mol, mass fraction, g/L, g/kg, ..."),
+    ("cosolvent_unit", "UNIT", "mol/mol, mol%%, mass fraction or mass%%"),
+    ("temperature_column", "HEADING", "the column of temperatures, by heading or number from 1"),
+    ("pressure_column", "HEADING", "the column of pressures"),
+    ("solubility_column", "HEADING", "the column of solubilities"),
+)
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each field of `DataOptions`."""
+    group = parser.add_argument_group("reading the data file (only where it does not say)")
+    for key, metavar, text in _FLAGS:
+        kind = float if metavar == "NUMBER" else str
+        group.add_argument(f"--{key.replace('_', '-')}", metavar=metavar, type=kind, help=text)
+
+
+def data_options(arguments: argparse.Namespace) -> DataOptions:
+    """The options that the flags of `add_data_flags` gave."""
+    return DataOptions(**{key: getattr(arguments, key) for key in attrs.fields_dict(DataOptions)})

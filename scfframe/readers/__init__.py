@@ -1,0 +1,7 @@
+"""Reads measured data as researchers keep them, and says how they were understood."""
+
+from scfframe.readers.options import DataOptions
+from scfframe.readers.read import read_data
+from scfframe.readers.reading import Column, LeftOut, Reading
+
+__all__ = ["Column", "DataOptions", "LeftOut", "Reading", "read_data"]
