@@ -10,6 +10,9 @@ from typing import Any
 import attrs
 
 from scfframe.report.document import Document
+from scfframe.report.json_text import rows
+
+__all__ = ["Outcome", "rows"]
 
 
 @attrs.frozen

@@ -1,0 +1,161 @@
+"""Chooses a command, runs it, and prints and writes what it has to say."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import NoReturn
+
+from scfframe.errors import InputError, OutputError, ScfframeError, did_you_mean
+from scfframe.report.text import printable
+from scfframe.version import __version__
+
+COMMANDS = {
+    "compare": "fit many models to measured solubilities and rank them",
+    "fit": "fit one model's parameters, with their uncertainty",
+    "solubility": "calculate a solid's solubility from a study's model",
+    "predict": "predict a solubility from the molecule, with no measurements",
+    "estimate": "look up or estimate a compound's properties",
+    "vle": "calculate bubble points and mixture critical points",
+    "gas": "find the conditions for gas antisolvent precipitation",
+    "data": "show how a data file is understood",
+    "plugins": "list the installed models",
+    "check": "test a model against the thermodynamic invariants",
+    "example": "list the bundled studies, or copy one out",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit code."""
+    # The matrices are tiny, so more threads only compete with worker processes.
+    if not any(name in os.environ for name in _THREAD_COUNTS):
+        os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except ScfframeError as error:
+        print(f"scfframe: error: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("scfframe: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.rstrip('.?')}. See '{self.prog} --help'.")
+
+
+def _dispatch(words: list[str]) -> int:
+    if not words or words[0] in ("-h", "--help", "--version"):
+        with _printing():
+            print(f"scfframe {__version__}" if "--version" in words[:1] else _overview())
+        return 0
+    name, *rest = words
+    if name.startswith("-"):
+        raise InputError(f"Give a command before '{name}'. See 'scfframe --help'.")
+    if name not in COMMANDS:
+        raise InputError(f"There is no command '{name}'. {did_you_mean(name, COMMANDS)}")
+    with _stdout_set_aside():
+        command = importlib.import_module(f"scfframe.cli.{name}")
+        parser = _parser(name)
+        command.configure(parser)
+    if {"-h", "--help"} & set(rest):
+        with _printing():
+            print(parser.format_help(), end="")
+        return 0
+    arguments = _parse(parser, rest)
+    from scfframe.cli.delivery import prepare
+
+    with _stdout_set_aside():
+        exit_code, show = prepare(command.run, arguments, words)
+    with _printing():
+        show()
+    return exit_code
+
+
+def _overview() -> str:
+    listing = "\n".join(f"  {name:<12}{purpose}" for name, purpose in COMMANDS.items())
+    return (
+        "usage: scfframe COMMAND [options]\n\n"
+        "Fit, compare and predict the solubility of solids in supercritical fluids.\n\n"
+        f"commands:\n{listing}\n\n"
+        "options:\n"
+        "  -h, --help  show this help; after a command, show that command's\n"
+        "  --version   show the version\n\n"
+        "To see what it does, start with 'scfframe example'."
+    )
+
+
+def _parser(name: str) -> argparse.ArgumentParser:
+    purpose = COMMANDS[name]
+    parser = _Parser(
+        prog=f"scfframe {name}",
+        description=f"{purpose[0].upper()}{purpose[1:]}.",
+        allow_abbrev=False,
+    )
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print one JSON object, in SI units")
+    output.add_argument(
+        "--out", metavar="DIR", type=_folder, help="write a report, tables and figures to DIR"
+    )
+    output.add_argument(
+        "--overwrite", action="store_true", help="replace files that scfframe did not write"
+    )
+    return parser
+
+
+def _folder(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("name a folder")
+    return Path(os.path.expanduser(text))
+
+
+def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
+    arguments, unknown = parser.parse_known_args(words)
+    if unknown and unknown[0].startswith("-"):
+        option = unknown[0].partition("=")[0]
+        known = [word.strip("[]") for word in parser.format_usage().split()]
+        hint = did_you_mean(option, [word for word in known if word.startswith("--")])
+        raise InputError(f"'{parser.prog}' has no option '{option}'. {hint}")
+    if unknown:
+        parser.error(f"'{unknown[0]}' is one argument too many. Quote text that has spaces")
+    return arguments
+
+
+@contextmanager
+def _stdout_set_aside() -> Iterator[None]:
+    """Sends what plugins, compiled libraries and workers print to standard error."""
+    real_stdout = sys.stdout
+    real_stdout.flush()
+    saved = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        real_stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+@contextmanager
+def _printing() -> Iterator[None]:
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes again as it exits, and would complain of the same fault.
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise OutputError(f"Cannot print the result: {error.strerror}.") from error
