@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from scfframe.compiler.graph import Node, Scalar, apply
+from scfframe.compiler.loops import iterate
 
-__all__ = ["Scalar", "exp", "log", "maximum", "minimum", "sqrt", "where"]
+__all__ = ["Scalar", "exp", "iterate", "log", "maximum", "minimum", "sqrt", "where"]
 
 
 def sqrt(x: Scalar) -> Scalar:

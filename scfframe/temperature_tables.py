@@ -15,12 +15,14 @@ def as_floats(values: Iterable[float]) -> tuple[float, ...]:
 
 
 def interpolation_weights(nodes: Floats, at: Floats) -> Floats:
-    """The weight of each node in a broken line through them, whose end pieces run on."""
+    """The weight of each node in a broken line through them; beyond them, in their chord."""
     if len(nodes) == 1:
         return np.ones((*np.shape(at), 1))
     order = np.argsort(nodes)
     piece = np.clip(np.searchsorted(nodes[order], at) - 1, 0, len(nodes) - 2)
-    left, right = order[piece], order[piece + 1]
+    beyond = (at < nodes.min()) | (at > nodes.max())
+    left = np.where(beyond, order[0], order[piece])
+    right = np.where(beyond, order[-1], order[piece + 1])
     share = ((at - nodes[left]) / (nodes[right] - nodes[left]))[..., None]
     index = np.arange(len(nodes))
     return np.asarray(

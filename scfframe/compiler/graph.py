@@ -12,7 +12,6 @@ from scfframe.errors import PluginError
 Scalar: TypeAlias = Any
 """A float, an array of floats or a traced value: whatever supports arithmetic."""
 
-COMPARISONS = frozenset({"lt", "le", "eq", "ne"})
 _UFUNCS = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -157,6 +156,12 @@ _FOLDS: dict[str, Callable[[float, float], float]] = {
 def apply(operation: str, *values: Scalar) -> Node:
     """The node for an operation, less the work that literal zeros and ones make needless."""
     operands = tuple(map(as_node, values))
+    if operation == "neg" and operands[0].operation == "literal":
+        return as_node(-operands[0].value)
+    if operation == "where" and is_literal(operands[1], 0) and is_literal(operands[2], 0):
+        return operands[1]
+    if operation == "div" and _is_reciprocal(operands[1]):
+        return apply("mul", operands[0], operands[1].operands[1])
     if len(operands) == 2 and "literal" in (operands[0].operation, operands[1].operation):
         a, b = operands
         if a.operation == b.operation and operation in _FOLDS:
@@ -170,6 +175,10 @@ def apply(operation: str, *values: Scalar) -> Node:
         if operation == "mul" and (is_literal(a, 1) or is_literal(b, 0)):
             return b
     return Node(operation, operands)
+
+
+def _is_reciprocal(node: Node) -> bool:
+    return node.operation == "div" and is_literal(node.operands[0], 1)
 
 
 def _power(base: Node, exponent: Node) -> Node:
@@ -207,3 +216,18 @@ def substitute(results: Sequence[Node], old: Sequence[Node], new: Sequence[Scala
             operands = (copies[operand.serial] for operand in node.operands)
             copies[node.serial] = apply(node.operation, *operands) if node.operands else node
     return [copies[node.serial] for node in results]
+
+
+def fingerprint(inputs: Sequence[Node], results: Sequence[Node]) -> tuple[Any, ...]:
+    """A key that two loop-free graphs share exactly when they do the same arithmetic."""
+    places = {node.serial: place for place, node in enumerate(inputs)}
+    steps = []
+    for node in ancestry(results):
+        if node.serial not in places:
+            places[node.serial] = len(places)
+            steps.append((node.operation, node.value, *(places[o.serial] for o in node.operands)))
+    return (len(inputs), *steps, *(places[node.serial] for node in results))
+
+
+def variables(count: int) -> list[Node]:
+    return [Node("variable") for _ in range(count)]

@@ -1,0 +1,48 @@
+"""The van der Waals one-fluid rule, for any cubic equation of state.
+
+    a = sum_ij x_i x_j (1 - k_ij) sqrt(a_i a_j)
+    b = sum_ij x_i x_j (1 - l_ij) (b_i + b_j) / 2
+
+With l = 0, b is linear in x. Any further parameter of the equation is averaged linearly.
+"""
+
+from collections.abc import Callable, Sequence
+
+import attrs
+
+from scfframe.interfaces import BinaryParameter, EoS, MixingRule, Mixture, Parameters
+from scfframe.math import Scalar, sqrt
+
+
+def linear(x: Sequence[Scalar], pure: Sequence[Parameters]) -> dict[str, Scalar]:
+    """The mole-fraction average of every parameter."""
+    return {
+        name: sum(fraction * own[name] for fraction, own in zip(x, pure, strict=True))
+        for name in pure[0]
+    }
+
+
+def quadratic(x: Sequence[Scalar], cross: Callable[[int, int], Scalar]) -> Scalar:
+    """sum_ij x_i x_j cross(i, j), for a symmetric `cross`."""
+    return sum(
+        x[i] * sum(x[j] * (cross(i, j) * (1 if i == j else 2)) for j in range(i + 1))
+        for i in range(len(x))
+    )
+
+
+@attrs.frozen
+class VanDerWaalsRule(MixingRule):
+    """Quadratic mixing with k and, optionally, l."""
+
+    name = "van-der-waals"
+    family = "cubic"
+    binary_parameters = (BinaryParameter("k"), BinaryParameter("l", optional=True))
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        pure = [eos.component_parameters(T, component) for component in mixture.components]
+        k_ij, l_ij = mixture.binary["k"], mixture.binary["l"]
+        root_a, b = [sqrt(own["a"]) for own in pure], [own["b"] for own in pure]
+        return linear(x, pure) | {
+            "a": quadratic(x, lambda i, j: (1 - k_ij[i][j]) * root_a[i] * root_a[j]),
+            "b": quadratic(x, lambda i, j: (1 - l_ij[i][j]) * (0.5 * (b[i] + b[j]))),
+        }

@@ -1,0 +1,40 @@
+"""Exact derivatives of a traced graph, in forward mode."""
+
+from collections.abc import Callable, Sequence
+
+from scfframe.compiler.graph import Node, Scalar, ancestry, apply, as_node, is_literal
+
+# Each rule maps (result, operands..., their derivatives...) to the result's derivative.
+# Rules multiply by a reciprocal, so that all derivatives of one quotient share one division.
+_RULES: dict[str, Callable[..., Node]] = {
+    "add": lambda r, a, b, da, db: da + db,
+    "sub": lambda r, a, b, da, db: da - db,
+    "mul": lambda r, a, b, da, db: da * b + a * db,
+    "div": lambda r, a, b, da, db: (da - r * db) * (1 / b),
+    "pow": lambda r, a, b, da, db: da * (b * a ** (b - 1)) + db * (r * apply("log", a)),
+    "neg": lambda r, a, da: -da,
+    "abs": lambda r, a, da: apply("where", a < 0, -da, da),
+    "sqrt": lambda r, a, da: da * (0.5 / r),
+    "exp": lambda r, a, da: da * r,
+    "log": lambda r, a, da: da * (1 / a),
+    "where": lambda r, c, a, b, dc, da, db: apply("where", c, da, db),
+}
+
+
+def differentiate(
+    results: Sequence[Scalar], variables: Sequence[Node], rates: Sequence[Scalar]
+) -> list[Node]:
+    """The rate of change of loop-free `results` when `variables` change at `rates`."""
+    nodes = [as_node(result) for result in results]
+    zero = as_node(0.0)
+    known = {node.serial: as_node(rate) for node, rate in zip(variables, rates, strict=True)}
+    for node in ancestry(nodes):
+        inner = [known.get(operand.serial, zero) for operand in node.operands]
+        # Comparisons have no rule: they are constant wherever they are defined.
+        if node.operation in _RULES and not all(is_literal(rate, 0) for rate in inner):
+            known[node.serial] = _RULES[node.operation](node, *node.operands, *inner)
+    return [known.get(node.serial, zero) for node in nodes]
+
+
+def partial(result: Scalar, variable: Node) -> Node:
+    return differentiate([result], [variable], [1.0])[0]

@@ -1,0 +1,162 @@
+"""The solver plugin kind, and the view of a fluid that solvers get.
+
+A solver can step whole arrays with `FluidBatch.phase`. For speed it can instead hand a traced
+function of one row to `FluidBatch.run`, which compiles it together with the fluid.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from typing import Generic, Protocol, TypeVar
+
+import attrs
+
+from scfframe.arrays import Flags, Floats, Integers, Texts
+from scfframe.interfaces.model import Model
+from scfframe.math import Scalar
+
+# Which density root to take. Where only one exists, all three give it.
+STABLE, LIQUID, VAPOUR = 0.0, 1.0, -1.0
+
+Problem = TypeVar("Problem")
+Solution = TypeVar("Solution")
+
+
+@attrs.frozen(eq=False)
+class Phase:
+    """One phase in each row; NaN where no density was found.
+
+    `ln_phi_dn[row, i, j]` is n d(ln phi_i)/d(n_j), and `ln_phi_dlnP[row, i]` is
+    d(ln phi_i)/d(ln P). They are None unless derivatives were asked for.
+    """
+
+    volume: Floats
+    ln_phi: Floats
+    ln_phi_dn: Floats | None = None
+    ln_phi_dlnP: Floats | None = None
+
+
+class TracedPhase(Protocol):
+    """One phase inside a traced function. Only what is used gets computed."""
+
+    @property
+    def packing(self) -> Sequence[Scalar]:
+        """Its densities as fractions of their limits, from which `follow` can start."""
+
+    @property
+    def volume(self) -> Scalar: ...
+
+    @property
+    def ln_phi(self) -> Sequence[Scalar]: ...
+
+    @property
+    def ln_phi_dn(self) -> Sequence[Sequence[Scalar]]:
+        """[i][j] is n d(ln phi_i)/d(n_j) at constant T and P."""
+
+    def ln_phi_rate(
+        self, *, x: Sequence[Scalar] = (), ln_P: Scalar = 0.0, binary: Sequence[Scalar] = ()
+    ) -> Sequence[Scalar]:
+        """How fast each ln phi changes when these change at the given rates; `x`'s sum to 0."""
+
+
+class TracedFluid(Protocol):
+    """The fluid of one row, at its temperature and binary parameters."""
+
+    T: Scalar
+    size: int
+    """The number of components."""
+    binary_count: int
+    packing_count: int
+
+    def phase(self, P: Scalar, x: Sequence[Scalar], root: Scalar = STABLE) -> TracedPhase:
+        """The phase on the given density root, found with no guess."""
+
+    def follow(self, P: Scalar, x: Sequence[Scalar], packing: Sequence[Scalar]) -> TracedPhase:
+        """The phase on the density root next to `packing`: cheaper, for use in an iteration."""
+
+
+class FluidBatch(Protocol):
+    """One mixture model at a temperature for each row."""
+
+    @property
+    def T(self) -> Floats: ...
+
+    @property
+    def size(self) -> int:
+        """The number of components."""
+
+    def take(self, rows: Flags | Integers) -> "FluidBatch": ...
+
+    def phase(
+        self, P: Floats | float, x: Floats, root: Floats | float = STABLE, derivatives: bool = False
+    ) -> Phase:
+        """The phases at mole fractions `x`, of shape (rows, components)."""
+
+    def run(
+        self,
+        function: Callable[..., Sequence[Scalar]],
+        *columns: Floats | float,
+        **settings: Hashable,
+    ) -> Floats:
+        """`function(traced_fluid, *one_row_of_columns, **settings)` as (results, rows).
+
+        It is compiled once for each function and settings, so define it at module level.
+        """
+
+
+class EquilibriumSolver(Model, Generic[Problem, Solution]):
+    """A batch of problems in; results out, with a status each. It never names a model."""
+
+    kind = "solver"
+
+    @abstractmethod
+    def solve(self, fluid: FluidBatch, problem: Problem) -> Solution:
+        """The problem and the solution have one row for each of the fluid's."""
+
+
+@attrs.frozen(eq=False)
+class SolidFluidProblem:
+    """A pure solid in excess, beside a solvent of mole fractions `solvent` (rows, components).
+
+    `solute` is the solid's place among the components, and its column of `solvent` is zero.
+    `molten` marks rows at or above the melting point. `sensitivities` asks for the derivatives
+    that a fit needs.
+    """
+
+    P: Floats
+    solvent: Floats
+    solute: int
+    ln_solid_fugacity: Floats
+    stability: bool = False
+    molar_masses: Floats | None = None
+    molten: Flags | bool = False
+    sensitivities: bool = False
+
+
+@attrs.frozen(eq=False)
+class TieLines:
+    """Two coexisting fluids for some `rows` of a batch; NaN where they were not found.
+
+    `x` is (rows, 2, components) and `volume` is (rows, 2), the solute-lean phase first.
+    `share` is the part of the solvent that is in the second phase, where that is determined.
+    """
+
+    rows: Integers
+    x: Floats
+    volume: Floats
+    share: Floats
+
+
+@attrs.frozen(eq=False)
+class SolidFluidSolution:
+    """`reason` explains each status but `ok` and `unchecked`.
+
+    `sensitivities` is (1 + binary parameters, rows): the derivative of ln `y_lowest_root` with
+    respect to the solid's ln fugacity, and then to each binary parameter.
+    """
+
+    y: Floats
+    y_lowest_root: Floats
+    status: Texts
+    reason: Texts
+    tie_lines: TieLines | None = None
+    sensitivities: Floats | None = None
