@@ -6,6 +6,8 @@ from typing import ClassVar
 
 import attrs
 
+from scfframe.arrays import Floats
+from scfframe.components import Component
 from scfframe.interfaces.model import Model
 from scfframe.math import Scalar
 
@@ -41,3 +43,44 @@ class Correlation(Model):
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
         """The "total" or "vaporisation" enthalpy in J/mol, where the equation implies one."""
         return {}
+
+
+@attrs.frozen(eq=False)
+class SolventStates:
+    """Columns of one length, in SI. `density` is the pure solvent's, in kg/m3."""
+
+    T: Floats
+    P: Floats
+    density: Floats
+
+
+@attrs.frozen(eq=False)
+class Prior:
+    """What is believed about ln y at some states before the solute has been measured.
+
+    ln y = mean + effects @ u + scatter * e. The standard normal numbers u belong to the solute, so
+    that a measurement at one state informs the others. Each measurement has its own e.
+    """
+
+    mean: Floats
+    effects: Floats
+    """A row for each state and a column for each number in u."""
+    scatter: Floats
+
+
+class Predictor(Model):
+    """Predicts y in one solvent, with its uncertainty, for a solute that was never measured."""
+
+    kind = "predictor"
+    solvent: ClassVar[Component]
+    """The solvent that it is for, with its CAS number."""
+    optional: ClassVar[tuple[str, ...]] = ()
+    """Properties that it reads if they are given or in a databank. They are never estimated."""
+
+    @abstractmethod
+    def prior(self, solute: Component, states: SolventStates) -> Prior:
+        """Each row depends on its own state alone. Refuse a solute with an `EstimationError`."""
+
+    def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
+        """Where the solute or the states lie outside what it was trained on."""
+        return ()

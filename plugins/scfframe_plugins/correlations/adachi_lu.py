@@ -1,0 +1,32 @@
+"""Adachi and Lu (1983): ln S = (e0 + e1 rho + e2 rho^2) ln rho + a / T + b.
+
+Chrastil's equation with an association number that varies with density, and the same S in kg/m3
+(g/L). It needs the solute's molar mass, which only shifts b. The polynomial makes it unsafe outside
+the densities of the fitted data.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar, log
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction, unchecked
+
+
+@attrs.frozen
+class AdachiLu(Correlation):
+    """Chrastil's equation with an exponent quadratic in density."""
+
+    name = "adachi-lu"
+    citation = "Adachi and Lu, Fluid Phase Equilib. 14 (1983) 147"
+    parameters = ("e0", "e1", "e2", "a", "b")
+    equation = "ln S = (e0 + e1 rho + e2 rho^2) ln rho + a / T + b; S and rho in kg/m3, T in K"
+    requires = ("molar_mass",)
+    defaults = UNKNOWN_MOLAR_MASS
+    caveats = unchecked("Adachi-Lu")
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        e0, e1, e2, a, b = (parameters[name] for name in self.parameters)
+        k = e0 + e1 * state.density + e2 * state.density**2
+        return ln_mole_fraction(k * log(state.density) + a / state.T + b, state)

@@ -1,0 +1,35 @@
+"""Chrastil (1982): ln S = k ln rho + a / T + b.
+
+S is the mass of solute in a volume of the pure solvent, in kg/m3 (g/L) like the density rho.
+k is read as the number of solvent molecules in a solvated complex, and -R a as the sum of the
+enthalpies of vaporisation and solvation. It needs the solute's molar mass, which only shifts b.
+It is meant for dilute solutions in a dense fluid, inside the range of the fitted data.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar, log
+from scfframe.units import R
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction
+
+
+@attrs.frozen
+class Chrastil(Correlation):
+    """Solubility as a power of the solvent's density."""
+
+    name = "chrastil"
+    citation = "Chrastil, J. Phys. Chem. 86 (1982) 3016"
+    parameters = ("k", "a", "b")
+    equation = "ln S = k ln rho + a / T + b; S and rho in kg/m3, T in K"
+    requires = ("molar_mass",)
+    defaults = UNKNOWN_MOLAR_MASS
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        k, a, b = (parameters[name] for name in self.parameters)
+        return ln_mole_fraction(k * log(state.density) + a / state.T + b, state)
+
+    def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
+        return {"total": -R * parameters["a"]}

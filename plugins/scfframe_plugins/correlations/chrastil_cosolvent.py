@@ -1,0 +1,44 @@
+"""Chrastil's equation with a cosolvent (González et al. 2001).
+
+    ln S = k ln rho + gamma ln m + a / T + b
+
+S in kg/m3 and m in mol/m3 are the solute and the cosolvent in a volume of the pure solvent. The
+source takes m by mass, which only shifts b, as does the solute's molar mass. It does not hold
+without cosolvent, and gamma needs data at two cosolvent fractions or more.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar, log
+from scfframe.units import R
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction, unchecked
+
+
+@attrs.frozen
+class ChrastilCosolvent(Correlation):
+    """Chrastil's equation with a power of the cosolvent's concentration."""
+
+    name = "chrastil-cosolvent"
+    citation = "González, Vieytes, Botana, Vieites and Botana, J. Chromatogr. A 910 (2001) 119"
+    parameters = ("k", "gamma", "a", "b")
+    equation = (
+        "ln S = k ln rho + gamma ln m + a / T + b; "
+        "S and rho in kg/m3, cosolvent concentration m in mol/m3, T in K"
+    )
+    requires = ("molar_mass",)
+    defaults = UNKNOWN_MOLAR_MASS
+    with_cosolvent = True
+    without_cosolvent = False
+    caveats = unchecked("cosolvent Chrastil")
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        k, gamma, a, b = (parameters[name] for name in self.parameters)
+        ratio = state.cosolvent_fraction / (1 - state.cosolvent_fraction)
+        m = ratio * state.density / state.solvent_molar_mass
+        return ln_mole_fraction(k * log(state.density) + gamma * log(m) + a / state.T + b, state)
+
+    def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
+        return {"total": -R * parameters["a"]}

@@ -1,0 +1,32 @@
+"""Jouyban et al. (2002): ln y = M0 + M1 P + M2 P^2 + M3 P T + M4 T / P + M5 ln rho.
+
+y is the mole fraction and P is in bar. No solute property is needed. It is a response surface with
+no theory behind it, and unsafe outside the range of the fitted data.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar, log
+from scfframe_plugins.correlations.shared import BAR, unchecked
+
+
+@attrs.frozen
+class Jouyban(Correlation):
+    """A six-parameter response surface in P, T and density."""
+
+    name = "jouyban"
+    citation = "Jouyban, Chan and Foster, J. Supercrit. Fluids 24 (2002) 19"
+    parameters = ("M0", "M1", "M2", "M3", "M4", "M5")
+    equation = (
+        "ln y = M0 + M1 P + M2 P^2 + M3 P T + M4 T / P + M5 ln rho; "
+        "y mole fraction, P in bar, rho in kg/m3, T in K"
+    )
+    caveats = unchecked("Jouyban")
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        M0, M1, M2, M3, M4, M5 = (parameters[name] for name in self.parameters)
+        T, P = state.T, state.P / BAR
+        return M0 + M1 * P + M2 * P**2 + M3 * P * T + M4 * T / P + M5 * log(state.density)

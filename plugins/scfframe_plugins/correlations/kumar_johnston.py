@@ -1,0 +1,26 @@
+"""Kumar and Johnston (1988): ln y = a + b rho + c / T.
+
+y is the mole fraction, and rho the density by mass; a molar density would only rescale b. No
+solute property is needed. It holds inside the range of the fitted data.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar
+
+
+@attrs.frozen
+class KumarJohnston(Correlation):
+    """ln y linear in density and 1/T."""
+
+    name = "kumar-johnston"
+    citation = "Kumar and Johnston, J. Supercrit. Fluids 1 (1988) 15"
+    parameters = ("a", "b", "c")
+    equation = "ln y = a + b rho + c / T; y mole fraction, rho in kg/m3, T in K"
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        a, b, c = (parameters[name] for name in self.parameters)
+        return a + b * state.density + c / state.T

@@ -1,0 +1,39 @@
+"""The Méndez-Santiago-Teja equation with a cosolvent (Sauceau et al. 2003).
+
+    T ln(y P / 1 bar) = A + B rho + C T + D x
+
+y is the solute's mole fraction and x the cosolvent's, solute-free. rho is the pure solvent's
+density here, not the mixture's, so D also absorbs the cosolvent's effect on density. No solute
+property is needed. It is meant for a few mol % of cosolvent in one dense phase.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar, log
+from scfframe_plugins.correlations.shared import BAR, unchecked
+
+
+@attrs.frozen
+class MendezSantiagoTejaCosolvent(Correlation):
+    """The Méndez-Santiago-Teja equation with a term linear in the cosolvent fraction."""
+
+    name = "mendez-santiago-teja-cosolvent"
+    citation = "Sauceau, Letourneau, Richon and Fages, Fluid Phase Equilib. 208 (2003) 99"
+    parameters = ("A", "B", "C", "D")
+    equation = (
+        "T ln(y P / 1 bar) = A + B rho + C T + D x; "
+        "y and the cosolvent's x mole fractions, rho in kg/m3, T in K"
+    )
+    with_cosolvent = True
+    caveats = unchecked("cosolvent Méndez-Santiago-Teja")
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        A, B, C, D = (parameters[name] for name in self.parameters)
+        return (
+            (A + B * state.density + D * state.cosolvent_fraction) / state.T
+            + C
+            - log(state.P / BAR)
+        )

@@ -1,0 +1,25 @@
+"""Sung and Shim (1999): ln y = (a + b / T) ln rho + c / T + d.
+
+y is the mole fraction. No solute property is needed. It holds inside the range of the fitted data.
+"""
+
+from collections.abc import Mapping
+
+import attrs
+
+from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.math import Scalar, log
+
+
+@attrs.frozen
+class SungShim(Correlation):
+    """A power of density whose exponent varies with 1/T."""
+
+    name = "sung-shim"
+    citation = "Sung and Shim, J. Chem. Eng. Data 44 (1999) 985"
+    parameters = ("a", "b", "c", "d")
+    equation = "ln y = (a + b / T) ln rho + c / T + d; y mole fraction, rho in kg/m3, T in K"
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        a, b, c, d = (parameters[name] for name in self.parameters)
+        return (a + b / state.T) * log(state.density) + c / state.T + d
