@@ -51,7 +51,8 @@ class _Fluid:
     """Approximate saturation curves, which only bracket the roots, and the melting line."""
 
     def check_range(self, name: str, T: Floats, P: Floats) -> None:
-        T_min, T_max, P_max = (self.equation[key] for key in ("Ttriple", "T_max", "p_max"))
+        T_min = max(self.equation["Ttriple"], self.ancillaries["rhoL"]["Tmin"])
+        T_max, P_max = self.equation["T_max"], self.equation["p_max"]
         inside = (T >= T_min) & (T <= T_max) & (P > 0) & (P <= P_max)
         span = f"{T_min:g} to {T_max:g} K and above 0 up to {P_max / 1e6:g} MPa"
         _refuse(~inside, name, T, P, f"its equation holds from {span}")
@@ -61,8 +62,7 @@ class _Fluid:
         """Of the vapour-like and the liquid-like root, the one of lower Gibbs energy."""
         curves = self.ancillaries
         critical = self.equation["STATES"]["reducing"]["rhomolar"]
-        densest = 1.5 * self.equation["STATES"]["sat_min_liquid"]["rhomolar"]
-        densest = max(densest, 6 * critical)
+        densest = 10 * critical
         saturation = _ancillary(curves["pS"], T)
         vapour, liquid = _ancillary(curves["rhoV"], T), _ancillary(curves["rhoL"], T)
         ideal = P / (self.equation["gas_constant"] * T)
@@ -72,11 +72,12 @@ class _Fluid:
         density = np.full(len(T), np.nan)
         # The limits keep each search off the spurious loops inside the two-phase region.
         rows = splits & (P < 1.2 * saturation)
-        top = np.minimum(1.5 * vapour[rows], critical)
+        middle = (vapour + liquid) / 2
+        top = np.minimum(1.5 * vapour, middle)[rows]
         density[rows] = self._root(T[rows], P[rows], ideal[rows], 0.0, top, branch=-1)
 
         rows = splits & (P > 0.8 * saturation)
-        bottom = np.maximum(0.9 * liquid[rows], critical)
+        bottom = np.maximum(0.9 * liquid, middle)[rows]
         dense = self._root(T[rows], P[rows], 1.02 * liquid[rows], bottom, densest, branch=1)
         light = density[rows]
         both = ~np.isnan(light + dense)
@@ -128,6 +129,8 @@ class _Fluid:
             slope = 1 + 2 * first + second
             rising = slope > 0
             too_dense = np.where(rising | (branch == 0), miss > 0, branch < 0)
+            # Some equations turn over, far above their highest pressure.
+            too_dense |= ~rising & (density > self.equation["STATES"]["sat_min_liquid"]["rhomolar"])
             low, high = np.where(too_dense, low, density), np.where(too_dense, density, high)
             step = miss / np.where(rising, slope, np.nan)
             newton = density - step
@@ -203,7 +206,8 @@ def _fluid(cas: str | None, name: str) -> _Fluid:
         info, equation = record["INFO"], record["EOS"][0]
         names = {name_key(alias) for alias in (info["NAME"], *info["ALIASES"])}
         matches = name_key(name) in names if cas is None else info["CAS"] == cas
-        if matches and not equation["pseudo_pure"]:
+        # teqp ships methanol's equation but cannot evaluate its association term.
+        if matches and not equation["pseudo_pure"] and "HelmholtzAssociating" not in text:
             model = teqp.build_multifluid_model([str(path)], root)
             return _Fluid(model, equation, record["ANCILLARIES"])
     raise InputError(
