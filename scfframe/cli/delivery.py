@@ -5,20 +5,59 @@ import functools
 import sys
 from collections.abc import Callable, Sequence
 
+import attrs
+
 from scfframe.cli.command import Outcome
+from scfframe.cli.progress import progress_bar
+from scfframe.report.cells import row_count
+from scfframe.report.document import Table
 from scfframe.report.json_text import json_text
+from scfframe.report.text import printable
+from scfframe.report.writer import RESULT, check_folder, exhibits_of, write_report
+
+RESULT_FILE_ROWS = 1_000_000
+"""JSON is built in memory, so past this length result.json is written only with --json."""
 
 
 def prepare(
     run: Callable[[argparse.Namespace], Outcome],
     arguments: argparse.Namespace,
-    words: Sequence[str],
+    command: Sequence[str],
 ) -> tuple[int, Callable[[], None]]:
     """Do all the work. Return the exit code, and a function that prints the result."""
+    if arguments.out is not None:
+        check_folder(arguments.out, arguments.overwrite, command)
     outcome = run(arguments)
+    outcome = attrs.evolve(
+        outcome, json=functools.cache(outcome.json), document=functools.cache(outcome.document)
+    )
+    closing = "" if arguments.out is None else _write(outcome, arguments, command)
     if arguments.json:
         return outcome.exit_code, functools.partial(print, json_text(outcome.json()))
-    from scfframe.report.terminal import show
-
     document = outcome.document()
-    return outcome.exit_code, lambda: show(document, sys.stdout)
+
+    def print_document() -> None:
+        from scfframe.report.terminal import show
+
+        show(document, sys.stdout)
+        if closing:
+            print(f"\n{printable(closing)}")
+
+    return outcome.exit_code, print_document
+
+
+def _write(outcome: Outcome, arguments: argparse.Namespace, command: Sequence[str]) -> str:
+    tables = [item for item in exhibits_of(outcome.document()) if isinstance(item, Table)]
+    with_result = arguments.json or all(row_count(t.columns) <= RESULT_FILE_ROWS for t in tables)
+    with progress_bar("Writing the report") as progress:
+        page = write_report(
+            outcome.document(),
+            arguments.out,
+            arguments.overwrite,
+            result=outcome.json() if with_result else None,
+            inputs=outcome.inputs,
+            command=command,
+            progress=progress,
+        )
+    omission = f" With so many rows, {RESULT} is written only if you add --json."
+    return f"Wrote {page} and the files beside it.{'' if with_result else omission}"

@@ -77,7 +77,7 @@ def _dispatch(words: list[str]) -> int:
     from scfframe.cli.delivery import prepare
 
     with _stdout_set_aside():
-        exit_code, show = prepare(command.run, arguments, words)
+        exit_code, show = prepare(command.run, arguments, ["scfframe", *words])
     with _printing():
         show()
     return exit_code

@@ -1,0 +1,106 @@
+"""`scfframe plugins`: the installed models, and why any of them cannot be loaded."""
+
+import argparse
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scfframe import registry
+from scfframe.cli.command import Outcome
+from scfframe.errors import PluginError
+from scfframe.interfaces.fluids import EoS, MixingRule
+from scfframe.interfaces.model import Model
+from scfframe.report.document import Caution, Document, Section, Table
+
+_HEADINGS = {
+    "eos": "Equations of state",
+    "mixing": "Mixing rules",
+    "activity": "Activity models",
+    "solid": "Solid models",
+    "correlation": "Density correlations",
+    "predictor": "Solubility predictors",
+    "estimator": "Property estimators",
+    "databank": "Databanks",
+    "parameters": "Parameter sets",
+    "solver": "Solvers",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "A broken plugin is listed with its reason, and does not change the exit code."
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    models: dict[str, Model] = {}
+    broken = []
+    keys = registry.keys()
+    for key in keys:
+        try:
+            models[key] = _load(key)
+        except PluginError as error:
+            broken.append({**_identity(key), "reason": str(error)})
+    rules = [model for model in models.values() if isinstance(model, MixingRule)]
+    working = [_entry(key, model, rules) for key, model in models.items()]
+    return Outcome(
+        json=lambda: {"plugins": working, "broken": broken},
+        document=lambda: _document(working, broken),
+    )
+
+
+def _load(key: str) -> Model:
+    model = registry.load(key)
+    needs = {EoS: ("mixing_family", "default_mixing"), MixingRule: ("family",)}
+    where = f"The plugin '{key}' from {registry.provider(key)}"
+    if not isinstance(model, Model):
+        raise PluginError(f"{where} does not subclass one of scfframe's interfaces.")
+    for kind, attributes in needs.items():
+        missing = [name for name in attributes if not hasattr(model, name)]
+        if isinstance(model, kind) and missing:
+            raise PluginError(f"{where} does not set `{missing[0]}`. Repair or uninstall it.")
+    return model
+
+
+def _identity(key: str) -> dict[str, str]:
+    kind, _, name = key.partition(".")
+    return {"kind": kind, "name": name, "provider": registry.provider(key)}
+
+
+def _entry(key: str, model: Model, rules: Sequence[MixingRule]) -> dict[str, Any]:
+    entry: dict[str, Any] = {**_identity(key), "summary": model.summary()}
+    if isinstance(model, EoS):
+        entry["default_mixing"] = model.default_mixing
+        entry["mixing_rules"] = [rule.name for rule in rules if rule.family == model.mixing_family]
+    return entry
+
+
+def _document(
+    working: Sequence[Mapping[str, Any]], broken: Sequence[Mapping[str, str]]
+) -> Document:
+    by_kind: dict[str, list[Mapping[str, Any]]] = {kind: [] for kind in _HEADINGS}
+    for entry in working:
+        by_kind.setdefault(entry["kind"], []).append(entry)
+    return Document(
+        "Installed models",
+        [
+            f"{len(working)} models are ready. 'scfframe check NAME' tests one.",
+            *(Caution(entry["reason"]) for entry in broken),
+        ],
+        [_section(kind, entries) for kind, entries in by_kind.items() if entries],
+    )
+
+
+def _section(kind: str, entries: Sequence[Mapping[str, Any]]) -> Section:
+    columns = {key: [entry[key] for entry in entries] for key in ("name", "summary", "provider")}
+    tables = [Table(kind, "", columns)]
+    if kind == "eos":
+        tables.append(_pairings(entries))
+    return Section(f"{_HEADINGS.get(kind, 'Other models')} ({kind})", tables)
+
+
+def _pairings(entries: Sequence[Mapping[str, Any]]) -> Table:
+    sharing: dict[tuple[str, ...], list[str]] = {}
+    for entry in entries:
+        if "mixing_rules" in entry:
+            rules = sorted(entry["mixing_rules"], key=lambda rule: rule != entry["default_mixing"])
+            sharing.setdefault(tuple(rules), []).append(entry["name"])
+    columns = {"equations of state": list(sharing.values()), "mixing rules": list(sharing)}
+    return Table("eos-mixing", "The mixing rules that fit each one, its default first.", columns)
