@@ -1,0 +1,142 @@
+"""Names, structures and measured constants from the `chemicals` package.
+
+That package also holds predictions, and compilations that mix them with measurements. Only the
+tables listed here are read. Its boiling points include sublimation points and values at reduced
+pressure, so one that is not above the melting point is dropped.
+"""
+
+import functools
+import importlib.metadata
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from scfframe.components import Component, Property
+from scfframe.errors import InputError
+from scfframe.files import read_cache, write_cache
+from scfframe.interfaces.molecules import structure_key
+from scfframe.interfaces.properties import Databank
+from scfframe_plugins.databanks import chemicals_files as files
+from scfframe_plugins.databanks.chemicals_files import Substance
+
+_REFERENCE = ("reference equation of state", "Misc/heos_constants.tsv")
+_IUPAC = ("IUPAC critical review", "Critical Properties/IUPACOrganicCriticalProps.tsv")
+_MATHEWS = ("Mathews 1972", "Critical Properties/Mathews1972InorganicCriticalProps.tsv")
+_CRC = ("CRC Handbook", "Misc/Physical Constants of Organic Compounds.csv")
+_CRC_INORGANIC = ("CRC Handbook", "Misc/Physical Constants of Inorganic Compounds.csv")
+_CRC_FUSION = ("CRC Handbook", "Phase Change/CRC Handbook Heat of Fusion.tsv")
+_NOTEBOOK = ("Open Notebook melting points", "Phase Change/OpenNotebook Melting Points.tsv")
+_COMMON = ("CAS Common Chemistry", "Misc/common_chemistry_data.tsv")
+_WEBBOOK = ("NIST WebBook", "Misc/webbook_constants.tsv")
+_SOURCES = {
+    "Tc": ("Tc", (_REFERENCE, _IUPAC, _MATHEWS)),
+    "Pc": ("Pc", (_REFERENCE, _IUPAC, _MATHEWS)),
+    "Vc": ("Vc", (_REFERENCE, _IUPAC, _MATHEWS)),
+    "omega": ("omega", (_REFERENCE,)),
+    "Tb": ("Tb", (_REFERENCE, _CRC, _CRC_INORGANIC)),
+    "Tm": ("Tm", (_CRC, _CRC_INORGANIC, _NOTEBOOK, _COMMON)),
+    "fusion_enthalpy": ("Hfus", (_CRC_FUSION, _WEBBOOK)),
+}
+_CACHE_FORMAT = 1
+"""Raise it whenever a change here alters an answer."""
+_SHORTEST_NAME = 3
+_NO_STEREOCHEMISTRY = "UHFFFAOYSA"
+
+
+@attrs.frozen
+class Chemicals(Databank):
+    """Names, structures and measured constants of 70,000 substances, from `chemicals`."""
+
+    name = "chemicals"
+    citation = "Bell and contributors, Chemicals, https://github.com/CalebBell/chemicals"
+    priority = 50
+
+    def identify(self, query: str) -> Component | None:
+        if re.fullmatch(r"[0-9]+-[0-9]{2}-[0-9]", query):
+            row = _remembered(files.with_cas, query)
+            return None if row is None else _match(Substance(*row))
+        if len(query) < _SHORTEST_NAME or not query.isprintable():
+            return None
+        found = [Substance(*row) for row in _remembered(files.with_name, query)]
+        if not found:
+            return None
+        first = found[0]
+        if len({substance.inchikey.partition("-")[0] for substance in found}) > 1:
+            listed = "; ".join(map(_described, found[:5]))
+            raise InputError(f"'{query}' could be: {listed}. Give the CAS number or SMILES.")
+        if len(found) == 1 and first.is_called(query):
+            return _match(first)
+        return _match(first, f"'{query}' was taken to be {_described(first)}.")
+
+    def identify_structure(self, smiles: str) -> Component | None:
+        key = structure_key(smiles)
+        isomers = [Substance(*row) for row in _remembered(files.with_skeleton, key)]
+        exact = [isomer for isomer in isomers if isomer.inchikey == key]
+        if len(exact) == 1 and (len(isomers) == 1 or _NO_STEREOCHEMISTRY not in key):
+            return _match(exact[0])
+        # Many entries lack their stereochemistry. One that has it, and differs, is no match.
+        possible = exact or [
+            isomer for isomer in isomers if _NO_STEREOCHEMISTRY in key + isomer.inchikey
+        ]
+        if len(possible) != 1:
+            return None
+        doubt = f"The SMILES was matched to {_described(possible[0])}, stereochemistry aside."
+        return _match(possible[0], doubt)
+
+    def lookup(self, cas: str) -> Mapping[str, Property]:
+        return {
+            name: Property(value, "databank", f"chemicals: {source}")
+            for name, (value, source) in _remembered(_constants, cas).items()
+        }
+
+    def names(self) -> Iterable[str]:
+        return files.common_names()
+
+
+def _match(substance: Substance, doubt: str = "") -> Component:
+    match = Component(substance.name, substance.smiles or None, substance.cas)
+    if not doubt:
+        return match
+    return match.with_properties(
+        identity=Property(substance.name, "databank", "chemicals", notes=(doubt,))
+    )
+
+
+def _described(substance: Substance) -> str:
+    return f"{substance.name:.80} ({substance.formula}, CAS {substance.cas})"
+
+
+def _constants(cas: str) -> dict[str, tuple[float, str]]:
+    found = {}
+    if substance := files.with_cas(cas):
+        found["molar_mass"] = (substance.molar_mass, "formula")
+    for name, (column, sources) in _SOURCES.items():
+        for source, file in sources:
+            value = files.constant(file, cas, column)
+            if value is not None and (value > 0 or name == "omega"):
+                found[name] = (value, source)
+                break
+    if "Tb" in found:
+        too_low = "Tm" in found and found["Tb"][0] <= found["Tm"][0]
+        if too_low or ("Tc" in found and found["Tb"][0] >= found["Tc"][0]):
+            del found["Tb"]
+    return found
+
+
+@functools.lru_cache(maxsize=4096)
+def _remembered(search: Callable[[str], Any], query: str) -> Any:
+    """`search(query)` as plain JSON values, from the user's cache if it has been asked before."""
+    key = json.dumps([_CACHE_FORMAT, _version(), search.__name__, query])
+    stored = read_cache("chemicals", key)
+    if stored is None:
+        stored = json.dumps(search(query)).encode()
+        write_cache("chemicals", key, stored)
+    return json.loads(stored)
+
+
+@functools.cache
+def _version() -> str:
+    return importlib.metadata.version("chemicals")
