@@ -134,7 +134,7 @@ class SolidFluidProblem:
 
 @attrs.frozen(eq=False)
 class TieLines:
-    """Two coexisting fluids for some `rows` of a batch; NaN where they were not found.
+    """Two coexisting fluids, for those `rows` of a batch that have them.
 
     `x` is (rows, 2, components) and `volume` is (rows, 2), the solute-lean phase first.
     `share` is the part of the solvent that is in the second phase, where that is determined.

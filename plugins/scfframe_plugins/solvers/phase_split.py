@@ -1,0 +1,147 @@
+"""Splits an unstable fluid in two by minimising its Gibbs energy at fixed T and P."""
+
+import attrs
+import numpy as np
+
+from scfframe.interfaces import Flags, Floats, FluidBatch, Integers
+from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
+
+_TOLERANCE = 1e-10
+_MAX_STEPS = 150
+_MAX_LN_STEP = 2.5
+_VANISHED = 1e-30
+_ATTEMPTS = 3
+
+
+@attrs.frozen(eq=False)
+class Split:
+    """`amounts` is (rows, 2, components), for the feed that was given; `volume` is (rows, 2).
+
+    Both are NaN in rows where no pair of distinct, stable phases was found.
+    """
+
+    amounts: Floats
+    volume: Floats
+
+    @property
+    def found(self) -> Flags:
+        return np.isfinite(self.volume[:, 0])
+
+    @property
+    def x(self) -> Floats:
+        return np.asarray(self.amounts / self.amounts.sum(axis=-1, keepdims=True))
+
+
+@attrs.frozen(eq=False)
+class Solid:
+    """A component whose amount is free, because a solid holds its ln(f / P) fixed."""
+
+    component: int
+    potential: Floats
+
+
+def split(
+    fluid: FluidBatch, P: Floats, feed: Floats, trial: Floats, solid: Solid | None = None
+) -> Split:
+    """The equilibrium of `feed`, given the `trial` phase that showed it to be unstable."""
+    feed, trial = np.maximum(feed, TRACE), np.maximum(trial, TRACE)
+    result = Split(np.full((len(P), 2, fluid.size), np.nan), np.full((len(P), 2), np.nan))
+    conserved = np.arange(fluid.size) != (-1 if solid is None else solid.component)
+    # Taking a trace of an absent component would leave no room for the new phase.
+    trial = np.where(feed > TRACE, trial, TRACE)
+    room = np.min((feed / trial)[:, conserved], axis=1, keepdims=True)
+    second = 0.05 * np.minimum(room, 1) * trial
+    start = np.stack([feed - second * conserved, second], axis=1)
+    rows = np.arange(len(P))
+    for _ in range(_ATTEMPTS):
+        pair = _Minimiser(fluid, P, feed, solid, rows).run(start)
+        ended = np.flatnonzero(pair.found)
+        rows, x = rows[ended], pair.x[ended]
+        distance, third = lowest_distance(fluid.take(rows), P[rows], x[:, 0])
+        stable = distance >= UNSTABLE_BELOW
+        result.amounts[rows[stable]] = pair.amounts[ended[stable]]
+        result.volume[rows[stable]] = pair.volume[ended[stable]]
+        again = (distance < UNSTABLE_BELOW) & ~result.found[rows]
+        if not again.any():
+            break
+        # The pair was metastable: the third phase replaces one of the two. Both are tried.
+        rows = np.repeat(rows[again], 2)
+        kept, new = x[again].reshape(-1, fluid.size), np.repeat(third[again], 2, axis=0)
+        start = _share_out(feed[rows], np.stack([kept, np.maximum(new, TRACE)], axis=1), conserved)
+    return result
+
+
+def _share_out(feed: Floats, amounts: Floats, conserved: Flags) -> Floats:
+    """`amounts`, scaled so that each conserved component adds up to the feed."""
+    return amounts * np.where(conserved, feed / amounts.sum(axis=1), 1.0)[:, None]
+
+
+class _Minimiser:
+    """Newton's method in the amounts that move between the phases, or come from the solid."""
+
+    def __init__(
+        self, fluid: FluidBatch, P: Floats, feed: Floats, solid: Solid | None, rows: Integers
+    ) -> None:
+        self.fluid, self.P, self.feed = fluid.take(rows), P[rows], feed[rows]
+        size = fluid.size
+        self.reference = np.zeros((len(rows), 1, size))
+        self.conserved = np.ones(size, dtype=bool)
+        # moves[phase, component, variable] is the change of an amount with each variable.
+        self.moves = np.stack([-np.eye(size), np.eye(size)])
+        if solid is not None:
+            self.conserved[solid.component] = False
+            self.reference[:, 0, solid.component] = solid.potential[rows]
+            self.moves = np.pad(self.moves, ((0, 0), (0, 0), (0, 1)))
+            self.moves[0, solid.component] = np.eye(size + 1)[size]
+
+    def run(self, start: Floats) -> Split:
+        count = len(start)
+        amounts, direction = start.copy(), np.zeros_like(start)
+        energy, length = np.full(count, np.inf), np.ones(count)
+        volume = np.full((count, 2), np.nan)
+        active = np.arange(count)
+        for _ in range(_MAX_STEPS):
+            moved = amounts[active] * np.exp(length[active, None, None] * direction[active])
+            moved = _share_out(self.feed[active], moved, self.conserved)
+            new_energy, gradient, hessian, new_volume = self._evaluate(active, moved)
+            accepted = (new_energy <= energy[active] + 1e-13) & np.isfinite(hessian).all((1, 2))
+            length[active] *= 0.3
+            rows = active[accepted]
+            amounts[rows], energy[rows] = moved[accepted], new_energy[accepted]
+            direction[rows] = self._newton(moved[accepted], gradient[accepted], hessian[accepted])
+            length[rows] = 1.0
+            converged = accepted & (np.abs(gradient).max(axis=1) < _TOLERANCE)
+            volume[active[converged]] = new_volume[converged]
+            lost = (length[active] < 1e-9) | (amounts[active].sum(axis=2).min(axis=1) < _VANISHED)
+            active = active[~converged & ~lost]
+            if not len(active):
+                break
+        x = Split(amounts, volume).x
+        apart = np.abs(x[:, 0] - x[:, 1]).max(axis=1) + np.abs(np.log(volume[:, 0] / volume[:, 1]))
+        volume[apart < 1e-5] = np.nan
+        return Split(amounts, volume)
+
+    def _evaluate(self, rows: Integers, amounts: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        size = self.fluid.size
+        total = amounts.sum(axis=2, keepdims=True)
+        x, twice = amounts / total, np.repeat(rows, 2)
+        phase = self.fluid.take(twice).phase(self.P[twice], x.reshape(-1, size), derivatives=True)
+        potential = np.log(x) + phase.ln_phi.reshape(x.shape) - self.reference[rows]
+        curvature = (np.asarray(phase.ln_phi_dn).reshape(*x.shape, size) - 1) / total[..., None]
+        curvature += np.eye(size) / amounts[..., None]
+        hessian = (self.moves.transpose(0, 2, 1) @ curvature @ self.moves).sum(axis=1)
+        gradient = np.einsum("rpc,pcv->rv", potential, self.moves)
+        energy = (amounts * potential).sum(axis=(1, 2))
+        return energy, gradient, hessian, phase.volume.reshape(-1, 2)
+
+    def _newton(self, amounts: Floats, gradient: Floats, hessian: Floats) -> Floats:
+        """The step in ln(amounts)."""
+        scale = np.einsum("rpc,pcv->rv", 1 / amounts, self.moves**2) ** -0.5
+        scaled = hessian * scale[:, :, None] * scale[:, None, :]
+        # Shifting the eigenvalues, unlike rebuilding from eigenvectors, keeps traces accurate.
+        shift = np.maximum(-2 * np.linalg.eigvalsh(scaled)[:, :1, None], 0) + 1e-14
+        scaled += shift * np.eye(scale.shape[1])
+        step = -scale * np.linalg.solve(scaled, (scale * gradient)[..., None])[..., 0]
+        direction = np.einsum("rv,pcv->rpc", step, self.moves) / amounts
+        largest = np.abs(direction).max(axis=(1, 2), keepdims=True, initial=0)
+        return np.asarray(direction * (_MAX_LN_STEP / np.maximum(largest, _MAX_LN_STEP)))

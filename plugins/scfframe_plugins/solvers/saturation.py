@@ -1,0 +1,111 @@
+"""Finds a composition at which the dissolved solute has the solid's fugacity.
+
+The unknown is s = ln(y / (1 - y)), and the equation is h(s) = ln(y phi P / f_solid) = 0. Every
+step goes against the sign of h, which is downhill in Gibbs energy. So a search from infinite
+dilution ends at the lowest root, and a search from anywhere else at a root more stable than its
+start.
+"""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from scfframe.interfaces import Floats, FluidBatch, TracedFluid
+from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
+
+DILUTE = -100.0
+PURE = 25.0
+"""A search that gets this far has found that even the pure liquid is undersaturated."""
+
+_CAUTIOUS_STEP = 0.5
+
+
+@attrs.frozen(eq=False)
+class Saturation:
+    """The rows of a solid-fluid problem. `potential` is ln(f_solid / P)."""
+
+    fluid: FluidBatch
+    P: Floats
+    solvent: Floats
+    solute: int
+    potential: Floats
+
+    def search(self, start: Floats | float, sensitivities: bool = False) -> Floats:
+        """Rows of s, y, and any derivatives of ln y. s is NaN on failure; y also at `PURE`."""
+        columns = (self.P, self.potential, start, *self.solvent.T)
+        return self.fluid.run(_search, *columns, solute=self.solute, sensitivities=sensitivities)
+
+    def composition(self, s: Floats) -> Floats:
+        x = self.solvent / (1 + np.exp(s))[:, None]
+        x[:, self.solute] = 1 / (1 + np.exp(-s))
+        return x
+
+    def solvent_energy(self, s: Floats) -> Floats:
+        """Among the roots of one row, the stable one has the lowest value of this."""
+        ln_phi = self.fluid.phase(self.P, self.composition(s)).ln_phi
+        return np.asarray((self.solvent * ln_phi).sum(axis=1) - np.logaddexp(0, s))
+
+    def take(self, rows: np.ndarray) -> "Saturation":
+        fluid = self.fluid.take(rows)
+        return Saturation(
+            fluid, self.P[rows], self.solvent[rows], self.solute, self.potential[rows]
+        )
+
+
+def _search(
+    fluid: TracedFluid,
+    P: Scalar,
+    potential: Scalar,
+    start: Scalar,
+    *solvent: Scalar,
+    solute: int,
+    sensitivities: bool,
+) -> list[Scalar]:
+    def composition(s: Scalar) -> tuple[list[Scalar], Scalar]:
+        rest = 1 / (1 + exp(s))
+        return [exp(s) * rest if i == solute else z * rest for i, z in enumerate(solvent)], rest
+
+    def equation(s: Scalar, packing: Sequence[Scalar]) -> tuple[Scalar, Scalar, Scalar]:
+        x, rest = composition(s)
+        phase = fluid.follow(P, x, packing)
+        rates = [x[solute] * (rest if i == solute else -x[i]) for i in range(fluid.size)]
+        h = s + log(rest) + phase.ln_phi[solute] - potential
+        return h, rest + phase.ln_phi_rate(x=rates)[solute], phase
+
+    def newton_step(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
+        s, low, high, *packing = state
+        h, slope, phase = equation(s, packing)
+        low, high = where(h < 0, s, low), where(h < 0, high, s)
+        # A step of -h cannot pass a root while ln phi falls with y; a longer one must be short.
+        reach = maximum(_CAUTIOUS_STEP, minimum(abs(h), abs(s) + 1))
+        is_newton = abs(h) <= slope * reach
+        following = s - where(is_newton, h / slope, where(h < 0, -reach, reach))
+        inside = (following >= low) & (following <= high)
+        following = where(inside, following, 0.5 * (low + high))
+        following = where(h == h, minimum(following, PURE), math.nan)
+        close = is_newton & inside & (abs(following - s) < 1e-4)
+        done = close | (high - low < 1e-9) | ~(following < PURE)
+        return [following, low, high, *phase.packing], done
+
+    def on_stable_density(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
+        """Newton's method follows one density branch, so its answer is checked on the best one."""
+        packing = fluid.phase(P, composition(state[0])[0]).packing
+        first = [state[0], -math.inf, math.inf, *packing]
+        (s, _, _, *packing), _ = iterate(newton_step, first, limit=200)
+        return [s, *packing], ~(abs(s - state[0]) > 1e-7)
+
+    first = [start, *[0.0] * fluid.packing_count]
+    (s, *packing), converged = iterate(on_stable_density, first, limit=30)
+    s = where(converged, s, math.nan)
+    x, rest = composition(s)
+    results = [s, where(s < PURE, x[solute], math.nan)]
+    if sensitivities:
+        _, slope, phase = equation(s, packing)
+        count = fluid.binary_count
+        results.append(rest / slope)
+        for slot in range(count):
+            rate = phase.ln_phi_rate(binary=[float(slot == other) for other in range(count)])
+            results.append(-rate[solute] * (rest / slope))
+    return results

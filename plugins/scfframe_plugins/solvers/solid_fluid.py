@@ -1,0 +1,153 @@
+"""The equilibrium of a pure solid with a fluid, for any number of cosolvents.
+
+The lowest root of the equal-fugacity equation is tested for stability. If it fails, the search
+moves downhill to better roots; if none is stable, the fluid is split in two beside the solid.
+"""
+
+import attrs
+import numpy as np
+
+from scfframe.interfaces import (
+    EquilibriumSolver,
+    Floats,
+    FluidBatch,
+    Integers,
+    SolidFluidProblem,
+    SolidFluidSolution,
+    TieLines,
+)
+from scfframe_plugins.solvers.phase_split import Solid, Split, split
+from scfframe_plugins.solvers.saturation import DILUTE, PURE, Saturation
+from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
+
+_OUTCOMES = {
+    "ok": ("ok", ""),
+    "unchecked": ("unchecked", ""),
+    "melt": ("melt", "the stable fluid beside the solid is a solute-rich liquid"),
+    "split": ("two-fluids", "the fluid splits in two"),
+    "unresolved": ("two-fluids", "the fluid splits, but no stable pair of phases was found"),
+    "molten": ("no-solid", "the temperature is at or above the melting point"),
+    "model-molten": (
+        "no-solid",
+        "above this model's own melting point: its liquid solute is more stable than the solid",
+    ),
+    "no-root": ("failed", "the equal-fugacity equation did not converge"),
+    "untested": ("failed", "the stability test met a trial phase that has no density"),
+}
+_CODES = {outcome: code for code, outcome in enumerate(_OUTCOMES)}
+_STATUSES, _REASONS = np.array(list(_OUTCOMES.values()), dtype=object).T
+_NEARLY_PURE = 4.0
+_MAX_MOVES = 6
+# Where to look for the fluid-fluid split beneath a melt, as fractions of the melt's y.
+_FEEDS = (0.5, 0.75, 0.25, 0.9, 0.1, 0.02, 1e-3, 1e-5)
+
+
+@attrs.frozen
+class SolidFluid(EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]):
+    """A pure solid beside a fluid, with the tangent-plane test."""
+
+    name = "solid-fluid"
+    citation = "Michelsen, Fluid Phase Equilib. 9 (1982) 1"
+
+    def solve(self, fluid: FluidBatch, problem: SolidFluidProblem) -> SolidFluidSolution:
+        potential = problem.ln_solid_fugacity - np.log(problem.P)
+        saturation = Saturation(fluid, problem.P, problem.solvent, problem.solute, potential)
+        found = saturation.search(DILUTE, problem.sensitivities)
+        s, lowest = found[0], found[1]
+        codes = np.where(s < PURE, _CODES["unchecked"], _CODES["model-molten"])
+        codes[np.isnan(s)] = _CODES["no-root"]
+        codes[problem.molten] = _CODES["molten"]
+        y, tie_lines = np.where(codes == _CODES["unchecked"], lowest, np.nan), None
+        if problem.stability:
+            y, tie_lines = _settle(saturation, s, lowest, codes, problem.molar_masses)
+        sensitivities = found[2:] if problem.sensitivities else None
+        return SolidFluidSolution(
+            y, lowest, _STATUSES[codes], _REASONS[codes], tie_lines, sensitivities
+        )
+
+
+def _settle(
+    saturation: Saturation, s: Floats, lowest: Floats, codes: Integers, masses: Floats | None
+) -> tuple[Floats, TieLines]:
+    """The stable y and the tie lines. `codes` is updated in place."""
+    best, trial = _most_stable_roots(saturation, s, codes)
+    x = saturation.composition(best)
+    solute = saturation.solute
+    weights = x if masses is None else x * masses
+    is_melt = weights[:, solute] > 0.5 * weights.sum(axis=1)
+    codes[(codes == _CODES["ok"]) & is_melt] = _CODES["melt"]
+    y = np.where(best == s, lowest, x[:, solute])
+    y[(codes != _CODES["ok"]) & (codes != _CODES["melt"])] = np.nan
+
+    splitting = np.flatnonzero(codes == _CODES["split"])
+    part = saturation.take(splitting)
+    solid = Solid(solute, part.potential)
+    beside_solid = split(part.fluid, part.P, x[splitting], trial[splitting], solid)
+    codes[splitting[~beside_solid.found]] = _CODES["unresolved"]
+
+    melting = np.flatnonzero((codes == _CODES["melt"]) | (codes == _CODES["molten"]))
+    ceiling = np.nan_to_num(y[melting], nan=1.0)
+    without_solid = _split_beneath(saturation.take(melting), ceiling)
+    return y, _tie_lines(solute, [splitting, melting], [beside_solid, without_solid])
+
+
+def _most_stable_roots(saturation: Saturation, s: Floats, codes: Integers) -> tuple[Floats, Floats]:
+    """The best root of each unchecked row, and the trial phase that beats it, if one does."""
+    best, trial = s.copy(), np.full_like(saturation.solvent, np.nan)
+    rows = np.flatnonzero(codes == _CODES["unchecked"])
+    for _ in range(_MAX_MOVES):
+        part = saturation.take(rows)
+        distance, trial[rows] = lowest_distance(part.fluid, part.P, part.composition(best[rows]))
+        unstable = distance < UNSTABLE_BELOW
+        codes[rows] = np.where(unstable, _CODES["split"], _CODES["ok"])
+        codes[rows[np.isnan(distance)]] = _CODES["untested"]
+        rows, part = rows[unstable], part.take(unstable)
+        if not len(rows):
+            break
+        y = np.clip(trial[rows, saturation.solute], TRACE, 1 - 1e-9)
+        energy, moved = part.solvent_energy(best[rows]), np.zeros(len(rows), dtype=bool)
+        for start in (np.log(y / (1 - y)), _NEARLY_PURE):
+            candidate = part.search(start)[0]
+            candidate_energy = part.solvent_energy(candidate)
+            better = (candidate_energy < energy - 1e-12) | (candidate >= PURE)
+            best[rows[better]], energy[better] = candidate[better], candidate_energy[better]
+            moved |= better
+        codes[rows[best[rows] >= PURE]] = _CODES["model-molten"]
+        rows = rows[moved & (best[rows] < PURE)]
+    return best, trial
+
+
+def _split_beneath(saturation: Saturation, ceiling: Floats) -> Split:
+    """The two fluids that coexist when there is too little solute to leave any solid."""
+    count, size = saturation.solvent.shape
+    result = Split(np.full((count, 2, size), np.nan), np.full((count, 2), np.nan))
+    for fraction in _FEEDS:
+        rows = np.flatnonzero(~result.found)
+        if not len(rows):
+            break
+        part, y = saturation.take(rows), fraction * ceiling[rows]
+        feed = part.composition(np.log(y / (1 - y)))
+        distance, trial = lowest_distance(part.fluid, part.P, feed)
+        unstable = distance < UNSTABLE_BELOW
+        part = part.take(unstable)
+        pair = split(part.fluid, part.P, feed[unstable], trial[unstable])
+        result.amounts[rows[unstable]], result.volume[rows[unstable]] = pair.amounts, pair.volume
+    return result
+
+
+def _tie_lines(solute: int, rows: list[Integers], splits: list[Split]) -> TieLines:
+    """The lines beside the solid come first in `rows` and `splits`."""
+    amounts = np.concatenate([each.amounts for each in splits])
+    volume = np.concatenate([each.volume for each in splits])
+    x = Split(amounts, volume).x
+    swap = x[:, 0, solute] > x[:, 1, solute]
+    for array in (amounts, volume, x):
+        array[swap] = array[swap, ::-1]
+    solvent = np.delete(amounts, solute, axis=2).sum(axis=2)
+    share = solvent[:, 1] / solvent.sum(axis=1)
+    share[len(rows[0]) :] = np.nan
+    places = np.concatenate(rows)
+    kept = np.flatnonzero(np.isfinite(volume[:, 0]))
+    kept = kept[np.argsort(places[kept])]
+    x[x < 1e10 * TRACE] = 0.0
+    return TieLines(places[kept], x[kept], volume[kept], share[kept])

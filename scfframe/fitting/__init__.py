@@ -1,0 +1,1 @@
+"""Regression of model parameters, with their uncertainties."""

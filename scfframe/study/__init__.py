@@ -1,0 +1,1 @@
+"""Study files, where names become objects."""

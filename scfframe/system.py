@@ -1,0 +1,103 @@
+"""A choice of models, and its binding to components."""
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+
+from scfframe import estimation, registry
+from scfframe.components import Component, Property
+from scfframe.errors import InputError
+from scfframe.fluid import Fluid, check_compatible
+from scfframe.interfaces import (
+    Binary,
+    EoS,
+    MixingRule,
+    Model,
+    ParameterSet,
+    PropertyEstimator,
+    SolidModel,
+)
+from scfframe.registry import ModelSpec
+
+
+@attrs.frozen(init=False)
+class Combination:
+    """An equation of state, a mixing rule, a solid model and estimators in order of preference.
+
+    Each is a model, its name, or a dict of its `name` and options.
+    """
+
+    eos: EoS
+    mixing: MixingRule
+    solid: SolidModel
+    estimators: tuple[PropertyEstimator, ...]
+
+    def __init__(
+        self,
+        eos: ModelSpec = "peng-robinson",
+        mixing: ModelSpec | None = None,
+        solid: ModelSpec = "sublimation",
+        estimators: ModelSpec | Sequence[ModelSpec] = (),
+    ) -> None:
+        equation = registry.get(EoS, eos)
+        rule = registry.get(MixingRule, mixing or equation.default_mixing)
+        check_compatible(equation, rule)
+        listed = estimators if isinstance(estimators, list | tuple) else [estimators]
+        chain = tuple(registry.get(PropertyEstimator, spec) for spec in listed)
+        self.__attrs_init__(equation, rule, registry.get(SolidModel, solid), chain)
+
+    @property
+    def fluid_models(self) -> tuple[Model, ...]:
+        return (self.eos, *self.mixing.parts())
+
+    @property
+    def fluid_label(self) -> str:
+        return f"{registry.label(self.eos)} + {registry.label(self.mixing)}"
+
+    def complete(
+        self, component: Component, models: Iterable[Model], skip: Sequence[str] = ()
+    ) -> Component:
+        """`component` with all that `models` read, but for the properties in `skip`."""
+        needs, assumed = {}, {}
+        for model in models:
+            needs |= {name: f"'{model.name}'" for name in model.requires if name not in skip}
+            for name, value in model.defaults.items():
+                assumed[name] = Property(value, "assumed", f"the default of {model.name}")
+        component = estimation.resolve(component, needs, self.estimators)
+        return component.with_properties(**{**assumed, **component.properties})
+
+    def bind(self, components: Sequence[Component], binaries: Sequence[Binary] = ()) -> Fluid:
+        """The fluid of these components. The first value offered for a binary parameter wins."""
+        complete = [self.complete(component, self.fluid_models) for component in components]
+        return Fluid(self.eos, self.mixing, complete, binaries)
+
+    def regressed(self, first: Component, second: Component) -> list[Binary]:
+        """The installed parameter sets' values for one pair under this model."""
+        try:
+            pair = [c if c.cas else _identified(c) for c in (first, second)]
+        except InputError:  # No set can cover a substance that the databanks do not know.
+            return []
+        sets = registry.available(ParameterSet)
+        return [binary for each in sets for binary in each.lookup(self.eos, self.mixing, *pair)]
+
+
+def _identified(component: Component) -> Component:
+    known = estimation.identify(component.smiles or component.name)
+    return Component(component.name, known.smiles, known.cas, **component.properties)
+
+
+def fluid_warnings(fluid: Fluid, fitted: Sequence[str] = ()) -> list[str]:
+    """Assumptions and caveats behind a fluid's numbers. `fitted` are labels of binaries."""
+    warnings = [
+        f"{binary.label} was not given and is assumed to be {binary.value}. "
+        "Set it under [[binary]], or fit it."
+        for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
+        if binary.origin == "assumed" and not parameter.optional and binary.label not in fitted
+    ]
+    warnings += fluid.eos.caveats
+    for part in fluid.mixing.parts():
+        warnings += [*part.caveats, *part.notes(fluid.components)]
+    for component in fluid.components:
+        for name, known in component.properties.items():
+            warnings += [f"{name} of {component.name}: {note}" for note in known.notes]
+    return list(dict.fromkeys(warnings))
