@@ -6,28 +6,13 @@
 With l = 0, b is linear in x. Any further parameter of the equation is averaged linearly.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import attrs
 
 from scfframe.interfaces import BinaryParameter, EoS, MixingRule, Mixture, Parameters
 from scfframe.math import Scalar, sqrt
-
-
-def linear(x: Sequence[Scalar], pure: Sequence[Parameters]) -> dict[str, Scalar]:
-    """The mole-fraction average of every parameter."""
-    return {
-        name: sum(fraction * own[name] for fraction, own in zip(x, pure, strict=True))
-        for name in pure[0]
-    }
-
-
-def quadratic(x: Sequence[Scalar], cross: Callable[[int, int], Scalar]) -> Scalar:
-    """sum_ij x_i x_j cross(i, j), for a symmetric `cross`."""
-    return sum(
-        x[i] * sum(x[j] * (cross(i, j) * (1 if i == j else 2)) for j in range(i + 1))
-        for i in range(len(x))
-    )
+from scfframe_plugins.mixing.averages import linear, quadratic
 
 
 @attrs.frozen

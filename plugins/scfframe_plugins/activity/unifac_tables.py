@@ -1,0 +1,162 @@
+"""UNIFAC's group sizes and interaction parameters, from thermo and from the files beside this one.
+
+Groups are named as thermo spells them. It calls both the aldehyde and the ether subgroup "CHO";
+here that is the aldehyde, and the ether is "CH-O".
+"""
+
+import csv
+import functools
+import importlib.metadata
+import importlib.resources
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+import attrs
+
+from scfframe.errors import InputError
+from scfframe.files import read_cache, write_cache
+
+TABLES = ("lcvm", "psrk")
+Source = Literal["table", "unchecked", "fitted", "supplied", "zero"]
+
+_REFERENCE_TEMPERATURE = 298.15
+
+
+class Subgroup(NamedTuple):
+    main_group: str
+    volume: float
+    area: float
+
+
+class Interaction(NamedTuple):
+    """Psi = exp(-(a + b T + c T^2) / T)."""
+
+    a: float
+    b: float
+    c: float
+    source: Source
+
+
+Interactions = Mapping[tuple[str, str], Interaction]
+
+
+class GroupPair(NamedTuple):
+    """Two main groups, with Psi_mn = exp(-[A_mn + B_mn (T - 298.15)] / T)."""
+
+    m: str
+    n: str
+    A_mn: float
+    B_mn: float
+    A_nm: float
+    B_nm: float
+
+    def interactions(self, source: Source) -> Interactions:
+        return {
+            groups: Interaction(A - B * _REFERENCE_TEMPERATURE, B, 0.0, source)
+            for groups, A, B in (
+                ((self.m, self.n), self.A_mn, self.B_mn),
+                ((self.n, self.m), self.A_nm, self.B_nm),
+            )
+        }
+
+
+@attrs.frozen
+class Table:
+    subgroups: Mapping[str, Subgroup]
+    interactions: Interactions
+
+
+def as_pairs(rows: Sequence[Mapping[str, Any] | Sequence[Any]]) -> tuple[GroupPair, ...]:
+    """The pairs that a study supplies, each as a table or as a row of its six values."""
+    pairs = tuple(map(_as_pair, rows if isinstance(rows, list | tuple) else [rows]))
+    if len({frozenset((pair.m, pair.n)) for pair in pairs}) < len(pairs):
+        raise InputError("A UNIFAC group pair is given twice. One entry holds both directions.")
+    return pairs
+
+
+@functools.cache
+def load_table(name: str) -> Table:
+    published = _from_thermo()[name]
+    subgroups = {group: Subgroup(*values) for group, *values in published["subgroups"]}
+    interactions = {
+        (m, n): Interaction(a, b, c, "table") for m, n, a, b, c in published["interactions"]
+    }
+    if name == "lcvm":
+        subgroups["CO2"] = Subgroup("CO2", 1.296, 1.261)
+        interactions |= _from_file("lcvm_fitted.csv", "fitted")
+        interactions |= _from_file("lcvm_published.csv", "unchecked")
+    return Table(subgroups, interactions)
+
+
+def _as_pair(row: Any) -> GroupPair:
+    if isinstance(row, Mapping):
+        given = {"B_mn": 0.0, "B_nm": 0.0, **row}
+        row = (
+            [given[key] for key in GroupPair._fields]
+            if given.keys() == {*GroupPair._fields}
+            else row
+        )
+    if isinstance(row, list | tuple) and len(row) == len(GroupPair._fields):
+        m, n, *numbers = row
+        if isinstance(m, str) and isinstance(n, str) and m != n and all(map(_is_number, numbers)):
+            return GroupPair(m, n, *map(float, numbers))
+    raise InputError(
+        "a UNIFAC group pair needs two different main groups m and n, the numbers A_mn and A_nm, "
+        f"and optionally B_mn and B_nm; got {row!r}."
+    )
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, float | int) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _from_file(name: str, source: Source) -> Interactions:
+    text = importlib.resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+    interactions: dict[tuple[str, str], Interaction] = {}
+    for row in csv.DictReader(text.splitlines()):
+        numbers = (float(row[key]) for key in GroupPair._fields[2:])
+        interactions |= GroupPair(row["m"], row["n"], *numbers).interactions(source)
+    return interactions
+
+
+@functools.cache
+def _from_thermo() -> Any:
+    """Both tables as plain lists. They are cached because importing thermo takes a second."""
+    key = f"unifac 1, thermo {importlib.metadata.version('thermo')}"
+    content = read_cache("tables", key)
+    if content is None:
+        from thermo import unifac
+
+        constant = {m: {n: (a, 0, 0) for n, a in row.items()} for m, row in unifac.UFIP.items()}
+        tables = {
+            "lcvm": _plain(unifac.UFSG, constant),
+            "psrk": _plain(unifac.PSRKSG, unifac.PSRKIP),
+        }
+        content = json.dumps(tables).encode()
+        write_cache("tables", key, content)
+    return json.loads(content)
+
+
+def _plain(subgroups: Any, interactions: Any) -> dict[str, list[Any]]:
+    # Only one of thermo's two tables has a space in "CON (AM)".
+    main = {each.main_group_id: each.main_group.replace(" ", "") for each in subgroups.values()}
+    ether = ("CHO", "CH2O")
+    return {
+        "subgroups": [
+            (
+                "CH-O" if (s.group, s.main_group) == ether else s.group,
+                main[s.main_group_id],
+                s.R,
+                s.Q,
+            )
+            for s in subgroups.values()
+        ],
+        "interactions": [
+            (main[m], main[n], *coefficients)
+            for m, row in interactions.items()
+            for n, coefficients in row.items()
+            if m in main and n in main
+        ],
+    }

@@ -1,0 +1,26 @@
+"""Peng-Robinson with a second kappa for heavy molecules.
+
+    kappa = 0.379642 + 1.48503 omega - 0.164423 omega^2 + 0.016666 omega^3    for omega > 0.491
+
+It needs Tc, Pc and omega, and is the 1976 equation for omega up to 0.491. kappa jumps by 0.4 %
+there. The new branch was fitted to hydrocarbons with omega up to 2.
+"""
+
+import attrs
+
+from scfframe.interfaces import Component
+from scfframe.math import Scalar, where
+from scfframe_plugins.eos.peng_robinson import PengRobinson
+
+
+@attrs.frozen
+class PengRobinson1978(PengRobinson):
+    """Peng-Robinson (1978), for large acentric factors."""
+
+    name = "peng-robinson-1978"
+    citation = "Robinson and Peng, Gas Processors Association report RR-28 (1978)"
+
+    def kappa(self, T: Scalar, component: Component) -> Scalar:
+        omega = component["omega"]
+        heavy = 0.379642 + 1.48503 * omega - 0.164423 * omega**2 + 0.016666 * omega**3
+        return where(omega > 0.491, heavy, super().kappa(T, component))

@@ -1,0 +1,32 @@
+"""Stryjek and Vera's modification of Peng-Robinson.
+
+    kappa = kappa0 + kappa1 (1 + sqrt(Tr)) (0.7 - Tr)
+    kappa0 = 0.378893 + 1.4897153 omega - 0.17131848 omega^2 + 0.0196554 omega^3
+
+It needs Tc, Pc and omega. kappa1 is fitted to a component's vapour pressure, and is assumed zero
+if it is not given. A given kappa1 is used at every temperature. Above Tr = 0.7 the paper keeps
+it only for water and alcohols, so leave it out for a supercritical solvent.
+"""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import attrs
+
+from scfframe.interfaces import Component
+from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos.peng_robinson import PengRobinson
+
+
+@attrs.frozen
+class PRSV(PengRobinson):
+    """Peng-Robinson-Stryjek-Vera (1986)."""
+
+    name = "prsv"
+    citation = "Stryjek and Vera, Can. J. Chem. Eng. 64 (1986) 323"
+    defaults: ClassVar[Mapping[str, float]] = {"kappa1": 0.0}
+
+    def kappa(self, T: Scalar, component: Component) -> Scalar:
+        omega, Tr = component["omega"], T / component["Tc"]
+        kappa0 = 0.378893 + 1.4897153 * omega - 0.17131848 * omega**2 + 0.0196554 * omega**3
+        return kappa0 + component["kappa1"] * (1 + sqrt(Tr)) * (0.7 - Tr)

@@ -1,0 +1,29 @@
+"""Soave's modification of the Redlich-Kwong equation.
+
+    P = R T / (v - b) - a / (v (v + b))
+    a = 0.427480 (R Tc)^2 / Pc [1 + m (1 - sqrt(T / Tc))]^2,    b = 0.086640 R Tc / Pc
+    m = 0.480 + 1.574 omega - 0.176 omega^2
+
+It needs Tc, Pc and omega. m was fitted to omega up to 0.5, and is used here for every omega. The
+constants of a and b are the exact solutions of the critical conditions.
+"""
+
+import attrs
+
+from scfframe.interfaces import Component
+from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos.redlich_kwong import RedlichKwong
+
+
+@attrs.frozen
+class SoaveRedlichKwong(RedlichKwong):
+    """Soave-Redlich-Kwong (1972)."""
+
+    name = "soave-redlich-kwong"
+    citation = "Soave, Chem. Eng. Sci. 27 (1972) 1197"
+    requires = ("Tc", "Pc", "omega")
+
+    def alpha(self, T: Scalar, component: Component) -> Scalar:
+        omega = component["omega"]
+        m = 0.480 + 1.574 * omega - 0.176 * omega**2
+        return (1 + m * (1 - sqrt(T / component["Tc"]))) ** 2

@@ -1,0 +1,27 @@
+"""The equation of van der Waals.
+
+    P = R T / (v - b) - a / v^2,    a = 27 (R Tc)^2 / (64 Pc),    b = R Tc / (8 Pc)
+
+It needs Tc and Pc. It is qualitative: liquid volumes and vapour pressures are far too high.
+"""
+
+import attrs
+
+from scfframe.interfaces import Component, CubicEoS, Parameters, R
+from scfframe.math import Scalar
+
+
+@attrs.frozen
+class VanDerWaals(CubicEoS):
+    """Van der Waals (1873)."""
+
+    name = "van-der-waals"
+    citation = "van der Waals, doctoral thesis, Leiden (1873)"
+    requires = ("Tc", "Pc")
+
+    def deltas(self, parameters: Parameters) -> tuple[Scalar, Scalar]:
+        return 0.0, 0.0
+
+    def component_parameters(self, T: Scalar, component: Component) -> Parameters:
+        Tc, Pc = component["Tc"], component["Pc"]
+        return {"a": 27 / 64 * (R * Tc) ** 2 / Pc, "b": R * Tc / (8 * Pc)}

@@ -1,0 +1,108 @@
+"""What the excess-Gibbs mixing rules share.
+
+Each makes a cubic equation reproduce an activity model in liquids of one packing s = b / v:
+
+    q e = sum_i x_i q_i e_i + GE / (R T) [+ sum_i x_i ln(b / b_i), if that is at zero pressure]
+    e = a / (b R T),    q = -(the integral of 1 / ((1 + d1 u)(1 + d2 u)) from u = 0 to s)
+
+So the constant q follows the equation of state. It varies with composition only if d1 and d2 do,
+as in a three-parameter cubic. Where a paper prints a rounded q for an equation, that one is used.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import attrs
+
+from scfframe.errors import IncompatibleModelsError
+from scfframe.interfaces import (
+    ActivityModel,
+    Component,
+    CubicEoS,
+    EoS,
+    MixingRule,
+    Mixture,
+    Parameters,
+    R,
+)
+from scfframe.math import Scalar, log
+from scfframe_plugins.activity.unifac import Unifac
+from scfframe_plugins.mixing.averages import average, linear
+
+PENG_ROBINSON = (1 + 2**0.5, 1 - 2**0.5)
+REDLICH_KWONG = (1.0, 0.0)
+
+
+@attrs.frozen
+class Reference:
+    """The liquid at which the match is made, and the published q for some (d1, d2)."""
+
+    packing: float
+    published: Mapping[tuple[float, float], float] = attrs.field(factory=dict)
+
+    def constant(self, eos: CubicEoS, parameters: Parameters) -> Scalar:
+        deltas = eos.deltas(parameters)
+        if all(isinstance(delta, float | int) for delta in deltas):
+            for known, q in self.published.items():
+                if math.dist(sorted(known), sorted(deltas)) < 1e-6:
+                    return q
+        return -eos.attraction_integral(self.packing, parameters)
+
+
+class Liquid:
+    """A mixture with a linear b, and its excess Gibbs energy."""
+
+    def __init__(
+        self, activity: ActivityModel, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture
+    ) -> None:
+        if not isinstance(eos, CubicEoS):
+            raise IncompatibleModelsError(
+                f"An excess-Gibbs rule needs a subclass of CubicEoS, which '{eos.name}' is not."
+            )
+        self.pure = [eos.component_parameters(T, component) for component in mixture.components]
+        self.linear = linear(x, self.pure)
+        self._eos, self._T, self._x = eos, T, x
+        self._excess = activity.excess_gibbs(T, x, mixture)
+
+    def energy(self, reference: Reference) -> Scalar:
+        """e = a / (b R T), matched at infinite pressure if the packing is 1, or else at zero."""
+        eos, x = self._eos, self._x
+        terms = [
+            reference.constant(eos, own) * own["a"] / (own["b"] * R * self._T) for own in self.pure
+        ]
+        total = average(x, terms) + self._excess
+        if reference.packing < 1:
+            total += log(self.linear["b"]) - average(x, (log(own["b"]) for own in self.pure))
+        return total * (1 / reference.constant(eos, self.linear))
+
+    def parameters(self, energy: Scalar) -> Parameters:
+        return self.linear | {"a": energy * self.linear["b"] * (R * self._T)}
+
+
+@attrs.frozen
+class ExcessGibbsRule(MixingRule):
+    """A rule that holds an activity model. UNIFAC gets `group_table` unless it names its own."""
+
+    family = "cubic"
+    group_table: ClassVar[str] = "psrk"
+
+    activity: ActivityModel = attrs.field(
+        factory=Unifac,
+        validator=attrs.validators.instance_of(ActivityModel),  # type: ignore[type-abstract]
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.activity, Unifac) and self.activity.table is None:
+            object.__setattr__(
+                self, "activity", attrs.evolve(self.activity, table=self.group_table)
+            )
+
+    def notes(self, components: Sequence[Component]) -> tuple[str, ...]:
+        if not isinstance(self.activity, Unifac) or self.activity.table == self.name:
+            return ()
+        table = self.activity.table
+        return (
+            f"The gas pairs of the '{table}' UNIFAC table were fitted with the {table} rule, so "
+            f"their use with {self.name} is not a published model.",
+        )

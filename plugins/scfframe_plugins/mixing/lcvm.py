@@ -1,0 +1,37 @@
+"""The linear combination of the Vidal and Michelsen rules, for mixtures of unlike sizes.
+
+    e = a / (b R T) = C1 GE / (R T) + C2 sum_i x_i ln(b / b_i) + sum_i x_i e_i,    b = sum_i x_i b_i
+    C1 = lambda / AV + (1 - lambda) / AM,    C2 = (1 - lambda) / AM,    lambda = 0.36
+
+It needs what its activity model needs: by default UNIFAC with the "lcvm" table, which leaves no
+binary parameter. With Peng-Robinson, AV = -0.623 and AM = -0.52. Any other cubic gets the constants
+of the same two liquids, v / b = 1 and 1.257, but lambda and the table were fitted for
+Peng-Robinson only. The paper's volume translation and its alpha for polar fluids are not used.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+
+from scfframe.interfaces import EoS, Mixture, Parameters
+from scfframe.math import Scalar
+from scfframe_plugins.mixing.excess_gibbs import PENG_ROBINSON, ExcessGibbsRule, Liquid, Reference
+
+_LAMBDA = 0.36
+_VIDAL = Reference(1.0, {PENG_ROBINSON: -0.623})
+_MICHELSEN = Reference(1 / 1.257, {PENG_ROBINSON: -0.52})
+
+
+@attrs.frozen
+class LCVM(ExcessGibbsRule):
+    """Linear combination of Vidal and Michelsen, with an activity model inside."""
+
+    name = "lcvm"
+    citation = "Boukouvalas et al., Fluid Phase Equilib. 92 (1994) 75"
+    group_table = "lcvm"
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        liquid = Liquid(self.activity, eos, T, x, mixture)
+        return liquid.parameters(
+            _LAMBDA * liquid.energy(_VIDAL) + (1 - _LAMBDA) * liquid.energy(_MICHELSEN)
+        )

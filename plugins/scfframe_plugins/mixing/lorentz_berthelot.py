@@ -1,0 +1,45 @@
+"""Quadratic mixing whose cross term comes from combined critical constants.
+
+    Tc_ij = (1 - k_ij) sqrt(Tc_i Tc_j),    Vc_ij = (Vc_i^(1/3) + Vc_j^(1/3))^3 / 8
+    Zc_ij = (Zc_i + Zc_j) / 2,             Pc_ij = Zc_ij R Tc_ij / Vc_ij
+    a_ij = Omega_a (R Tc_ij)^2 / Pc_ij sqrt(alpha_i alpha_j),    b = sum_i x_i b_i
+
+It needs Tc, Pc and Vc. Zc_i is Pc_i Vc_i / (R Tc_i), because no other choice gives a_ii = a_i.
+The paper joins it to Peng-Robinson. It is computed here in a form that suits any cubic:
+
+    a_ij = F_ij (1 - k_ij) sqrt(a_i a_j),    F_ij = (Vc_ij / Zc_ij) / sqrt(Vc_i Vc_j / (Zc_i Zc_j))
+
+So it is the van der Waals rule with a rescaled k, and the two fit any isotherm equally well.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+
+from scfframe.interfaces import BinaryParameter, EoS, MixingRule, Mixture, Parameters, R
+from scfframe.math import Scalar, sqrt
+from scfframe_plugins.mixing.averages import linear, lorentz, quadratic
+
+
+@attrs.frozen
+class LorentzBerthelot(MixingRule):
+    """Quadratic mixing with k acting on the cross critical temperature."""
+
+    name = "lorentz-berthelot"
+    citation = "Gordillo et al., Comput. Chem. Eng. 29 (2005) 1885"
+    family = "cubic"
+    requires = ("Tc", "Pc", "Vc")
+    binary_parameters = (BinaryParameter("k"),)
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        pure = [eos.component_parameters(T, component) for component in mixture.components]
+        Vc = [component["Vc"] for component in mixture.components]
+        Zc = [each["Pc"] * each["Vc"] / (R * each["Tc"]) for each in mixture.components]
+        root_a = [sqrt(own["a"]) for own in pure]
+
+        def cross(i: int, j: int) -> Scalar:
+            combined = lorentz(Vc[i], Vc[j]) / (0.5 * (Zc[i] + Zc[j]))
+            F = combined / sqrt(Vc[i] * Vc[j] / (Zc[i] * Zc[j]))
+            return F * (1 - mixture.binary["k"][i][j]) * root_a[i] * root_a[j]
+
+        return linear(x, pure) | {"a": quadratic(x, cross)}

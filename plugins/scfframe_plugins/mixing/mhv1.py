@@ -1,0 +1,37 @@
+"""The first-order modified Huron-Vidal rule, which matches an activity model at zero pressure.
+
+    e = a / (b R T) = sum_i x_i e_i + [GE / (R T) + sum_i x_i ln(b / b_i)] / q1,    b = sum_i x_i b_i
+
+It needs what its activity model needs: by default UNIFAC with the "psrk" table. q1 is the published
+-0.593 with the Redlich-Kwong equations and -0.53 with the Peng-Robinson ones. Any other cubic gets
+the constant of the liquid that gives -0.593, at v / b = 1.235. The rule grows poor as the
+molecules' sizes part, which is what `lcvm` was made to mend.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+
+from scfframe.interfaces import EoS, Mixture, Parameters
+from scfframe.math import Scalar
+from scfframe_plugins.mixing.excess_gibbs import (
+    PENG_ROBINSON,
+    REDLICH_KWONG,
+    ExcessGibbsRule,
+    Liquid,
+    Reference,
+)
+
+_REFERENCE = Reference(1 / 1.235, {REDLICH_KWONG: -0.593, PENG_ROBINSON: -0.53})
+
+
+@attrs.frozen
+class MHV1(ExcessGibbsRule):
+    """First-order modified Huron-Vidal, with an activity model inside."""
+
+    name = "mhv1"
+    citation = "Michelsen, Fluid Phase Equilib. 60 (1990) 213"
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        liquid = Liquid(self.activity, eos, T, x, mixture)
+        return liquid.parameters(liquid.energy(_REFERENCE))

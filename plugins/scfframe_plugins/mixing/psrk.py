@@ -1,0 +1,31 @@
+"""The mixing rule of the predictive Soave-Redlich-Kwong model.
+
+    e = a / (b R T) = sum_i x_i e_i + [GE / (R T) + sum_i x_i ln(b / b_i)] / q1,    b = sum_i x_i b_i
+
+It is `mhv1` with a denser reference liquid, v / b = 1.1, which gives the published q1 = -0.64663
+with the Redlich-Kwong equations. It needs what its activity model needs: by default UNIFAC with
+the "psrk" table, which was fitted with Soave-Redlich-Kwong. The published model also uses the
+Mathias-Copeman alpha for polar fluids; here alpha is that of the equation of state.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+
+from scfframe.interfaces import EoS, Mixture, Parameters
+from scfframe.math import Scalar
+from scfframe_plugins.mixing.excess_gibbs import REDLICH_KWONG, ExcessGibbsRule, Liquid, Reference
+
+_REFERENCE = Reference(1 / 1.1, {REDLICH_KWONG: -0.64663})
+
+
+@attrs.frozen
+class PSRK(ExcessGibbsRule):
+    """The PSRK form of the modified Huron-Vidal rule, with an activity model inside."""
+
+    name = "psrk"
+    citation = "Holderbaum and Gmehling, Fluid Phase Equilib. 70 (1991) 251"
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        liquid = Liquid(self.activity, eos, T, x, mixture)
+        return liquid.parameters(liquid.energy(_REFERENCE))

@@ -1,0 +1,36 @@
+"""Wong and Sandler's rule: an activity model at infinite pressure, a quadratic virial at zero.
+
+    Q = sum_ij x_i x_j (1 - k_ij) (B_i + B_j) / 2,    B_i = b_i - a_i / (R T)
+    e = a / (b R T) = sum_i x_i e_i + GE / (C R T),    b = Q / (1 - e)
+
+It needs what its activity model needs: by default UNIFAC with the "psrk" table. C is the
+Huron-Vidal constant of the cubic, -0.62323 for Peng-Robinson and -ln 2 for Redlich-Kwong. k is not
+the k of the van der Waals rule, and zero is not a neutral value: with a large solute, fit it.
+b has a pole at e = 1, near a light gas's Boyle temperature, and there is no fluid where b < 0.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+
+from scfframe.interfaces import BinaryParameter, EoS, Mixture, Parameters, R
+from scfframe.math import Scalar
+from scfframe_plugins.mixing.averages import quadratic
+from scfframe_plugins.mixing.excess_gibbs import ExcessGibbsRule, Liquid, Reference
+
+
+@attrs.frozen
+class WongSandler(ExcessGibbsRule):
+    """Wong-Sandler, with k and an activity model inside."""
+
+    name = "wong-sandler"
+    citation = "Wong and Sandler, AIChE J. 38 (1992) 671"
+    binary_parameters = (BinaryParameter("k"),)
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        liquid = Liquid(self.activity, eos, T, x, mixture)
+        k, B = mixture.binary["k"], [own["b"] - own["a"] / (R * T) for own in liquid.pure]
+        virial = quadratic(x, lambda i, j: (1 - k[i][j]) * (0.5 * (B[i] + B[j])))
+        energy = liquid.energy(Reference(1.0))
+        b = virial / (1 - energy)
+        return liquid.linear | {"a": energy * b * (R * T), "b": b}
