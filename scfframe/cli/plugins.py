@@ -23,6 +23,7 @@ _HEADINGS = {
     "parameters": "Parameter sets",
     "solver": "Solvers",
 }
+_MUST_SET = {EoS: ("mixing_family", "default_mixing"), MixingRule: ("family",)}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,8 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     models: dict[str, Model] = {}
     broken = []
-    keys = registry.keys()
-    for key in keys:
+    for key in registry.keys():  # noqa: SIM118
         try:
             models[key] = _load(key)
         except PluginError as error:
@@ -48,14 +48,17 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 def _load(key: str) -> Model:
     model = registry.load(key)
-    needs = {EoS: ("mixing_family", "default_mixing"), MixingRule: ("family",)}
-    where = f"The plugin '{key}' from {registry.provider(key)}"
+    faults = [
+        f"does not set `{name}`"
+        for kind, names in _MUST_SET.items()
+        for name in names
+        if isinstance(model, kind) and not hasattr(model, name)
+    ]
     if not isinstance(model, Model):
-        raise PluginError(f"{where} does not subclass one of scfframe's interfaces.")
-    for kind, attributes in needs.items():
-        missing = [name for name in attributes if not hasattr(model, name)]
-        if isinstance(model, kind) and missing:
-            raise PluginError(f"{where} does not set `{missing[0]}`. Repair or uninstall it.")
+        faults.append("does not subclass one of scfframe's interfaces")
+    if faults:
+        where = f"The plugin '{key}' from {registry.provider(key)}"
+        raise PluginError(f"{where} {' and '.join(faults)}. Repair or uninstall it.")
     return model
 
 

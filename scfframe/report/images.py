@@ -26,16 +26,20 @@ def render(figure: Figure) -> Images:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+    from scfframe.report.ticks import use_unicode_powers
+
     with matplotlib.rc_context(style.settings()), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes. The caption still has it.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         sheet = matplotlib.figure.Figure(figure.size, DOTS_PER_INCH, layout="constrained")
         FigureCanvasAgg(sheet)
         figure.draw(sheet)
-        _rasterise_crowds(sheet)
+        for axes in sheet.axes:
+            use_unicode_powers(axes.xaxis)
+            use_unicode_powers(axes.yaxis)
+            _rasterise_crowds(axes)
         # Laying out is most of the cost, so it is done once for both formats.
         (sheet.get_layout_engine() or ConstrainedLayoutEngine()).execute(sheet)
-        sheet.set_layout_engine("none")
         sheet.set_layout_engine(None)
         svg, png = io.BytesIO(), io.BytesIO()
         sheet.savefig(png, format="png")
@@ -43,11 +47,10 @@ def render(figure: Figure) -> Images:
     return Images(svg.getvalue(), png.getvalue())
 
 
-def _rasterise_crowds(sheet: Any) -> None:
+def _rasterise_crowds(axes: Any) -> None:
     """Keeps the SVG of a very large data set small enough to open. Its text stays vector."""
-    for axes in sheet.axes:
-        marks = sum(len(line.get_xydata()) for line in axes.lines if line.get_marker() != "None")
-        marks += sum(max(len(c.get_offsets()), len(c.get_paths())) for c in axes.collections)
-        if marks > _MOST_VECTOR_MARKS:
-            for artist in (*axes.lines, *axes.collections):
-                artist.set_rasterized(True)
+    marks = sum(len(line.get_xydata()) for line in axes.lines if line.get_marker() != "None")
+    marks += sum(max(len(c.get_offsets()), len(c.get_paths())) for c in axes.collections)
+    if marks > _MOST_VECTOR_MARKS:
+        for artist in (*axes.lines, *axes.collections):
+            artist.set_rasterized(True)

@@ -133,9 +133,9 @@ def _character(character: str) -> str:
         return f"${_IN_MATH[character]}$"
     if character.isascii():
         return character
-    base, *marks = parts = unicodedata.normalize("NFKD", character)
-    if len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{_character(base)}}}"
+    parts = unicodedata.normalize("NFKD", character)
+    if parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1]]}{{{_character(parts[0])}}}"
     if parts != character:
         return "".join(map(_character, parts))
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -39,7 +39,7 @@ def settings() -> dict[Any, Any]:
     defaults = matplotlib.rcParamsDefault
     return {
         **{key: defaults[key] for key in defaults if key != "backend"},
-        "axes.formatter.use_mathtext": True,
+        "axes.formatter.limits": (-3, 5),
         "axes.formatter.useoffset": False,
         "axes.labelsize": 8.5,
         "axes.linewidth": 0.6,
