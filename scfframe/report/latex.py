@@ -11,9 +11,10 @@ from scfframe.report.document import Table
 from scfframe.report.text import one_line
 
 ROWS = 1_000
-_ROWS_ON_A_PAGE = 35
+_LINES_ON_A_PAGE = 40
 _NARROWEST_HEADING = 10
 _WIDEST_UNWRAPPED_TEXT = 30
+_CHARACTERS_ON_A_LINE = {r"\small": 85, r"\footnotesize": 95, r"\scriptsize": 110}
 
 _IN_TEXT = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -88,10 +89,10 @@ def latex_table(table: Table, stem: str) -> str:
     layout = "".join(map(_alignment, columns)) or "l"
     head = [r"\toprule", _row([_heading(column) for column in columns]), r"\midrule"]
     body = [_row(list(row)) for row in zip(*map(_cells, columns), strict=True)]
-    if count > _ROWS_ON_A_PAGE:
+    if _height(columns) > _LINES_ON_A_PAGE:
         lines = [
             r"% Needs \usepackage{array,booktabs,longtable}",
-            r"{\small",
+            rf"{{{_font_size(columns)}\setlength{{\tabcolsep}}{{0.4em}}",
             rf"\begin{{longtable}}{{{layout}}}",
             *[rf"{caption} \\", *head, r"\endfirsthead"],
             *[*head, r"\endhead", r"\bottomrule", r"\endfoot"],
@@ -141,11 +142,34 @@ def _character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
+def _wraps(column: Column) -> bool:
+    return any(len(cell) > _WIDEST_UNWRAPPED_TEXT and " " in cell for cell in column.cells)
+
+
 def _alignment(column: Column) -> str:
-    if column.numeric:
-        return "r"
-    wraps = any(len(cell) > _WIDEST_UNWRAPPED_TEXT and " " in cell for cell in column.cells)
-    return r">{\raggedright\arraybackslash}p{0.36\linewidth}" if wraps else "l"
+    if _wraps(column):
+        return r">{\raggedright\arraybackslash}p{15em}"
+    return "r" if column.numeric else "l"
+
+
+def _height(columns: list[Column]) -> int:
+    """Roughly, in lines."""
+    lines = [
+        [1 + wraps * (len(cell) // _WIDEST_UNWRAPPED_TEXT) for cell in column.cells]
+        for column, wraps in zip(columns, map(_wraps, columns), strict=True)
+    ]
+    return sum(map(max, zip(*lines, strict=True)))
+
+
+def _font_size(columns: list[Column]) -> str:
+    """A longtable cannot be scaled, so a wide one is set in smaller type."""
+    width = sum(
+        _WIDEST_UNWRAPPED_TEXT
+        if _wraps(column)
+        else max(_NARROWEST_HEADING, *map(len, column.cells))
+        for column in columns
+    )
+    return next((size for size, fits in _CHARACTERS_ON_A_LINE.items() if width <= fits), r"\tiny")
 
 
 def _heading(column: Column) -> str:

@@ -29,12 +29,6 @@ def safe_stem(text: str) -> str:
     return f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem or "unnamed"
 
 
-def safe_file_name(name: str) -> str:
-    """What an attachment called `name` is written as, unless another file has that name."""
-    stem, suffix = split_suffix(name)
-    return safe_stem(stem) + suffix
-
-
 def split_suffix(name: str) -> tuple[str, str]:
     suffix = re.search(r"(?<=.)\.[A-Za-z0-9]{1,8}\Z", name)
     return (name[: suffix.start()], suffix[0]) if suffix else (name, "")
