@@ -1,6 +1,7 @@
 """The non-random two-liquid model.
 
-    GE / (R T) = sum_i x_i (sum_j x_j tau_ji G_ji) / (sum_j x_j G_ji),    G_ij = exp(-alpha_ij tau_ij)
+    GE / (R T) = sum_i x_i (sum_j x_j tau_ji G_ji) / (sum_j x_j G_ji)
+    G_ij = exp(-alpha_ij tau_ij)
 
 It needs no component property. tau_ij is the binary parameter `tau` of the pair (i, j), in that
 order; the usual a + b / T is its `inverse` form. With every tau at zero the liquid is ideal.

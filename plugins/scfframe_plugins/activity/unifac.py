@@ -45,7 +45,7 @@ from scfframe_plugins.mixing.averages import average
 
 _NOTES: Mapping[Source, str] = {
     "unchecked": "LCVM's parameters for the UNIFAC pairs {} were not checked against the paper.",
-    "fitted": "The UNIFAC pairs {} were fitted by this project; they are not LCVM's published ones.",
+    "fitted": "The UNIFAC pairs {} were fitted by this project, not by LCVM's authors.",
     "supplied": "The UNIFAC pairs {} were supplied by the study.",
     "zero": "The UNIFAC pairs {} have no parameters and were assumed to be zero.",
 }

@@ -1,6 +1,7 @@
 """The first-order modified Huron-Vidal rule, which matches an activity model at zero pressure.
 
-    e = a / (b R T) = sum_i x_i e_i + [GE / (R T) + sum_i x_i ln(b / b_i)] / q1,    b = sum_i x_i b_i
+    e = a / (b R T) = sum_i x_i e_i + [GE / (R T) + sum_i x_i ln(b / b_i)] / q1
+    b = sum_i x_i b_i
 
 It needs what its activity model needs: by default UNIFAC with the "psrk" table. q1 is the published
 -0.593 with the Redlich-Kwong equations and -0.53 with the Peng-Robinson ones. Any other cubic gets

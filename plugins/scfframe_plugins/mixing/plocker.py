@@ -1,6 +1,7 @@
 """Plöcker's pseudocritical rule, for corresponding-states equations.
 
-    vc = sum_ij x_i x_j vc_ij,    vc_ij = (vc_i^(1/3) + vc_j^(1/3))^3 / 8,    omega = sum_i x_i omega_i
+    vc = sum_ij x_i x_j vc_ij,    vc_ij = (vc_i^(1/3) + vc_j^(1/3))^3 / 8
+    omega = sum_i x_i omega_i
     Tc = vc^-0.25 sum_ij x_i x_j vc_ij^0.25 (1 - k_ij) sqrt(Tc_i Tc_j)
 
 It needs no property of its own: vc_i comes from the equation of state, not from a measured Vc.

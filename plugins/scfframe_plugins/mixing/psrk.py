@@ -1,6 +1,7 @@
 """The mixing rule of the predictive Soave-Redlich-Kwong model.
 
-    e = a / (b R T) = sum_i x_i e_i + [GE / (R T) + sum_i x_i ln(b / b_i)] / q1,    b = sum_i x_i b_i
+    e = a / (b R T) = sum_i x_i e_i + [GE / (R T) + sum_i x_i ln(b / b_i)] / q1
+    b = sum_i x_i b_i
 
 It is `mhv1` with a denser reference liquid, v / b = 1.1, which gives the published q1 = -0.64663
 with the Redlich-Kwong equations. It needs what its activity model needs: by default UNIFAC with
