@@ -1,0 +1,123 @@
+"""Bartle's equation for a solid in CO2, with its coefficients regressed on the molecule.
+
+    ln(y P / 1 bar) = c0 + c1 d + c2 t + c3 d^2
+    d = (rho - 750 kg/m3) / (250 kg/m3),  t = 1000 K / T - 1000 / 323
+
+Each c is linear in some terms of `descriptors.describe`, plus a normal deviation of the solute's
+own, whose covariance gives the band. One set of coefficients uses a measured Tm and one does
+without. A term outside its training range is held at the edge of it, and the band widens by what
+extrapolating would have changed. It needs a SMILES. tests/validation/train_predictor.py writes the
+coefficients, with the ranges in which they hold.
+"""
+
+import functools
+import json
+from collections.abc import Iterator, Mapping
+from importlib import resources
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.components import Component
+from scfframe.interfaces.empirical import Predictor, Prior, SolventStates
+from scfframe_plugins.predictors import descriptors
+
+_CONDITIONS = {"T": (1.0, "K"), "P": (1e6, "MPa"), "density": (1.0, "kg/m3")}
+
+
+@attrs.frozen
+class CO2Regression(Predictor):
+    """A solid's solubility in pure CO2 from its structure, and its melting point if known."""
+
+    name = "co2-regression"
+    citation = (
+        "Regression by the scfframe developers on the equation of Bartle, Clifford, Jafar and "
+        "Shilstone, J. Phys. Chem. Ref. Data 20 (1991) 713"
+    )
+    solvent = Component("CO2", "O=C=O", "124-38-9")
+    optional = ("Tm",)
+
+    def trained(self) -> Mapping[str, Any]:
+        """What the training script wrote. Cross-validation puts each fold's in its place."""
+        return _shipped()
+
+    def prior(self, solute: Component, states: SolventStates) -> Prior:
+        regression = self._regression(solute)
+        terms, table = descriptors.describe(solute), regression["terms"]
+        values = np.array([terms[name] for name in table])
+        held = np.clip(values, *np.transpose([row["range"] for row in table.values()]))
+        slopes = np.array([row["coefficients"] for row in table.values()])
+        coefficients = regression["constant"] + held @ slopes
+
+        scale = np.array([descriptors.size_scale(terms["N"]), 1, 1, 1])
+        covariance = np.array(regression["covariance"]) * np.outer(scale, scale)
+        covariance[0, 0] += np.sum(((values - held) * slopes[:, 0]) ** 2)
+        basis = descriptors.state_terms(states)
+        return Prior(
+            mean=basis @ coefficients - np.log(states.P / descriptors.BAR),
+            effects=basis @ np.linalg.cholesky(covariance),
+            scatter=np.full(len(basis), regression["scatter"]),
+        )
+
+    def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
+        found = []
+        if "Tm" not in solute:
+            found.append(
+                f"No measured melting point of {solute.name} was given or found, so the "
+                "prediction is less certain. Give Tm under [components] if you know it."
+            )
+        if unusual := list(self._unusual_traits(solute)):
+            found.append(
+                f"{solute.name} is outside the molecules that '{self.name}' was trained on: "
+                f"{'; '.join(unusual)}. The band may be too narrow."
+            )
+        if "." in (solute.smiles or ""):
+            found.append(
+                f"{solute.name} is a salt, hydrate or mixture, which '{self.name}' reads as one "
+                "molecule. It was trained on very few, and the true solubility may be far lower."
+            )
+        for name, (factor, unit) in _CONDITIONS.items():
+            low, high = self.trained()["conditions"][name]
+            values = getattr(states, name)
+            if outside := np.count_nonzero((values < low) | (values > high)):
+                found.append(
+                    f"At {outside:,} of {len(values):,} states, {name} is outside the "
+                    f"{low / factor:g} to {high / factor:g} {unit} that '{self.name}' was trained "
+                    "on. The band may be too narrow there."
+                )
+        return tuple(found)
+
+    def _regression(self, solute: Component) -> Any:
+        return self.trained()["with_Tm" if "Tm" in solute else "without_Tm"]
+
+    def _unusual_traits(self, solute: Component) -> Iterator[str]:
+        trained, parsed = self.trained(), descriptors.structure(solute)
+        elements = {atom.GetSymbol() for atom in parsed.GetAtoms()} - {"H", *trained["elements"]}
+        if elements:
+            yield f"it contains {', '.join(sorted(elements))}"
+        if any(_is_ion(atom) for atom in parsed.GetAtoms()):
+            yield "it is ionic"
+        size, (low, high) = parsed.GetNumHeavyAtoms(), trained["heavy_atoms"]
+        if not low <= size <= high:
+            yield f"it has {size} heavy atoms, not {low} to {high}"
+        low, high = trained["Tm"]
+        if "Tm" in solute and not low <= solute["Tm"] <= high:
+            yield f"it melts at {solute['Tm']:g} K, not at {low:g} to {high:g} K"
+        terms = descriptors.describe(solute)
+        for name, row in self._regression(solute)["terms"].items():
+            value, high = terms[name], row["range"][1]
+            if name.endswith(descriptors.PER_ATOM) and value > high * (1 + 1e-4):
+                yield f"its measure of {name} is {value:.3g}, above {high:.3g}"
+
+
+def _is_ion(atom: Any) -> bool:
+    """A charge that no neighbour balances, unlike those of a nitro group."""
+    charge = atom.GetFormalCharge()
+    return bool(charge) and all(n.GetFormalCharge() * charge >= 0 for n in atom.GetNeighbors())
+
+
+@functools.cache
+def _shipped() -> Any:
+    path = resources.files(__package__) / "co2_regression.json"
+    return json.loads(path.read_text(encoding="utf-8"))

@@ -1,0 +1,93 @@
+"""What `co2-regression` reads from a solute and from a state. Training uses the same functions."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from scfframe.arrays import Floats
+from scfframe.components import Component
+from scfframe.errors import EstimationError
+from scfframe.interfaces.empirical import SolventStates
+from scfframe.interfaces.molecules import molecule
+
+BAR = 1e5
+PER_ATOM = " per heavy atom"
+
+_ATOMS = {
+    "hydrogen-bond donors": "[#7,#8;!H0]",
+    "carbonyl groups": "[#6]=[#8]",
+    "fluorine and chlorine atoms": "[F,Cl]",
+}
+_IMIDIC_ACID = "[OX2H][#6X3]=,:[#7X2]"
+
+
+def structure(solute: Component) -> Any:
+    """The solute's RDKit molecule, or a refusal."""
+    if not solute.smiles:
+        raise EstimationError(
+            f"'co2-regression' needs the structure of {solute.name}, and no databank has it. "
+            'Give it under [components] in the study file, as smiles = "...".'
+        )
+    parsed = _as_amide(solute.smiles)
+    if not any(atom.GetSymbol() == "C" for atom in parsed.GetAtoms()):
+        raise EstimationError(
+            f"'co2-regression' is for organic solids, and {solute.name} has no carbon. "
+            "Fit a correlation to measured points instead."
+        )
+    return parsed
+
+
+def describe(solute: Component) -> Mapping[str, float]:
+    """The terms that training chooses among. N counts the heavy atoms, and Tm may be absent."""
+    from rdkit import Chem
+    from rdkit.Chem import rdMolDescriptors
+
+    parsed = structure(solute)
+    size = parsed.GetNumHeavyAtoms()
+    amounts = {
+        name: len(parsed.GetSubstructMatches(Chem.MolFromSmarts(pattern)))
+        for name, pattern in _ATOMS.items()
+    } | {
+        "polar surface": rdMolDescriptors.CalcTPSA(parsed),
+        "conjugated bonds": sum(bond.GetIsConjugated() for bond in parsed.GetBonds()),
+        "rings": rdMolDescriptors.CalcNumRings(parsed),
+        "rotatable bonds": rdMolDescriptors.CalcNumRotatableBonds(parsed),
+    }
+    sizes = {"N": size, "ln N": math.log(size), "1/N": 1 / size}
+    terms = sizes | amounts | {name + PER_ATOM: amount / size for name, amount in amounts.items()}
+    if "Tm" in solute:
+        melting = {"(Tm/400 - 1)": solute["Tm"] / 400 - 1, "(400/Tm - 1)": 400 / solute["Tm"] - 1}
+        terms |= melting | {f"{m} {s}": melting[m] * sizes[s] for m in melting for s in sizes}
+    return terms
+
+
+def state_terms(states: SolventStates) -> Floats:
+    """Columns for the level, density, 1/T and density squared, centred on a usual state."""
+    density = (states.density - 750) / 250
+    return np.column_stack([np.ones_like(density), density, 1000 / states.T - 1000 / 323, density**2])
+
+
+def size_scale(heavy_atoms: Floats | float) -> Floats:
+    """How the uncertainty of the level grows with a molecule's linear size."""
+    return np.asarray(np.cbrt(heavy_atoms / 20))
+
+
+@functools.lru_cache(maxsize=256)
+def _as_amide(smiles: str) -> Any:
+    """Structures that come from an InChI draw amides as imidic acids, N=C(O)."""
+    from rdkit import Chem
+
+    parsed = molecule(smiles)
+    if not parsed.HasSubstructMatch(Chem.MolFromSmarts(_IMIDIC_ACID)):
+        return parsed
+    from rdkit import rdBase
+    from rdkit.Chem.MolStandardize import rdMolStandardize
+
+    enumerator = rdMolStandardize.TautomerEnumerator()
+    enumerator.SetMaxTautomers(200)
+    with rdBase.BlockLogs():
+        # From the canonical atom order, so that a search that is cut short still has one answer.
+        return enumerator.Canonicalize(Chem.MolFromSmiles(Chem.MolToSmiles(parsed)))
