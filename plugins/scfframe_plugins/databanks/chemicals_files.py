@@ -7,7 +7,7 @@ import functools
 import importlib.util
 import mmap
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ IDENTIFIERS = (
     "Identifiers/Inorganic db.tsv",
     "Identifiers/chemical identifiers pubchem large.tsv",
 )
-_LOWER_CASE = bytes(range(256)).lower()
+_SEPARATORS = b" _-\r"
 
 
 class Substance(NamedTuple):
@@ -51,12 +51,12 @@ def with_skeleton(inchikey: str) -> list[Substance]:
 
 def with_name(name: str) -> list[Substance]:
     """The substances whose principal name this is or, if there are none, whose synonym it is."""
+    found: list[Substance] = []
     for file in IDENTIFIERS:
-        spelt_alike = _containing(file, f"\t{name.lower()}\t")
-        if principal := _distinct(item for item in spelt_alike if item.is_called(name)):
-            return principal
-    found = _distinct(item for file in IDENTIFIERS for item in _called(file, name))
-    return [substance for substance in found if substance.is_called(name)] or found
+        found += _called(file, name)
+        if principal := [substance for substance in found if substance.is_called(name)]:
+            return _distinct(principal)
+    return _distinct(found)
 
 
 def common_names() -> list[str]:
@@ -77,7 +77,7 @@ def constant(file: str, cas: str, column: str) -> float | None:
 
 
 def _containing(file: str, text: str) -> Iterator[Substance]:
-    content, needle = _content(file), text.encode(errors="replace")
+    content, needle = _content(file), text.encode()
     position = content.find(needle)
     while position >= 0:
         yield _substance(_line(content, position))
@@ -85,20 +85,25 @@ def _containing(file: str, text: str) -> Iterator[Substance]:
 
 
 def _called(file: str, name: str) -> Iterator[Substance]:
-    """Those with `name` among their names, whatever its case, spaces and dashes."""
+    """Those with `name` among their names, whatever its spaces and dashes."""
     key = name_key(name)
-    needle = b"\t" + key.encode(errors="replace").translate(None, b"-")
-    squeezed = _content(file)[:].translate(_LOWER_CASE, b" _-\r")
-    for hit in re.finditer(re.escape(needle) + rb"(?=[\t\n])", squeezed):
-        identifier, digits, _ = _line(squeezed, hit.start()).split("\t", 2)
-        cas = f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}"
-        start = _content(file).find(f"{identifier}\t{cas}\t".encode())
-        line = _line(_content(file), max(start, 0))
-        if start >= 0 and key in map(name_key, line.split("\t")[7:]):
-            yield _substance(line)
+    squeezed = key.encode().translate(None, _SEPARATORS)
+    words = re.findall(r"[a-z0-9]+", name.casefold())
+    if not words:
+        return
+    content, word = _content(file), max(words, key=len).encode()
+    position = content.find(word)
+    while position >= 0:
+        start = content.rfind(b"\t", 0, position) + 1
+        field = content[start : position + 2 * len(key) + 2].partition(b"\t")[0].partition(b"\n")[0]
+        if field.lower().translate(None, _SEPARATORS) == squeezed:
+            line = _line(content, position)
+            if key in map(name_key, line.split("\t")[7:]):
+                yield _substance(line)
+        position = content.find(word, position + len(word))
 
 
-def _distinct(substances: Iterator[Substance]) -> list[Substance]:
+def _distinct(substances: Iterable[Substance]) -> list[Substance]:
     first: dict[str, Substance] = {}
     for substance in substances:
         first.setdefault(substance.cas, substance)
@@ -110,7 +115,7 @@ def _substance(line: str) -> Substance:
     return Substance(cas, formula, float(mass) / 1e3, smiles, inchikey, systematic_name, name)
 
 
-def _line(content: mmap.mmap | bytes, position: int) -> str:
+def _line(content: mmap.mmap, position: int) -> str:
     start, end = content.rfind(b"\n", 0, position) + 1, content.find(b"\n", position)
     return content[start : end if end >= 0 else None].decode().rstrip("\r")
 

@@ -1,23 +1,25 @@
 """Names, structures and measured constants from the `chemicals` package.
 
 That package also holds predictions, and compilations that mix them with measurements. Only the
-tables listed here are read. Its boiling points include sublimation points and values at reduced
-pressure, so one that is not above the melting point is dropped.
+tables listed here are read. Its boiling points include sublimation points, values at reduced
+pressure and extrapolations, so one that is below the melting point or too high to measure is
+dropped.
 """
 
 import functools
 import importlib.metadata
 import json
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
-from scfframe.components import Component, Property
+from scfframe.components import Component, Property, name_key
 from scfframe.errors import InputError
 from scfframe.files import read_cache, write_cache
-from scfframe.interfaces.molecules import structure_key
+from scfframe.interfaces.molecules import molecule, structure_key
 from scfframe.interfaces.properties import Databank
 from scfframe_plugins.databanks import chemicals_files as files
 from scfframe_plugins.databanks.chemicals_files import Substance
@@ -40,10 +42,15 @@ _SOURCES = {
     "Tm": ("Tm", (_CRC, _CRC_INORGANIC, _NOTEBOOK, _COMMON)),
     "fusion_enthalpy": ("Hfus", (_CRC_FUSION, _WEBBOOK)),
 }
-_CACHE_FORMAT = 1
+_CACHE_FORMAT = 2
 """Raise it whenever a change here alters an answer."""
 _SHORTEST_NAME = 3
 _NO_STEREOCHEMISTRY = "UHFFFAOYSA"
+_SALT = re.compile(
+    r"(sodium|potassium|calcium|magnesium|salt|hydrate|hydro(chlor|brom)ide|hcl|[mt][eo]sylate)\b"
+)
+_HIGHEST_MEASURED_TB = 660.0
+"""In K. Above it, organic compounds other than hydrocarbons decompose before they boil."""
 
 
 @attrs.frozen
@@ -61,6 +68,7 @@ class Chemicals(Databank):
         if len(query) < _SHORTEST_NAME or not query.isprintable():
             return None
         found = [Substance(*row) for row in _remembered(files.with_name, query)]
+        found = [substance for substance in found if not _is_other_form(query, substance)]
         if not found:
             return None
         first = found[0]
@@ -75,7 +83,7 @@ class Chemicals(Databank):
         key = structure_key(smiles)
         isomers = [Substance(*row) for row in _remembered(files.with_skeleton, key)]
         exact = [isomer for isomer in isomers if isomer.inchikey == key]
-        if len(exact) == 1 and (len(isomers) == 1 or _NO_STEREOCHEMISTRY not in key):
+        if len(exact) == 1 and not (_NO_STEREOCHEMISTRY in key and _has_stereoisomers(smiles)):
             return _match(exact[0])
         # Many entries lack their stereochemistry. One that has it, and differs, is no match.
         possible = exact or [
@@ -105,6 +113,22 @@ def _match(substance: Substance, doubt: str = "") -> Component:
     )
 
 
+def _has_stereoisomers(smiles: str) -> bool:
+    from rdkit import Chem
+
+    return bool(len(Chem.FindPotentialStereo(Chem.Mol(molecule(smiles)))))
+
+
+def _is_other_form(query: str, substance: Substance) -> bool:
+    """Whether a synonym names a salt, hydrate or ester of the substance that it is filed under."""
+    if substance.is_called(query):
+        return False
+    *words, last = query.casefold().split()
+    if words and name_key(" ".join(words)) == name_key(substance.name):
+        return True
+    return "." not in substance.smiles and bool(words) and bool(_SALT.search(f"{words[0]} {last}"))
+
+
 def _described(substance: Substance) -> str:
     return f"{substance.name:.80} ({substance.formula}, CAS {substance.cas})"
 
@@ -120,8 +144,10 @@ def _constants(cas: str) -> dict[str, tuple[float, str]]:
                 found[name] = (value, source)
                 break
     if "Tb" in found:
-        too_low = "Tm" in found and found["Tb"][0] <= found["Tm"][0]
-        if too_low or ("Tc" in found and found["Tb"][0] >= found["Tc"][0]):
+        hydrocarbon = substance and re.fullmatch(r"C\d*H\d*", substance.formula)
+        ceiling = found["Tc"][0] if "Tc" in found else math.inf
+        ceiling = ceiling if hydrocarbon else min(ceiling, _HIGHEST_MEASURED_TB)
+        if not (found["Tm"][0] if "Tm" in found else 0) < found["Tb"][0] < ceiling:
             del found["Tb"]
     return found
 

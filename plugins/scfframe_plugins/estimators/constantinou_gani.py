@@ -1,0 +1,82 @@
+"""Constantinou and Gani's group contributions, AIChE J. 40 (1994) 1697.
+
+    Tb = 204.359 ln S    Tc = 181.128 ln S    Tm = 102.425 ln S      (K)
+    Pc = 1.3705 + (0.10022 + S)^-2 bar    Vc = S - 0.00435 m³/kmol
+    ω = 0.4085 [ln(S + 1.1507)]^(1/0.5050)      (Fluid Phase Equilib. 103 (1995) 11)
+
+S runs over the first-order groups, which are UNIFAC's, and with `order = 2` the second-order ones.
+It needs no other property. Many groups have no value of ω, and most amides have none at all.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import ClassVar
+
+import attrs
+
+from scfframe.components import Component, Property
+from scfframe_plugins.estimators.fragmentation import Groups, corrections
+from scfframe_plugins.estimators.group_method import BAR, GroupMethod, positive, up_to_order
+from scfframe_plugins.estimators.schemes import Scheme
+from scfframe_plugins.estimators.structures import Structure
+
+_SCALES = {"Tb": 204.359, "Tc": 181.128, "Tm": 102.425}
+_UNIFAC_NAMES = {
+    "THF": "FCH2O",
+    "CH=-C": "CH#C",
+    "C=-C": "C#C",
+    "F": "F (except as above)",
+    "AMH2": "CONH2",
+    "AMHCH3": "CONHCH3",
+    "AMHCH2": "CONHCH2",
+    "AM(CH3)2": "CON(CH3)2",
+    "AMCH3CH2": "CONCH3CH2",
+    "AM(CH2)2": "CON(CH2)2",
+}
+
+
+@attrs.frozen
+class ConstantinouGani(GroupMethod):
+    """Constantinou and Gani's Tb, Tm, critical constants and acentric factor, to two orders."""
+
+    name = "constantinou-gani"
+    citation = (
+        "Constantinou and Gani, AIChE J. 40 (1994) 1697; "
+        "Constantinou, Gani and O'Connell, Fluid Phase Equilib. 103 (1995) 11"
+    )
+    scheme = Scheme(
+        "Constantinou-Gani",
+        ("constantinou_gani_first", "constantinou_gani_second"),
+        "unifac",
+        renamed=tuple(_UNIFAC_NAMES.items()),
+    )
+    columns: ClassVar = {
+        "Tb": "tb",
+        "Tc": "tc",
+        "Pc": "pc",
+        "Vc": "vc",
+        "omega": "omega",
+        "Tm": "tm",
+    }
+    provides = tuple(columns)
+    priority = 40
+
+    order: int = attrs.field(default=2, validator=attrs.validators.in_((1, 2)))
+
+    def groups(self, name: str, component: Component) -> Groups:
+        return up_to_order(super().groups(name, component), self.scheme, self.order)
+
+    def higher_groups(self, found: Structure) -> Mapping[str, float]:
+        sizes = (len(ring) for ring in found.rings(aromatic=False))
+        rings = Counter(f"{size} membered ring" for size in sizes if size <= 7)
+        return corrections("constantinou_gani_second", found) + rings
+
+    def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
+        if name == "Pc":
+            return Property((1.3705 + positive(0.10022 + S) ** -2) * BAR)
+        if name == "Vc":
+            return Property((S - 0.00435) * 1e-3)
+        if name == "omega":
+            return Property(0.4085 * positive(math.log(positive(S + 1.1507))) ** (1 / 0.5050))
+        return Property(_SCALES[name] * math.log(positive(S)))

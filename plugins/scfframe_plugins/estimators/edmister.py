@@ -1,0 +1,26 @@
+"""Edmister's acentric factor, Pet. Refiner 37(4) (1958) 173.
+
+ω = (3/7) t / (1 - t) log10(Pc / atm) - 1,   t = Tb / Tc
+"""
+
+import math
+
+import attrs
+
+from scfframe.components import Component, Property
+from scfframe.interfaces.properties import PropertyEstimator
+from scfframe_plugins.estimators.acentric import checked, reduced_boiling_state
+
+
+@attrs.frozen
+class Edmister(PropertyEstimator):
+    """Edmister's acentric factor, from Tb, Tc and Pc."""
+
+    name = "edmister"
+    citation = "Edmister, Pet. Refiner 37(4) (1958) 173"
+    provides = ("omega",)
+    requires = ("Tb", "Tc", "Pc")
+
+    def estimate(self, name: str, component: Component) -> Property:
+        t, p = reduced_boiling_state(component)
+        return checked(3 / 7 * t / (1 - t) * math.log10(p) - 1, component)
