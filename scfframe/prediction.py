@@ -22,7 +22,7 @@ BAND_DEVIATIONS = NormalDist().inv_cdf(0.95)
 _SURPRISING_DEVIATIONS = 3.0
 _DILUTE = 0.1
 # How many points' worth of evidence the predictor's own scatter counts for.
-_SCATTER_WEIGHT = 4.0
+_SCATTER_WEIGHT = 2.0
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -81,14 +81,14 @@ def predict(
     T, P = _conditions(T, P)
     melting_point = solute["Tm"] if "Tm" in solute else math.inf
     states = states_of(model, T.ravel(), P.ravel())
-    prior = _prior(model, solute, states)
+    prior = prior_at(model, solute, states)
     warnings = [*model.caveats, *model.warnings(solute, states)]
 
     if data is not None:
         data, left_out = _usable(data, model, melting_point)
         warnings += left_out
     if data is not None:
-        measured = _prior(model, solute, states_of(model, data.T, data.P))
+        measured = prior_at(model, solute, states_of(model, data.T, data.P))
         prior, doubts = _calibrated(prior, measured, np.log(data.y))
         warnings += doubts
 
@@ -128,7 +128,7 @@ def predict(
 
 def complete(model: Predictor, solute: Component) -> Component:
     """`solute` with its structure, if it is known, and with all that `model` reads."""
-    needs = {name: f"'{model.name}'" for name in model.requires}
+    needs = dict.fromkeys(model.requires, f"'{model.name}'")
     solute = estimation.resolve(identified(solute), needs, optional=("Tm", *model.optional))
     method = f"the default of {model.name}"
     assumed = {name: Property(value, "assumed", method) for name, value in model.defaults.items()}
@@ -159,13 +159,13 @@ def _conditions(T: ArrayLike, P: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def _with_melting_point(solute: Component, data: SolubilityData | None) -> Component:
-    stated = data.Tm[np.isfinite(data.Tm)] if data is not None else ()
+    stated = data.Tm[np.isfinite(data.Tm)] if data is not None else np.empty(0)
     if "Tm" in solute or not len(stated):
         return solute
     return solute.with_properties(Tm=Property(float(stated[0]), "given", "the data file"))
 
 
-def _prior(model: Predictor, solute: Component, states: SolventStates) -> Prior:
+def prior_at(model: Predictor, solute: Component, states: SolventStates) -> Prior:
     prior = model.prior(solute, states)
     count = len(states.T)
     shapes = (np.shape(prior.mean), np.shape(prior.effects)[:-1], np.shape(prior.scatter))
@@ -173,7 +173,7 @@ def _prior(model: Predictor, solute: Component, states: SolventStates) -> Prior:
     if shapes != ((count,),) * 3 or not finite or np.any(prior.scatter <= 0):
         raise PluginError(
             f"The predictor '{model.name}' must give each state a finite mean, a row of effects "
-            f"and a positive scatter. Run 'scfframe check {model.name}'."
+            "and a positive scatter."
         )
     return prior
 
@@ -211,31 +211,37 @@ def _deviation(prior: Prior) -> Floats:
 
 
 def _calibrated(prior: Prior, measured: Prior, ln_y: Floats) -> tuple[Prior, list[str]]:
-    """`prior` given the measurements, by the normal update of the solute's own effects."""
-    effects = measured.effects / measured.scatter[:, None]
-    misses = (ln_y - measured.mean) / measured.scatter
-    precision = np.eye(effects.shape[1]) + effects.T @ effects
-    shift = np.linalg.solve(precision, effects.T @ misses)
-    root = np.linalg.inv(np.linalg.cholesky(precision)).T
+    """`prior` given the measurements, and any doubts about them."""
+    gap = ln_y - measured.mean
+    effects, misses = measured.effects / measured.scatter[:, None], gap / measured.scatter
+    shift, root = _update(effects, misses)
 
     # Data that scatter more than usual widen the band. Smooth data do not narrow it further,
     # because one laboratory's smoothness says little about its accuracy.
     freedom = len(ln_y) - np.sum((effects @ root) ** 2)
     squares = np.sum((misses - effects @ shift) ** 2)
     widening = max(1.0, math.sqrt((_SCATTER_WEIGHT + squares) / (_SCATTER_WEIGHT + freedom)))
+    shift, root = _update(effects / widening, misses / widening)
 
     doubts = []
-    gap = ln_y - measured.mean
     if abs(np.median(gap / _deviation(measured))) > _SURPRISING_DEVIATIONS:
         decades = np.median(gap) / math.log(10)
+        side = "above" if decades > 0 else "below"
         doubts.append(
-            f"The measured points lie {abs(decades):.1f} decades {'above' if decades > 0 else 'below'} "
-            "the prediction from structure, far outside its band. Check their unit and the solute."
+            f"The measured points lie {abs(decades):.1f} decades {side} the prediction from "
+            "structure, far outside its band. Check their unit and the solute."
         )
     if widening > 2:
         doubts.append(
-            f"The measured points stray from the predicted shape, so the band was widened "
-            f"{widening:.1f} times. Check them, or fit them with 'scfframe compare'."
+            f"The measured points scatter {widening:.1f} times more than usual about the predicted "
+            "shape, so the band was widened. Check them, or fit them with 'scfframe compare'."
         )
     mean = prior.mean + prior.effects @ shift
-    return Prior(mean, widening * prior.effects @ root, widening * prior.scatter), doubts
+    return Prior(mean, prior.effects @ root, widening * prior.scatter), doubts
+
+
+def _update(effects: Floats, misses: Floats) -> tuple[Floats, Floats]:
+    """The mean of u and a root of its covariance, if misses = effects @ u + standard noise."""
+    precision = np.eye(effects.shape[1]) + effects.T @ effects
+    root = np.asarray(np.linalg.inv(np.linalg.cholesky(precision)).T, dtype=float)
+    return root @ (root.T @ (effects.T @ misses)), root

@@ -150,7 +150,7 @@ class _Fluid:
         evaluate = self.model.get_Ar02n
         states = zip(T.tolist(), density.tolist(), strict=True)
         values = (evaluate(*state, _PURE) for state in states)
-        return np.fromiter(values, dtype=np.dtype((float, 3)), count=len(T)).T
+        return np.asarray(np.fromiter(values, np.dtype((float, 3)), len(T)).T, dtype=float)
 
     def _gibbs(self, T: Floats, density: Floats) -> Floats:
         """G / RT, less a function of T alone."""

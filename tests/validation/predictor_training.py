@@ -144,7 +144,9 @@ def mixed_model(solutes, features, scales, groups):
         b = uncertainty @ score.sum(axis=0)
 
         determined = np.bincount(groups, 1 - np.diag(uncertainty) / priors[groups])
-        priors = np.maximum(np.bincount(groups, b.ravel() ** 2) / np.maximum(determined, 1e-9), 1e-8)
+        priors = np.maximum(
+            np.bincount(groups, b.ravel() ** 2) / np.maximum(determined, 1e-9), 1e-8
+        )
         u = own @ (Zz - ZZ @ design @ b) / variance
         carried = gain @ design @ uncertainty @ design.mT @ gain.mT
         G = np.mean((u @ u.mT + own + carried) / stretch, axis=0)
@@ -174,7 +176,9 @@ def calibrate_band(solutes, left_out, scales, G, variance):
             total = np.diag(K) + noise
             if one_point:
                 gain = K / total[:, None]
-                inside = (miss - gain * miss[:, None]) ** 2 < BAND_DEVIATIONS**2 * (total - gain * K)
+                inside = (miss - gain * miss[:, None]) ** 2 < BAND_DEVIATIONS**2 * (
+                    total - gain * K
+                )
                 covered += inside[~np.eye(len(miss), dtype=bool)].mean() * len(miss)
             else:
                 covered += np.sum(miss**2 < BAND_DEVIATIONS**2 * total)

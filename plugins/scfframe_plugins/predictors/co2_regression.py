@@ -118,6 +118,6 @@ def _is_ion(atom: Any) -> bool:
 
 
 @functools.cache
-def _shipped() -> Any:
+def _shipped() -> Mapping[str, Any]:
     path = resources.files(__package__) / "co2_regression.json"
-    return json.loads(path.read_text(encoding="utf-8"))
+    return dict(json.loads(path.read_text(encoding="utf-8")))

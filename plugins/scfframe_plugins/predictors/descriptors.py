@@ -67,7 +67,9 @@ def describe(solute: Component) -> Mapping[str, float]:
 def state_terms(states: SolventStates) -> Floats:
     """Columns for the level, density, 1/T and density squared, centred on a usual state."""
     density = (states.density - 750) / 250
-    return np.column_stack([np.ones_like(density), density, 1000 / states.T - 1000 / 323, density**2])
+    return np.column_stack(
+        [np.ones_like(density), density, 1000 / states.T - 1000 / 323, density**2]
+    )
 
 
 def size_scale(heavy_atoms: Floats | float) -> Floats:

@@ -1,0 +1,43 @@
+"""`scfframe predict`: a solubility from the molecule, with a 90 % band."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scfframe.cli.command import Outcome
+
+if TYPE_CHECKING:
+    from scfframe.prediction import Prediction
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", type=Path, help="a study file")
+    parser.epilog = "The points of a [data] file, even one, calibrate it and narrow the band."
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    from scfframe.api import load_study
+    from scfframe.report.prediction import prediction_document
+
+    study = load_study(arguments.study)
+    result = study.predict()
+    return Outcome(
+        json=lambda: _json(result),
+        document=lambda: prediction_document(result),
+        inputs=study.inputs,
+    )
+
+
+def _json(result: "Prediction") -> dict[str, Any]:
+    columns = {name: column.tolist() for name, column in result.to_columns().items()}
+    return {
+        "points": [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ],
+        "calibration_points": len(result.data or ()),
+        "properties": {
+            name: {"value": known.value, "origin": known.origin, "method": known.method}
+            for name, known in result.properties.items()
+        },
+        "warnings": result.warnings,
+    }

@@ -1,0 +1,211 @@
+"""Invariants of correlations and predictors. Each raises with the smallest state that breaks it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe import estimation, prediction
+from scfframe.compiler.graph import ancestry, as_node, variables
+from scfframe.compiler.kernel import Kernel
+from scfframe.components import Component
+from scfframe.errors import EstimationError, MissingPropertyError, PluginError
+from scfframe.interfaces.empirical import Correlation, CorrelationState, Predictor, Prior
+from scfframe.math import Scalar
+
+_FIELDS = tuple(attrs.fields_dict(CorrelationState))
+# Two spellings of each solid, and its melting point in K.
+_SOLIDS = (
+    ("c1ccc2ccccc2c1", "C1=CC2=CC=CC=C2C=C1", 353.4),
+    ("OC(=O)c1ccccc1", "C1=CC=C(C=C1)C(=O)O", 395.5),
+    ("CC(=O)Nc1ccc(O)cc1", "Oc1ccc(cc1)NC(C)=O", 442.0),
+    ("CCCCCCCCCCCCCCCC(=O)O", "OC(=O)CCCCCCCCCCCCCCC", 335.7),
+)
+
+
+def ln_y_is_finite_where_fits_start(model: Correlation) -> None:
+    def check(state: CorrelationState) -> None:
+        ln_y = _ln_y(model, state, [0.0] * len(model.parameters))
+        _require(np.isfinite(ln_y), f"With every parameter at zero, ln y is {ln_y} at {state}.")
+
+    _for_all(check, _states(model))
+
+
+def compiled_and_array_results_agree(model: Correlation) -> None:
+    from hypothesis import strategies
+
+    inputs, traced = _trace(model)
+    kernel, count = Kernel(inputs, [traced]), len(model.parameters)
+
+    def check(states: list[CorrelationState], values: list[float]) -> None:
+        columns = np.array([attrs.astuple(state) for state in states]).T
+        plain = _ln_y(model, CorrelationState(*columns), values)
+        compiled = kernel(len(states), [*columns, *values])[0]
+        _require(
+            np.allclose(plain, compiled, rtol=1e-9, atol=1e-9, equal_nan=True),
+            f"ln y is {plain} on arrays but {compiled} compiled, at {states} with {values}.",
+        )
+
+    small = strategies.lists(strategies.floats(-1e-4, 1e-4), min_size=count, max_size=count)
+    _for_all(check, strategies.lists(_states(model), min_size=1, max_size=3), small)
+
+
+def it_reads_what_it_declares(model: Correlation) -> None:
+    inputs, traced = _trace(model)
+    serials = {node.serial for node in ancestry([traced])}
+    used = [node.serial in serials for node in inputs]
+    reads = dict(zip(_FIELDS, used, strict=False))
+    for name, is_used in zip(model.parameters, used[len(_FIELDS) :], strict=True):
+        _require(is_used, f"ln y does not depend on its parameter '{name}'.")
+    _require(
+        "molar_mass" in (*model.requires, *model.defaults) or not reads["solute_molar_mass"],
+        "It reads the solute's molar mass, so `requires` must list 'molar_mass'.",
+    )
+    _require(
+        reads["cosolvent_fraction"] or not model.with_cosolvent,
+        "It sets `with_cosolvent`, but ln y does not depend on the cosolvent fraction.",
+    )
+
+
+def enthalpies_are_named_and_finite(model: Correlation) -> None:
+    for name, value in model.enthalpies(dict.fromkeys(model.parameters, -1.0)).items():
+        _require(name in ("total", "vaporisation"), f"'{name}' is not 'total' or 'vaporisation'.")
+        _require(np.isfinite(value), f"The {name} enthalpy is {value} with every parameter at -1.")
+
+
+def the_prior_is_a_mole_fraction_with_a_band(model: Predictor) -> None:
+    def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
+        prior, where = _prior(model, solid[0], states), _where(solid[0], states)
+        _require(np.all(prior.mean < 0), f"ln y is {prior.mean}, not below 0, for {where}.")
+        _require(
+            np.all(np.any(prior.effects, axis=1)),
+            f"The effects are zero for {where}, so measured points could never calibrate it.",
+        )
+
+    _for_all(check, *_solids_and_states(model))
+
+
+def each_state_is_predicted_on_its_own(model: Predictor) -> None:
+    def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
+        together, alone = _prior(model, solid[0], states), _prior(model, solid[0], states[:1])
+        _require(
+            _agree(Prior(*(part[:1] for part in attrs.astuple(together))), alone),
+            f"The first row changes with the other states for {_where(solid[0], states)}.",
+        )
+
+    _for_all(check, *_solids_and_states(model))
+
+
+def spellings_of_a_smiles_agree(model: Predictor) -> None:
+    def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
+        _require(
+            _agree(*(_prior(model, spelling, states) for spelling in solid)),
+            f"{solid[1].smiles} gives another answer than {_where(solid[0], states)}.",
+        )
+
+    _for_all(check, *_solids_and_states(model))
+
+
+CORRELATION_PROPERTIES = (
+    ln_y_is_finite_where_fits_start,
+    compiled_and_array_results_agree,
+    it_reads_what_it_declares,
+    enthalpies_are_named_and_finite,
+)
+PREDICTOR_PROPERTIES = (
+    the_prior_is_a_mole_fraction_with_a_band,
+    each_state_is_predicted_on_its_own,
+    spellings_of_a_smiles_agree,
+)
+
+
+def _for_all(check: Callable[..., None], *arguments: Any) -> None:
+    from hypothesis import HealthCheck, given, settings, strategies
+
+    @settings(
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=25,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(strategies.tuples(*arguments))
+    def run(case: tuple[Any, ...]) -> None:
+        with np.errstate(all="ignore"):
+            check(*case)
+
+    run()
+
+
+def _require(holds: Any, message: str) -> None:
+    if not holds:
+        raise AssertionError(message)
+
+
+def _states(model: Correlation) -> Any:
+    from hypothesis.strategies import builds, floats, just
+
+    lowest = 0.0 if model.without_cosolvent else 1e-3
+    return builds(
+        CorrelationState,
+        T=floats(280, 500),
+        P=floats(5e6, 6e7),
+        density=floats(50, 1100),
+        cosolvent_fraction=floats(lowest, 0.2) if model.with_cosolvent else just(0.0),
+        solvent_molar_mass=floats(0.025, 0.15),
+        solute_molar_mass=floats(0.09, 1.0),
+    )
+
+
+def _ln_y(model: Correlation, state: CorrelationState, values: Sequence[Scalar]) -> Scalar:
+    try:
+        return model.ln_y(state, dict(zip(model.parameters, values, strict=True)))
+    except KeyError as error:
+        raise AssertionError(f"It reads {error}, which `parameters` does not list.") from error
+    except (ArithmeticError, PluginError, TypeError, ValueError) as error:
+        raise AssertionError(f"ln y cannot be evaluated: {error}") from error
+
+
+def _trace(model: Correlation) -> tuple[list[Any], Any]:
+    inputs = variables(len(_FIELDS) + len(model.parameters))
+    state = CorrelationState(*inputs[: len(_FIELDS)])
+    return inputs, as_node(_ln_y(model, state, inputs[len(_FIELDS) :]))
+
+
+def _solids_and_states(model: Predictor) -> tuple[Any, Any]:
+    """The solids that the predictor accepts, and dense states just above its solvent's Tc."""
+    from hypothesis.strategies import floats, lists, sampled_from, tuples
+
+    solvent = estimation.resolve(model.solvent, dict.fromkeys(("Tc", "Pc"), "this check"))
+    Tc, Pc = solvent["Tc"], solvent["Pc"]
+    solids, refusal = [], ""
+    for *spellings, Tm in _SOLIDS:
+        try:
+            pair = [prediction.complete(model, Component(s, s, Tm=Tm)) for s in spellings]
+            _prior(model, pair[0], [(1.05 * Tc, 3 * Pc)])
+        except (EstimationError, MissingPropertyError) as error:
+            refusal = str(error)
+        else:
+            solids.append(pair)
+    _require(solids, f"It refuses all {len(_SOLIDS)} common solids that were tried: {refusal}")
+    state = tuples(floats(1.01 * Tc, 1.1 * Tc), floats(1.2 * Pc, 5 * Pc))
+    return sampled_from(solids), lists(state, min_size=1, max_size=4)
+
+
+def _prior(model: Predictor, solute: Component, states: Sequence[tuple[float, float]]) -> Prior:
+    T, P = np.transpose(states)
+    try:
+        return prediction.prior_at(model, solute, prediction.states_of(model, T, P))
+    except PluginError as error:
+        raise AssertionError(f"For {_where(solute, states)}: {error}") from error
+
+
+def _where(solute: Component, states: Sequence[tuple[float, float]]) -> str:
+    return f"{solute.smiles} at " + "; ".join(f"{T:g} K, {P / 1e6:g} MPa" for T, P in states)
+
+
+def _agree(first: Prior, second: Prior) -> bool:
+    pairs = zip(attrs.astuple(first), attrs.astuple(second), strict=True)
+    return all(a.shape == b.shape and np.allclose(a, b, rtol=1e-9, atol=1e-9) for a, b in pairs)
