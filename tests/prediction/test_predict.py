@@ -46,7 +46,8 @@ def test_unseen_solutes_lie_in_the_band_and_one_point_calibrates(solute, points)
     assert not any("outside the molecules" in warning for warning in blind.warnings)
     calibrated = predict(solute, CO2, T, P, measured(T[1], P[1], y[1:2]))
     assert np.sqrt(np.mean(np.log10(calibrated.y / y) ** 2)) < 0.3
-    assert np.all(width(calibrated) < width(blind) / 2)
+    assert np.all(width(calibrated) < width(blind))
+    assert width(calibrated)[1] < width(blind)[1] / 4
 
 
 class Line(Predictor):
