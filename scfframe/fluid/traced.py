@@ -87,12 +87,11 @@ class RowFluid:
         vapour, liquid = (
             Phase(self._energy, state, [pair[side] for pair in pairs], limits) for side in (0, 1)
         )
-        liquid_wins = liquid.g <= vapour.g
+        take_liquid = where(root == STABLE, liquid.g <= vapour.g, root > 0)
         if len(pairs) > 1:
             # Reference fluids must be on the same kind of root wherever they can be.
             bad_liquid, bad_vapour = _is_mixed(liquid.packing), _is_mixed(vapour.packing)
-            liquid_wins = where(bad_liquid == bad_vapour, liquid_wins, bad_vapour)
-        take_liquid = where(root == STABLE, liquid_wins, root > 0)
+            take_liquid = where(bad_liquid == bad_vapour, take_liquid, bad_vapour)
         packing = [where(take_liquid, dense, light) for light, dense in pairs]
         return Phase(self._energy, state, packing, limits)
 
