@@ -4,7 +4,7 @@
 
 It needs Tc, Pc and omega. It is not the form of the paper: for cholesterol in CO2 the two differ
 by up to 8 % in solubility. Extrapolating in omega turns the repulsive r^5 term negative, at Tr
-below 0.33 for omega = 0.6 and below 0.8 for omega = 1. There is no liquid there, so the fusion
+below 0.31 for omega = 0.6 and below 0.77 for omega = 1. There is no liquid there, so the fusion
 route and the stability test fail for such a solute; use the original form for it.
 """
 

@@ -22,10 +22,10 @@ _C = 1.3191
 
 @attrs.frozen
 class MMM(HelmholtzEoS):
-    """Mohsen-Nia-Modarress-Mansoori (1995)."""
+    """Mohsen-Nia-Modarress-Mansoori, a two-constant cubic."""
 
     name = "mmm"
-    citation = "Mohsen-Nia, Moddaress and Mansoori, J. Pet. Sci. Eng. 12 (1995) 127"
+    citation = "Mohsen-Nia, Modarress and Mansoori, as given by Ajchariyapagorn et al. (2008)"
     requires = ("Tc", "Pc")
     mixing_family = "two-covolume"
     default_mixing = "two-covolume"

@@ -1,0 +1,143 @@
+"""Chooses the properties of a model's kind, and runs them."""
+
+import importlib
+import inspect
+import typing
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+
+from scfframe import registry
+from scfframe.errors import InputError, did_you_mean
+from scfframe.interfaces import (
+    ActivityModel,
+    Correlation,
+    Databank,
+    EoS,
+    EquilibriumSolver,
+    MixingRule,
+    Model,
+    ParameterSet,
+    PropertyEstimator,
+    SolidFluidProblem,
+    SolidModel,
+)
+from scfframe.interfaces.empirical import Predictor
+from scfframe.testing import critical, fluids, samples, solid_fluid, solids
+from scfframe.testing.subject import Subject
+
+_Properties = Sequence[Callable[[Any], None]]
+
+# Imported when needed, so that checking one kind does not load the libraries of the others.
+_OF_THE_MODEL_ITSELF: dict[type[Model], tuple[str, str]] = {
+    PropertyEstimator: ("estimators", "PROPERTIES"),
+    Correlation: ("empirical", "CORRELATION_PROPERTIES"),
+    Predictor: ("empirical", "PREDICTOR_PROPERTIES"),
+    Databank: ("lookups", "DATABANK_PROPERTIES"),
+    ParameterSet: ("lookups", "PARAMETER_SET_PROPERTIES"),
+}
+
+
+@attrs.frozen
+class Verdict:
+    """How a model fared on one property. `failure` is None if the property holds."""
+
+    property: str
+    claim: str
+    failure: str | None
+
+
+def check(model: Model | type[Model] | str, properties: samples.Extras | None = None) -> None:
+    """Raise an `AssertionError` that names each broken invariant and its smallest failing state.
+
+    `model` is a model, its class, its name or `kind.name`. `properties` gives any that it needs
+    and that no databank has, as values for CO2, ethanol and decane: `{"m": [2.07, 2.38, 4.66]}`.
+    """
+    __tracebackhide__ = True
+    model = find(model)
+    failures = [f"- {v.property}: {v.failure}" for v in verdicts(model, properties) if v.failure]
+    if failures:
+        raise AssertionError("\n".join([f"{model.kind}.{model.name} fails:", *failures]))
+
+
+def verdicts(
+    model: Model | type[Model] | str, properties: samples.Extras | None = None
+) -> list[Verdict]:
+    """What `check` finds, as data."""
+    subject, tests = _plan(find(model), properties or {})
+    return [
+        Verdict(
+            test.__name__.replace("_", " "),
+            (inspect.getdoc(test) or "").partition("\n")[0],
+            _failure(test, subject),
+        )
+        for test in tests
+    ]
+
+
+def find(model: Model | type[Model] | str) -> Model:
+    if not isinstance(model, str):
+        return model if isinstance(model, Model) else model()
+    keys = registry.keys()
+    matches = [key for key in keys if model in (key, key.partition(".")[2])]
+    if len(matches) > 1:
+        raise InputError(f"'{model}' names {len(matches)} models. Say {' or '.join(matches)}.")
+    if not matches:
+        names = keys if "." in model else [key.partition(".")[2] for key in keys]
+        raise InputError(f"There is no model called '{model}'. {did_you_mean(model, names)}")
+    return registry.load(matches[0])
+
+
+def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties]:
+    """The properties for a model, and what they take."""
+    if isinstance(model, EoS):
+        rule = registry.get(MixingRule, _declared(model, "default_mixing"))
+        _declared(model, "mixing_family")
+        claims = [critical.critical_conditions] * (model.critical_tolerance is not None)
+        more = [fluids.ideal_gas_limit, fluids.extensivity, *claims]
+        return Subject(model, rule, extras), [*fluids.MIXTURE_PROPERTIES, *more]
+    if isinstance(model, MixingRule):
+        subject = Subject(samples.equation_for(_declared(model, "family")), model, extras)
+        return subject, [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit]
+    if isinstance(model, ActivityModel):
+        return fluids.liquid_of(model, extras), fluids.MIXTURE_PROPERTIES
+    if isinstance(model, SolidModel):
+        return solids.Solid(model, extras), solids.PROPERTIES
+    if isinstance(model, EquilibriumSolver):
+        lineage = [vars(base) for base in type(model).__mro__]
+        generics = [generic for own in lineage for generic in own.get("__orig_bases__", ())]
+        if any(SolidFluidProblem in typing.get_args(generic) for generic in generics):
+            return solid_fluid.Saturation(model), solid_fluid.PROPERTIES
+        by_name = _exported("vle", "PROPERTIES")
+        for own in lineage:
+            if own.get("name") in by_name:
+                return model, by_name[own["name"]]
+    for kind, place in _OF_THE_MODEL_ITSELF.items():
+        if isinstance(model, kind):
+            return model, _exported(*place)
+    raise InputError(
+        f"No invariants are known for {model.kind}.{model.name}. There are some for each of "
+        "scfframe's interfaces, and for solvers of the problems that it poses."
+    )
+
+
+def _exported(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(f"scfframe.testing.{module}"), name)
+
+
+def _declared(model: Model, name: str) -> str:
+    if not hasattr(model, name):
+        raise InputError(f"{model.kind}.{model.name} does not set `{name}`.")
+    return str(getattr(model, name))
+
+
+def _failure(test: Callable[[Any], None], subject: Any) -> str | None:
+    try:
+        test(subject)
+    except Exception as error:  # noqa: BLE001  A plugin can fail in any way, and that is a verdict.
+        kind = "" if isinstance(error, AssertionError) else f"{type(error).__name__}: "
+        # Hypothesis puts the smallest failing case in the notes.
+        text = " ".join([f"{kind}{error}", *getattr(error, "__notes__", ())])
+        return " ".join(text.split()) or "An assertion failed."
+    return None

@@ -1,0 +1,68 @@
+"""The substances on which models are tried. Their constants are typical values, not data."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scfframe import estimation, registry
+from scfframe.components import Component
+from scfframe.errors import InputError, MissingPropertyError, PluginError
+from scfframe.interfaces import EoS, MixingRule, Model
+
+Extras = Mapping[str, Sequence[Any]]
+"""Further properties: for each name, its values for CO2, ethanol and decane."""
+
+NAMES = ("CO2", "ethanol", "decane")
+_IDENTITIES = (("O=C=O", "124-38-9"), ("CCO", "64-17-5"), ("CCCCCCCCCC", "124-18-5"))
+_PROPERTIES: Extras = {
+    "Tc": (304.12, 513.92, 617.7),
+    "Pc": (7.374e6, 6.148e6, 2.11e6),
+    "Vc": (94e-6, 167e-6, 624e-6),
+    "omega": (0.225, 0.649, 0.49),
+    "molar_mass": (0.04401, 0.04607, 0.14228),
+    "unifac_groups": ({"CO2": 1}, {"CH3": 1, "CH2": 1, "OH": 1}, {"CH3": 2, "CH2": 8}),
+}
+
+
+def components(models: Sequence[Model], extras: Extras) -> list[Component]:
+    """CO2, ethanol and decane, with all that `models` read."""
+    for name, values in extras.items():
+        if not isinstance(values, Sequence) or len(values) != len(NAMES):
+            raise InputError(f"Give '{name}' three values: for {', '.join(NAMES)}.")
+    known = {**_PROPERTIES, **extras}
+    return [
+        completed(Component(name, *identity, **{key: row[i] for key, row in known.items()}), models)
+        for i, (name, identity) in enumerate(zip(NAMES, _IDENTITIES, strict=True))
+    ]
+
+
+def completed(component: Component, models: Sequence[Model]) -> Component:
+    for model in models:
+        for name in model.requires:
+            if name in component:
+                continue
+            try:
+                component = estimation.resolve(component, {name: f"'{model.name}'"})
+            except MissingPropertyError as error:
+                raise MissingPropertyError(
+                    f"'{model.name}' needs '{name}', which is not known for the test substance "
+                    f"{component.name}. Give it for {', '.join(NAMES)} from Python: "
+                    f"scfframe.testing.check(model, properties={{'{name}': [a, b, c]}})."
+                ) from error
+        component = component.with_properties(**{**model.defaults, **component.properties})
+    return component
+
+
+def equation_for(family: str) -> EoS:
+    """An equation of this family. One of ours is preferred, so that a failure is not its fault."""
+    fitting = [
+        eos for eos in registry.available(EoS) if getattr(eos, "mixing_family", None) == family
+    ]
+    if not fitting:
+        raise PluginError(f"No installed equation of state takes rules of the family '{family}'.")
+    return min(fitting, key=lambda eos: registry.provider(f"eos.{eos.name}") != "scfframe")
+
+
+def usual_models() -> tuple[EoS, MixingRule]:
+    """A cubic equation and its default rule, for trying out solvers."""
+    eos = equation_for("cubic")
+    return eos, registry.get(MixingRule, eos.default_mixing)
