@@ -20,6 +20,7 @@ _FLAGS = (
     ("temperature_column", "HEADING", "the column of temperatures, by heading or number from 1"),
     ("pressure_column", "HEADING", "the column of pressures"),
     ("solubility_column", "HEADING", "the column of solubilities"),
+    ("cosolvent_column", "HEADING", "the column of amounts of cosolvent"),
 )
 
 

@@ -1,7 +1,16 @@
 """Reads measured data as researchers keep them, and says how they were understood."""
 
+from scfframe.readers.checks import above_melting_point
 from scfframe.readers.options import DataOptions
-from scfframe.readers.read import read_data
+from scfframe.readers.read import examine, read_data
 from scfframe.readers.reading import Column, LeftOut, Reading
 
-__all__ = ["Column", "DataOptions", "LeftOut", "Reading", "read_data"]
+__all__ = [
+    "Column",
+    "DataOptions",
+    "LeftOut",
+    "Reading",
+    "above_melting_point",
+    "examine",
+    "read_data",
+]

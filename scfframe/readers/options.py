@@ -20,9 +20,10 @@ class DataOptions:
     solubility_unit: str | None = None
     cosolvent_unit: str | None = None
     temperature_column: str | None = None
-    """A heading, or a column's number from 1, as are the next two."""
+    """A heading, or a column's number from 1, as are the next three."""
     pressure_column: str | None = None
     solubility_column: str | None = None
+    cosolvent_column: str | None = None
     solute: str | None = None
     """A name, CAS number or SMILES: what the solute is, or which of the file's to read."""
     solvent: str | None = None

@@ -4,6 +4,8 @@ import attrs
 
 from scfframe.measurements import SolubilityData, VLEData
 
+EXPANDED_LIQUID = "a solid in a gas-expanded liquid, not in a supercritical fluid"
+
 
 @attrs.frozen
 class Column:
@@ -31,4 +33,6 @@ class Reading:
     data: SolubilityData | VLEData
     columns: tuple[Column, ...]
     left_out: tuple[LeftOut, ...]
+    """Every row that gave no point, titles and footnotes too."""
     warnings: tuple[str, ...]
+    """All that a user should be told, including which measurements were left out."""

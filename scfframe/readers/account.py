@@ -1,0 +1,51 @@
+"""The record that is kept while a source is read."""
+
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+
+from scfframe.arrays import Integers
+from scfframe.errors import InputError
+from scfframe.readers.options import DataOptions
+from scfframe.readers.reading import Column, LeftOut
+
+_ROWS_SHOWN = 5
+
+
+@attrs.define
+class Account:
+    """What was understood, passed over and refused so far."""
+
+    name: str
+    options: DataOptions
+    columns: list[Column] = attrs.field(factory=list)
+    passed_over: list[LeftOut] = attrs.field(factory=list)
+    """Rows that nobody would miss: titles, footnotes and the solutes that were not asked for."""
+    refused: list[LeftOut] = attrs.field(factory=list)
+    """Measurements that cannot be used, of which the user is warned."""
+    warnings: list[str] = attrs.field(factory=list)
+
+    def error(self, message: str, row: int | None = None) -> InputError:
+        place = self.name if row is None else f"{self.name}, row {row}"
+        return InputError(f"{place}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def refuse(self, rows: Iterable[int], reason: str) -> None:
+        self.refused.extend(LeftOut(int(row), reason) for row in rows)
+
+
+def quoted(text: object, length: int = 60) -> str:
+    """A user's text for a message: short, and on one line."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[: length + 1]).strip()
+    return f"'{shown[:length]}...'" if len(shown) > length else f"'{shown}'"
+
+
+def row_list(rows: Integers | list[int]) -> str:
+    """Such as "row 3" or "rows 3, 4, 7, 8, 9 and 12 more"."""
+    ordered = np.unique(rows)
+    shown = ", ".join(map(str, ordered[:_ROWS_SHOWN]))
+    more = f" and {len(ordered) - _ROWS_SHOWN:,} more" if len(ordered) > _ROWS_SHOWN else ""
+    return f"row{'s' if len(ordered) > 1 else ''} {shown}{more}"

@@ -1,0 +1,153 @@
+"""The ways of stating how much is dissolved: `10^5 y`, `S/(g·L⁻¹)`, `ethanol (wt %)`."""
+
+import re
+
+import attrs
+
+MOLE_FRACTION = "mole fraction"
+MASS_FRACTION = "mass fraction"
+MOLE_RATIO = "mol/mol of solvent"
+MASS_RATIO = "kg/kg of solvent"
+MOLALITY = "mol/kg of solvent"
+MASS_CONCENTRATION = "g/L"
+MOLAR_CONCENTRATION = "mol/m3"
+FRACTIONS = (MOLE_FRACTION, MASS_FRACTION)
+
+_MASSES = {"kg": 1.0, "g": 1e-3, "mg": 1e-6, "μg": 1e-9, "ug": 1e-9, "ng": 1e-12}
+_MOLES = {"kmol": 1e3, "mol": 1.0, "mmol": 1e-3, "μmol": 1e-6, "umol": 1e-6}
+_VOLUMES = {"m3": 1.0, "l": 1e-3, "dm3": 1e-3, "ml": 1e-6, "cm3": 1e-6}
+_RATIOS = (
+    (_MOLES, _MOLES, MOLE_FRACTION),
+    (_MASSES, _MASSES, MASS_RATIO),
+    (_MOLES, _MASSES, MOLALITY),
+    (_MASSES, _VOLUMES, MASS_CONCENTRATION),
+    (_MOLES, _VOLUMES, MOLAR_CONCENTRATION),
+)
+_UNIT = "|".join([*_MASSES, *_MOLES, *_VOLUMES])
+_RATIO = re.compile(rf"\b({_UNIT}) (100|1000)? ?({_UNIT})\b")
+_PARTS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
+_POWER = re.compile(
+    r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?[({]? ?(?P<raised>[-+]?\d\d?)"
+    r"|(?:1(?:\.0)?|(?<![a-z]))e(?P<e>[-+]?\d\d?)"
+    # A superscript pasted from a paper arrives on the line: 105 y.
+    r"|10(?P<flat>[-+]\d\d?|[1-9])"
+    rf"|1(?P<zeros>0+)(?! ?(?:{_UNIT})\b))(?![\d.])"
+)
+_SPELLINGS = (
+    (r"per ?cent(age)?|\bpct\b", "%"),
+    (r"\bppmw\b", "mass ppm"),
+    (r"\b(mol|mole|molar|mass|weight|wt)\.? ?frac(tions?|t)?\b", r"\1 fraction"),
+    (r"\bmolar (?=fraction|%)|\bmoles?\b", "mol "),
+    (r"\b(weight|wt|w ?/ ?w|m ?/ ?m)\b", "mass"),
+    (r"\blit(re|er)s?\b", "l"),
+    (r"\b([cd]?m) ?\^?-?3\b", r"\g<1>3"),
+    (r"(?<=[a-z]) ?\^?-1\b", " "),
+    (r"\b([yxw]\d?)(?=exp|calc?\b|co2)", r"\1 "),
+    (r"\b([yxw]) (\d)\b", r"\1\2"),
+    (r"\bco-solvent|\bmodifier|\bentrainer", "cosolvent"),
+    (r"carbon dioxide|\bsc-?co2|\bco 2", "co2"),
+    (r"\blog ?(10)\b|\blg\b", "lg"),
+    (r"\b(ln|lg|log)(?=y)", r"\1 "),
+)
+_FILLERS = frozenset(
+    {"of", "in", "at", "per", "the", "exp", "expt", "exptl", "experimental", "measured", "obs"}
+    | {"mean", "average", "avg", "equilibrium", "eq", "supercritical", "fluid", "scf", "solvent"}
+    | {"amount", "content", "value", "dimensionless", "-", "a", "b", "free", "solute-free"}
+)
+_SYMBOL = re.compile(r"([yxw])(\d?)|([sc])\d?|(solubilit(?:y|ies)|conc|concentration)")
+
+
+@attrs.frozen
+class Amount:
+    """What some words say of an amount. A number times `factor` is on the `basis`."""
+
+    basis: str | None = None
+    power: int = 0
+    size: float = 1.0
+    """Of the unit, such as 0.01 for per cent."""
+    logarithm: str = ""
+    symbol: str = ""
+    """y, x, w, s (also for c) or "solubility"."""
+    subscript: str = ""
+    words: tuple[str, ...] = ()
+    """Those that are neither symbol nor unit."""
+
+    @property
+    def factor(self) -> float:
+        return self.size * 10.0**-self.power
+
+    @property
+    def unit(self) -> str:
+        scale = "" if abs(self.factor - 1) < 1e-12 else f"{self.factor:g} × "
+        return f"{self.logarithm} {scale}{self.basis}".strip()
+
+
+def take_power(text: str) -> tuple[set[int], str]:
+    """The powers of ten in a `plain` text, without their signs, and the rest of it.
+
+    Journals write both y × 10⁵ and y × 10⁻⁵ above a 6.66 that stands for 6.66 × 10⁻⁵.
+    """
+    powers = set()
+    for match in _POWER.finditer(text):
+        zeros = match["zeros"]
+        powers.add(
+            len(zeros) if zeros else abs(int(match["raised"] or match["e"] or match["flat"]))
+        )
+    rest = _POWER.sub("\t", text)
+    if re.search(r"y|solub|frac|\bs\b", rest):
+        rest = re.sub(r"x ?\(?\t|\t ?x(?= ?[ys])", " ", rest)
+    return powers, rest.replace("\t", " ")
+
+
+def parse_amount(text: str) -> Amount:
+    """Read a `plain` heading or unit."""
+    powers, text = take_power(re.sub(r"\blog ?10", "lg ", text.replace("_", " ")))
+    for pattern, replacement in _SPELLINGS:
+        text = re.sub(pattern, replacement, text)
+    tokens = [token for token in re.findall(r"[%‰±]|[^\W_][\w-]*", text) if token not in _FILLERS]
+    # "g solute/kg CO2" names the substances inside the unit.
+    line = re.sub(rf"\b({_UNIT}) (?:solute|co2)\b(?! fraction)", r"\1", " ".join(tokens))
+    basis, size, line = _take_ratio(line)
+    symbol = subscript = logarithm = ""
+    words = []
+    kinds = set()
+    for token in dict.fromkeys(line.split()):
+        if match := _SYMBOL.fullmatch(token):
+            if match[1] or not symbol:
+                symbol = match[1] or ("s" if match[3] else "solubility")
+                subscript = match[2] or ""
+        elif token in _PARTS:
+            size *= _PARTS[token]
+            kinds.add("fraction")
+        elif token in ("mol", "mass", "fraction", "solution"):
+            kinds.add(token)
+        elif token in ("ln", "lg", "log"):
+            logarithm = token
+        else:
+            words.append(token)
+    if len(powers) > 1:
+        words.append("10^?")
+    basis = _basis(basis, kinds, symbol)
+    return Amount(basis, max(powers, default=0), size, logarithm, symbol, subscript, tuple(words))
+
+
+def _take_ratio(line: str) -> tuple[str | None, float, str]:
+    if match := _RATIO.search(line):
+        for above, below, basis in _RATIOS:
+            if match[1] in above and match[3] in below:
+                size = above[match[1]] / below[match[3]] / int(match[2] or 1)
+                return basis, size, line.replace(match[0], " ")
+    return None, 1.0, line
+
+
+def _basis(ratio: str | None, kinds: set[str], symbol: str) -> str | None:
+    if ratio == MASS_RATIO and (kinds & {"fraction", "solution"} or symbol == "w"):
+        return MASS_FRACTION
+    if ratio or {"mol", "mass"} <= kinds:
+        return ratio
+    if "fraction" in kinds or symbol in ("x", "y", "w"):
+        if "mass" in kinds or (symbol == "w" and "mol" not in kinds):
+            return MASS_FRACTION
+        if "mol" in kinds or symbol in ("x", "y"):
+            return MOLE_FRACTION
+    return None

@@ -1,0 +1,250 @@
+"""The substances in a file: one spelling for each, and the ones that the options ask for."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from scfframe import limits
+from scfframe.arrays import Flags, Integers, Texts
+from scfframe.components import Component, name_key
+from scfframe.errors import InputError, did_you_mean
+from scfframe.measurements import Measurements, SolubilityData, VLEData, distinct
+from scfframe.readers.account import Account, quoted
+from scfframe.readers.header import cell_text
+from scfframe.readers.numbers import NOT_MEASURED, Cell, plain
+from scfframe.readers.options import option
+from scfframe.readers.reading import LeftOut
+
+Data = TypeVar("Data", bound=Measurements)
+Solubilities = TypeVar("Solubilities", bound=SolubilityData)
+
+_CO2 = re.compile(r"(sc|supercritical)?(co2|carbondioxide)|124389")
+_OTHER_GASES = frozenset(
+    {"ethane", "ethylene", "ethene", "propane", "propylene", "propene", "methane", "nitrogen"}
+    | {"trifluoromethane", "fluoroform", "chlorotrifluoromethane", "1,1,1,2tetrafluoroethane"}
+    | {"nitrousoxide", "dinitrogenoxide", "xenon", "sulfurhexafluoride", "ammonia", "argon"}
+)
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+
+
+def repeated(text: str, size: int) -> Texts:
+    """A column in which every row is `text`."""
+    column = np.empty(size, dtype=object)
+    column.fill(text)
+    return column
+
+
+def codes(names: Texts) -> Integers:
+    """Each name as its place in `distinct(names)`."""
+    numbering = {name: code for code, name in enumerate(distinct(names))}
+    return np.fromiter(map(numbering.__getitem__, names.tolist()), np.intp, len(names))
+
+
+def is_gas(name: str) -> bool:
+    """Whether this is one of the gases that serve as supercritical solvents."""
+    return _key(name) == "co2" or _key(name) in _OTHER_GASES
+
+
+def tidy_names(cells: Sequence[Cell], what: str, account: Account) -> Texts:
+    """Names without stray spaces and control codes. A dash or "none" is no name."""
+    written = dict.fromkeys(cells, "")
+    if not all(isinstance(cell, str) for cell in written):
+        cells = [cell_text(cell) if not isinstance(cell, str) else cell for cell in cells]
+        written = dict.fromkeys(cells, "")
+    where = f"{account.name}, the {what} column"
+    limits.enforce(
+        f"{where}, different names", len(written), limits.NAMES_IN_A_FILE, "Split the file."
+    )
+    for cell in written:
+        text = cell_text(cell)
+        limits.enforce(
+            f"{where}, characters in a cell", len(text), limits.SMILES_LENGTH, "Shorten it."
+        )
+        text = unicodedata.normalize("NFC", _CONTROL.sub("", text)).strip()
+        absent = plain(text) in NOT_MEASURED or (
+            what == "cosolvent" and plain(text) in ("0", "no", "pure")
+        )
+        written[cell] = "" if absent else text
+    return np.fromiter(map(written.__getitem__, cells), object, len(cells))
+
+
+def settle_vle(data: VLEData, account: Account) -> VLEData:
+    """Vapour-liquid data with their substances named, and only those that were asked for."""
+    data = attrs.evolve(data, solvent=_unified(data.solvent), gas=_unified(data.gas))
+    return _settle(data, "solvent", account)
+
+
+def settle_solubility(data: Solubilities, account: Account) -> Solubilities:
+    """Solubilities with their substances named, and only those that were asked for."""
+    only_structure = (data.solute == "") & (account.options.solute is None or _several(data.smiles))
+    data = attrs.evolve(
+        data,
+        solute=np.where(only_structure, data.smiles, _unified(data.solute)),
+        solvent=_unified(data.solvent),
+        cosolvent=_unified(np.where(data.cosolvent_fraction == 0, "", data.cosolvent)),
+    )
+    data = _spread_properties(data, account)
+    data = _settle(_settle(data, "solute", account), "solvent", account)
+    return _settle_cosolvent(data, account)
+
+
+def _key(name: str) -> str:
+    key = name_key(name).rstrip(".")
+    return "co2" if _CO2.fullmatch(key) else key
+
+
+def _several(names: Texts) -> bool:
+    return len(set(names.tolist()) - {""}) > 1
+
+
+def _unified(names: Texts) -> Texts:
+    """Every spelling of a name as its commonest. Those that read as SMILES stay apart."""
+    counts = Counter(names.tolist())
+    # c1ccccc1 is benzene and C1CCCCC1 is cyclohexane.
+    keys = {
+        name: name if re.fullmatch(r"[\[\]()=#@+/\\\dCcNnOoSsFlBrH-]{5,}", name) else _key(name)
+        for name in counts
+    }
+    commonest: dict[str, str] = {}
+    for name, _ in counts.most_common():
+        is_abbreviation = keys[name] == "co2" and name_key(name).startswith("s")
+        commonest.setdefault(keys[name], "CO2" if is_abbreviation else name)
+    spelling = {name: commonest[key] for name, key in keys.items()}
+    return np.fromiter(map(spelling.__getitem__, names.tolist()), object, len(names))
+
+
+def _spread_properties(data: Solubilities, account: Account) -> Solubilities:
+    """A structure or a melting point given once holds for all the rows of its solute."""
+    solutes = codes(data.solute)
+    changes: dict[str, Any] = {}
+    for field in ("smiles", "Tm", "fusion_enthalpy"):
+        column = getattr(data, field)
+        given = column != "" if field == "smiles" else ~np.isnan(column)
+        rows = np.flatnonzero(given)
+        named, first = np.unique(solutes[rows], return_index=True)
+        source = np.full(len(data), -1)
+        source[named] = rows[first]
+        source = source[solutes]
+        changes[field] = np.where(given | (source < 0), column, column[source])
+        if (differs := given & (column != column[source])).any():
+            place = int(differs.argmax())
+            account.warn(
+                f"Rows {data.row[source[place]]} and {data.row[place]} give different values of "
+                f"{field} for {quoted(data.solute[place]) if data.solute[place] else 'the solute'}."
+            )
+    return attrs.evolve(data, **changes)
+
+
+def _settle(data: Data, field: str, account: Account) -> Data:
+    """Fill in or select by the option that has the name of `field`."""
+    names, wanted = getattr(data, field), getattr(account.options, field)
+    present = [name for name in distinct(names) if name]
+    if len(present) > 1:
+        account.refuse(data.row[names == ""], f"its {field} is not named")
+        data = data.take(names != "")
+    else:
+        everywhere: dict[str, Any] = {field: repeated(next(iter(present), wanted or ""), len(data))}
+        data = attrs.evolve(data, **everywhere)
+    if not wanted or not present:
+        return data
+    names = getattr(data, field)
+    structures = {}
+    if isinstance(data, SolubilityData) and field == "solute":
+        structures = dict(zip(names.tolist(), data.smiles.tolist(), strict=True))
+    matches = [name for name in present if name == wanted] or [
+        name for name in present if _key(name) == _key(wanted) and not _is_smiles(wanted, name)
+    ]
+    if not matches and len(structures) == 1 and _is_smiles(wanted):
+        if (stated := structures[present[0]]) and _structure(stated) != _structure(wanted):
+            account.warn(f"The SMILES {quoted(wanted)} replaces the file's {quoted(stated)}.")
+        supplied: dict[str, Any] = {"smiles": repeated(wanted, len(data))}
+        return attrs.evolve(data, **supplied)
+    matches = matches or _same_substances(wanted, present, structures)
+    return _select(data, field, matches, present, np.zeros(len(data), dtype=bool), account)
+
+
+def _settle_cosolvent(data: Solubilities, account: Account) -> Solubilities:
+    wanted = account.options.cosolvent
+    present = [name for name in distinct(data.cosolvent) if name]
+    unnamed = (data.cosolvent == "") & (data.cosolvent_fraction != 0)
+    if unnamed.any() and not present:
+        if not wanted:
+            raise account.error(
+                "there are amounts of cosolvent, but no name. Add a column 'cosolvent', "
+                f"or give {option('cosolvent', 'ethanol')}."
+            )
+        return attrs.evolve(data, cosolvent=np.where(unnamed, repeated(wanted, 1), data.cosolvent))
+    account.refuse(data.row[unnamed], "its cosolvent is not named")
+    data = data.take(~unnamed) if unnamed.any() else data
+    if not wanted or not present:
+        return data
+    matches = [name for name in present if _key(name) == _key(wanted)]
+    matches = matches or _same_substances(wanted, present, {})
+    return _select(data, "cosolvent", matches, present, data.cosolvent == "", account)
+
+
+def _select(
+    data: Data, field: str, matches: list[str], present: list[str], also: Flags, account: Account
+) -> Data:
+    wanted = getattr(account.options, field)
+    if not matches:
+        raise account.error(
+            f"it has no {field} {quoted(wanted)} (from --{field}, or a study's {field}). "
+            + did_you_mean(wanted, present)
+        )
+    names = getattr(data, field)
+    kept = also | np.fromiter(map(set(matches).__contains__, names.tolist()), bool, len(data))
+    reasons = {name: f"its {field} is {quoted(name)}, not {quoted(wanted)}" for name in present}
+    others = zip(data.row[~kept].tolist(), names[~kept].tolist(), strict=True)
+    account.passed_over.extend(LeftOut(row, reasons[name]) for row, name in others)
+    return data.take(kept)
+
+
+def _same_substances(wanted: str, names: list[str], structures: dict[str, str]) -> list[str]:
+    """Those of `names` that have the structure or CAS number of `wanted`."""
+    target = _identify(wanted)
+    if target is None:
+        return []
+    structure = _structure(target.smiles)
+    if matches := [n for n in names if structure and _structure(structures.get(n)) == structure]:
+        return matches
+    found = {name: _identify(structures.get(name) or name) for name in names}
+    return [
+        name
+        for name, other in found.items()
+        if other is not None
+        if (target.cas and other.cas == target.cas)
+        or (structure and _structure(other.smiles) == structure)
+    ]
+
+
+def _identify(name: str) -> Component | None:
+    from scfframe.estimation.identity import identified
+
+    try:
+        return identified(Component(name))
+    except InputError:
+        return None
+
+
+def _is_smiles(*texts: str) -> bool:
+    return all(_structure(text) for text in texts)
+
+
+def _structure(smiles: str | None) -> str | None:
+    """The canonical SMILES, or None if this is not one."""
+    from scfframe.interfaces.molecules import looks_like_smiles, molecule
+
+    if not smiles or len(smiles) > limits.SMILES_LENGTH or not looks_like_smiles(smiles):
+        return None
+    from rdkit import Chem
+
+    try:
+        return str(Chem.MolToSmiles(molecule(smiles)))
+    except InputError:
+        return None

@@ -1,0 +1,212 @@
+"""Numbers as they are printed: 6.66×10⁻⁵, 6,66E-05, 1.23 ± 0.04, 1.23(4), 35 °C."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from scfframe.arrays import Flags, Floats
+from scfframe.readers.account import Account, quoted
+from scfframe.readers.options import option
+
+Cell = str | float
+Row = tuple[int, Sequence[Cell]]
+"""A row's number, from 1, and its cells."""
+
+NOT_MEASURED = frozenset(
+    {"", "-", "--", "---", "...", "na", "n/a", "n.a.", "nd", "n.d.", "nan", "<na>", "none", "null"}
+)
+
+_LONGEST = 80
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("×·⋅∙•✕∗", "*")
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("ᵃᵇᶜᵈᵉᶠᵍʰª†‡§\u200b\ufeff\0")
+    | {"’": "'"}
+)
+_DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
+_POWER = (
+    r"(?: ?e ?[-+]? ?\d{1,3}"
+    r"| ?[x*] ?10 ?(?:\^|\*\*)? ?[({]?[-+]? ?\d{1,3}[)}]?"
+    r"| 10(?:\^[-+]?|-)\d{1,3})"
+)
+_NUMBER = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+]?)(?P<digits>{_DIGITS})(?P<power>{_POWER})?"
+    rf"(?: ?± ?(?P<spread>{_DIGITS})(?P<spread_power>{_POWER})?(?P<percent> ?%)?"
+    rf"|\((?P<last>\d{{1,3}})\)| ?\(±? ?(?P<bracketed>{_DIGITS})\))?"
+    rf"(?(open)\))(?P<shared>{_POWER})? ?(?P<suffix>[^\W\d].*|[°%*].*)?"
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)([.,])\d*")
+_MARKED = re.compile(r"(\d*[.,][\d.,]*\d)( ?[ex*])?")
+_PLAIN = re.compile(r"\s*[-+]?\d{1,20}(?:[.,]\d{1,30})?(?:[eE][-+]?\d{1,3})?\s*")
+
+
+class Number(NamedTuple):
+    value: float
+    uncertainty: float = math.nan
+    suffix: str = ""
+    """What follows the number: a unit or the mark of a footnote."""
+
+
+@attrs.frozen(eq=False)
+class Numbers:
+    """A column. A cell that holds no number is NaN."""
+
+    values: Floats
+    uncertainties: Floats
+    suffixes: dict[str, list[int]]
+    """The places at which each suffix stands."""
+
+
+def plain(text: str) -> str:
+    """Lower case, with one spelling of each sign: `10⁻⁵ × Y₂` becomes `10^-5 * y2`."""
+    if not text.isascii() or "\0" in text:
+        text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)}", text)
+        text = re.sub("[₀-₉]+", r"\g<0> ", text)
+        text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)
+    return " ".join(text.casefold().replace("+/-", "±").replace("+-", "±").split())
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def is_plain_number(cell: Cell) -> bool:
+    """A quick test that most numbers pass."""
+    return not isinstance(cell, str) or _PLAIN.fullmatch(cell) is not None
+
+
+def not_measured(cells: Sequence[Cell], among: Flags) -> Flags:
+    """Which of the cells `among` say that there is no value, such as a dash."""
+    found = np.zeros(len(cells), dtype=bool)
+    for place in np.flatnonzero(among).tolist():
+        found[place] = plain(str(cells[place])[:_LONGEST]) in NOT_MEASURED
+    return found
+
+
+def parse_number(cell: Cell, mark: str = ".") -> Number | None:
+    """The number in a cell. `mark` only decides the likes of 1,234, which could be either."""
+    if not isinstance(cell, str):
+        return Number(cell)
+    if mark == "," and "." not in cell and _PLAIN.fullmatch(cell):
+        return Number(float(cell.replace(",", ".")))
+    if len(cell) > _LONGEST:
+        return None
+    match = _NUMBER.fullmatch(re.sub(r"^10\^", "1*10^", plain(cell).lstrip("'")))
+    if match is None:
+        return None
+    has_power = match["power"] or match["shared"]
+    digits = _decimal(match["digits"], None if has_power else mark)
+    if digits is None or (match["power"] and match["shared"]):
+        return None
+    power = _exponent(has_power)
+    spread = _decimal(match["spread"] or match["bracketed"] or "", mark)
+    spread_power = _exponent(match["spread_power"]) + _exponent(match["shared"])
+    if spread and match["spread_power"] and not has_power:
+        # In 1.23 ± 0.04 × 10⁻⁵ the power belongs to both; in 12.3 ± 4e-1 it does not.
+        printed = "e" not in match["spread_power"] or float(spread) < 1
+        power = spread_power if printed and float(spread) < float(digits) else 0
+    value = float(f"{match['sign']}{digits}e{power}")
+    uncertainty = math.nan
+    if match["last"]:
+        uncertainty = float(f"{match['last']}e{power - len(digits.partition('.')[2])}")
+    elif spread and match["percent"]:
+        uncertainty = abs(value) * float(spread) / 100
+    elif spread:
+        uncertainty = float(f"{spread}e{spread_power}")
+    return Number(value, uncertainty, match["suffix"] or "")
+
+
+def parse_column(cells: Sequence[Cell], mark: str) -> Numbers:
+    """The numbers in `cells`."""
+    size = len(cells)
+    uncertainties = np.full(size, np.nan)
+    if mark == ".":
+        with suppress(ValueError):
+            return Numbers(np.fromiter(map(float, cells), np.float64, size), uncertainties, {})
+    values = np.full(size, np.nan)
+    suffixes: dict[str, list[int]] = {}
+    last: Cell = ""
+    number = None
+    for place, cell in enumerate(cells):
+        if cell != last:
+            last, number = cell, _quickly(cell, mark)
+        if number is not None:
+            values[place], uncertainties[place] = number.value, number.uncertainty
+            if number.suffix:
+                suffixes.setdefault(number.suffix, []).append(place)
+    return Numbers(values, uncertainties, suffixes)
+
+
+def decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[str]:
+    """The decimal mark of each column, from the column itself or else from the others."""
+    if given := account.options.decimal_mark:
+        return [given] * len(columns)
+    texts = [[cell for cell in column if isinstance(cell, str)] for column in columns]
+    if not any("," in "".join(column) for column in texts):
+        return ["."] * len(columns)
+    evidence = [_evidence(dict.fromkeys(column)) for column in texts]
+    anywhere = set().union(*(certain for certain, _ in evidence))
+    marks = []
+    for certain, doubtful in evidence:
+        known = certain or anywhere
+        for sign, example in doubtful.items():
+            # A mark is taken to group thousands only if the column itself uses the other one.
+            if known != {sign} and len(certain) != 1 and (sign == "," or "." not in known):
+                raise account.error(
+                    f"{quoted(example)} could be {example.replace(',', '.')} or "
+                    f"{example.replace(sign, '')}. Say which is the decimal mark: "
+                    f"{option('decimal', 'comma')}, or 'point'."
+                )
+        marks.append("," if known == {","} else ".")
+    return marks
+
+
+def _quickly(cell: Cell, mark: str) -> Number | None:
+    if mark == "." and isinstance(cell, str) and "," not in cell and _PLAIN.fullmatch(cell):
+        return Number(float(cell))
+    return parse_number(cell, mark)
+
+
+def _evidence(cells: Iterable[str]) -> tuple[set[str], dict[str, str]]:
+    """The signs that are certainly decimal marks, and an example of each that may not be."""
+    certain: set[str] = set()
+    doubtful: dict[str, str] = {}
+    for cell in cells:
+        simple = _PLAIN.fullmatch(cell)
+        if not simple and parse_number(cell) is None:
+            continue
+        for digits, power in _MARKED.findall(cell.lower() if simple else plain(cell)):
+            grouped = None if power else _GROUPED.fullmatch(digits)
+            if not grouped:
+                certain.add("," if digits.rfind(",") > digits.rfind(".") else ".")
+            elif digits.count(grouped[1]) == 1:
+                doubtful.setdefault(grouped[1], digits)
+    return certain, doubtful
+
+
+def _decimal(digits: str, mark: str | None) -> str | None:
+    """`digits` as Python writes them, or None if they are not one number."""
+    digits = digits.replace(" ", "").replace("'", "")
+    if both := _GROUPED_WITH_DECIMALS.fullmatch(digits):
+        return digits.replace(both[1], "").replace(",", ".")
+    grouped = _GROUPED.fullmatch(digits)
+    if grouped and (digits.count(grouped[1]) > 1 or mark not in (None, grouped[1])):
+        return digits.replace(grouped[1], "")
+    digits = digits.replace(",", ".")
+    return digits if digits and digits.count(".") <= 1 else None
+
+
+def _exponent(power: str | None) -> int:
+    if not power:
+        return 0
+    written = power if "e" in power else power.partition("10")[2]
+    return int(re.sub(r"[^-\d]", "", written))

@@ -1,0 +1,315 @@
+"""Turns the cells of a table into points."""
+
+import itertools
+import re
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from scfframe import limits
+from scfframe.arrays import Flags, Floats, Texts
+from scfframe.measurements import VLEData
+from scfframe.readers import quantities
+from scfframe.readers.account import Account, quoted, row_list
+from scfframe.readers.amounts import MOLE_FRACTION
+from scfframe.readers.conversion import StatedSolubility
+from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role
+from scfframe.readers.layout import Table
+from scfframe.readers.names import is_gas, repeated, tidy_names
+from scfframe.readers.numbers import (
+    Cell,
+    Numbers,
+    decimal_marks,
+    is_blank,
+    not_measured,
+    parse_column,
+    plain,
+)
+from scfframe.readers.options import option
+from scfframe.readers.reading import EXPANDED_LIQUID, Column, LeftOut
+from scfframe.readers.series import Kind, Series, find_series
+
+_CONDITIONS = (Role.TEMPERATURE, Role.PRESSURE)
+_WRITTEN_ONCE = (*_CONDITIONS, Role.SOLUTE, Role.SOLVENT, Role.GAS)
+_DITTO = ("〃", "''", '"', "”", "ditto")
+_IN_VLE = {Role.SOLUBILITY: "gas in the vapour", Role.LIQUID: "gas in the liquid"}
+
+
+def table_points(table: Table, account: Account) -> list[StatedSolubility | VLEData]:
+    """The points of each series, without the rows that lack a number."""
+    kind, series = find_series(table, account)
+    points = len(table.rows) * len(series)
+    limits.enforce(f"{account.name}, points", points, limits.ROWS, "Split the file.")
+    described = {i: Column(h.text, "ignored") for i, h in enumerate(table.headings) if h.text}
+    found: list[StatedSolubility | VLEData] = []
+    if kind is Kind.EXPANDED_LIQUID:
+        account.refuse(table.rows, EXPANDED_LIQUID)
+        for place, heading in enumerate(table.headings):
+            if heading.role is not Role.IGNORED:
+                described[place] = Column(heading.text, heading.role.value, heading.unit)
+    else:
+        for each in series:
+            reader = _SeriesReader(table, each, account, described, kind, len(series) > 1)
+            found.append(reader.read())
+    account.columns.extend(described[place] for place in sorted(described))
+    return found
+
+
+@attrs.define
+class _SeriesReader:
+    table: Table
+    series: Series
+    account: Account
+    described: dict[int, Column]
+    kind: Kind
+    one_of_several: bool
+    headings: dict[Role, Heading] = attrs.field(factory=dict)
+    cells: dict[Role, list[Cell]] = attrs.field(factory=dict)
+    numbers: dict[Role, Numbers] = attrs.field(factory=dict)
+    carried: set[Role] = attrs.field(factory=set)
+    usable: Flags = attrs.field(init=False)
+
+    def read(self) -> StatedSolubility | VLEData:
+        self.usable = np.ones(len(self.table.rows), dtype=bool)
+        self._gather()
+        numeric = [role for role in self.cells if role not in NAMES]
+        marks = decimal_marks([self.cells[role] for role in numeric], self.account)
+        for role, mark in zip(numeric, marks, strict=True):
+            self.numbers[role] = parse_column(self.cells[role], mark)
+        if self.one_of_several:
+            # A gap in one of several columns is a state that was not measured.
+            lead = Role.LIQUID if Role.LIQUID in self.cells else Role.SOLUBILITY
+            self.usable &= ~not_measured(self.cells[lead], np.isnan(self.numbers[lead].values))
+        T, P = (self._required(role, self._in_si(role)) for role in _CONDITIONS)
+        data = self._vle(T, P) if self.kind is Kind.VLE else self._solubility(T, P)
+        return data if self.usable.all() else data.take(self.usable)
+
+    def _gather(self) -> None:
+        """The cells of each role, from its column, its heading or the labels between rows."""
+        table, size = self.table, len(self.table.rows)
+        for role, place in self.series.items():
+            self.headings[role], self.cells[role] = table.headings[place], table.cells[place]
+        for named, value in [c for h in self.headings.values() for c in h.conditions]:
+            role = named or (Role.PRESSURE if Role.TEMPERATURE in self.series else Role.TEMPERATURE)
+            if role not in self.cells:
+                self.headings[role], self.cells[role] = Heading("in the headings"), [value] * size
+        for role in _WRITTEN_ONCE:
+            labels = {place: value for place, of, value in table.labels if of is role}
+            if labels and role not in self.cells:
+                self.headings[role] = Heading("in the text above the rows")
+                self.cells[role] = _labelled([""] * size, labels)
+            elif labels and role in self.series and is_blank(self.cells[role][min(labels)]):
+                self.cells[role] = _labelled(self.cells[role], labels)
+            elif role in self.series:
+                self._carry_down(role)
+        for role in _CONDITIONS:
+            if role not in self.cells:
+                listed = ", ".join(quoted(h.text) for h in table.headings[:12] if h.text)
+                example = "T (K)" if role is Role.TEMPERATURE else "P (MPa)"
+                raise self.account.error(
+                    f"no {role} was found among {listed}. Add a column such as '{example}', "
+                    f"or name it with {option(f'{role}_column', 'HEADING')}."
+                )
+
+    def _carry_down(self, role: Role) -> None:
+        """Fill a column in which a value is written only where it changes."""
+        cells = self.cells[role]
+        gaps = {c for c in set(cells) if is_blank(c) or c in _DITTO}
+        if not gaps or self.table.in_memory or cells[0] in gaps:
+            return
+        repeats = any(a == b and a not in gaps for a, b in itertools.pairwise(cells))
+        if not repeats and 3 * sum(cell in gaps for cell in cells) >= len(cells):
+            self.cells[role] = list(itertools.accumulate(cells, lambda a, b: a if b in gaps else b))
+            self.carried.add(role)
+
+    def _describe(self, role: Role, unit: str = "") -> None:
+        meaning = role.value
+        if self.kind is Kind.VLE:
+            meaning = _IN_VLE.get(role, meaning)
+        if role in self.carried:
+            meaning += ", carried down into blank cells"
+        column = Column(self.headings[role].text, meaning, unit)
+        if role in self.series:
+            self.described[self.series[role]] = column
+        else:
+            self.account.columns.append(attrs.evolve(column, heading=f"({column.heading})"))
+
+    def _refuse(self, bad: Flags, role: Role) -> None:
+        for place in np.flatnonzero(bad & self.usable).tolist():
+            cell = self.cells[role][place]
+            what = _IN_VLE.get(role, role) if self.kind is Kind.VLE else role
+            problem = "is missing" if is_blank(cell) else f"is {quoted(cell)}, not a finite number"
+            self.account.refused.append(LeftOut(self.table.rows[place], f"the {what} {problem}"))
+        self.usable &= ~bad
+
+    def _required(self, role: Role, values: Floats) -> Floats:
+        self._refuse(~np.isfinite(values), role)
+        return values
+
+    def _in_si(self, role: Role) -> Floats:
+        if role not in self.numbers:
+            return np.full(len(self.usable), np.nan)
+        heading, in_memory = self.headings[role], self.table.in_memory
+        values, unit = quantities.in_si(self.numbers[role], heading, role, self.account, in_memory)
+        self._describe(role, unit)
+        if role not in _CONDITIONS:
+            low, high = DIMENSIONS[role].plausible
+            if (absurd := (values < low) | (values > high)).any():
+                rows = row_list(np.array(self.table.rows)[absurd])
+                self.account.warn(
+                    f"The {role} in {rows} is not plausible in {unit}, and is unused."
+                )
+                values[absurd] = np.nan
+        return values
+
+    def _amounts(self, role: Role, like: Role) -> quantities.Amounts:
+        heading, titles = self.headings[role], self.table.titles
+        found = quantities.amounts(self.numbers[role], heading, like, titles, self.account)
+        self._describe(role, found.unit.unit if found.unit.basis else "")
+        return found
+
+    def _names(self, role: Role) -> Texts:
+        if role not in self.cells:
+            return repeated("", len(self.usable))
+        self._describe(role)
+        return tidy_names(self.cells[role], role.value, self.account)
+
+    def _vle(self, T: Floats, P: Floats) -> VLEData:
+        fractions = {role: np.full(len(T), np.nan) for role in (Role.LIQUID, Role.SOLUBILITY)}
+        gas = self._names(Role.GAS)
+        for role in [role for role in fractions if role in self.numbers]:
+            fractions[role] = values = self._amounts(role, Role.LIQUID).values
+            unread = np.isnan(values)
+            self._refuse(unread & ~not_measured(self.cells[role], unread), role)
+            if is_gas(subject := self.headings[role].subject):
+                gas[gas == ""] = "CO2" if subject == "co2" else subject
+        x, y = fractions.values()
+        rows = np.array(self.table.rows, dtype=np.intp)
+        return VLEData(T=T, P=P, solvent=self._names(Role.SOLVENT), row=rows, gas=gas, x=x, y=y)
+
+    def _solubility(self, T: Floats, P: Floats) -> StatedSolubility:
+        y = self._amounts(Role.SOLUBILITY, Role.SOLUBILITY)
+        self._required(Role.SOLUBILITY, y.values)
+        cosolvent, fraction, basis = self._cosolvent()
+        return StatedSolubility(
+            T=T,
+            P=P,
+            solvent=self._names(Role.SOLVENT),
+            row=np.array(self.table.rows, dtype=np.intp),
+            y=y.values,
+            y_uncertainty=self._uncertainty(y),
+            basis=y.basis,
+            solute=self._names(Role.SOLUTE),
+            smiles=self._names(Role.SMILES),
+            cosolvent=cosolvent,
+            cosolvent_fraction=fraction,
+            cosolvent_basis=basis,
+            Tm=self._in_si(Role.MELTING_POINT),
+            fusion_enthalpy=self._in_si(Role.FUSION_ENTHALPY),
+        )
+
+    def _uncertainty(self, y: quantities.Amounts) -> Floats:
+        if Role.UNCERTAINTY not in self.numbers or y.unit.logarithm:
+            return y.uncertainties
+        heading, numbers = self.headings[Role.UNCERTAINTY], self.numbers[Role.UNCERTAINTY]
+        own, values = heading.amount, numbers.values
+        both = np.isfinite(values + y.values) & (y.values > 0)
+        is_percent = "%" in numbers.suffixes or "rsd" in heading.text.casefold() or own.size == 0.01
+        if "%" in numbers.suffixes or (
+            heading.relative and not (is_percent and y.unit.size == 0.01)
+        ):
+            self._describe(Role.UNCERTAINTY, "% of the value" if is_percent else "relative")
+            return values * y.values * (0.01 if is_percent else own.factor)
+        unit = attrs.evolve(
+            y.unit, power=own.power, size=own.size if own.size != 1 else y.unit.size
+        )
+        # Beside "10^5 y", a plain "SD" is scaled too, unless it is already the smaller.
+        if (
+            not own.power
+            and both.any()
+            and np.median(values[both] / y.values[both]) > unit.size**-1
+        ):
+            unit = attrs.evolve(unit, power=y.unit.power)
+        self._describe(Role.UNCERTAINTY, unit.unit)
+        return values * unit.factor
+
+    def _cosolvent(self) -> tuple[Texts, Floats, Texts]:
+        """The name, amount and basis of each row's cosolvent."""
+        role, options, size = Role.COSOLVENT_AMOUNT, self.account.options, len(self.usable)
+        if role not in self.cells:
+            return self._stated_cosolvent()
+        if options.cosolvent_fraction is not None:
+            raise self.account.error(
+                f"{quoted(self.headings[role].text)} gives the amount of cosolvent, "
+                "so leave out --cosolvent-fraction (in a study, cosolvent_fraction under [data])."
+            )
+        self._carry_down(role)
+        if role in self.carried:
+            mark = decimal_marks([self.cells[role]], self.account)[0]
+            self.numbers[role] = parse_column(self.cells[role], mark)
+            self.account.warn(
+                f"Blank cells of {quoted(self.headings[role].text)} were filled from above. "
+                "Write 0 where there is no cosolvent."
+            )
+        if Role.COSOLVENT in self.cells and (role in self.carried or self._lacks_names()):
+            self._carry_down(Role.COSOLVENT)
+        names, found = self._names(Role.COSOLVENT), self._amounts(role, role)
+        absent = not_measured(self.cells[role], np.isnan(found.values)) & (names == "")
+        if Role.COSOLVENT not in self.cells and absent.any():
+            if (found.values == 0).any():
+                absent[:] = False
+            elif not absent.all():
+                rows = row_list(np.array(self.table.rows)[absent])
+                self.account.warn(f"With no amount of cosolvent, {rows} were read as having none.")
+        fractions = self._required(role, np.where(absent, 0.0, found.values))
+        if subject := self.headings[role].subject:
+            names[names == ""] = subject
+        return (
+            names,
+            fractions,
+            np.where(found.basis == "", repeated(MOLE_FRACTION, size), found.basis),
+        )
+
+    def _lacks_names(self) -> bool:
+        present = self.numbers[Role.COSOLVENT_AMOUNT].values > 0
+        return any(map(is_blank, itertools.compress(self.cells[Role.COSOLVENT], present)))
+
+    def _stated_cosolvent(self) -> tuple[Texts, Floats, Texts]:
+        """The cosolvent of a table that has no column for its amount."""
+        options, size = self.account.options, len(self.usable)
+        names = self._names(Role.COSOLVENT)
+        named = names != ""
+        if options.cosolvent_fraction is None:
+            remedy = f"Add a column 'cosolvent_mole_fraction', or give {option('cosolvent_fraction', '0.03')}"
+            if named.any():
+                raise self.account.error(
+                    f"the amount of {quoted(names[named][0])} is not given. {remedy}."
+                )
+            mention = r"co-?solvent|modifier|entrainer|%|\+"
+            titles = [plain(title[:300]) for title in self.table.titles]
+            hinted = any(re.search(mention, t) and COSOLVENTS.search(t) for t in titles)
+            if options.cosolvent or hinted:
+                self.account.warn(
+                    "A cosolvent is mentioned but its amount is not, so the points were read as "
+                    f"having none. {remedy} with --cosolvent NAME."
+                )
+            return names, np.zeros(size), repeated(MOLE_FRACTION, size)
+        unit = quantities.given_unit(Role.COSOLVENT_AMOUNT, self.account)
+        fraction = options.cosolvent_fraction * (unit.factor if unit else 1.0)
+        if not 0 <= fraction < 1:
+            raise self.account.error(
+                f"a cosolvent fraction of {fraction:g} is not between 0 and 1. "
+                f"For a percentage, add {option('cosolvent_unit', 'mol%')}."
+            )
+        basis = unit.basis if unit and unit.basis else MOLE_FRACTION
+        return names, np.where(named | ~named.any(), fraction, 0.0), repeated(basis, size)
+
+
+def _labelled(cells: Sequence[Cell], labels: dict[int, str]) -> list[Cell]:
+    """`cells`, with each blank taking the last label above it."""
+    filled, label = [], ""
+    for place, cell in enumerate(cells):
+        label = labels.get(place, label)
+        filled.append(label if is_blank(cell) else cell)
+    return filled

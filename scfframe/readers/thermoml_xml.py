@@ -1,0 +1,180 @@
+"""The compounds and data sets of a ThermoML file, whatever they are measurements of."""
+
+import io
+import math
+import sys
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+
+import attrs
+import numpy as np
+
+from scfframe import limits
+from scfframe.arrays import Floats, Integers
+from scfframe.readers.account import Account, quoted
+from scfframe.readers.names import is_gas, tidy_names
+
+# An expanded uncertainty is at 95 % confidence: about two standard uncertainties.
+_UNCERTAINTIES = {
+    "nStdUncertValue": 1.0,
+    "nCombStdUncertValue": 1.0,
+    "nExpandUncertValue": 0.5,
+    "nCombExpandUncertValue": 0.5,
+}
+_PIECE = 2**16
+
+
+@attrs.frozen(eq=False)
+class Quantity:
+    """A property, variable or constraint of a data set."""
+
+    name: str
+    compound: str
+    phase: str
+    values: Floats
+    uncertainties: Floats
+    is_property: bool
+
+
+@attrs.frozen(eq=False)
+class DataSet:
+    components: list[str]
+    solids: list[str]
+    fluids: set[str]
+    quantities: list[Quantity]
+    rows: Integers
+
+    def find(self, names: tuple[str, ...]) -> Quantity | None:
+        return next((each for each in self.quantities if each.name in names), None)
+
+
+def sections(text: str, account: Account) -> Iterator[Element]:
+    """Each compound and data set in turn, with no namespaces in its tags."""
+    _check_prologue(text, account)
+    parser: XMLPullParser[Element] = XMLPullParser(["end"])
+    try:
+        for start in range(0, len(text), _PIECE):
+            parser.feed(text[start : start + _PIECE])
+            for event in parser.read_events():
+                element = event[-1]
+                if isinstance(element, Element):
+                    element.tag, element.tail = _local(element.tag), None
+                    if element.tag in ("Compound", "PureOrMixtureData"):
+                        yield element
+                        element.clear()
+        parser.close()
+    except ParseError as error:
+        raise account.error(f"the XML is damaged ({error}). Download it again.") from None
+
+
+def _local(tag: str) -> str:
+    return sys.intern(tag.rpartition("}")[2])
+
+
+def _check_prologue(text: str, account: Account) -> None:
+    """Entities can only be declared before the root, so the fast parser is safe after this."""
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import iterparse
+
+    try:
+        _, root = next(
+            iterparse(io.StringIO(text[: limits.STUDY_FILE_BYTES]), ["start"], forbid_dtd=True)
+        )
+    except DefusedXmlException:
+        raise account.error(
+            "it declares XML entities or a DTD, which is unsafe. ThermoML needs neither: "
+            "remove the <!DOCTYPE ...> declaration."
+        ) from None
+    except ParseError as error:
+        raise account.error(f"the XML is damaged ({error}). Download it again.") from None
+    if _local(root.tag) != "DataReport":
+        raise account.error(
+            f"it is XML, but not ThermoML: its root is {quoted(_local(root.tag))}, "
+            "not 'DataReport'. Save the table as CSV or .xlsx."
+        )
+
+
+def _text(element: Element, path: str) -> str:
+    return " ".join((element.findtext(path) or "").split())
+
+
+def _number(text: str | None) -> float:
+    try:
+        return float(text or "nan")
+    except ValueError:
+        return math.nan
+
+
+def compound_key(element: Element | None) -> str:
+    """The key by which a compound is referred to."""
+    if element is None:
+        return ""
+    paths = ("nCompIndex", "RegNum/nOrgNum", "RegNum/nCASRNum")
+    return next((f"{path} {key}" for path in paths if (key := _text(element, path))), "")
+
+
+def name_and_smiles(element: Element, account: Account) -> tuple[str, str]:
+    """A compound's name and SMILES."""
+    tags = ("sCommonName", "sIUPACName", "sCASName", "sFormulaMolec")
+    name = next((text for tag in tags if (text := _text(element, tag))), compound_key(element))
+    smiles, inchi = _text(element, "sSmiles"), _text(element, "sStandardInChI")
+    if not smiles and inchi and len(inchi) <= limits.SMILES_LENGTH and not is_gas(name):
+        from rdkit import Chem, rdBase
+
+        with rdBase.BlockLogs():
+            molecule = Chem.MolFromInchi(inchi, logLevel=None)
+        smiles = Chem.MolToSmiles(molecule) if molecule else ""
+    name, smiles = tidy_names([name, smiles], "compound", account)
+    return name, smiles
+
+
+def read_data_set(element: Element, rows_before: int, account: Account) -> DataSet:
+    points = element.findall("NumValues")
+    size = len(points)
+    declared = [child for child in element if child.tag in ("Property", "Variable", "Constraint")]
+    limits.enforce(f"{account.name}, points", rows_before + size, limits.ROWS, "Split the file.")
+    limits.enforce(f"{account.name}, values", size * len(declared), limits.CELLS, "Split the file.")
+    quantities = {}
+    for place, child in enumerate(declared):
+        key = _text(child, "nPropNumber") or _text(child, "nVarNumber")
+        quantities[child.tag, key if child.tag != "Constraint" else str(place)] = _quantity(
+            child, size
+        )
+    for place, point in enumerate(points):
+        for value in point:
+            tag, short = (
+                ("Property", "Prop") if value.tag == "PropertyValue" else ("Variable", "Var")
+            )
+            if quantity := quantities.get((tag, _text(value, f"n{short}Number"))):
+                quantity.values[place] = _number(value.findtext(f"n{short}Value"))
+                if tag == "Property":
+                    quantity.uncertainties[place] = _uncertainty(value)
+    phases = [(_text(phase, "ePhase"), compound_key(phase)) for phase in element.findall("PhaseID")]
+    return DataSet(
+        components=[compound_key(component) for component in element.findall("Component")],
+        solids=[compound for phase, compound in phases if phase.startswith("Crystal")],
+        fluids={phase for phase, _ in phases if not phase.startswith("Crystal")},
+        quantities=list(quantities.values()),
+        rows=np.arange(1, size + 1) + rows_before,
+    )
+
+
+def _quantity(element: Element, size: int) -> Quantity:
+    kind = element.tag
+    identity = element.find("Property-MethodID" if kind == "Property" else f"{kind}ID")
+    name = _text(element, ".//ePropName" if kind == "Property" else f".//{kind}Type/*")
+    # A ratio to, or a difference from, some reference state is not the quantity itself.
+    if not (form := _text(element, "ePresentation") or "Direct value").startswith("Direct value"):
+        name = f"{name} ({form})"
+    phase = "".join(_text(element, f".//e{short}Phase") for short in ("Prop", "Var", "Constraint"))
+    values = np.full(size, _number(element.findtext("nConstraintValue")))
+    is_property = kind == "Property"
+    return Quantity(name, compound_key(identity), phase, values, np.full(size, np.nan), is_property)
+
+
+def _uncertainty(value: Element) -> float:
+    stated = {child.tag: child.text for child in value.iter()}
+    scaled = (
+        _number(stated[tag]) * scale for tag, scale in _UNCERTAINTIES.items() if tag in stated
+    )
+    return next(scaled, math.nan)
