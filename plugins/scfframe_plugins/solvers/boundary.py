@@ -1,0 +1,163 @@
+"""Finds the bubble or dew pressure of any mixture, or the reason why it has none.
+
+Newton's method starts from an ideal gas and then, for nearly pure fluids, from the pressure at
+which the fluid would condense unchanged. Whatever is left is settled by the tangent-plane test
+alone: a ladder of pressures brackets the edge of the two-phase region, and bisection closes in
+until Newton's method can finish.
+"""
+
+import numpy as np
+
+from scfframe.interfaces import STABLE, Flags, Floats, FluidBatch, Integers
+from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
+from scfframe_plugins.solvers import incipient
+from scfframe_plugins.solvers.incipient import BUBBLE, Incipient
+from scfframe_plugins.solvers.middle_phase import lowest_distance
+from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW
+
+_LADDER = np.concatenate([np.geomspace(1e-10, 1e4, 5), np.geomspace(1e5, 2e8, 16)])
+_OUTCOMES = {
+    "open": ("failed", "the equal-fugacity equations did not converge"),
+    "ok": ("ok", ""),
+    "unchecked": ("unchecked", ""),
+    "one-phase": ("none", "past the critical point: one phase at every pressure"),
+    "retrograde": ("none", "past the critical point: this composition has dew points only"),
+    "critical": ("none", "at the critical point, as nearly as can be resolved"),
+    "two-liquids": ("unstable", "the liquid splits into two liquids before it boils"),
+    "immiscible": ("unstable", "no single liquid of this composition is stable up to 200 MPa"),
+    "untested": ("failed", "the stability test met a trial phase that has no density"),
+}
+_CODES = {outcome: code for code, outcome in enumerate(_OUTCOMES)}
+_STATUSES, _REASONS = np.array(list(_OUTCOMES.values()), dtype=object).T
+_DENSE_GAP = 1.5
+"""A phase more than e^1.5 times lighter than a liquid is not a liquid."""
+_CRITICAL_GAP = 0.05
+_ROUNDS, _BISECTIONS = 5, 6
+
+
+def phase_boundary(fluid: FluidBatch, problem: BoundaryProblem, side: float) -> BoundarySolution:
+    search = _Search(fluid, problem, side)
+    everything = np.arange(len(problem.z))
+    rows = search.judge(everything, incipient.from_ideal_gas(fluid, problem.z, side))
+    if len(rows):
+        search.try_harder(rows)
+    best, codes = search.best, search.codes
+    slopes = None
+    if problem.sensitivities:
+        slopes = incipient.sensitivities(fluid, problem.z, best, side)
+    return BoundarySolution(best.P, best.w, best.volume, _STATUSES[codes], _REASONS[codes], slopes)
+
+
+def condensing_pressure(fluid: FluidBatch, z: Floats) -> Floats:
+    """Where density rises fastest with ln P at fixed composition: for a pure fluid, its jump."""
+    count, samples = len(z), 17
+    ln_P = np.tile(np.linspace(np.log(_LADDER[0]), np.log(_LADDER[-1]), samples), (count, 1))
+    each = np.repeat(np.arange(count), samples)
+    fluid, z = fluid.take(each), z[each]
+    for _ in range(11):
+        packing = incipient.packing(fluid, np.exp(ln_P).ravel(), z).reshape(count, samples)
+        steepest = np.nan_to_num(np.diff(packing)).argmax(axis=1)
+        width = ln_P[:, 1] - ln_P[:, 0]
+        middle = ln_P[:, 0] + (steepest + 0.5) * width
+        ln_P = middle[:, None] + width[:, None] * np.linspace(-1.2, 1.2, samples)
+    return np.asarray(np.exp(middle))
+
+
+class _Search:
+    def __init__(self, fluid: FluidBatch, problem: BoundaryProblem, side: float) -> None:
+        self.fluid, self.z, self.side = fluid, problem.z, side
+        self.stability = problem.stability
+        self.best = Incipient.none(fluid)
+        self.codes = np.full(len(self.z), _CODES["open"])
+
+    def judge(self, rows: Integers, found: Incipient, bracketed: Flags | bool = False) -> Integers:
+        """Keeps the solutions that settle their rows, and returns the rows that are still open."""
+        right_kind = found.is_a(self.side) | bracketed & found.is_a(self.side, least_gap=0)
+        chosen, found = rows[right_kind], found.take(right_kind)
+        codes = np.full(len(chosen), _CODES["unchecked"])
+        if self.stability:
+            codes = self._test(self.fluid.take(chosen), self.z[chosen], found)
+        self._keep(chosen, found, codes)
+        return rows[self.codes[rows] == _CODES["open"]]
+
+    def try_harder(self, rows: Integers) -> None:
+        fluid, z = self.fluid.take(rows), self.z[rows]
+        P = condensing_pressure(fluid, z)
+        left = self.judge(rows, incipient.converge(fluid, z, P, np.zeros_like(z), self.side))
+        if len(left):
+            self._climb(left, P[np.isin(rows, left)])
+
+    def _keep(self, rows: Integers, found: Incipient, codes: Integers) -> None:
+        settled = codes != _CODES["open"]
+        self.best.values[:, rows[settled]] = found.values[:, settled]
+        self.codes[rows] = codes
+
+    def _test(self, fluid: FluidBatch, z: Floats, found: Incipient) -> Integers:
+        distance, trial = lowest_distance(fluid, found.P, z, self.side)
+        codes = np.where(distance < UNSTABLE_BELOW, _CODES["open"], _CODES["ok"])
+        codes[np.isnan(distance)] = _CODES["untested"]
+        if self.side != BUBBLE:
+            return codes
+        if len(rows := np.flatnonzero(distance < UNSTABLE_BELOW)):
+            part, P = fluid.take(rows), found.P[rows]
+            third, vapour = (incipient.packing(part, P, w[rows]) for w in (trial, found.w))
+            codes[rows[(third > vapour) & (found.gap[rows] > _CRITICAL_GAP)]] = _CODES[
+                "two-liquids"
+            ]
+        if len(rows := np.flatnonzero((codes == _CODES["ok"]) & (found.gap < _DENSE_GAP))):
+            liquid = incipient.is_liquid(fluid.take(rows), found.P[rows], found.w[rows], z[rows])
+            codes[rows[liquid]] = _CODES["two-liquids"]
+        return codes
+
+    def _climb(self, rows: Integers, centre: Floats) -> None:
+        """Tries each edge of the two-phase region in turn, from the lowest pressure up."""
+        near = centre[:, None] * [0.9, 0.98, 1.0, 1.02, 1.1]
+        ladder = np.sort(np.hstack([np.tile(_LADDER, (len(rows), 1)), near]), axis=1)
+        each = np.repeat(rows, ladder.shape[1])
+        distance = lowest_distance(self.fluid.take(each), ladder.ravel(), self.z[each])[0]
+        distance = distance.reshape(ladder.shape)
+        splits = distance < UNSTABLE_BELOW
+        # Rising pressure leaves the two-phase region at a bubble point, and enters at a dew point.
+        edges = np.diff(splits.astype(int), axis=1) == -self.side
+        self.codes[rows[~splits.any(axis=1)]] = _CODES["one-phase"]
+        self.codes[rows[~splits.any(axis=1) & np.isnan(distance).any(axis=1)]] = _CODES["untested"]
+        if self.side == BUBBLE:
+            self.codes[rows[splits.any(axis=1) & ~edges.any(axis=1)]] = _CODES["immiscible"]
+        while edges.any():
+            places = np.flatnonzero(edges.any(axis=1))
+            first = edges[places].argmax(axis=1)
+            bracket = ladder[places, first], ladder[places, first + 1]
+            self.codes[rows[places]] = _CODES["open"]
+            self._close_in(rows[places], *bracket[:: int(self.side)])
+            edges[places, first] = False
+            # Near the solvent's critical point a vapour can leave the region and enter it again.
+            edges[self.codes[rows] != _CODES["retrograde"]] = False
+
+    def _close_in(self, rows: Integers, inside: Floats, outside: Floats) -> None:
+        for attempt in range(_ROUNDS):
+            if not len(rows):
+                return
+            fluid, z = self.fluid.take(rows), self.z[rows]
+            for _ in range(_BISECTIONS):
+                middle = np.sqrt(inside * outside)
+                splits = lowest_distance(fluid, middle, z)[0] < UNSTABLE_BELOW
+                inside, outside = np.where(splits, [middle, outside], [inside, middle])
+            trial = lowest_distance(fluid, inside, z)[1]
+            ln_K = np.log(np.maximum(trial, TRACE) / np.maximum(z, TRACE))
+            found = incipient.converge(fluid, z, inside, ln_K, STABLE)
+            self.judge(rows, found, bracketed=self.side * (found.P - inside) > 0)
+            if self.side == BUBBLE:
+                self._keep_retrograde(rows, found, inside)
+            still_open: Flags = self.codes[rows] == _CODES["open"]
+            if attempt == _ROUNDS - 1:
+                old, new = (incipient.packing(fluid, inside, x) for x in (z, trial))
+                alike = np.abs(np.log(old / new)) < _CRITICAL_GAP
+                self.codes[rows[still_open & alike]] = _CODES["critical"]
+            rows, inside, outside = rows[still_open], inside[still_open], outside[still_open]
+
+    def _keep_retrograde(self, rows: Integers, found: Incipient, inside: Floats) -> None:
+        """At the top of the two-phase region it is a denser phase that appears."""
+        denser = (found.gap < 0) & (found.swelling > 0) & (found.P >= inside)
+        rows, found = rows[denser], found.take(denser)
+        stable = lowest_distance(self.fluid.take(rows), found.P, self.z[rows])[0] >= UNSTABLE_BELOW
+        self._keep(rows, found, np.where(stable, _CODES["retrograde"], _CODES["open"]))

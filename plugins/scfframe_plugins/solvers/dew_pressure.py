@@ -1,0 +1,22 @@
+"""The pressure at which a vapour that is being compressed starts to condense.
+
+It needs no guess. Where a mixture has two dew points this is the lower one, not the retrograde.
+"""
+
+import attrs
+
+from scfframe.interfaces import EquilibriumSolver, FluidBatch
+from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
+from scfframe_plugins.solvers.boundary import phase_boundary
+from scfframe_plugins.solvers.incipient import DEW
+
+
+@attrs.frozen
+class DewPressure(EquilibriumSolver[BoundaryProblem, BoundarySolution]):
+    """Dew pressure and liquid composition, with the tangent-plane test."""
+
+    name = "dew-pressure"
+    citation = "Michelsen, Fluid Phase Equilib. 9 (1982) 1"
+
+    def solve(self, fluid: FluidBatch, problem: BoundaryProblem) -> BoundarySolution:
+        return phase_boundary(fluid, problem, DEW)

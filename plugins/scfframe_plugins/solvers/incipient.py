@@ -1,0 +1,215 @@
+"""Newton's method for a phase w that is just appearing in a fluid z.
+
+    F_i = ln K_i + ln phi_i(w) - ln phi_i(z) = 0,    w_i = K_i z_i,    sum_i w_i = 1
+
+By Gibbs-Duhem, sum_i w_i F_i is stationary in w. That gives the step in ln P on its own, and the
+derivatives of ln P with respect to the model's parameters. The trivial solution w = z is never
+returned: a step that lets the densities fall together is shortened, and a search that keeps
+heading there fails.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from scfframe.interfaces import LIQUID, Flags, Floats, FluidBatch, Integers, TracedFluid
+from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
+
+BUBBLE, DEW = 1.0, -1.0
+"""The density root of the given phase. The incipient one takes the other."""
+
+_DENSE = 1e7
+"""A pressure at which nearly every liquid has a liquid root, in Pa."""
+_RETRIES = (1.25, 1.5, 1.75)
+"""Near a critical point the vapour is far from ideal, and the true pressure is higher."""
+_FURTHER = (0.0, 0.3, 0.55, 0.75, 0.9)
+_CLEAR_GAP = 2e-3
+"""Closer than this, rounding error can pass the trivial solution off as another."""
+_COLLAPSE = 0.3
+_SAME_DENSITY = 1e-5
+_COMPOSITION = 5
+
+
+@attrs.frozen(eq=False)
+class Incipient:
+    """Solutions as the columns of one array, all NaN where none was found."""
+
+    values: Floats
+
+    @classmethod
+    def none(cls, fluid: FluidBatch) -> "Incipient":
+        return cls(np.full((_COMPOSITION + fluid.size, len(fluid.T)), np.nan))
+
+    @property
+    def P(self) -> Floats:
+        return self.values[0, :]
+
+    @property
+    def gap(self) -> Floats:
+        """ln of the ratio of the packings: positive when the new phase is the lighter one."""
+        return self.values[1, :]
+
+    @property
+    def swelling(self) -> Floats:
+        """Positive when it is lowering the pressure that makes the fluid split."""
+        return self.values[2, :]
+
+    @property
+    def volume(self) -> Floats:
+        return self.values[3:_COMPOSITION].T
+
+    @property
+    def w(self) -> Floats:
+        return self.values[_COMPOSITION:].T
+
+    def is_a(self, side: float, least_gap: float = _CLEAR_GAP) -> Flags:
+        """Which solutions are bubble points, or which are normal (not retrograde) dew points."""
+        return (side * self.gap > least_gap) & (side * self.swelling > 0)
+
+    def take(self, rows: Flags | Integers) -> "Incipient":
+        return Incipient(self.values[:, rows])
+
+
+def converge(fluid: FluidBatch, z: Floats, P: Floats, ln_K: Floats, root: float) -> Incipient:
+    """The solution next to a guess."""
+    return Incipient(fluid.run(_converge, P, root, *z.T, *ln_K.T))
+
+
+def from_ideal_gas(fluid: FluidBatch, z: Floats, side: float) -> Incipient:
+    """The solution next to that of a compressed liquid with an ideal gas."""
+    liquid = z if side == BUBBLE else (z > 0) / (z > 0).sum(axis=1, keepdims=True)
+    for _ in range(1 if side == BUBBLE else 4):
+        ln_K = side * fluid.phase(_DENSE, liquid, LIQUID).ln_phi
+        amounts = z * np.exp(ln_K)
+        total = amounts.sum(axis=1)
+        liquid = amounts / total[:, None]
+    P = _DENSE * total**side
+    found = converge(fluid, z, P, ln_K, side)
+    for factor in _RETRIES:
+        if len(rows := np.flatnonzero(~found.is_a(side) & np.isfinite(P))):
+            again = converge(fluid.take(rows), z[rows], factor * P[rows], ln_K[rows], side)
+            found.values[:, rows] = again.values
+    return found
+
+
+def is_liquid(fluid: FluidBatch, P: Floats, w: Floats, z: Floats) -> Flags:
+    """Whether a phase `w` that has split from a liquid `z` is a second liquid, not a vapour.
+
+    A liquid stiffens as it is compressed, and it or a fluid still further from `z` would boil
+    at a lower pressure.
+    """
+    low, middle, high = (packing(fluid, factor * P, w) for factor in (1.0, 1.001, 1.002))
+    liquid: Flags = middle - low > high - middle
+    if liquid.any():
+        liquid[liquid] = _boils_below(fluid.take(liquid), P[liquid], w[liquid], (w - z)[liquid])
+    return liquid
+
+
+def _boils_below(fluid: FluidBatch, P: Floats, w: Floats, away: Floats) -> Flags:
+    shrinking = away < -_SAME_DENSITY
+    reach = np.where(shrinking, w / np.where(shrinking, -away, 1), np.inf).min(axis=1)
+    steps = np.where(np.isfinite(reach), reach, 0)[:, None] * _FURTHER
+    each = np.repeat(np.arange(len(P)), len(_FURTHER))
+    probe = np.maximum(w[each] + steps.reshape(-1, 1) * away[each], 0)
+    own = from_ideal_gas(fluid.take(each), probe, BUBBLE)
+    outward = ((own.w - probe) * away[each]).sum(axis=1) > 0
+    boils = own.is_a(BUBBLE) & outward & (own.P < P[each] * (1 - 1e-7))
+    return np.asarray(boils.reshape(steps.shape).any(axis=1))
+
+
+def packing(fluid: FluidBatch, P: Floats, x: Floats) -> Floats:
+    """Density as a part of its limit. Unlike molar density, it is always higher in the liquid."""
+    return fluid.run(_packing, P, *x.T)[0, :]
+
+
+def sensitivities(fluid: FluidBatch, z: Floats, found: Incipient, side: float) -> Floats:
+    """d ln P / d(each binary parameter), as (parameters, rows)."""
+    return fluid.run(_pushes, found.P, side, *z.T, *found.w.T) / -found.swelling
+
+
+def _converge(fluid: TracedFluid, P: Scalar, root: Scalar, *columns: Scalar) -> list[Scalar]:
+    size, roots = fluid.size, fluid.packing_count
+    z, guess = columns[:size], columns[size:]
+
+    def normalised(ln_K: Sequence[Scalar]) -> tuple[list[Scalar], list[Scalar]]:
+        amounts = [share * exp(u) for share, u in zip(z, ln_K, strict=True)]
+        total = sum(amounts)
+        return [a * (1 / total) for a in amounts], [u - log(total) for u in ln_K]
+
+    def step(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
+        length, _, last_gap, _, *rest = state
+        here, direction = rest[: size + 1], rest[size + 1 : 2 * size + 2]
+        ln_P, *ln_K = [u + length * change for u, change in zip(here, direction, strict=True)]
+        w, ln_K = normalised(ln_K)
+        old = fluid.follow(exp(ln_P), z, rest[-2 * roots : -roots])
+        new = fluid.follow(exp(ln_P), w, rest[-roots:])
+        gap = log(sum(old.packing) / sum(new.packing))
+        errors = [ln_K[i] + new.ln_phi[i] - old.ln_phi[i] for i in range(size)]
+        rates = new.ln_phi_rate(ln_P=1.0), old.ln_phi_rate(ln_P=1.0)
+        volumes = [a - b for a, b in zip(*rates, strict=True)]
+        swelling = sum(w[i] * volumes[i] for i in range(size))
+        rise = _clip(-sum(w[i] * errors[i] for i in range(size)) / swelling, 1.0)
+        equations = [
+            [float(i == j) + new.ln_phi_dn[i][j] * w[j] for j in range(size)]
+            + [-errors[i] - volumes[i] * rise]
+            for i in range(size)
+        ]
+        newton = [rise, *(_clip(change, 3.0) for change in _eliminate(equations))]
+        move, apart = _largest(newton), abs(gap) + _largest(ln_K)
+        # Near a critical point rounding error keeps the steps from getting any smaller.
+        solved = (move < 1e-11) | (_largest(errors) < 1e-13) & (move < 1e-3 * apart)
+        accepted = (gap * last_gap >= _COLLAPSE * last_gap * last_gap) & (move == move)
+        distinct = abs(gap) > _SAME_DENSITY
+        advanced = [1.0, solved & distinct, gap, swelling, ln_P, *ln_K, *newton]
+        advanced += [*old.packing, *new.packing]
+        shortened = [0.4 * length, *state[1:]]
+        following = [where(accepted, a, b) for a, b in zip(advanced, shortened, strict=True)]
+        return following, where(accepted, solved | ~distinct, length < 1e-3)
+
+    first = [1.0, 0.0, 0.0, 0.0, log(P), *guess, *[0.0] * (size + 1)]
+    first += [
+        *fluid.phase(P, z, root).packing,
+        *fluid.phase(P, normalised(guess)[0], -root).packing,
+    ]
+    (_, solved, gap, swelling, ln_P, *rest), _ = iterate(step, first, limit=60)
+    P, w = exp(ln_P), normalised(rest[:size])[0]
+    phases = fluid.follow(P, z, rest[-2 * roots : -roots]), fluid.follow(P, w, rest[-roots:])
+    results = [P, gap, swelling, *(phase.volume for phase in phases), *w]
+    return [where(solved > 0, result, math.nan) for result in results]
+
+
+def _pushes(fluid: TracedFluid, P: Scalar, root: Scalar, *columns: Scalar) -> list[Scalar]:
+    z, w = columns[: fluid.size], columns[fluid.size :]
+    old, new = fluid.phase(P, z, root), fluid.phase(P, w, -root)
+    pushes = []
+    for unit in np.eye(fluid.binary_count).tolist():
+        rates = zip(w, new.ln_phi_rate(binary=unit), old.ln_phi_rate(binary=unit), strict=True)
+        pushes.append(sum(share * (a - b) for share, a, b in rates))
+    return pushes
+
+
+def _packing(fluid: TracedFluid, P: Scalar, *x: Scalar) -> list[Scalar]:
+    return [sum(fluid.phase(P, x).packing) / fluid.packing_count]
+
+
+def _eliminate(equations: list[list[Scalar]]) -> list[Scalar]:
+    """Gauss-Jordan on an augmented matrix. A stable phase has only positive pivots."""
+    for k in range(len(equations)):
+        inverse = 1 / abs(equations[k][k])
+        pivot = [entry * inverse for entry in equations[k]]
+        equations = [
+            pivot if i == k else [a - row[k] * b for a, b in zip(row, pivot, strict=True)]
+            for i, row in enumerate(equations)
+        ]
+    return [row[-1] for row in equations]
+
+
+def _clip(value: Scalar, bound: float) -> Scalar:
+    return maximum(minimum(value, bound), -bound)
+
+
+def _largest(values: Sequence[Scalar]) -> Scalar:
+    return functools.reduce(maximum, map(abs, values))

@@ -1,0 +1,81 @@
+"""The whole P-x-y curve of a binary mixture at one temperature.
+
+Bubble points are sampled, and more are added where the curve bends or ends. Exchanging the two
+phases changes only the sign of their difference in density, so P and the mean of x and y are even
+functions of it. The critical point is their limit at zero, from the last few tie lines.
+"""
+
+import attrs
+import numpy as np
+
+from scfframe.interfaces import EquilibriumSolver, Floats, FluidBatch
+from scfframe.interfaces.vle import BoundarySolution, IsothermCurve, IsothermProblem
+from scfframe_plugins.solvers.three_phase import Pair, ThreePhase, edges
+
+_INSET = 1e-7
+_NEARLY_CRITICAL = 0.02
+_TIE_LINES = np.array([1.0, 2.0, 3.0, 4.0])
+
+
+@attrs.frozen
+class Isotherm(EquilibriumSolver[IsothermProblem, list[IsothermCurve]]):
+    """The P-x-y isotherm of a binary mixture, up to its critical point."""
+
+    name = "isotherm"
+
+    def solve(self, fluid: FluidBatch, problem: IsothermProblem) -> list[IsothermCurve]:
+        return [_trace(Pair(fluid, row), problem) for row in range(len(fluid.T))]
+
+
+def _trace(pair: Pair, problem: IsothermProblem) -> IsothermCurve:
+    x = np.linspace(0, 1, max(problem.points, 2))
+    three_phase = ThreePhase().solve(pair.repeated(1), problem)
+    if three_phase.status[0] == "ok":
+        lean, rich, vapour = three_phase.x[0]
+        # The branch between the nearer liquid and the vapour can be shorter than one step.
+        branch = np.linspace(rich if vapour > rich else lean, vapour, 6)[1:]
+        ends = [lean * (1 - _INSET), (lean + rich) / 2, rich + _INSET * (1 - rich)]
+        x = np.union1d(x, [*ends, *branch])
+    critical = []
+    for edge in edges(x, pair.bubbles(x), "none"):
+        if (point := _critical_point(pair, edge)) is not None:
+            critical.append(point)
+            x = np.union1d(x, point[0] + (edge[0] - point[0]) * np.array([0.02, 0.1, 0.3, 0.6]))
+    critical_x, critical_P = np.array(sorted(critical)).reshape(-1, 2).T
+    x, bubbles = _refine(pair, x)
+    return IsothermCurve(x, bubbles, critical_x, critical_P, three_phase)
+
+
+def _refine(pair: Pair, x: Floats) -> tuple[Floats, BoundarySolution]:
+    """Halves the steps over which y or P changes by much more than x does on average."""
+    bubbles, longest = pair.bubbles(x), max(4 / len(x), 0.05)
+    for _ in range(8):
+        found = bubbles.found
+        curve = np.stack([bubbles.incipient[:, 0], bubbles.P / bubbles.P[found].max(initial=1)])
+        coarse = (np.abs(np.diff(curve)).max(axis=0) > longest) & found[:-1] & found[1:]
+        if not coarse.any():
+            break
+        x = np.union1d(x, (x[:-1] + x[1:])[coarse] / 2)
+        bubbles = pair.bubbles(x)
+    return x, bubbles
+
+
+def _critical_point(pair: Pair, edge: Floats) -> tuple[float, float] | None:
+    """(x, P); None if the bubble points end before the two phases become alike."""
+    inward = edge[0] - edge[1]
+    for _ in range(9):
+        edge = pair.narrow(edge, rounds=1)
+        if pair.gap(edge[:1], pair.bubbles(edge[:1]))[0] < _NEARLY_CRITICAL:
+            break
+    else:
+        return None
+    # The shortest tie lines that are long enough to be free of rounding error.
+    x = np.clip(edge[0] + inward * np.geomspace(1e-6, 1, 21), 0, 1)
+    long_enough = pair.gap(x, pair.bubbles(x)) > _NEARLY_CRITICAL
+    x = np.clip(edge[0] + (x[long_enough.argmax()] - edge[0]) * _TIE_LINES, 0, 1)
+    bubbles = pair.bubbles(x)
+    if not bubbles.found.all():
+        return None
+    even = np.stack([(x + bubbles.incipient[:, 0]) / 2, bubbles.P], axis=1)
+    x_limit, P_limit = np.polynomial.polynomial.polyfit(pair.gap(x, bubbles) ** 2, even, 2)[0]
+    return float(x_limit), float(P_limit)
