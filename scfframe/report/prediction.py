@@ -122,4 +122,6 @@ def _draw(
         points = (measured[varied][elsewhere] / x_scale, measured["y"][elsewhere])
         axes.plot(*points, "o", color=style.GREY, fillstyle="none", label=f"measured, other {held}")
     axes.set(xlabel=f"${varied}$ / {x_unit}", ylabel="Mole fraction $y$", yscale="log")
+    if np.ptp(columns[varied]) == 0 and not measured:
+        axes.set_xticks(columns[varied][:1] / x_scale)
     axes.legend()

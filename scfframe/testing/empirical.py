@@ -25,6 +25,8 @@ _SOLIDS = (
 
 
 def ln_y_is_finite_where_fits_start(model: Correlation) -> None:
+    """ln y is finite with every parameter at zero."""
+
     def check(state: CorrelationState) -> None:
         ln_y = _ln_y(model, state, [0.0] * len(model.parameters))
         _require(np.isfinite(ln_y), f"With every parameter at zero, ln y is {ln_y} at {state}.")
@@ -33,6 +35,7 @@ def ln_y_is_finite_where_fits_start(model: Correlation) -> None:
 
 
 def compiled_and_array_results_agree(model: Correlation) -> None:
+    """ln y can be compiled, and then gives what it gives on arrays."""
     from hypothesis import strategies
 
     inputs, traced = _trace(model)
@@ -52,6 +55,7 @@ def compiled_and_array_results_agree(model: Correlation) -> None:
 
 
 def it_reads_what_it_declares(model: Correlation) -> None:
+    """Every parameter is used, and `requires` and `with_cosolvent` tell the truth."""
     inputs, traced = _trace(model)
     serials = {node.serial for node in ancestry([traced])}
     used = [node.serial in serials for node in inputs]
@@ -69,12 +73,15 @@ def it_reads_what_it_declares(model: Correlation) -> None:
 
 
 def enthalpies_are_named_and_finite(model: Correlation) -> None:
+    """Each enthalpy is finite, and is called "total" or "vaporisation"."""
     for name, value in model.enthalpies(dict.fromkeys(model.parameters, -1.0)).items():
         _require(name in ("total", "vaporisation"), f"'{name}' is not 'total' or 'vaporisation'.")
         _require(np.isfinite(value), f"The {name} enthalpy is {value} with every parameter at -1.")
 
 
 def the_prior_is_a_mole_fraction_with_a_band(model: Predictor) -> None:
+    """y is below 1, its scatter is positive, and measured points can move it."""
+
     def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
         prior, where = _prior(model, solid[0], states), _where(solid[0], states)
         _require(np.all(prior.mean < 0), f"ln y is {prior.mean}, not below 0, for {where}.")
@@ -87,6 +94,8 @@ def the_prior_is_a_mole_fraction_with_a_band(model: Predictor) -> None:
 
 
 def each_state_is_predicted_on_its_own(model: Predictor) -> None:
+    """A prediction does not depend on which other states are asked for."""
+
     def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
         together, alone = _prior(model, solid[0], states), _prior(model, solid[0], states[:1])
         _require(
@@ -98,6 +107,8 @@ def each_state_is_predicted_on_its_own(model: Predictor) -> None:
 
 
 def spellings_of_a_smiles_agree(model: Predictor) -> None:
+    """Two SMILES of one molecule give one prediction."""
+
     def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
         _require(
             _agree(*(_prior(model, spelling, states) for spelling in solid)),
