@@ -1,19 +1,18 @@
 """Self-consistent solubilities of each model, against values computed from the equations."""
 
-import math
-
 import pytest
 from models.model_cases import CO2, PRESSURES
 
 from scfframe.curves import TabulatedCurve
-from scfframe.interfaces import ATMOSPHERE, Binary, Component
+from scfframe.interfaces import Binary, Component
 from scfframe.solubility import SolidFluidSystem
 from scfframe.system import Combination
 
-# Tb, Tc and Pc as Ajchariyapagorn et al. (2008) print them, and Immirzi and Perini's volume.
+# Tc and Pc as Ajchariyapagorn et al. (2008) print them, Edmister's omega, Immirzi and Perini's
+# volume, and the Watson sublimation pressure at 313 K.
 STRUCTURE_ONLY = {
-    "cholesterol": (656.6, 845.6, 1.0445e6, 371.687e-6, 1.55418e-5),
-    "beta-carotene": (729.2, 898.9, 0.562e6, 530.0e-6, 1.88321e-8),
+    "cholesterol": (845.6, 1.0445e6, 0.5085, 371.687e-6, 1.55418e-5),
+    "beta-carotene": (898.9, 0.562e6, 0.3702, 530.0e-6, 1.88321e-8),
 }
 
 
@@ -34,12 +33,12 @@ def lowest_root(model, solvent, solute, T, P, binaries=()):
     ],
 )
 def test_prediction_from_structure_alone(name, eos, expected):
-    Tb, Tc, Pc, volume, sublimation = STRUCTURE_ONLY[name]
+    Tc, Pc, omega, volume, sublimation = STRUCTURE_ONLY[name]
     solute = Component(
         name,
         Tc=Tc,
         Pc=Pc,
-        omega=3 / 7 * Tb / (Tc - Tb) * math.log10(Pc / ATMOSPHERE) - 1,
+        omega=omega,
         solid_volume=volume,
         sublimation_pressure=TabulatedCurve([313.0], [sublimation]),
     )
@@ -49,7 +48,7 @@ def test_prediction_from_structure_alone(name, eos, expected):
 
 @pytest.mark.parametrize(
     ("rule", "k", "tolerance"),
-    # F is known to six digits, and ln y moves by about 50 for each unit of k.
+    # F is given to six digits, and y is some forty times as sensitive as that.
     [("van-der-waals", 0.30, 1e-6), ("lorentz-berthelot", 1 - 0.70 / 1.21411, 2e-4)],
 )
 def test_penicillin(rule, k, tolerance):
