@@ -140,7 +140,7 @@ def _stated(data: SolubilityData | VLEData) -> dict[str, Any]:
 
 def _systems(data: SolubilityData | VLEData) -> Table:
     stated = _stated(data)
-    names = [key for key in ("solute", "gas", "solvent", "cosolvent") if key in stated]
+    names: list[str] = [key for key in ("solute", "gas", "solvent", "cosolvent") if key in stated]
     system = np.zeros(len(data), dtype=np.intp)
     for key in names:
         system = system * (len(set(stated[key])) + 1) + codes(stated[key])

@@ -46,6 +46,8 @@ def quoted(text: object, length: int = 60) -> str:
 def row_list(rows: Integers | list[int]) -> str:
     """Such as "row 3" or "rows 3, 4, 7, 8, 9 and 12 more"."""
     ordered = np.unique(rows)
+    if len(ordered) > 2 and ordered[-1] - ordered[0] == len(ordered) - 1:
+        return f"rows {ordered[0]} to {ordered[-1]}"
     shown = ", ".join(map(str, ordered[:_ROWS_SHOWN]))
     more = f" and {len(ordered) - _ROWS_SHOWN:,} more" if len(ordered) > _ROWS_SHOWN else ""
     return f"row{'s' if len(ordered) > 1 else ''} {shown}{more}"

@@ -1,6 +1,6 @@
 """Refuses impossible points, and warns of implausible ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -78,7 +78,7 @@ def implausible(data: SolubilityData | VLEData) -> list[str]:
             f"for a solid in a supercritical fluid (above {LARGE_SOLUBILITY} in "
             f"{row_list(data.row[rows])}). A factor such as 10^-5 may have been lost."
         )
-    system = [data.solute, data.solvent, data.cosolvent, data.cosolvent_fraction]
+    system = (data.solute, data.solvent, data.cosolvent, data.cosolvent_fraction)
     first, second = _repeats(data, system, data.y, np.ones(len(data), dtype=bool))
     explained = 3 * np.hypot(data.y_uncertainty[first], data.y_uncertainty[second])
     apart = data.y[second] > DISAGREEMENT * data.y[first]
@@ -118,7 +118,7 @@ def _by_solute(data: SolubilityData, rows: Flags) -> list[tuple[str, Flags]]:
 
 
 def _repeats(
-    data: Measurements, system: list[Texts | Floats], values: Floats, among: Flags
+    data: Measurements, system: Sequence[Texts | Floats], values: Floats, among: Flags
 ) -> tuple[Integers, Integers]:
     """The places of the lowest and the highest value at each state."""
     places = np.flatnonzero(among)
@@ -138,7 +138,7 @@ def _disagreements(
         return []
     earliest = int(np.minimum(data.row[first], data.row[second]).argmin())
     a, b = sorted((first[earliest], second[earliest]), key=lambda place: data.row[place])
-    more = f" So do {len(first) - 1:,} more sets of duplicates." if len(first) > 1 else ""
+    more = f" Duplicates disagree at {len(first):,} states in all." if len(first) > 1 else ""
     return [
         f"Rows {data.row[a]} and {data.row[b]} are duplicates, at {data.T[a]:g} K and "
         f"{data.P[a] / 1e6:g} MPa, but disagree: {values[a]:.4g} and {values[b]:.4g}.{more} "

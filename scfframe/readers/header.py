@@ -1,5 +1,6 @@
 """Finds the headings among the lines of text above some numbers."""
 
+import itertools
 from collections.abc import Sequence
 
 import attrs
@@ -59,8 +60,13 @@ def cell_text(cell: Cell) -> str:
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def find_header(lines: Sequence[Row], options: DataOptions, aligned: bool) -> Header | None:
-    """The reading of up to three neighbouring lines as headings that explains the most."""
+def find_header(
+    lines: Sequence[Row], width: int, options: DataOptions, aligned: bool
+) -> Header | None:
+    """The reading of up to three neighbouring lines as headings that explains the most.
+
+    `width` is that of the row below them. Unless they are `aligned`, empty cells were lost.
+    """
     texts = [(row, [cell_text(cell) for cell in cells]) for row, cells in lines[-_SEARCHED:]]
     # A label such as "T = 308 K" holds for the rows below it, not for a column.
     texts = [(row, cells) for row, cells in texts if not _is_label(cells, aligned)]
@@ -68,6 +74,8 @@ def find_header(lines: Sequence[Row], options: DataOptions, aligned: bool) -> He
     for depth in range(1, _DEEPEST + 1):
         for start in reversed(range(len(texts) - depth + 1)):
             rows, stack = zip(*texts[start : start + depth], strict=True)
+            if not aligned and depth > 1 and max(map(len, stack)) > width:
+                continue
             header = Header(choose_columns(_merge(stack, aligned), options), rows)
             if header.complete:
                 found.append(header)
@@ -108,11 +116,19 @@ def _merge(stack: Sequence[Sequence[str]], aligned: bool) -> list[Heading]:
     lines = [[*(cells if aligned else _spread(cells, width))] for cells in stack]
     lines = [cells + [""] * (width - len(cells)) for cells in lines]
     # A merged cell, or a heading typed once, spans the columns up to the next heading.
-    for upper, lower in zip(lines, lines[1:], strict=False):
+    for upper, lower in itertools.pairwise(lines):
+        if _is_caption(upper[0], lower[0]):
+            upper[0] = ""
         for place in range(1, width):
             if not upper[place] and lower[place] and _spans(upper[place - 1], lower[place]):
                 upper[place] = upper[place - 1]
     return [_read_down([cell for cell in column if cell]) for column in zip(*lines, strict=True)]
+
+
+def _is_caption(upper: str, lower: str) -> bool:
+    """Whether `upper` is a sentence that happens to stand above the first heading."""
+    above = parse_heading(upper)
+    return parse_heading(lower).role in DIMENSIONS and bool(above.subject or not above.clear)
 
 
 def _spans(upper: str, lower: str) -> bool:

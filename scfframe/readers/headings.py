@@ -155,7 +155,7 @@ def parse_heading(text: str) -> Heading:
     conditions = tuple((role, values[0]) for role, values in found.items())
     if any(len(values) > 1 for values in found.values()):
         return Heading(text)
-    if conditions and not re.search(r"\w", words):
+    if conditions and not re.search(r"\w", re.sub(r"\b(at|isotherm|isobar)\b", "", words)):
         return Heading(text, Role.SOLUBILITY, conditions=conditions)
     heading = _name(text, words) or _quantity(text, words) or _amount(text, words)
     return attrs.evolve(heading, conditions=conditions)

@@ -141,14 +141,14 @@ class _Sorter:
         )
 
     def _pending_headings(self) -> tuple[Heading, ...]:
-        header = find_header(self.text, self.account.options, aligned=True)
+        header = find_header(self.text, 0, self.account.options, aligned=True)
         return header.headings if header else ()
 
     def _read_text(self, width: int) -> None:
         """Make sense of the lines above a row of numbers."""
         text, self.text = self.text, []
         options = self.account.options
-        header = find_header(text, options, aligned=self.separator != " ")
+        header = find_header(text, width, options, aligned=self.separator != " ")
         if header is None and not self.tables:
             numbered = Header(choose_columns([Heading("")] * width, options), ())
             header = numbered if numbered.complete else None
@@ -171,11 +171,12 @@ class _Sorter:
                 where = "between the rows" if place else "above the table"
                 self._pass_over([(row, cells)], f"text {where}")
             is_label = re.search(r"\w", line) and not _SUMMARY.match(cell_text(cells[0]))
-            if not stated and is_label and (place or len(self.tables) > 1):
+            understood = set(stated) & set(NAMES) or parse_heading(line).only_conditions
+            if is_label and not understood and (place or len(self.tables) > 1):
                 self.account.warn(
-                    f"Row {row}, {quoted(line)}, was not understood, and the rows below it are "
-                    "read as more of the same system. If they are another solute or cosolvent, "
-                    "say so in a column."
+                    f"Row {row}, {quoted(line)}, was not {'all ' * bool(stated)}understood, and "
+                    "the rows below it are read as more of the same system. If they are of "
+                    "another solute or cosolvent, say so in a column."
                 )
 
     def _is_heading(self, cells: Sequence[Cell]) -> bool:

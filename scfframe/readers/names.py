@@ -29,6 +29,7 @@ _OTHER_GASES = frozenset(
     | {"trifluoromethane", "fluoroform", "chlorotrifluoromethane", "1,1,1,2tetrafluoroethane"}
     | {"nitrousoxide", "dinitrogenoxide", "xenon", "sulfurhexafluoride", "ammonia", "argon"}
 )
+_SMILES = re.compile(r"[\[\]()=#@+/\\\dCcNnOoSsFlBrH-]{5,}")
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 
 
@@ -102,14 +103,15 @@ def _several(names: Texts) -> bool:
     return len(set(names.tolist()) - {""}) > 1
 
 
+def _is_case_sensitive(name: str) -> bool:
+    """c1ccccc1 is benzene, and C1CCCCC1 is cyclohexane."""
+    return _SMILES.fullmatch(name) is not None and not is_gas(name)
+
+
 def _unified(names: Texts) -> Texts:
     """Every spelling of a name as its commonest. Those that read as SMILES stay apart."""
     counts = Counter(names.tolist())
-    # c1ccccc1 is benzene and C1CCCCC1 is cyclohexane.
-    keys = {
-        name: name if re.fullmatch(r"[\[\]()=#@+/\\\dCcNnOoSsFlBrH-]{5,}", name) else _key(name)
-        for name in counts
-    }
+    keys = {name: name if _is_case_sensitive(name) else _key(name) for name in counts}
     commonest: dict[str, str] = {}
     for name, _ in counts.most_common():
         is_abbreviation = keys[name] == "co2" and name_key(name).startswith("s")

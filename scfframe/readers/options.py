@@ -1,5 +1,7 @@
 """What a user can say about a data file that the file does not say itself."""
 
+import re
+
 import attrs
 
 from scfframe.errors import InputError
@@ -46,6 +48,6 @@ class DataOptions:
 
 def option(key: str, example: str) -> str:
     """An option as both the flag and the study key, for a message."""
-    typed = example if example.replace("/", "").isalnum() else f'"{example}"'
+    typed = example if re.fullmatch(r"[\w./%]+", example) else f'"{example}"'
     written = example if key == "cosolvent_fraction" else f'"{example}"'
     return f"--{key.replace('_', '-')} {typed} (in a study, {key} = {written} under [data])"

@@ -119,17 +119,38 @@ def amounts(
         unit = _amount_unit(numbers.values[bare], heading, role, titles, account)
         factors[bare], basis[bare] = unit.factor, unit.basis
         factors[percents] = 0.01
+    # Zero is zero in any unit.
+    basis[basis == ""] = unit.basis or MOLE_FRACTION
     with np.errstate(over="ignore", invalid="ignore"):
         values, uncertainties = numbers.values * factors, numbers.uncertainties * factors
         if unit.logarithm:
             base = 1.0 if unit.logarithm == "ln" else np.log(10)
             values = np.exp(numbers.values * base) * np.where(bare, factors, unit.factor * factors)
             uncertainties = values * numbers.uncertainties * base
-    if role is Role.COSOLVENT_AMOUNT and set(basis.tolist()) - {"", *FRACTIONS}:
+    if role is Role.COSOLVENT_AMOUNT and set(basis.tolist()) - set(FRACTIONS):
         raise account.error(f"give {quoted(heading.text)} in {_UNIT_OPTIONS[role][2]}.")
     if role in _UNIT_OPTIONS and getattr(account.options, _UNIT_OPTIONS[role][0]) is None:
         _check_scale(values[bare], unit, heading, role, account)
     return Amounts(values, uncertainties, basis, unit)
+
+
+def uncertainties(numbers: Numbers, heading: Heading, y: Amounts) -> tuple[Floats, str]:
+    """A column of uncertainties on the basis of `y`, and the unit that it was in."""
+    own, values = heading.amount, numbers.values
+    is_percent = own.size == 0.01 or "rsd" in heading.text.casefold()
+    in_the_unit_of_y = own.size == y.unit.size == 0.01
+    if "%" in numbers.suffixes or (heading.relative and not in_the_unit_of_y):
+        percent = is_percent or "%" in numbers.suffixes
+        factor = 0.01 if percent else own.factor
+        return values * y.values * factor, "% of the value" if percent else "relative"
+    stated = attrs.evolve(y.unit, power=own.power, size=own.size)
+    both = np.isfinite(values) & np.isfinite(y.values) & (values > 0) & (y.values > 0)
+    if not own.power and both.any():
+        # Beside "10^5 y", a plain "SD" is scaled too, if that makes it a few per cent.
+        share = np.median(np.log(values[both]) - np.log(y.values[both])) - np.log(0.03)
+        scaled = attrs.evolve(y.unit, size=own.size if own.size != 1 else y.unit.size)
+        stated = min(stated, scaled, key=lambda unit: abs(share + np.log(unit.factor)))
+    return values * stated.factor, stated.unit
 
 
 def given_unit(role: Role, account: Account) -> Amount | None:

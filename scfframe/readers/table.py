@@ -14,7 +14,7 @@ from scfframe.readers import quantities
 from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.amounts import MOLE_FRACTION
 from scfframe.readers.conversion import StatedSolubility
-from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role
+from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role, find_unit
 from scfframe.readers.layout import Table
 from scfframe.readers.names import is_gas, repeated, tidy_names
 from scfframe.readers.numbers import (
@@ -47,7 +47,8 @@ def table_points(table: Table, account: Account) -> list[StatedSolubility | VLED
         account.refuse(table.rows, EXPANDED_LIQUID)
         for place, heading in enumerate(table.headings):
             if heading.role is not Role.IGNORED:
-                described[place] = Column(heading.text, heading.role.value, heading.unit)
+                unit = find_unit(heading.unit, heading.role) if heading.unit else None
+                described[place] = Column(heading.text, heading.role.value, unit[0] if unit else "")
     else:
         for each in series:
             reader = _SeriesReader(table, each, account, described, kind, len(series) > 1)
@@ -98,9 +99,9 @@ class _SeriesReader:
             labels = {place: value for place, of, value in table.labels if of is role}
             if labels and role not in self.cells:
                 self.headings[role] = Heading("in the text above the rows")
-                self.cells[role] = _labelled([""] * size, labels)
+                self.cells[role] = _filled([""] * size, labels)
             elif labels and role in self.series and is_blank(self.cells[role][min(labels)]):
-                self.cells[role] = _labelled(self.cells[role], labels)
+                self.cells[role] = _filled(self.cells[role], labels)
             elif role in self.series:
                 self._carry_down(role)
         for role in _CONDITIONS:
@@ -112,15 +113,18 @@ class _SeriesReader:
                     f"or name it with {option(f'{role}_column', 'HEADING')}."
                 )
 
-    def _carry_down(self, role: Role) -> None:
-        """Fill a column in which a value is written only where it changes."""
+    def _is_written_once(self, role: Role) -> bool:
+        """Whether a column looks as if a value is written only where it changes."""
         cells = self.cells[role]
-        gaps = {c for c in set(cells) if is_blank(c) or c in _DITTO}
+        gaps = set(filter(_is_gap, set(cells)))
         if not gaps or self.table.in_memory or cells[0] in gaps:
-            return
+            return False
         repeats = any(a == b and a not in gaps for a, b in itertools.pairwise(cells))
-        if not repeats and 3 * sum(cell in gaps for cell in cells) >= len(cells):
-            self.cells[role] = list(itertools.accumulate(cells, lambda a, b: a if b in gaps else b))
+        return not repeats and 3 * sum(cell in gaps for cell in cells) >= len(cells)
+
+    def _carry_down(self, role: Role) -> None:
+        if self._is_written_once(role):
+            self.cells[role] = _filled(self.cells[role], {})
             self.carried.add(role)
 
     def _describe(self, role: Role, unit: str = "") -> None:
@@ -213,30 +217,13 @@ class _SeriesReader:
         if Role.UNCERTAINTY not in self.numbers or y.unit.logarithm:
             return y.uncertainties
         heading, numbers = self.headings[Role.UNCERTAINTY], self.numbers[Role.UNCERTAINTY]
-        own, values = heading.amount, numbers.values
-        both = np.isfinite(values + y.values) & (y.values > 0)
-        is_percent = "%" in numbers.suffixes or "rsd" in heading.text.casefold() or own.size == 0.01
-        if "%" in numbers.suffixes or (
-            heading.relative and not (is_percent and y.unit.size == 0.01)
-        ):
-            self._describe(Role.UNCERTAINTY, "% of the value" if is_percent else "relative")
-            return values * y.values * (0.01 if is_percent else own.factor)
-        unit = attrs.evolve(
-            y.unit, power=own.power, size=own.size if own.size != 1 else y.unit.size
-        )
-        # Beside "10^5 y", a plain "SD" is scaled too, unless it is already the smaller.
-        if (
-            not own.power
-            and both.any()
-            and np.median(values[both] / y.values[both]) > unit.size**-1
-        ):
-            unit = attrs.evolve(unit, power=y.unit.power)
-        self._describe(Role.UNCERTAINTY, unit.unit)
-        return values * unit.factor
+        values, unit = quantities.uncertainties(numbers, heading, y)
+        self._describe(Role.UNCERTAINTY, unit)
+        return values
 
     def _cosolvent(self) -> tuple[Texts, Floats, Texts]:
         """The name, amount and basis of each row's cosolvent."""
-        role, options, size = Role.COSOLVENT_AMOUNT, self.account.options, len(self.usable)
+        role, options = Role.COSOLVENT_AMOUNT, self.account.options
         if role not in self.cells:
             return self._stated_cosolvent()
         if options.cosolvent_fraction is not None:
@@ -244,8 +231,9 @@ class _SeriesReader:
                 f"{quoted(self.headings[role].text)} gives the amount of cosolvent, "
                 "so leave out --cosolvent-fraction (in a study, cosolvent_fraction under [data])."
             )
-        self._carry_down(role)
-        if role in self.carried:
+        doubtful = self._is_written_once(role)
+        if doubtful and self.carried:
+            self._carry_down(role)
             mark = decimal_marks([self.cells[role]], self.account)[0]
             self.numbers[role] = parse_column(self.cells[role], mark)
             self.account.warn(
@@ -256,20 +244,16 @@ class _SeriesReader:
             self._carry_down(Role.COSOLVENT)
         names, found = self._names(Role.COSOLVENT), self._amounts(role, role)
         absent = not_measured(self.cells[role], np.isnan(found.values)) & (names == "")
-        if Role.COSOLVENT not in self.cells and absent.any():
-            if (found.values == 0).any():
-                absent[:] = False
-            elif not absent.all():
-                rows = row_list(np.array(self.table.rows)[absent])
-                self.account.warn(f"With no amount of cosolvent, {rows} were read as having none.")
+        unnamed = Role.COSOLVENT not in self.cells
+        if unnamed and (found.values == 0).any():
+            absent[:] = False
+        if (unnamed or doubtful) and absent.any() and not absent.all():
+            rows = row_list(np.array(self.table.rows)[absent])
+            self.account.warn(f"The amount of cosolvent is blank in {rows}, and was read as 0.")
         fractions = self._required(role, np.where(absent, 0.0, found.values))
         if subject := self.headings[role].subject:
             names[names == ""] = subject
-        return (
-            names,
-            fractions,
-            np.where(found.basis == "", repeated(MOLE_FRACTION, size), found.basis),
-        )
+        return names, fractions, found.basis
 
     def _lacks_names(self) -> bool:
         present = self.numbers[Role.COSOLVENT_AMOUNT].values > 0
@@ -281,7 +265,8 @@ class _SeriesReader:
         names = self._names(Role.COSOLVENT)
         named = names != ""
         if options.cosolvent_fraction is None:
-            remedy = f"Add a column 'cosolvent_mole_fraction', or give {option('cosolvent_fraction', '0.03')}"
+            flag = option("cosolvent_fraction", "0.03")
+            remedy = f"Add a column 'cosolvent_mole_fraction', or give {flag}"
             if named.any():
                 raise self.account.error(
                     f"the amount of {quoted(names[named][0])} is not given. {remedy}."
@@ -306,10 +291,15 @@ class _SeriesReader:
         return names, np.where(named | ~named.any(), fraction, 0.0), repeated(basis, size)
 
 
-def _labelled(cells: Sequence[Cell], labels: dict[int, str]) -> list[Cell]:
-    """`cells`, with each blank taking the last label above it."""
-    filled, label = [], ""
+def _is_gap(cell: Cell) -> bool:
+    return is_blank(cell) or cell in _DITTO
+
+
+def _filled(cells: Sequence[Cell], labels: dict[int, str]) -> list[Cell]:
+    """`cells`, with each gap taking the last value or label above it."""
+    filled: list[Cell] = []
+    last: Cell = ""
     for place, cell in enumerate(cells):
-        label = labels.get(place, label)
-        filled.append(label if is_blank(cell) else cell)
+        last = labels.get(place, last) if _is_gap(cell) else cell
+        filled.append(last)
     return filled

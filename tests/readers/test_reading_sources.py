@@ -1,0 +1,179 @@
+"""Workbooks, arrays and text files, and the limits on each."""
+
+import io
+import struct
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+from numpy.testing import assert_equal
+
+from scfframe import limits
+from scfframe.errors import InputError, LimitError
+from scfframe.readers import read_data
+from scfframe.readers.text import read_text
+
+ROWS = [["T (°C)", "P (MPa)", "10^5 y"], [35, 10, 1.234], [None, 15, "6,5"]]
+
+
+def xlsx(sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def xls(sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for i, row in enumerate(rows):
+            for j, cell in enumerate(row):
+                sheet.write(i, j, cell)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def repacked(content, changes):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in parts | changes:
+            archive.writestr(name, changes.get(name, bytes)(parts.get(name, b"")))
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("save", [xlsx, xls])
+def test_the_only_sheet_with_data_is_read_and_rows_keep_their_numbers(read, save):
+    shifted = [[], [], *([None, *row] for row in ROWS)]
+    reading = read(save({"notes": [["Run by the night shift"]], "empty": [], "results": shifted}))
+    assert reading.data.y.tolist() == pytest.approx([1.234e-5, 6.5e-5])
+    assert reading.data.T.tolist() == [308.15, 308.15]
+    assert reading.data.row.tolist() == [4, 5]
+    assert reading.name.endswith("sheet 'results'")
+
+
+@pytest.mark.parametrize("save", [xlsx, xls])
+def test_choosing_a_sheet(read, save):
+    content = save({"First": ROWS, "Second": ROWS[:2]})
+    with pytest.raises(InputError, match=r"'First', 'Second'.*--sheet"):
+        read(content)
+    assert len(read(content, sheet="second").data) == len(read(content, sheet="2").data) == 1
+    with pytest.raises(InputError, match="Did you mean 'Second'"):
+        read(content, sheet="Secnd")
+
+
+@pytest.mark.parametrize("save", [xlsx, xls])
+def test_a_truncated_workbook(read, save):
+    with pytest.raises(InputError, match="damaged"):
+        read(save({"data": ROWS})[:1500])
+
+
+def test_a_zip_bomb_is_refused(read):
+    bomb = repacked(xlsx({"data": ROWS}), {"xl/padding.xml": lambda _: bytes(2**25)})
+    with pytest.raises(LimitError, match="zip bomb"):
+        read(bomb)
+    understated = bomb.replace(struct.pack("<I", 2**25), struct.pack("<I", 100))
+    with pytest.raises(InputError, match="damaged"):
+        read(understated)
+
+
+def test_a_far_cell_is_refused_before_the_sheet_is_loaded(read):
+    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    change = {"xl/worksheets/sheet1.xml": lambda xml: xml.replace(b"</sheetData>", far)}
+    with pytest.raises(LimitError, match="cells in a sheet"):
+        read(repacked(xlsx({"data": ROWS}), change))
+
+
+def test_a_long_text_in_many_cells_is_counted_each_time(read, monkeypatch):
+    cells = b'<row r="9">' + b'<c t="s"><v>0</v></c>' * 100 + b"</row></sheetData>"
+    changes = {
+        "xl/worksheets/sheet1.xml": lambda xml: xml.replace(b"</sheetData>", cells),
+        "xl/sharedStrings.xml": lambda _: b"<sst><si><t>" + b"a" * 30_000 + b"</t></si></sst>",
+    }
+    monkeypatch.setattr(limits, "UNPACKED_WORKBOOK_BYTES", 10**6)
+    with pytest.raises(LimitError, match="bytes of text"):
+        read(repacked(xlsx({"data": ROWS}), changes))
+
+
+def test_entities_in_a_workbook_are_refused(read):
+    change = {"xl/workbook.xml": lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml}
+    with pytest.raises(InputError, match="entities"):
+        read(repacked(xlsx({"data": ROWS}), change))
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "text"),
+    [
+        ("DATA_FILE_BYTES", 10, "T_K,P_MPa,y\n308,10,1e-5\n"),
+        ("ROWS", 3, "T_K,P_MPa,y\n" + "308,10,1e-5\n" * 4),
+        ("ROWS", 3, "P_MPa,y 308 K,y 318 K\n" + "10,1e-5,1e-5\n" * 2),
+        ("COLUMNS", 3, "T_K,P_MPa,y,z\n308,10,1e-5,1\n"),
+        ("LINE_LENGTH", 11, "T_K,P_MPa,y\n308,10,1e-5\n"),
+        ("NAMES_IN_A_FILE", 1, "solute,T_K,P_MPa,y\na,308,10,1e-5\nb,308,10,1e-5\n"),
+        ("SMILES_LENGTH", 4, "smiles,T_K,P_MPa,y\nCCCCC,308,10,1e-5\n"),
+    ],
+)
+def test_limits(read, monkeypatch, limit, size, text):
+    assert len(read(text).data)
+    monkeypatch.setattr(limits, limit, size)
+    with pytest.raises(LimitError, match=f"past the limit of {size}"):
+        read(text)
+
+
+@pytest.mark.parametrize("wrap", [dict, pd.DataFrame, lambda c: pd.DataFrame(c).set_index("T_K")])
+def test_arrays(wrap):
+    columns = {"T_K": [308, np.nan, 318], "P (bar)": np.array([100, 120, 150]), "solute": "wax"}
+    reading = read_data(wrap(columns | {"y": [1e-5, 2e-5, 3e-5], "cosolvent": [None] * 3}))
+    assert reading.data.P.tolist() == [1e7, 1.5e7]
+    assert reading.data.solute.tolist() == ["wax", "wax"]
+    assert [each.row for each in reading.left_out] == [2]
+
+
+def test_data_read_back_from_their_own_columns(read):
+    text = (
+        "solute,smiles,solvent,cosolvent,cosolvent_mole_fraction,T_K,P_MPa,y,u(y),Tm_K,dHfus_kJ_mol\n"
+        "a,CCO,CO2,,0,308,10,1e-5,1e-6,400,20\nb,,CO2,water,0.01,308,15,2e-5,,,\n"
+    )
+    columns = read(text).data.to_columns()
+    again = read_data(pd.DataFrame(columns))
+    assert_equal(again.data.to_columns() | {"row": 0}, columns | {"row": 0})
+    assert again.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ({"T": [308], "P": [10], "y": [1e-5]}, "--pressure-unit"),
+        ({"T_K": [308, 318], "P_MPa": [10], "y": [1e-5]}, "one length"),
+        ({"T_K": np.ones((2, 2)), "P_MPa": 10, "y": 1e-5}, "2 dimensions"),
+        ({"T_K": [], "P_MPa": [], "y": []}, "no rows"),
+        ([1, 2, 3], "not list"),
+    ],
+)
+def test_unusable_arrays(source, message):
+    with pytest.raises(InputError, match=message):
+        read_data(source)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_text_in_any_encoding(tmp_path, encoding):
+    path = tmp_path / "study.toml"
+    path.write_bytes('T = "35 °C"\r\nname = "é"\rend\n'.encode(encoding))
+    assert read_text(path, 1000) == 'T = "35 °C"\nname = "é"\nend\n'
+
+
+def test_text_that_cannot_be_opened(tmp_path):
+    with pytest.raises(InputError, match="no such file"):
+        read_text(tmp_path / "absent", 1000)
+    with pytest.raises(InputError, match="is a folder"):
+        read_text(tmp_path, 1000)
