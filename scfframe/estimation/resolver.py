@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from scfframe import registry
-from scfframe.components import CURVES, DIMENSIONS, Component, Property
+from scfframe.components import DIMENSIONS, Component, Property
 from scfframe.errors import EstimationError, InputError, MissingPropertyError, PluginError
 from scfframe.estimation.identity import databanks, identified, unknown_name
-from scfframe.interfaces.molecules import looks_like_smiles
 from scfframe.interfaces.properties import PropertyEstimator
 
 _RISING = ("Tm", "Tb", "Tc")
+_NO_OTHER = "No other method succeeds."
 _EXAMPLES = {
     "Tc": '"869.3 K"',
     "Pc": '"3.12 MPa"',
@@ -26,6 +26,10 @@ _EXAMPLES = {
     "fusion_enthalpy": '"29.4 kJ/mol"',
     "sublimation_pressure": '{ A = 12.147, B = 4397.6, unit = "Pa" }',
 }
+
+
+class _Unavailable(EstimationError):
+    """Every source of a property failed. The message already names the estimators."""
 
 
 def resolve(
@@ -62,13 +66,16 @@ class Resolver:
         component: Component,
         estimators: Sequence[PropertyEstimator] = (),
         overridden: Sequence[str] = (),
+        *,
+        use_databanks: bool = True,
     ) -> None:
         self.estimators = estimators
         # Counts that the user gives win over a databank's.
         self.overridden = (*overridden, *(["unifac_groups"] if "groups" in component else []))
+        self._databanks = databanks() if use_databanks else []
         self._ambiguity = ""
         try:
-            self.component = identified(component)
+            self.component = identified(component) if use_databanks else component
         except InputError as error:
             if component.smiles:
                 raise InputError(f"The SMILES of {component.name}: {error}") from error
@@ -79,35 +86,49 @@ class Resolver:
         cas = self.component.cas
         if cas is None or name in self.overridden:
             return None
-        records = (databank.lookup(cas) for databank in databanks())
+        records = (databank.lookup(cas) for databank in self._databanks)
         return next((record[name] for record in records if name in record), None)
 
     def with_measured(self, component: Component, name: str) -> Component:
-        """`component` with a databank's value, unless it contradicts the values it has."""
+        """`component` with a databank's value, unless a given Tm, Tb or Tc contradicts it."""
         found = None if name in component else self.measured(name)
-        if found is None or _disorder(name, found.value, component.properties):
+        if found is None:
             return component
+        if clash := _disorder(name, found.value, _firm(component)):
+            # A solid may sublime below its melting point, so that one is kept.
+            if name != "Tm":
+                return component
+            found = attrs.evolve(found, notes=(*found.notes, _doubt(clash)))
         return component.with_properties(**{name: found})
 
     def with_property(
         self, component: Component, name: str, chain: Sequence[str] = ()
     ) -> Component:
-        """`component` with `name` and its inputs, or an `EstimationError` with every refusal."""
+        """`component` with `name` and its inputs, or an `EstimationError`."""
         component = self.with_measured(component, name)
         if name in component:
             return component
         if name in chain:
             raise EstimationError(f"{name} cannot be estimated from itself.")
         configured = [estimator for estimator in self.estimators if name in estimator.provides]
-        refusals: dict[str, str] = {}
-        for estimator in configured or self._default_chain(component, name):
-            try:
-                found = self.with_estimate(component, name, estimator, chain)
-            except EstimationError as refusal:
-                refusals[registry.label(estimator)] = str(refusal)
-                continue
+        found, refusals = self._first(
+            component, name, configured or self._default_chain(component, name), chain
+        )
+        if found is not None:
             return _with_refusals(found, name, refusals, as_notes=bool(configured))
-        raise EstimationError(_joined(refusals) or f"No estimator provides {name}.")
+        if not refusals:
+            raise _Unavailable(f"No estimator provides {name}.")
+        if not configured:
+            first = next(iter(refusals.values()))
+            raise _Unavailable(first if _NO_OTHER in first else f"{first} {_NO_OTHER}")
+        reasons = " ".join(dict.fromkeys(refusals.values()))
+        rivals = [
+            rival for rival in self._default_chain(component, name) if rival not in configured
+        ]
+        better, _ = self._first(component, name, rivals, chain)
+        if better is not None:
+            reasons += f" The estimator '{better.properties[name].method}' can give {name}."
+        raise _Unavailable(reasons)
 
     def with_estimate(
         self,
@@ -141,17 +162,34 @@ class Resolver:
         elif not component.smiles and "groups" not in component:
             reason = self._ambiguity or unknown_name((component.cas or component.name).strip())
         example = f", such as {name} = {_EXAMPLES[name]}" if name in _EXAMPLES else ""
-        subject = f"the SMILES {component.name}" if looks_like_smiles(component.name) else None
         return (
-            f"{model} needs {name} of {subject or component.name}, which was not given, found or "
+            f"{model} needs {name} of {component.name}, which was not given, found or "
             f"estimated. {reason} You can give it under [components] in the study file{example}."
         )
+
+    def _first(
+        self,
+        component: Component,
+        name: str,
+        estimators: Sequence[PropertyEstimator],
+        chain: Sequence[str],
+    ) -> tuple[Component | None, dict[str, str]]:
+        """The outcome of the first estimator that succeeds, and the refusals before it."""
+        refusals = {}
+        for estimator in estimators:
+            label = registry.label(estimator)
+            try:
+                return self.with_estimate(component, name, estimator, chain), refusals
+            except _Unavailable as missing_input:
+                refusals[label] = str(missing_input)
+            except EstimationError as refusal:
+                refusals[label] = f"'{label}' refuses {name}. {refusal}"
+        return None, refusals
 
     def _default_chain(self, component: Component, name: str) -> list[PropertyEstimator]:
         def anchored(estimator: PropertyEstimator) -> bool:
             needed = set(estimator.anchors) & set(estimator.inputs(name))
-            known = functools.reduce(self.with_measured, needed, component).properties
-            return all(key in known and known[key].origin != "estimated" for key in needed)
+            return needed <= _firm(functools.reduce(self.with_measured, needed, component)).keys()
 
         ranked = [
             (rank, estimator)
@@ -172,12 +210,22 @@ class Resolver:
             raise EstimationError(f"Its estimate is unphysical: {clash}.")
         notes = []
         if clash := _disorder(name, estimate.value, known):
-            notes.append(f"{clash}, so one of them may be wrong.")
+            notes.append(_doubt(clash))
         if (unused := self.measured(name)) and (
-            clash := _disorder(name, unused.value, component.properties)
+            clash := _disorder(name, unused.value, _firm(component))
         ):
             notes.append(f"The value from {unused.method} is not used: {clash}.")
         return notes
+
+
+def _firm(component: Component) -> dict[str, Property]:
+    return {
+        key: found for key, found in component.properties.items() if found.origin != "estimated"
+    }
+
+
+def _doubt(clash: str) -> str:
+    return f"{clash}, so one of them may be wrong."
 
 
 def _disorder(name: str, value: float, others: Mapping[str, Property]) -> str | None:
@@ -199,7 +247,7 @@ def _disorder(name: str, value: float, others: Mapping[str, Property]) -> str | 
 def _check(name: str, estimate: object, estimator: PropertyEstimator) -> None:
     if not isinstance(estimate, Property):
         raise PluginError(f"The estimator '{estimator.name}' must return a Property for {name}.")
-    if name in DIMENSIONS and name not in CURVES:
+    if name in DIMENSIONS:
         value = estimate.value
         if not math.isfinite(value) or (DIMENSIONS[name].positive and value <= 0):
             raise EstimationError(f"Its estimate is unphysical: {name} = {value:.5g}.")
@@ -211,16 +259,7 @@ def _with_refusals(
     if not refusals:
         return component
     found = component.properties[name]
-    notes = (f"{name} is not from {_joined(refusals)}",) if as_notes else ()
+    notes = tuple(dict.fromkeys(refusals.values())) if as_notes else ()
     details = {**found.details, "refused": dict(refusals)}
     found = attrs.evolve(found, notes=(*found.notes, *notes), details=details)
     return component.with_properties(**{name: found})
-
-
-def _joined(refusals: Mapping[str, str]) -> str:
-    """The refusals as text, with each reason once."""
-    methods: dict[str, list[str]] = {}
-    for method, reason in refusals.items():
-        inner = next((known for known in methods if reason.endswith(known)), reason)
-        methods.setdefault(inner, []).append(method)
-    return " ".join(f"{', '.join(names)}: {reason}" for reason, names in methods.items())

@@ -88,9 +88,8 @@ def _called(file: str, name: str) -> Iterator[Substance]:
     """Those with `name` among their names, whatever its spaces and dashes."""
     key = name_key(name)
     squeezed = key.encode().translate(None, _SEPARATORS)
-    words = re.findall(r"[a-z0-9]+", name.casefold())
-    if not words:
-        return
+    # Only fields that hold its longest word are compared. A short word is in too many of them.
+    words = re.findall(r"[a-z0-9]{3,}", name.casefold()) or [name.casefold()]
     content, word = _content(file), max(words, key=len).encode()
     position = content.find(word)
     while position >= 0:

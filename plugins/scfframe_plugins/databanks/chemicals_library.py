@@ -42,12 +42,18 @@ _SOURCES = {
     "Tm": ("Tm", (_CRC, _CRC_INORGANIC, _NOTEBOOK, _COMMON)),
     "fusion_enthalpy": ("Hfus", (_CRC_FUSION, _WEBBOOK)),
 }
-_CACHE_FORMAT = 2
+_CACHE_FORMAT = 3
 """Raise it whenever a change here alters an answer."""
 _SHORTEST_NAME = 3
 _NO_STEREOCHEMISTRY = "UHFFFAOYSA"
 _SALT = re.compile(
     r"(sodium|potassium|calcium|magnesium|salt|hydrate|hydro(chlor|brom)ide|hcl|[mt][eo]sylate)\b"
+)
+_SOLID_ABOVE = 330.0
+_TB_AGREEMENT = 10.0
+_DOUBTFUL_TB = (
+    "Tb is from one source, which lists a few solids' boiling points at reduced pressure. "
+    "Compare it with the estimates of `scfframe estimate`."
 )
 _HIGHEST_MEASURED_TB = 660.0
 """In K. Above it, organic compounds other than hydrocarbons decompose before they boil."""
@@ -95,10 +101,14 @@ class Chemicals(Databank):
         return _match(possible[0], doubt)
 
     def lookup(self, cas: str) -> Mapping[str, Property]:
-        return {
+        found = {
             name: Property(value, "databank", f"chemicals: {source}")
             for name, (value, source) in _remembered(_constants, cas).items()
         }
+        solid = "Tm" in found and found["Tm"].value > _SOLID_ABOVE
+        if solid and "Tb" in found and not _remembered(_second_boiling_point_agrees, cas):
+            found["Tb"] = attrs.evolve(found["Tb"], notes=(_DOUBTFUL_TB,))
+        return found
 
     def names(self) -> Iterable[str]:
         return files.common_names()
@@ -143,13 +153,20 @@ def _constants(cas: str) -> dict[str, tuple[float, str]]:
             if value is not None and (value > 0 or name == "omega"):
                 found[name] = (value, source)
                 break
-    if "Tb" in found:
-        hydrocarbon = substance and re.fullmatch(r"C\d*H\d*", substance.formula)
-        ceiling = found["Tc"][0] if "Tc" in found else math.inf
-        ceiling = ceiling if hydrocarbon else min(ceiling, _HIGHEST_MEASURED_TB)
-        if not (found["Tm"][0] if "Tm" in found else 0) < found["Tb"][0] < ceiling:
-            del found["Tb"]
+    melting = found["Tm"][0] if "Tm" in found else 0.0
+    if "Tc" in found and found["Tc"][0] <= melting:  # Phenanthrene's is filed as 0.869 K.
+        del found["Tc"]
+    ceiling = found["Tc"][0] if "Tc" in found else math.inf
+    if not (substance and re.fullmatch(r"C\d*H\d*", substance.formula)):
+        ceiling = min(ceiling, _HIGHEST_MEASURED_TB)
+    if "Tb" in found and not melting < found["Tb"][0] < ceiling:
+        del found["Tb"]
     return found
+
+
+def _second_boiling_point_agrees(cas: str) -> bool:
+    second = files.constant(_WEBBOOK[1], cas, "Tb")
+    return second is not None and abs(second - _constants(cas)["Tb"][0]) < _TB_AGREEMENT
 
 
 @functools.lru_cache(maxsize=4096)

@@ -23,6 +23,6 @@ def checked(omega: float, component: Component) -> Property:
         raise EstimationError(
             f"Tb = {component['Tb']:.5g} K, Tc = {component['Tc']:.5g} K and "
             f"Pc = {component['Pc'] / 1e6:.4g} MPa give the unphysical omega = {omega:.3g}. "
-            "Take all three from one method, such as 'nannoolal'."
+            "Take Tc and Pc from one method that starts from Tb, such as 'ambrose'."
         )
     return Property(omega)

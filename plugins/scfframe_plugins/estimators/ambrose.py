@@ -40,6 +40,9 @@ class Ambrose(GroupMethod):
     def inputs(self, name: str) -> tuple[str, ...]:
         return {"Tc": ("Tb",), "Pc": ("molar_mass",)}.get(name, ())
 
+    def rank(self, name: str) -> int | None:
+        return None if name == "Vc" else self.priority
+
     def higher_groups(self, found: Structure) -> Mapping[str, float]:
         counts = dict(corrections("ambrose_corrections", found) + _substitution(found))
         if found.count("[CX4!R]") == found.mol.GetNumAtoms() > 3:

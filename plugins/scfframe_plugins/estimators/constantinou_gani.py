@@ -64,6 +64,10 @@ class ConstantinouGani(GroupMethod):
 
     order: int = attrs.field(default=2, validator=attrs.validators.in_((1, 2)))
 
+    def rank(self, name: str) -> int:
+        # Ahead of Marrero-Gani, which would read given UNIFAC counts as its open-chain groups.
+        return self.priority if name == "Tm" else 34
+
     def groups(self, name: str, component: Component) -> Groups:
         return up_to_order(super().groups(name, component), self.scheme, self.order)
 

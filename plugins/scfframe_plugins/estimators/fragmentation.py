@@ -12,8 +12,9 @@ from scfframe.errors import EstimationError
 from scfframe_plugins.estimators.schemes import Rule, Scheme, rules
 from scfframe_plugins.estimators.structures import Structure, structure
 
-_SUBSTITUTION_COST = 10**6
-_UNCOVERED_COST = 10**10
+_RANK_COST = 10**4
+_SUBSTITUTION_COST = 10**8
+_UNCOVERED_COST = 10**12
 _PARTIAL_COVERS_KEPT = 200
 
 _Match = tuple[Rule | None, tuple[int, ...]]
@@ -48,7 +49,7 @@ def fragment(scheme: Scheme, smiles: str, column: str | None = None) -> Groups:
         return _groups(scheme, found, _cover(found, _matches(scheme, smiles)))
     plain = fragment(scheme, smiles)
     constants = scheme.constants()
-    lacking = ", ".join(f"'{group}'" for group in plain.counts if column not in constants[group])
+    lacking = [group for group in plain.counts if column not in constants[group]]
     if not lacking:
         return plain
     usable = [
@@ -57,18 +58,21 @@ def fragment(scheme: Scheme, smiles: str, column: str | None = None) -> Groups:
         if all(column in constants[group] for group in rule.groups)
     ]
     cover = _cover(found, usable)
-    gap = f"{scheme.title} has no value of this property for the group {lacking}"
+    gap = f"{scheme.title} has no value of this property for {_listed(lacking)}"
     if any(rule is None for rule, _ in cover):
         raise EstimationError(f"{gap}.")
     groups = _groups(scheme, found, cover)
-    return attrs.evolve(groups, notes=(f"{gap}, so other groups cover its atoms.", *groups.notes))
+    instead = _listed(Counter(groups.counts) - Counter(plain.counts))
+    return attrs.evolve(groups, notes=(*plain.notes, f"{gap}: {instead} is used instead."))
 
 
 def corrections(patterns: str, found: Structure) -> Counter[str]:
     """Counts of higher-order groups, which may overlap and need not cover the molecule."""
     counts: Counter[str] = Counter()
+    longest = found.count("[CX4!R!D1]")
     for rule in rules(patterns):
-        counts.update(rule.groups * found.count(rule.smarts))
+        if rule.chain <= longest:
+            counts.update(rule.groups * found.count(rule.smarts))
     return counts
 
 
@@ -87,7 +91,7 @@ def _cover(found: Structure, matches: Iterable[tuple[int, Rule, tuple[int, ...]]
     """
     starting_at = defaultdict(list)
     for rank, rule, atoms in matches:
-        cost = rank * len(atoms) + (_SUBSTITUTION_COST * len(atoms) if rule.stands_for else 0)
+        cost = _SUBSTITUTION_COST + rank * _RANK_COST if rule.stands_for else rank * len(atoms)
         starting_at[min(atoms)].append((sum(1 << atom for atom in atoms), cost, (rule, atoms)))
     partial: dict[int, tuple[int, tuple[_Match, ...]]] = {0: (0, ())}
     for atom in range(found.mol.GetNumAtoms()):
@@ -118,13 +122,17 @@ def _groups(scheme: Scheme, found: Structure, cover: Sequence[_Match]) -> Groups
         uncovered.sort(key=lambda index: -found.mol.GetAtomWithIdx(index).GetAtomicNum())
         named = list(dict.fromkeys(map(found.describe, uncovered)))
         raise EstimationError(f"{scheme.title} has no group for {' or '.join(named[:3])}.")
-    used = [rule for rule, _ in cover if rule is not None]
+    used = [(rule, atoms) for rule, atoms in cover if rule is not None]
     notes = (
-        f"{scheme.title} has no group for {rule.stands_for}: "
-        f"{' + '.join(map(repr, rule.groups))} is used instead."
-        for rule in used
+        f"{scheme.title} has no group for {rule.stands_for.format(found.around(atoms))}: "
+        f"{_listed(rule.groups)} is used instead."
+        for rule, atoms in used
         if rule.stands_for
     )
-    counts = Counter(group for rule in used for group in rule.groups)
+    counts = Counter(group for rule, _ in used for group in rule.groups)
     atoms = tuple(atoms for _, atoms in cover)
     return Groups(dict(counts), (*found.notes, *dict.fromkeys(notes)), found, atoms)
+
+
+def _listed(groups: Iterable[str]) -> str:
+    return " + ".join(f"'{group}'" for group in groups)

@@ -60,6 +60,9 @@ class FusionCycle(PropertyEstimator):
     def inputs(self, name: str) -> tuple[str, ...]:
         return ("Tm",) if name == "fusion_enthalpy" else self.requires
 
+    def rank(self, name: str) -> int:
+        return 40 if name == "fusion_enthalpy" else self.priority
+
     def estimate(self, name: str, component: Component) -> Property:
         if name == "fusion_enthalpy":
             note = "The fusion enthalpy is Walden's rule, 56.5 J/(mol K) times Tm."

@@ -22,7 +22,7 @@ def given_groups(component: Component, method: str, scheme: Scheme) -> Groups | 
     if not isinstance(given, Mapping) or not given:
         raise InputError(f"{where}: expected counts, such as {{ CH3 = 2, CH2 = 4 }}.")
     if all(isinstance(value, Mapping) for value in given.values()):
-        keyed = {_KEYS.get(key, key): counts for key, counts in given.items()}
+        keyed = {_KEYS.get(key, str(key)): counts for key, counts in given.items()}
         known = registry.names(PropertyEstimator)
         for key in keyed.keys() - set(known):
             raise InputError(f"{where}: '{key}' is not an estimator. {did_you_mean(key, known)}")

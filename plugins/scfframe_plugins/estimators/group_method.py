@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.components import Component, Property
+from scfframe.components import DIMENSIONS, Component, Property
 from scfframe.errors import EstimationError
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe_plugins.estimators.fragmentation import Groups, fragment
@@ -30,16 +30,6 @@ _PHYSICAL = {
     "solid_volume": (1e-5, 2e-2),
 }
 """No organic molecule lies outside these ranges, in SI."""
-_ALTERNATIVES = {
-    "Tm": ("marrero-gani", "constantinou-gani"),
-    "Tb": ("stein-brown", "nannoolal"),
-    "Tc": ("nannoolal", "ambrose"),
-    "Pc": ("nannoolal", "lydersen"),
-    "Vc": ("fedors", "nannoolal"),
-    "omega": ("lee-kesler",),
-    "fusion_enthalpy": ("fusion-cycle",),
-    "vapour_pressure": ("lee-kesler",),
-}
 
 
 class GroupMethod(PropertyEstimator):
@@ -73,17 +63,11 @@ class GroupMethod(PropertyEstimator):
         return groups
 
     def estimate(self, name: str, component: Component) -> Property:
-        try:
-            groups = self.groups(name, component)
-            found = self.equation(name, self.total(groups, self.columns[name]), groups, component)
-            low, high = _PHYSICAL.get(name, (None, None))
-            if low is not None and not low <= found.value <= high:
-                raise EstimationError(f"Its {name}, {found.value:.4g} in SI units, is unphysical.")
-        except EstimationError as refusal:
-            others = [other for other in _ALTERNATIVES.get(name, ()) if other != self.name]
-            if not others or not _is_one_molecule(component):
-                raise
-            raise EstimationError(f"{refusal} Try '{others[0]}' for {name}.") from refusal
+        groups = self.groups(name, component)
+        found = self.equation(name, self.total(groups, self.columns[name]), groups, component)
+        if name in _PHYSICAL and not _PHYSICAL[name][0] <= found.value <= _PHYSICAL[name][1]:
+            value = f"{found.value:.4g} {DIMENSIONS[name].si}".strip()
+            raise EstimationError(f"Its estimate, {value}, is unphysical.")
         return attrs.evolve(found, notes=(*groups.notes, *found.notes), details=groups.details())
 
     def total(self, groups: Groups, column: str) -> float:
@@ -120,12 +104,3 @@ def _higher_groups(method: GroupMethod, smiles: str) -> Mapping[str, float]:
 
 def _is_count(value: object) -> bool:
     return not isinstance(value, Mapping)
-
-
-def _is_one_molecule(component: Component) -> bool:
-    """Whether another group method might succeed."""
-    try:
-        structure(smiles_of(component))
-    except EstimationError:
-        return False
-    return True

@@ -37,6 +37,8 @@ _CLASSES = {
     "Q": ("aromatic nitro", 69), "R": ("5-ring aromatic N", 66), "S": ("6-ring aromatic N", 67),
 }  # fmt: skip
 _CLASS_OF = {str(group): key for key, (_, *groups) in _CLASSES.items() for group in groups}
+_STEEPEST = 2.5
+_SILICON = ("70", "71", "93", "215", "216")
 _PAIR_CORRECTIONS = {1: "127", 2: "128", 3: "129"}
 
 
@@ -78,6 +80,10 @@ class Nannoolal(GroupMethod):
 
     def inputs(self, name: str) -> tuple[str, ...]:
         return {"Tc": ("Tb",), "vapour_pressure": ("Tb",), "Pc": ("molar_mass",)}.get(name, ())
+
+    def rank(self, name: str) -> int:
+        # Its Tc and Pc stop belonging together for molecules with many polar groups.
+        return 32 if name in ("Tb", "Tc", "Pc") else self.priority
 
     def groups(self, name: str, component: Component) -> Groups:
         groups = super().groups(name, component)
@@ -124,7 +130,8 @@ class Nannoolal(GroupMethod):
         if name == "Vc":
             return Property((S * n**0.2266 + 86.1539) * CM3, notes=notes)
         dB = S / 1e3 - 0.176055
-        positive(dB + 1)
+        if not -1 < dB < _STEEPEST:
+            raise EstimationError(f"Its slope, dB = {dB:.3g}, is far from that of any real liquid.")
         return Property(NannoolalCurve(component["Tb"], dB), notes=notes)
 
     def _heavy_atoms(self, groups: Groups) -> float:
@@ -132,7 +139,7 @@ class Nannoolal(GroupMethod):
             return float(groups.structure.mol.GetNumAtoms())
         exact = [rule for rule in self.scheme.rules() if not rule.stands_for]
         sizes = {rule.groups[0]: pattern(rule.smarts).GetNumAtoms() for rule in exact}
-        sizes |= dict.fromkeys(table(self.scheme.tables[1]), 0)
+        sizes |= dict.fromkeys(_SILICON, 1) | dict.fromkeys(table(self.scheme.tables[1]), 0)
         for group in groups.counts.keys() - sizes.keys():
             raise EstimationError(f"The number of atoms in Nannoolal's group {group} is not known.")
         return positive(sum(sizes[group] * count for group, count in groups.counts.items()))

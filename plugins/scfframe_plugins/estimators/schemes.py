@@ -1,8 +1,9 @@
 """A method's tables of constants, and the patterns that find its groups.
 
 A line of a file in `patterns/` is `SMARTS  group | group ~ what it stands in for`. Only a
-substitution has the part from `~`. A first-order pattern covers every atom that it matches, and
-earlier lines are preferred. `<3>` in a pattern is a chain of three or more saturated carbons.
+substitution has the part from `~`, in which `{}` is the SMILES of the atoms. A first-order pattern
+covers every atom that it matches, and earlier lines are preferred. `<3>` in a pattern is a chain of
+three or more saturated carbons.
 """
 
 import csv
@@ -24,6 +25,8 @@ class Rule(NamedTuple):
     smarts: str
     groups: tuple[str, ...]
     stands_for: str
+    chain: int
+    """The carbons of its chain, if it has one: a molecule with fewer cannot match."""
 
 
 @attrs.frozen
@@ -72,19 +75,19 @@ def rules(name: str) -> tuple[Rule, ...]:
             smarts, meaning = line.split(maxsplit=1)
             groups, _, stands_for = meaning.partition(" ~ ")
             names = tuple(groups.split(" | "))
-            found += [Rule(expanded, names, stands_for) for expanded in _with_chains(smarts)]
+            found += [Rule(text, names, stands_for, n) for n, text in _with_chains(smarts).items()]
     return tuple(found)
 
 
-def _with_chains(smarts: str) -> list[str]:
+def _with_chains(smarts: str) -> dict[int, str]:
     chain = re.search(r"<(\d)>", smarts)
     if chain is None:
-        return [smarts]
+        return {0: smarts}
     end, inner = "[CX4!R]", "[CX4!R!$(C[!#6])]"
-    return [
-        smarts.replace(chain[0], end + inner * (length - 2) + end * (length > 1))
+    return {
+        length: smarts.replace(chain[0], end + inner * (length - 2) + end * (length > 1))
         for length in range(int(chain[1]), _LONGEST_CHAIN + 1)
-    ]
+    }
 
 
 def _lines(path: str) -> list[str]:

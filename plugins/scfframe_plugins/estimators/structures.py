@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -39,14 +39,19 @@ class Structure:
             if all(self.mol.GetAtomWithIdx(index).GetIsAromatic() for index in ring) == aromatic
         ]
 
-    def describe(self, index: int) -> str:
-        """An atom and its neighbours, for a message."""
+    def around(self, atoms: Sequence[int]) -> str:
+        """The SMILES of some atoms and their neighbours, for a message."""
         from rdkit import Chem
 
+        near = (
+            other.GetIdx() for i in atoms for other in self.mol.GetAtomWithIdx(i).GetNeighbors()
+        )
+        return str(Chem.MolFragmentToSmiles(self.mol, sorted({*atoms, *near})))
+
+    def describe(self, index: int) -> str:
         atom = self.mol.GetAtomWithIdx(index)
-        around = [index, *(neighbour.GetIdx() for neighbour in atom.GetNeighbors())]
         place = "aromatic " if atom.GetIsAromatic() else "ring " if atom.IsInRing() else ""
-        return f"the {place}{atom.GetSymbol()} atom in {Chem.MolFragmentToSmiles(self.mol, around)}"
+        return f"the {place}{atom.GetSymbol()} atom in {self.around([index])}"
 
 
 def smiles_of(component: Component) -> str:
