@@ -14,6 +14,7 @@ from scfframe.interfaces.properties import PropertyEstimator
 
 _RISING = ("Tm", "Tb", "Tc")
 _NO_OTHER = "No other method succeeds."
+_BETTER = "The estimator"
 _EXAMPLES = {
     "Tc": '"869.3 K"',
     "Pc": '"3.12 MPa"',
@@ -73,6 +74,7 @@ class Resolver:
         # Counts that the user gives win over a databank's.
         self.overridden = (*overridden, *(["unifac_groups"] if "groups" in component else []))
         self._databanks = databanks() if use_databanks else []
+        self._failures: dict[object, str] = {}
         self._ambiguity = ""
         try:
             self.component = identified(component) if use_databanks else component
@@ -110,6 +112,16 @@ class Resolver:
             return component
         if name in chain:
             raise EstimationError(f"{name} cannot be estimated from itself.")
+        # Several methods ask for the same input, and would each repeat its failures.
+        attempt = (name, *chain, frozenset(component.properties))
+        if attempt not in self._failures:
+            try:
+                return self._estimated(component, name, chain)
+            except _Unavailable as failure:
+                self._failures[attempt] = str(failure)
+        raise _Unavailable(self._failures[attempt])
+
+    def _estimated(self, component: Component, name: str, chain: Sequence[str]) -> Component:
         configured = [estimator for estimator in self.estimators if name in estimator.provides]
         found, refusals = self._first(
             component, name, configured or self._default_chain(component, name), chain
@@ -126,8 +138,8 @@ class Resolver:
             rival for rival in self._default_chain(component, name) if rival not in configured
         ]
         better, _ = self._first(component, name, rivals, chain)
-        if better is not None:
-            reasons += f" The estimator '{better.properties[name].method}' can give {name}."
+        if better is not None and _BETTER not in reasons:
+            reasons += f" {_BETTER} '{better.properties[name].method}' can give {name}."
         raise _Unavailable(reasons)
 
     def with_estimate(
@@ -175,7 +187,7 @@ class Resolver:
         chain: Sequence[str],
     ) -> tuple[Component | None, dict[str, str]]:
         """The outcome of the first estimator that succeeds, and the refusals before it."""
-        refusals = {}
+        refusals: dict[str, str] = {}
         for estimator in estimators:
             label = registry.label(estimator)
             try:

@@ -25,6 +25,7 @@ _MOLECULES = st.builds(
     st.sampled_from(_ENDS),
 )
 _ORDINARY = ("CCCCCC", "CCCCO", "c1ccc2ccccc2c1", "OC(=O)c1ccccc1", "CCOC(C)=O", "Oc1ccccc1")
+_LOWEST_MELTING_POINT = 20.0
 _TEMPERATURES = np.array([250.0, 300.0, 350.0])
 
 
@@ -80,6 +81,7 @@ def values_are_physical(estimator: PropertyEstimator) -> None:
                 expect(rises, f"{name} does not rise with temperature.")
             elif name in DIMENSIONS:
                 low, high = DIMENSIONS[name].plausible
+                low = _LOWEST_MELTING_POINT if name == "Tm" else low
                 plausible = math.isfinite(value) and low <= value <= high
                 expect(plausible, f"{name} is {value:.6g}, which is not plausible in SI.")
         if "Tc" in values:

@@ -1,21 +1,28 @@
 """Each estimator's error, from the structure alone, against measured constants.
 
     python tests/validation/estimator_errors.py
+    python tests/validation/estimator_errors.py solutes.csv    # coverage and time instead
 
 The measurements are those of the `chemicals` package: the tables that the databank reads, and the
 Landolt-Börnstein sublimation pressures. Molecules have at least ten heavy atoms. Many of them were
 in the sets to which the methods were fitted, so these errors flatter the methods.
 """
 
+import csv
 import math
-import statistics
+import os
+import sys
+import tempfile
+import time
 from collections import defaultdict
 
 import numpy as np
 from chemicals import critical, phase_change, vapor_pressure
 
 from scfframe import registry
+from scfframe.components import Component
 from scfframe.errors import EstimationError, InputError
+from scfframe.estimation import resolve
 from scfframe.estimation.resolver import Resolver
 from scfframe.interfaces.molecules import molecule
 from scfframe.interfaces.properties import Databank, PropertyEstimator
@@ -68,12 +75,13 @@ def constants():
                 chosen = [method] if method in methods else []
                 if value := estimate(match.with_properties(**given), name, chosen):
                     errors[name, method].append(100 * abs(value / measured[name].value - 1))
-    print(
-        "| Property | Method | Answered | Median error, % | Mean error, % |\n|---|---|---|---|---|"
-    )
-    for (name, method), found in sorted(errors.items(), key=lambda e: CONSTANTS.index(e[0][0])):
-        median, mean = statistics.median(found), statistics.fmean(found)
-        print(f"| {name} | {method} | {len(found)} of {totals[name]} | {median:.1f} | {mean:.1f} |")
+    print("| Median error, % (molecules answered) |", " | ".join(CONSTANTS), "|")
+    print("|---" * (len(CONSTANTS) + 1) + "|")
+    print("| Molecules |", " | ".join(str(totals[name]) for name in CONSTANTS), "|")
+    for method in dict.fromkeys(method for _, method in sorted(errors, key=lambda key: key[1])):
+        found = (errors.get((name, method)) for name in CONSTANTS)
+        cells = (f"{np.median(each):.1f} ({len(each)})" if each else "" for each in found)
+        print(f"| {method} |", " | ".join(cells), "|")
 
 
 def sublimation():
@@ -98,6 +106,26 @@ def sublimation():
         )
 
 
+def full_sets(path):
+    """The default chain on each one-molecule solute of a file, with an empty cache."""
+    needs = dict.fromkeys((*CONSTANTS, "omega", "solid_volume", "sublimation_pressure"), "this")
+    with open(path, encoding="utf-8") as stream:
+        rows = [row for row in csv.DictReader(stream) if row["smiles"] and "." not in row["smiles"]]
+    registry.available(PropertyEstimator)
+    molecule("C")
+    seconds, omegas = [], []
+    with tempfile.TemporaryDirectory() as os.environ["SCFFRAME_CACHE_DIR"]:
+        for row in rows:
+            start = time.perf_counter()
+            omegas.append(resolve(Component(row["solute"], row["smiles"]), needs)["omega"])
+            seconds.append(time.perf_counter() - start)
+    print(f"{len(rows)} full sets: median {np.median(seconds):.3f} s, slowest {max(seconds):.3f} s")
+    print(f"omega {min(omegas):.2f} to {max(omegas):.2f}; {sum(w > 1.6 for w in omegas)} above 1.6")
+
+
 if __name__ == "__main__":
-    constants()
-    sublimation()
+    if sys.argv[1:]:
+        full_sets(sys.argv[1])
+    else:
+        constants()
+        sublimation()

@@ -22,6 +22,7 @@ from scfframe_plugins.estimators.schemes import Scheme
 from scfframe_plugins.estimators.structures import Structure, connected
 
 _ALCOHOL = "aliphatic -OH"
+_UNCHECKED = (_ALCOHOL, "delta Platt number", "correction first F", "correction first Cl or Br")
 _SUBSTITUTED = "[$(c-[A;!F;!Cl;!Br;!I]),$(c-!@a)]"
 
 
@@ -52,15 +53,18 @@ class Ambrose(GroupMethod):
         return counts
 
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
+        notes = tuple(
+            f"The use of Ambrose's '{group}' was not checked against its source."
+            for group in _UNCHECKED
+            if group in groups.counts
+        )
         if name == "Vc":
-            return Property((40 + S) * CM3)
-        notes: tuple[str, ...] = ()
+            return Property((40 + S) * CM3, notes=notes)
         if alcohols := groups.counts.get(_ALCOHOL):
             if groups.structure is None:
                 raise EstimationError("Ambrose's rule for an alcohol needs the SMILES.")
             n = min(groups.structure.count("[#6]"), 10)
             S += alcohols * (0.87 - 0.11 * n + 0.003 * n**2 if name == "Tc" else 0.1 - 0.013 * n)
-            notes = ("Ambrose's rule for an aliphatic OH was not checked against its source.",)
         if name == "Tc":
             return Property(component["Tb"] * (1 + 1 / positive(1.242 + S)), notes=notes)
         return Property(BAR * component["molar_mass"] * 1e3 / positive(0.339 + S) ** 2, notes=notes)

@@ -58,7 +58,7 @@ def fragment(scheme: Scheme, smiles: str, column: str | None = None) -> Groups:
         if all(column in constants[group] for group in rule.groups)
     ]
     cover = _cover(found, usable)
-    gap = f"{scheme.title} has no value of this property for {_listed(lacking)}"
+    gap = f"{scheme.title} has no value of this property for {_listed(lacking, ' or ')}"
     if any(rule is None for rule, _ in cover):
         raise EstimationError(f"{gap}.")
     groups = _groups(scheme, found, cover)
@@ -134,5 +134,5 @@ def _groups(scheme: Scheme, found: Structure, cover: Sequence[_Match]) -> Groups
     return Groups(dict(counts), (*found.notes, *dict.fromkeys(notes)), found, atoms)
 
 
-def _listed(groups: Iterable[str]) -> str:
-    return " + ".join(f"'{group}'" for group in groups)
+def _listed(groups: Iterable[str], joint: str = " + ") -> str:
+    return joint.join(f"'{group}'" for group in groups)

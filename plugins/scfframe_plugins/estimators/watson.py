@@ -14,13 +14,16 @@ import numpy as np
 
 from scfframe.arrays import Floats
 from scfframe.components import Component, PressureCurve, Property
-from scfframe.errors import InputError
+from scfframe.errors import EstimationError, InputError
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe.units import ATMOSPHERE
 
 _R_CALORIES = 1.987
 _JUMPS = (0.5, 0.6)
 _EXPONENTS = (1.19, 0.8, 0.36)
+_HOTTEST = 1.2
+"""T / Tb. Further above Tb the curve turns over."""
+_LOWEST_TB = 300.0
 _FISHTINE_RANGE = (0.8, 1.6)
 
 
@@ -31,7 +34,7 @@ class WatsonCurve(PressureCurve):
 
     def ln_pressure(self, T: Floats) -> Floats:
         t = np.asarray(T) / self.Tb
-        if np.any(t >= 1.5):
+        if np.any(t > _HOTTEST):
             raise InputError(
                 f"Watson's sublimation pressure has no value at {np.max(T):g} K, which is far "
                 f"above Tb = {self.Tb:.5g} K. Check Tb and the temperatures."
@@ -48,6 +51,8 @@ class WatsonCurve(PressureCurve):
                     f"{jump * self.Tb:.1f} K, where its exponent switches, and the temperatures "
                     "straddle that jump. The estimator 'fusion-cycle' is smooth."
                 )
+        if np.any(t > 1):
+            found.append(f"It is extrapolated above the boiling point, {self.Tb:.5g} K.")
         return tuple(found)
 
     def _ln_pressure(self, t: Floats, m: Floats) -> Floats:
@@ -79,4 +84,6 @@ class Watson(PropertyEstimator):
                 f"fishtine of {component.name}: {factor} is not a Fishtine factor. "
                 "The published ones run from 0.97 to 1.38."
             )
+        if component["Tb"] < _LOWEST_TB:
+            raise EstimationError(f"With Tb = {component['Tb']:.4g} K it is a gas, not a solid.")
         return Property(WatsonCurve(component["Tb"], factor))
