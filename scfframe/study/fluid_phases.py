@@ -1,0 +1,122 @@
+"""A study's vapour-liquid equilibria and gas-antisolvent curves.
+
+The pair is antisolvent + solvent, or else solvent + cosolvent, or else solvent + solute. Mole
+fractions are those of the first. A condition that is None is taken from the study.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scfframe import antisolvent, limits, units
+from scfframe.components import Component, name_key
+from scfframe.conditions import as_array
+from scfframe.errors import InputError
+from scfframe.study.spec import StudySpec
+from scfframe.system import Combination
+from scfframe.vle import Choice, FlashResult, FluidPair, SaturationResult, VLEResult, choose
+from scfframe.vle.pair import temperatures
+
+_MAX_GAS_POINTS = 10_000
+
+
+def bubble_pressure(
+    spec: StudySpec, T: ArrayLike | None = None, x: ArrayLike | None = None, stability: bool = True
+) -> SaturationResult:
+    return _pair(spec).bubble_pressure(*_conditions(spec, T=T, x=x), stability=stability)
+
+
+def dew_pressure(
+    spec: StudySpec, T: ArrayLike | None = None, y: ArrayLike | None = None
+) -> SaturationResult:
+    """The study's `x` stands for `y` if that is not given."""
+    return _pair(spec).dew_pressure(*_conditions(spec, T=T, x=y))
+
+
+def flash(
+    spec: StudySpec,
+    T: ArrayLike | None = None,
+    P: ArrayLike | None = None,
+    z: ArrayLike | None = None,
+) -> FlashResult:
+    """The study's `x` stands for `z` if that is not given."""
+    return _pair(spec).flash(*_conditions(spec, T=T, P=P, x=z))
+
+
+def vle(spec: StudySpec) -> VLEResult:
+    """The whole isotherm at each temperature, and the bubble points at any `x`."""
+    if spec.conditions.P is not None and spec.conditions.x is None and spec.antisolvent is None:
+        raise InputError(
+            f"{spec.where}: vle calculates P. Under [conditions], give x, the liquid's mole "
+            "fraction of the solvent, or remove P to get the whole isotherm."
+        )
+    return _pair(spec).isotherms(*_conditions(spec, T=None), spec.conditions.x)
+
+
+def gas(spec: StudySpec) -> antisolvent.GasResult:
+    """Every solvent at every temperature. The study's `P` or `x` chooses the points to list."""
+    conditions = spec.conditions
+    if spec.antisolvent is None or not spec.solvent or spec.cosolvent:
+        raise InputError(
+            f'{spec.where}: a gas study needs antisolvent = "CO2" and one solvent or a list of '
+            "them under [system], and no cosolvent."
+        )
+    if conditions.P is not None and conditions.x is not None:
+        raise InputError(f"{spec.where}: give either P or x under [conditions], or neither.")
+    if conditions.initial_concentration is not None and spec.solute is None:
+        raise InputError(f"{spec.where}: initial_concentration needs a solute under [system].")
+    T = temperatures(*_conditions(spec, T=None))
+    listed = {}
+    for name, dimension in (("P", units.PRESSURE), ("x", units.FRACTION)):
+        if (values := getattr(conditions, name)) is not None:
+            listed[name] = as_array(values, dimension, name).ravel()
+            limits.enforce(f"Values of {name}", len(listed[name]), _MAX_GAS_POINTS, "Use fewer.")
+    solute = [] if spec.solute is None else [spec.solute]
+    choices = [_choose(spec, [spec.antisolvent, *solute, solvent]) for solvent in spec.solvent]
+    concentration = conditions.initial_concentration
+    return antisolvent.screen(choices, T, **listed, initial_concentration=concentration)
+
+
+def _pair(spec: StudySpec) -> FluidPair:
+    if spec.antisolvent is not None:
+        names = [spec.antisolvent, *spec.solvent]
+    else:
+        names = [*spec.solvent, *(spec.cosolvent or ([spec.solute] if spec.solute else []))]
+    if len(names) != 2:
+        raise InputError(
+            f"{spec.where}: vapour-liquid equilibria need two components, and it has {len(names)}. "
+            'Under [system] give one solvent and one cosolvent, such as "CO2" and "ethanol".'
+        )
+    return FluidPair(_choose(spec, names))
+
+
+def _choose(spec: StudySpec, substances: Sequence[str | Component]) -> Choice:
+    components = [spec.component(substance) for substance in substances]
+    if len({name_key(component.name) for component in components}) < len(components):
+        listed = " + ".join(component.name for component in components)
+        raise InputError(f"{spec.where}: {listed} names one substance twice.")
+    choice = choose(spec.model, components, spec.binaries_among(components), spec.estimators)
+    if spec.model is None and any("sublimation_pressure" in c for c in components[1:-1]):
+        # The default is the fusion route, but whoever gives a sublimation pressure means to use it.
+        model = choice.model
+        return attrs.evolve(
+            choice, model=Combination(model.eos, model.mixing, "sublimation", model.estimators)
+        )
+    return choice
+
+
+def _conditions(spec: StudySpec, **given: ArrayLike | None) -> list[Any]:
+    """The study's own values form a grid, each on an axis in front of those that were passed."""
+    depth = max((np.ndim(value) for value in given.values() if value is not None), default=0)
+    values = []
+    for name, value in reversed(given.items()):
+        if value is None:
+            if (value := getattr(spec.conditions, name)) is None:
+                raise InputError(f"{spec.where} has no {name}. Give it under [conditions].")
+            value = np.reshape(value, (-1,) + (1,) * depth)
+            depth += 1
+        values.append(value)
+    return values[::-1]
