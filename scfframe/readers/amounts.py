@@ -1,5 +1,6 @@
 """The ways of stating how much is dissolved: `10^5 y`, `S/(g·L⁻¹)`, `ethanol (wt %)`."""
 
+import functools
 import re
 
 import attrs
@@ -27,7 +28,7 @@ _UNIT = "|".join([*_MASSES, *_MOLES, *_VOLUMES])
 _RATIO = re.compile(rf"\b({_UNIT}) (100|1000)? ?({_UNIT})\b")
 _PARTS = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
 _POWER = re.compile(
-    r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?[({]? ?(?P<raised>[-+]?\d\d?)"
+    r"(?<!\d)(?<!\d\.)(?:10 ?(?:\^|\*\*) ?[({]? ?(?P<raised>[-+]?\d\d?)"
     r"|(?:1(?:\.0)?|(?<![a-z]))e(?P<e>[-+]?\d\d?)"
     # A superscript pasted from a paper arrives on the line: 105 y.
     r"|10(?P<flat>[-+]\d\d?|[1-9])"
@@ -99,6 +100,7 @@ def take_power(text: str) -> tuple[set[int], str]:
     return powers, rest.replace("\t", " ")
 
 
+@functools.lru_cache(maxsize=1024)
 def parse_amount(text: str) -> Amount:
     """Read a `plain` heading or unit."""
     powers, text = take_power(re.sub(r"\blog ?10", "lg ", text.replace("_", " ")))

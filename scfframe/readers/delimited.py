@@ -1,6 +1,7 @@
 """Text whose columns are separated by tabs, semicolons, commas, bars or only spaces."""
 
 import csv
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -16,6 +17,8 @@ from scfframe.readers.numbers import Row, is_plain_number, parse_number, plain
 
 _SEPARATORS = "\t;,| "
 _SAMPLED_NUMBERS = 20
+_VALUE = r"[-+−]?\d[\d.,]{0,40}(?:[eE][-+]?\d{1,3}| ?[×x·] ?10[-−^\d⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{1,5})?"
+_PASTED_NUMBER = re.compile(rf"(?<!\S)(?!10\^?[-−]){_VALUE}(?: ?± ?{_VALUE})?(?!\S)")
 _JOINS_BOTH = tuple("±×·⋅*/=")
 
 
@@ -90,9 +93,9 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 
 def _split_at_spaces(line: str) -> list[str]:
     """The cells of a line pasted from a paper, in which `10^5 y` and `1.2 ± 0.1` are one each."""
+    if not _PASTED_NUMBER.sub("", line).strip():
+        return _PASTED_NUMBER.findall(line)
     words = line.split()
-    if all(map(is_plain_number, words)):
-        return words
     if words[0] == "#" and not is_numeric_row(words):
         line = line.replace("#", " ", 1)
     cells = []
@@ -119,6 +122,8 @@ def _continues(cell: str, word: str, following: str) -> bool:
         return True
     if word == "x" and following.startswith("10"):
         return True
+    if is_plain_number(word) and not _is_power(word):
+        return False
     if parse_number(cell) is not None:
         if _is_power(cell) and parse_amount(plain(word)).symbol:
             return True
@@ -126,8 +131,6 @@ def _continues(cell: str, word: str, following: str) -> bool:
         return (
             bool(is_exponent) or _is_condition_unit(word) or re.fullmatch("[a-e]", word) is not None
         )
-    if is_plain_number(word) and not _is_power(word):
-        return False
     if _is_unit(cell):
         return False
     if _is_power(word):
@@ -137,14 +140,18 @@ def _continues(cell: str, word: str, following: str) -> bool:
 
 
 def _is_power(word: str) -> bool:
+    if not word.startswith("10"):
+        return False
     powers, rest = take_power(plain(word))
-    return bool(powers) and not rest.strip() and not re.fullmatch(r"10+|1e.*", word)
+    return bool(powers) and not rest.strip() and not re.fullmatch("10+", word)
 
 
+@functools.lru_cache(maxsize=1024)
 def _is_condition_unit(word: str) -> bool:
     return any(find_unit(word, role) for role in (Role.TEMPERATURE, Role.PRESSURE))
 
 
+@functools.lru_cache(maxsize=1024)
 def _is_unit(word: str) -> bool:
     amount = parse_amount(plain(word))
     is_amount = amount.basis is not None and not amount.symbol and not amount.words

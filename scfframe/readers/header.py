@@ -70,6 +70,8 @@ def find_header(
     texts = [(row, [cell_text(cell) for cell in cells]) for row, cells in lines[-_SEARCHED:]]
     # A label such as "T = 308 K" holds for the rows below it, not for a column.
     texts = [(row, cells) for row, cells in texts if not _is_label(cells, aligned)]
+    if not aligned:
+        texts = [(row, _gathered(cells, width)) for row, cells in texts]
     found = []
     for depth in range(1, _DEEPEST + 1):
         for start in reversed(range(len(texts) - depth + 1)):
@@ -109,6 +111,20 @@ def _is_label(cells: Sequence[str], aligned: bool) -> bool:
     if not aligned and any(parse_heading(cell).role in DIMENSIONS for cell in filled):
         return False
     return bool(stated_conditions(" ".join(filled)))
+
+
+def _gathered(words: list[str], width: int) -> list[str]:
+    """Joins the words of pasted headings such as "Density of CO2", if that gives `width` cells."""
+    cells: list[str] = []
+    for word in words:
+        roles = {parse_heading(each).role for each in (*cells[-1:], word)}
+        joined = " ".join([*cells[-1:], word])
+        one_result = roles == {Role.SOLUBILITY} and not parse_heading(joined).conditions
+        if cells and cells[-1][-1] not in ")]" and (roles == {Role.IGNORED} or one_result):
+            cells[-1] = joined
+        else:
+            cells.append(word)
+    return cells if len(words) > width == len(cells) else words
 
 
 def _merge(stack: Sequence[Sequence[str]], aligned: bool) -> list[Heading]:

@@ -54,6 +54,7 @@ COSOLVENTS = re.compile(
     r"|acetonitrile|(?:n-|cyclo)?hexane|toluene|dichloromethane)\b"
 )
 
+_ABBREVIATIONS = {"etoh": "ethanol", "meoh": "methanol"}
 _LONGEST = 300
 _QUANTITIES = (
     (Role.MELTING_POINT, r"(?:t ?m|t ?fus|t ?melt|m\.?p\.?|melting (?:point|temp\w*))"),
@@ -151,6 +152,9 @@ def parse_heading(text: str) -> Heading:
     words = plain(text.partition("\\")[0].replace("_", " ")).strip("#*\"' ")
     if re.fullmatch(_VALUE, words):
         return Heading(text, Role.SOLUBILITY, conditions=((None, words),))
+    if numbered := re.fullmatch(r"(.*\by|.*\dy)\d? ?\(?([2-5]\d\d(?:\.\d+)?)\)?", words):
+        return attrs.evolve(_amount(text, numbered[1]), conditions=((None, numbered[2]),))
+    words = re.sub(rf"(?<!\d)(?<!\d )± ?{_VALUE}", " ", words)
     found, words = _take_conditions(re.sub(r"^y(?=\d{2,3}(\.\d+)? ?[k°c])", "y ", words))
     conditions = tuple((role, values[0]) for role, values in found.items())
     if any(len(values) > 1 for values in found.values()):
@@ -236,7 +240,7 @@ def _amount(text: str, words: str) -> Heading:
             return Heading(text)
         if amount.basis is None and amount.size == 1 and "fraction" in words:
             said = attrs.evolve(said, basis=FRACTIONS[0])
-        subject = cosolvent[0] if cosolvent else ""
+        subject = _ABBREVIATIONS.get(cosolvent[0], cosolvent[0]) if cosolvent else ""
         return Heading(text, Role.COSOLVENT_AMOUNT, amount=said, subject=subject)
     subject = " ".join([cosolvent[0], *names] if cosolvent else names)
     if "solute" in amount.words:
@@ -248,6 +252,7 @@ def _amount(text: str, words: str) -> Heading:
     by_letter = amount.symbol in ("s", "w") and not unknown and (amount.basis or not names)
     by_word = amount.basis in FRACTIONS and "frac" in words
     if amount.symbol in ("y", "solubility") or by_letter or by_word:
-        role = Role.LIQUID if subject == "liquid" else Role.SOLUBILITY
+        is_liquid = subject == "liquid" or (subject == "co2" and not amount.symbol)
+        role = Role.LIQUID if is_liquid else Role.SOLUBILITY
         return Heading(text, role, amount=said, subject=subject)
     return Heading(text, amount=said)

@@ -27,6 +27,7 @@ _CONDITIONS = (Role.TEMPERATURE, Role.PRESSURE)
 _SUMMARY = re.compile(
     r"\s*(?:#(?![A-Z/0]+[!?]|N/A|\d+\s*$)|(?i:(?:grand )?totals?|sum|mean|average|aard)\W*$)"
 )
+_NOT_FINITE = ("nan", "inf", "-inf")
 _BATCH = 10_000
 
 
@@ -39,7 +40,8 @@ class Table:
     cells: dict[int, list[Cell]] = attrs.field(factory=dict)
     labels: list[tuple[int, Role, str]] = attrs.field(factory=list)
     """What a line such as "T = 308 K" says, and the place of the first point below it."""
-    titles: list[str] = attrs.field(factory=list)
+    notes: list[str] = attrs.field(factory=list)
+    """The titles, labels and footnotes."""
     in_memory: bool = False
     """Arrays follow Python's conventions: numbers are in SI, and a gap is only a gap."""
 
@@ -60,7 +62,7 @@ def is_numeric_row(cells: Sequence[Cell]) -> bool:
     numbers = [number for cell in cells if (number := parse_number(cell)) is not None]
     return (
         len(numbers) > 1
-        and any(len(number.suffix) < 2 and number.suffix != "k" for number in numbers)
+        and any(re.fullmatch(r"[a-h*%]?", number.suffix) for number in numbers)
         and not _names_a_condition(cells)
     )
 
@@ -120,6 +122,8 @@ class _Sorter:
         if not self.tables:
             self._read_text(0)
         self._pass_over(self.text, "text below the table")
+        if self.table:
+            self.table.notes.extend(_line(cells) for _, cells in self.text)
         self._flush()
 
     def _is_data(self, cells: Sequence[Cell]) -> bool:
@@ -129,18 +133,31 @@ class _Sorter:
         if self.separator == " " and sum(parse_number(c) is None for c in filled) > 5:
             return False
         if is_numeric_row(cells):
-            return True
-        if self.separator == " " or _names_a_condition(cells) or stated_conditions(_line(cells)):
+            return not self._continues_headings(cells)
+        marked = [
+            place
+            for place, cell in enumerate(cells)
+            if is_plain_number(cell) or (len(filled) > 1 and cell_text(cell).lower() in _NOT_FINITE)
+        ]
+        if not marked or self.separator == " ":
+            return False
+        if _names_a_condition(cells) or stated_conditions(_line(cells)):
             return False
         # A damaged row is still a row of data, to be refused as one.
         headings = self.table.headings if self.table else self._pending_headings()
-        return any(
-            heading.role is not Role.IGNORED
-            and (is_plain_number(cell) or (len(filled) > 1 and plain(str(cell)) in ("nan", "inf")))
-            for heading, cell in zip(headings, cells, strict=False)
-        )
+        return any(headings[i].role is not Role.IGNORED for i in marked if i < len(headings))
+
+    def _continues_headings(self, cells: Sequence[Cell]) -> bool:
+        """Whether these are the temperatures below a heading that spans several columns."""
+        if not self.text or not is_blank(cells[0]):
+            return False
+        above = [cell_text(cell) for cell in self.text[-1][1]]
+        spans = sum(map(bool, above)) == 2 <= sum(not is_blank(cell) for cell in cells)
+        return spans and parse_heading(above[0]).role is Role.PRESSURE
 
     def _pending_headings(self) -> tuple[Heading, ...]:
+        if not any(_names_a_condition(cells) for _, cells in self.text[-2:]):
+            return ()
         header = find_header(self.text, 0, self.account.options, aligned=True)
         return header.headings if header else ()
 
@@ -166,7 +183,7 @@ class _Sorter:
             line = _line(cells)
             stated = stated_conditions(line)
             self.table.labels.extend((place, role, value) for role, value in stated.items())
-            self.table.titles.append(line)
+            self.table.notes.append(line)
             if not stated:
                 where = "between the rows" if place else "above the table"
                 self._pass_over([(row, cells)], f"text {where}")

@@ -24,6 +24,8 @@ NOT_MEASURED = frozenset(
 
 _LONGEST = 80
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
+_LOWERED = re.compile("[₀-₉]+")
 _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys("×·⋅∙•✕∗", "*")
@@ -47,6 +49,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)([.,])\d*")
 _MARKED = re.compile(r"(\d*[.,][\d.,]*\d)( ?[ex*])?")
 _PLAIN = re.compile(r"\s*[-+]?\d{1,20}(?:[.,]\d{1,30})?(?:[eE][-+]?\d{1,3})?\s*")
+_PLAIN_PAIR = re.compile(r"(\d+\.?\d*) ?± ?(\d+\.?\d*)")
 
 
 class Number(NamedTuple):
@@ -69,8 +72,8 @@ class Numbers:
 def plain(text: str) -> str:
     """Lower case, with one spelling of each sign: `10⁻⁵ × Y₂` becomes `10^-5 * y2`."""
     if not text.isascii() or "\0" in text:
-        text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)}", text)
-        text = re.sub("[₀-₉]+", r"\g<0> ", text)
+        text = _RAISED.sub(lambda match: f"^{match[0].translate(_SUPERSCRIPTS)}", text)
+        text = _LOWERED.sub(lambda match: f"{match[0]} ", text)
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)
     return " ".join(text.casefold().replace("+/-", "±").replace("+-", "±").split())
 
@@ -96,10 +99,15 @@ def parse_number(cell: Cell, mark: str = ".") -> Number | None:
     """The number in a cell. `mark` only decides the likes of 1,234, which could be either."""
     if not isinstance(cell, str):
         return Number(cell)
-    if mark == "," and "." not in cell and _PLAIN.fullmatch(cell):
-        return Number(float(cell.replace(",", ".")))
     if len(cell) > _LONGEST:
         return None
+    other = "," if mark == "." else "."
+    if other not in cell:
+        # The usual forms, at a fraction of the cost.
+        if _PLAIN.fullmatch(cell):
+            return Number(float(cell.replace(",", ".")))
+        if pair := _PLAIN_PAIR.fullmatch(cell.replace(",", ".")):
+            return Number(float(pair[1]), float(pair[2]))
     match = _NUMBER.fullmatch(re.sub(r"^10\^", "1*10^", plain(cell).lstrip("'")))
     if match is None:
         return None
@@ -129,16 +137,16 @@ def parse_column(cells: Sequence[Cell], mark: str) -> Numbers:
     """The numbers in `cells`."""
     size = len(cells)
     uncertainties = np.full(size, np.nan)
-    if mark == ".":
-        with suppress(ValueError):
-            return Numbers(np.fromiter(map(float, cells), np.float64, size), uncertainties, {})
+    with suppress(ValueError):
+        quick = map(float if mark == "." else _with_decimal_comma, cells)
+        return Numbers(np.fromiter(quick, np.float64, size), uncertainties, {})
     values = np.full(size, np.nan)
     suffixes: dict[str, list[int]] = {}
     last: Cell = ""
     number = None
     for place, cell in enumerate(cells):
         if cell != last:
-            last, number = cell, _quickly(cell, mark)
+            last, number = cell, parse_number(cell, mark)
         if number is not None:
             values[place], uncertainties[place] = number.value, number.uncertainty
             if number.suffix:
@@ -153,7 +161,7 @@ def decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[s
     texts = [[cell for cell in column if isinstance(cell, str)] for column in columns]
     if not any("," in "".join(column) for column in texts):
         return ["."] * len(columns)
-    evidence = [_evidence(dict.fromkeys(column)) for column in texts]
+    evidence = [_evidence(column) for column in texts]
     anywhere = set().union(*(certain for certain, _ in evidence))
     marks = []
     for certain, doubtful in evidence:
@@ -170,10 +178,9 @@ def decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[s
     return marks
 
 
-def _quickly(cell: Cell, mark: str) -> Number | None:
-    if mark == "." and isinstance(cell, str) and "," not in cell and _PLAIN.fullmatch(cell):
-        return Number(float(cell))
-    return parse_number(cell, mark)
+def _with_decimal_comma(cell: Cell) -> float:
+    # A point may group thousands here, so it is made to fail and is read with more care.
+    return float(cell.replace(".", "?").replace(",", ".")) if isinstance(cell, str) else cell
 
 
 def _evidence(cells: Iterable[str]) -> tuple[set[str], dict[str, str]]:
@@ -181,6 +188,8 @@ def _evidence(cells: Iterable[str]) -> tuple[set[str], dict[str, str]]:
     certain: set[str] = set()
     doubtful: dict[str, str] = {}
     for cell in cells:
+        if ("." in certain or "." not in cell) and ("," in certain or "," not in cell):
+            continue
         simple = _PLAIN.fullmatch(cell)
         if not simple and parse_number(cell) is None:
             continue

@@ -99,7 +99,7 @@ def _unit(
 
 
 def amounts(
-    numbers: Numbers, heading: Heading, role: Role, titles: Sequence[str], account: Account
+    numbers: Numbers, heading: Heading, role: Role, notes: Sequence[str], account: Account
 ) -> Amounts:
     """A solubility, a phase's composition or an amount of cosolvent."""
     size = len(numbers.values)
@@ -116,7 +116,7 @@ def amounts(
             factors[places], bare[places] = np.nan, False
     unit = heading.amount
     if bare.any():
-        unit = _amount_unit(numbers.values[bare], heading, role, titles, account)
+        unit = _amount_unit(numbers.values[bare], heading, role, notes, account)
         factors[bare], basis[bare] = unit.factor, unit.basis
         factors[percents] = 0.01
     # Zero is zero in any unit.
@@ -131,6 +131,8 @@ def amounts(
         raise account.error(f"give {quoted(heading.text)} in {_UNIT_OPTIONS[role][2]}.")
     if role in _UNIT_OPTIONS and getattr(account.options, _UNIT_OPTIONS[role][0]) is None:
         _check_scale(values[bare], unit, heading, role, account)
+        if role is Role.SOLUBILITY and unit.factor == 1 and (values[bare] > 1e-3).all():
+            _warn_of_factor(notes, heading, account)
     return Amounts(values, uncertainties, basis, unit)
 
 
@@ -168,7 +170,7 @@ def given_unit(role: Role, account: Account) -> Amount | None:
 
 
 def _amount_unit(
-    values: Floats, heading: Heading, role: Role, titles: Sequence[str], account: Account
+    values: Floats, heading: Heading, role: Role, notes: Sequence[str], account: Account
 ) -> Amount:
     unit = heading.amount
     if role is Role.LIQUID:
@@ -183,7 +185,7 @@ def _amount_unit(
             account.warn(f"{quoted(heading.text)} was read as {given.unit}, as {key} asks.")
         unit = given
     elif heading.conditions and unit.basis is None and not unit.symbol and not unit.words:
-        unit = _unit_in(titles) or unit
+        unit = _unit_in(notes) or unit
         if unit == Amount() and np.abs(values).max() < _PLAINLY_A_MOLE_FRACTION:
             account.warn(
                 "The headings do not say what the numbers are, so they were read as mole "
@@ -199,12 +201,12 @@ def _amount_unit(
     return unit
 
 
-def _unit_in(titles: Sequence[str]) -> Amount | None:
+def _unit_in(notes: Sequence[str]) -> Amount | None:
     """The unit that a caption such as "Solubility (10⁵ y) of caffeine" gives."""
     pieces = [
         piece
-        for title in titles[:20]
-        for piece in re.split(r"[(),;:]| of | in | at ", title[:300])
+        for note in notes[:20]
+        for piece in re.split(r"[(),;:]| of | in | at ", note[:300])
         if piece.strip()
     ]
     found = [parse_heading(piece).amount for piece in pieces if not piece.strip().isdigit()]
@@ -214,6 +216,18 @@ def _unit_in(titles: Sequence[str]) -> Amount | None:
         return None
     unit = next(each for each in clear if each.basis)
     return attrs.evolve(unit, power=max(powers, default=0))
+
+
+def _warn_of_factor(notes: Sequence[str], heading: Heading, account: Account) -> None:
+    for note in notes:
+        text = plain(note[:300])
+        factor = "10^" in re.sub(r"(?<![a-z])\d ?[*x] ?10\^", "", text)
+        if factor and re.search(r"(?<![a-z(])y\d?\b|solubilit|fraction", text):
+            account.warn(
+                f"{quoted(note)} mentions a power of ten, which {quoted(heading.text)} lacks. "
+                f"If it applies, give it as in {option('solubility_unit', '1e-5 mol/mol')}."
+            )
+            return
 
 
 def _check_scale(

@@ -173,11 +173,16 @@ def _best_solubilities(
         if heading.chosen or best == 0 or heading.subject in ("", "solute", "co2"):
             continue
         if COSOLVENTS.search(heading.subject):
-            raise _unclear(heading, heading, account)
-        account.warn(
-            f"In {quoted(heading.text)}, {quoted(heading.subject)} was taken for a description. "
-            f"If it is a unit, give {option('solubility_unit', '1e-5 mol/mol')}."
-        )
+            raise account.error(
+                f"{quoted(heading.text)} names a solvent or cosolvent. {_NAME_THE_GAS} If it is a "
+                f"solubility, give {option('solubility_column', heading.text)}, and any cosolvent "
+                "in columns 'cosolvent' and 'cosolvent_mole_fraction'."
+            )
+        if heading.amount.symbol == "y":
+            account.warn(
+                f"In {quoted(heading.text)}, {quoted(heading.subject)} was taken for a "
+                f"description. If it is a unit, give {option('solubility_unit', '1e-5 mol/mol')}."
+            )
     return places
 
 

@@ -168,8 +168,8 @@ class _SeriesReader:
         return values
 
     def _amounts(self, role: Role, like: Role) -> quantities.Amounts:
-        heading, titles = self.headings[role], self.table.titles
-        found = quantities.amounts(self.numbers[role], heading, like, titles, self.account)
+        heading, notes = self.headings[role], self.table.notes
+        found = quantities.amounts(self.numbers[role], heading, like, notes, self.account)
         self._describe(role, found.unit.unit if found.unit.basis else "")
         return found
 
@@ -269,11 +269,12 @@ class _SeriesReader:
             remedy = f"Add a column 'cosolvent_mole_fraction', or give {flag}"
             if named.any():
                 raise self.account.error(
-                    f"the amount of {quoted(names[named][0])} is not given. {remedy}."
+                    f"the amount of {quoted(names[named][0])} is not given. {remedy}. "
+                    f"If a column holds it, give {option('cosolvent_column', 'HEADING')}."
                 )
             mention = r"co-?solvent|modifier|entrainer|%|\+"
-            titles = [plain(title[:300]) for title in self.table.titles]
-            hinted = any(re.search(mention, t) and COSOLVENTS.search(t) for t in titles)
+            notes = [plain(note[:300]) for note in self.table.notes]
+            hinted = any(re.search(mention, t) and COSOLVENTS.search(t) for t in notes)
             if options.cosolvent or hinted:
                 self.account.warn(
                     "A cosolvent is mentioned but its amount is not, so the points were read as "

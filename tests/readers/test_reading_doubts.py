@@ -116,6 +116,8 @@ def test_another_table_below_is_not_read_as_more_points(read):
         ("T,P_MPa,y\n308,10,1e-5", "has no unit and was read in K"),
         ("P_MPa,308 K,318 K\n10,1e-5,2e-5", "read as mole fractions"),
         ("P_MPa,308.15,318.15\n10,1e-5,2e-5", "read as mole fractions"),
+        ("P_MPa,y_308.15,y318\n10,1e-5,2e-5", "has no unit and was read in K"),
+        (HEAD + "308,10,0.05\nAll y are multiplied by 10⁴", "mentions a power of ten"),
         ("T_K,P_MPa,10^5 x\n308,10,2", "read as a solid's solubility"),
         (HEAD + "308,10,1e-5\nphenanthrene\n308,15,2e-4", "Row 3, 'phenanthrene', was not"),
         ("P_MPa,y\nA, 308 K\n10,1e-5\nB at 308 K\n15,2e-4", "'B at 308 K', was not all"),

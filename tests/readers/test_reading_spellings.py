@@ -36,6 +36,11 @@ LAYOUTS = {
     "pasted, aligned": "Temperature (K)   Pressure (bar)   Mole fraction\n"
     "308.15   100   1.25e-5\n308.15   150   6.66e-5\n318.15   100   8.4e-6\n"
     "318.15   150   7.5e-5\n",
+    "pasted, long headings": "T (± 0.1 K) P (MPa) Density of CO2 Mole fraction solubility\n"
+    "308.15 10 713 1.25e-5\n308.15 15 815 6.66e-5\n318.15 10 498 8.4e-6\n318.15 15 742 7.5e-5\n",
+    "wide, units below": "P/MPa,35 °C,45 °C\n,10^5 y,10^5 y\n10,1.25,0.84\n15,6.66,7.5\n",
+    "wide, temperatures below": "Solubility (10^5 y)\nP/MPa,T/K,\n,308.15,318.15\n"
+    "10,1.25,0.84\n15,6.66,7.5\n",
     "savetxt": "# T_K P_MPa y\n308.15 10 1.25e-5\n308.15 15 6.66e-5\n318.15 10 8.4e-6\n"
     "# 318.15 12 9e-5\n318.15 15 7.5e-5\n",
     "labels": "P (MPa),y\nT = 35 °C,\n10,1.25e-5\n15,6.66e-5\nT/K = 318.15,\n10,8.4e-6\n"
