@@ -31,6 +31,10 @@ class LeeKeslerPlockerDensity(LeeKesler, HelmholtzEoS):
     """Lee-Kesler-Plöcker, interpolated at equal reduced density."""
 
     name = "lee-kesler-plocker-density"
+    caveats = (
+        "lee-kesler-plocker-density is poor for a liquid whose omega is above about 0.5, which "
+        "affects the stability test and the fusion route.",
+    )
 
     def residual_helmholtz(
         self, T: Scalar, V: Scalar, n: Sequence[Scalar], mixed: Parameters

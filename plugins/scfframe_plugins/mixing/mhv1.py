@@ -23,8 +23,6 @@ from scfframe_plugins.mixing.excess_gibbs import (
     Reference,
 )
 
-_REFERENCE = Reference(1 / 1.235, {REDLICH_KWONG: -0.593, PENG_ROBINSON: -0.53})
-
 
 @attrs.frozen
 class MHV1(ExcessGibbsRule):
@@ -32,7 +30,8 @@ class MHV1(ExcessGibbsRule):
 
     name = "mhv1"
     citation = "Michelsen, Fluid Phase Equilib. 60 (1990) 213"
+    reference = Reference(1 / 1.235, {REDLICH_KWONG: -0.593, PENG_ROBINSON: -0.53})
 
     def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
         liquid = Liquid(self.activity, eos, T, x, mixture)
-        return liquid.parameters(liquid.energy(_REFERENCE))
+        return liquid.parameters(liquid.energy(self.reference))

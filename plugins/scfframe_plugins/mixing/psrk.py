@@ -9,24 +9,16 @@ the "psrk" table, which was fitted with Soave-Redlich-Kwong. The published model
 Mathias-Copeman alpha for polar fluids; here alpha is that of the equation of state.
 """
 
-from collections.abc import Sequence
-
 import attrs
 
-from scfframe.interfaces import EoS, Mixture, Parameters
-from scfframe.math import Scalar
-from scfframe_plugins.mixing.excess_gibbs import REDLICH_KWONG, ExcessGibbsRule, Liquid, Reference
-
-_REFERENCE = Reference(1 / 1.1, {REDLICH_KWONG: -0.64663})
+from scfframe_plugins.mixing.excess_gibbs import REDLICH_KWONG, Reference
+from scfframe_plugins.mixing.mhv1 import MHV1
 
 
 @attrs.frozen
-class PSRK(ExcessGibbsRule):
+class PSRK(MHV1):
     """The PSRK form of the modified Huron-Vidal rule, with an activity model inside."""
 
     name = "psrk"
     citation = "Holderbaum and Gmehling, Fluid Phase Equilib. 70 (1991) 251"
-
-    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
-        liquid = Liquid(self.activity, eos, T, x, mixture)
-        return liquid.parameters(liquid.energy(_REFERENCE))
+    reference = Reference(1 / 1.1, {REDLICH_KWONG: -0.64663})
