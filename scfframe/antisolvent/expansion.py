@@ -72,14 +72,14 @@ def _minimum(path: Path, traced: Liquids) -> tuple[str, str, Liquids | None]:
     ends = np.minimum(*traced.volume[[min(place, *around), max(place, *around)]])
     if least.stable[0] and least.volume[0] < ends * (1 - _ROUNDING):
         return "ok", "", least
-    neighbours = set(traced.status[beside])
-    if "unstable" in neighbours:
+    # Beside a limit of solubility, as in water, there is no bubble point to be unstable.
+    if ((traced.status == "unstable") & np.isfinite(traced.P))[beside].any():
         reason = "the model splits the liquid in two where its molar volume would be least"
         return "split", reason, traced.take(np.array([place]))
-    if "failed" in neighbours or not least.stable[0]:
+    if "failed" in traced.status[beside] or not least.stable[0]:
         return "failed", "the curve could not be followed where the molar volume is least", None
     trend = "rises from the start" if place == 0 else "falls to the end of the curve"
-    return "none", f"the molar volume has no minimum: it {trend}", None
+    return "none", f"the molar volume {trend}, and has no minimum", None
 
 
 def _formal_minimum(path: Path, traced: Liquids) -> float:

@@ -103,7 +103,7 @@ def _curve_warnings(curve: GasCurve) -> list[str]:
             continue
         where, statuses = f"{curve.solvent}{which} at {curve.T:g} K", part.curve["status"]
         if part.status == "split":
-            warnings.append(f"{where}: {part.reason}, so P_min is that of the last stable liquid.")
+            warnings.append(f"{where}: {part.reason}, so P_min is at the edge of the split.")
         elif (statuses == "unstable").any():
             warnings.append(f"{where}: the model splits the liquid in two over part of the curve.")
         if failed := int(np.sum(statuses == "failed")):

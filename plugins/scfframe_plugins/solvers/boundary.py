@@ -12,7 +12,7 @@ from scfframe.interfaces import STABLE, Flags, Floats, FluidBatch, Integers
 from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
 from scfframe_plugins.solvers import incipient
 from scfframe_plugins.solvers.incipient import BUBBLE, Incipient
-from scfframe_plugins.solvers.middle_phase import lowest_distance
+from scfframe_plugins.solvers.middle_phase import lowest_distance, tie_line_distance
 from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW
 
 _LADDER = np.concatenate([np.geomspace(1e-10, 1e4, 5), np.geomspace(1e5, 2e8, 16)])
@@ -70,9 +70,9 @@ class _Search:
         self.best = Incipient.none(fluid)
         self.codes = np.full(len(self.z), _CODES["open"])
 
-    def judge(self, rows: Integers, found: Incipient, bracketed: Flags | bool = False) -> Integers:
+    def judge(self, rows: Integers, found: Incipient, credible: Flags | bool = True) -> Integers:
         """Keeps the solutions that settle their rows, and returns the rows that are still open."""
-        right_kind = found.is_a(self.side) | bracketed & found.is_a(self.side, least_gap=0)
+        right_kind = found.is_a(self.side) & credible & (found.P <= _LADDER[-1])
         chosen, found = rows[right_kind], found.take(right_kind)
         codes = np.full(len(chosen), _CODES["unchecked"])
         if self.stability:
@@ -93,7 +93,7 @@ class _Search:
         self.codes[rows] = codes
 
     def _test(self, fluid: FluidBatch, z: Floats, found: Incipient) -> Integers:
-        distance, trial = lowest_distance(fluid, found.P, z, self.side)
+        distance, trial = tie_line_distance(fluid, found.P, z, found.w, self.side)
         codes = np.where(distance < UNSTABLE_BELOW, _CODES["open"], _CODES["ok"])
         codes[np.isnan(distance)] = _CODES["untested"]
         if self.side != BUBBLE:
@@ -145,7 +145,7 @@ class _Search:
             trial = lowest_distance(fluid, inside, z)[1]
             ln_K = np.log(np.maximum(trial, TRACE) / np.maximum(z, TRACE))
             found = incipient.converge(fluid, z, inside, ln_K, STABLE)
-            self.judge(rows, found, bracketed=self.side * (found.P - inside) > 0)
+            self.judge(rows, found, credible=self.side * (found.P - inside) > 0)
             if self.side == BUBBLE:
                 self._keep_retrograde(rows, found, inside)
             still_open: Flags = self.codes[rows] == _CODES["open"]

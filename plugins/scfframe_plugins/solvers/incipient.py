@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe.interfaces import LIQUID, Flags, Floats, FluidBatch, Integers, TracedFluid
+from scfframe.interfaces import LIQUID, STABLE, Flags, Floats, FluidBatch, Integers, TracedFluid
 from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
 
 BUBBLE, DEW = 1.0, -1.0
@@ -25,7 +25,7 @@ _DENSE = 1e7
 """A pressure at which nearly every liquid has a liquid root, in Pa."""
 _RETRIES = (1.25, 1.5, 1.75)
 """Near a critical point the vapour is far from ideal, and the true pressure is higher."""
-_FURTHER = (0.0, 0.3, 0.55, 0.75, 0.9)
+_FURTHER = (0.0, 0.45, 0.8)
 _CLEAR_GAP = 2e-3
 """Closer than this, rounding error can pass the trivial solution off as another."""
 _COLLAPSE = 0.3
@@ -65,20 +65,23 @@ class Incipient:
     def w(self) -> Floats:
         return self.values[_COMPOSITION:].T
 
-    def is_a(self, side: float, least_gap: float = _CLEAR_GAP) -> Flags:
+    def is_a(self, side: float) -> Flags:
         """Which solutions are bubble points, or which are normal (not retrograde) dew points."""
-        return (side * self.gap > least_gap) & (side * self.swelling > 0)
+        return (side * self.gap > 0) & (side * self.swelling > 0)
 
     def take(self, rows: Flags | Integers) -> "Incipient":
         return Incipient(self.values[:, rows])
 
 
 def converge(fluid: FluidBatch, z: Floats, P: Floats, ln_K: Floats, root: float) -> Incipient:
-    """The solution next to a guess."""
-    return Incipient(fluid.run(_converge, P, root, *z.T, *ln_K.T))
+    """The solution next to a guess. `STABLE` is for a guess that a stability test has made."""
+    least_gap = _SAME_DENSITY if root == STABLE else _CLEAR_GAP
+    return Incipient(fluid.run(_converge, P, root, least_gap, *z.T, *ln_K.T))
 
 
-def from_ideal_gas(fluid: FluidBatch, z: Floats, side: float) -> Incipient:
+def from_ideal_gas(
+    fluid: FluidBatch, z: Floats, side: float, retries: Sequence[float] = _RETRIES
+) -> Incipient:
     """The solution next to that of a compressed liquid with an ideal gas."""
     liquid = z if side == BUBBLE else (z > 0) / (z > 0).sum(axis=1, keepdims=True)
     for _ in range(1 if side == BUBBLE else 4):
@@ -88,7 +91,7 @@ def from_ideal_gas(fluid: FluidBatch, z: Floats, side: float) -> Incipient:
         liquid = amounts / total[:, None]
     P = _DENSE * total**side
     found = converge(fluid, z, P, ln_K, side)
-    for factor in _RETRIES:
+    for factor in retries:
         if len(rows := np.flatnonzero(~found.is_a(side) & np.isfinite(P))):
             again = converge(fluid.take(rows), z[rows], factor * P[rows], ln_K[rows], side)
             found.values[:, rows] = again.values
@@ -114,7 +117,7 @@ def _boils_below(fluid: FluidBatch, P: Floats, w: Floats, away: Floats) -> Flags
     steps = np.where(np.isfinite(reach), reach, 0)[:, None] * _FURTHER
     each = np.repeat(np.arange(len(P)), len(_FURTHER))
     probe = np.maximum(w[each] + steps.reshape(-1, 1) * away[each], 0)
-    own = from_ideal_gas(fluid.take(each), probe, BUBBLE)
+    own = from_ideal_gas(fluid.take(each), probe, BUBBLE, _RETRIES[1:2])
     outward = ((own.w - probe) * away[each]).sum(axis=1) > 0
     boils = own.is_a(BUBBLE) & outward & (own.P < P[each] * (1 - 1e-7))
     return np.asarray(boils.reshape(steps.shape).any(axis=1))
@@ -130,7 +133,9 @@ def sensitivities(fluid: FluidBatch, z: Floats, found: Incipient, side: float) -
     return fluid.run(_pushes, found.P, side, *z.T, *found.w.T) / -found.swelling
 
 
-def _converge(fluid: TracedFluid, P: Scalar, root: Scalar, *columns: Scalar) -> list[Scalar]:
+def _converge(
+    fluid: TracedFluid, P: Scalar, root: Scalar, least_gap: Scalar, *columns: Scalar
+) -> list[Scalar]:
     size, roots = fluid.size, fluid.packing_count
     z, guess = columns[:size], columns[size:]
 
@@ -162,19 +167,19 @@ def _converge(fluid: TracedFluid, P: Scalar, root: Scalar, *columns: Scalar) -> 
         # Near a critical point rounding error keeps the steps from getting any smaller.
         solved = (move < 1e-11) | (_largest(errors) < 1e-13) & (move < 1e-3 * apart)
         accepted = (gap * last_gap >= _COLLAPSE * last_gap * last_gap) & (move == move)
-        distinct = abs(gap) > _SAME_DENSITY
+        distinct = abs(gap) > least_gap
         advanced = [1.0, solved & distinct, gap, swelling, ln_P, *ln_K, *newton]
         advanced += [*old.packing, *new.packing]
         shortened = [0.4 * length, *state[1:]]
         following = [where(accepted, a, b) for a, b in zip(advanced, shortened, strict=True)]
-        return following, where(accepted, solved | ~distinct, length < 1e-3)
+        return following, where(accepted, solved | ~distinct, length < 1e-2)
 
     first = [1.0, 0.0, 0.0, 0.0, log(P), *guess, *[0.0] * (size + 1)]
     first += [
         *fluid.phase(P, z, root).packing,
         *fluid.phase(P, normalised(guess)[0], -root).packing,
     ]
-    (_, solved, gap, swelling, ln_P, *rest), _ = iterate(step, first, limit=60)
+    (_, solved, gap, swelling, ln_P, *rest), _ = iterate(step, first, limit=30)
     P, w = exp(ln_P), normalised(rest[:size])[0]
     phases = fluid.follow(P, z, rest[-2 * roots : -roots]), fluid.follow(P, w, rest[-roots:])
     results = [P, gap, swelling, *(phase.volume for phase in phases), *w]

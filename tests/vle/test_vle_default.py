@@ -1,0 +1,68 @@
+import pytest
+
+from scfframe.components import Component
+from scfframe.interfaces import Binary
+from scfframe.study.fluid_phases import bubble_pressure, gas
+from scfframe.study.spec import Conditions, StudySpec
+from scfframe.system import Combination
+
+
+def boil(cosolvent, T=313.15, solvent="CO2", **options):
+    return bubble_pressure(StudySpec(solvent=solvent, cosolvent=cosolvent, **options), T, 0.3)
+
+
+def test_the_default_mends_the_published_pairs_for_butanol_and_says_so():
+    default, published = boil("1-butanol"), boil("1-butanol", model=Combination(mixing="lcvm"))
+    assert published.P / default.P == pytest.approx(0.73, abs=0.05)
+    assert default.choice.origin == "fitted"
+    assert any("fitted by this project" in warning for warning in default.warnings)
+    assert not any("supplied" in warning for warning in default.warnings)
+    assert any("288 to 348 K" in warning for warning in boil("1-butanol", T=400).warnings)
+
+
+def test_the_default_agrees_with_a_model_of_another_kind():
+    for name in ("methanol", "ethanol", "acetone", "ethyl acetate", "toluene"):
+        regressed = Combination().regressed(Component("CO2"), Component(name))
+        assert [binary.origin for binary in regressed] == ["fitted"]
+        assert boil(name).P == pytest.approx(boil(name, binaries=regressed).P, rel=0.08)
+
+
+def test_the_order_of_the_pair_does_not_change_the_default():
+    spec = StudySpec(solvent="ethanol", cosolvent="carbon dioxide")
+    assert bubble_pressure(spec, 313.15, 0.7).P == pytest.approx(boil("ethanol").P, rel=1e-9)
+
+
+def test_a_chosen_model_gets_no_regressed_value_unasked():
+    found = boil("ethanol", model=Combination())
+    assert [(b.value.coefficients, b.origin) for b in found.binaries] == [((0,), "assumed")] * 2
+    assert any("is known" in warning for warning in found.warnings)
+
+
+def test_a_given_k_is_used_as_it_is():
+    given = [Binary(("ethanol", "CO2"), "k", 0.05)]
+    assert (
+        boil("ethanol", binaries=given).P == boil("ethanol", binaries=given, model=Combination()).P
+    )
+
+
+def test_a_solvent_without_group_pairs_falls_back_and_says_why():
+    found = boil("dichloromethane")
+    assert found.model == "soave-redlich-kwong + psrk"
+    assert "CCL2/CO2" in found.warnings[0]
+    made_up = boil(Component("made-up solvent", Tc=500, Pc=4e6, omega=0.3))
+    assert made_up.choice.origin == "assumed"
+    assert any("assumed to be 0" in warning for warning in made_up.warnings)
+
+
+def test_a_solute_takes_the_fusion_route_by_default():
+    spec = StudySpec(
+        antisolvent="CO2",
+        solvent="toluene",
+        solute="naphthalene",
+        conditions=Conditions(T=[298.15]),
+    )
+    (curve,) = gas(spec).curves
+    assert curve.choice.model.solid.name == "fusion"
+    # The ideal solubility is 0.30, and the two are nearly ideal together.
+    assert curve.ternary.curve["x_solute"][0] == pytest.approx(0.30, abs=0.02)
+    assert curve.ternary.P_min > curve.P_min
