@@ -103,6 +103,7 @@ def take_power(text: str) -> tuple[set[int], str]:
 @functools.lru_cache(maxsize=1024)
 def parse_amount(text: str) -> Amount:
     """Read a `plain` heading or unit."""
+    is_garbled = re.search(r"10[-^ ]*[?\ufffd]", text) is not None
     powers, text = take_power(re.sub(r"\blog ?10", "lg ", text.replace("_", " ")))
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
@@ -127,7 +128,8 @@ def parse_amount(text: str) -> Amount:
             logarithm = token
         else:
             words.append(token)
-    if len(powers) > 1:
+    # Saving as Windows-1252 turns 10⁵ into 10?, which must not pass for a factor of ten.
+    if len(powers) > 1 or is_garbled:
         words.append("10^?")
     basis = _basis(basis, kinds, symbol)
     return Amount(basis, max(powers, default=0), size, logarithm, symbol, subscript, tuple(words))

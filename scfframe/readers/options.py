@@ -9,11 +9,15 @@ from scfframe.errors import InputError
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
+def _text(name_or_number: str | int | None) -> str | None:
+    return None if name_or_number is None else str(name_or_number)
+
+
 @attrs.frozen(kw_only=True)
 class DataOptions:
     """The keys of a study's [data] table, other than `file`. Each is also a flag."""
 
-    sheet: str | None = None
+    sheet: str | None = attrs.field(default=None, converter=_text)
     """A workbook's sheet, by name or by number from 1."""
     decimal: str | None = None
     """The decimal mark: "point" or "comma"."""
@@ -21,11 +25,11 @@ class DataOptions:
     pressure_unit: str | None = None
     solubility_unit: str | None = None
     cosolvent_unit: str | None = None
-    temperature_column: str | None = None
+    temperature_column: str | None = attrs.field(default=None, converter=_text)
     """A heading, or a column's number from 1, as are the next three."""
-    pressure_column: str | None = None
-    solubility_column: str | None = None
-    cosolvent_column: str | None = None
+    pressure_column: str | None = attrs.field(default=None, converter=_text)
+    solubility_column: str | None = attrs.field(default=None, converter=_text)
+    cosolvent_column: str | None = attrs.field(default=None, converter=_text)
     solute: str | None = None
     """A name, CAS number or SMILES: what the solute is, or which of the file's to read."""
     solvent: str | None = None

@@ -14,7 +14,7 @@ from scfframe.readers.names import repeated
 from scfframe.readers.numbers import Numbers, plain
 from scfframe.readers.options import option
 
-_FOOTNOTE = re.compile(r"\*+|[a-h](,[a-h])*")
+_FOOTNOTE = re.compile(r"\*+|[a-df-h](,[a-h])*")
 _UNIT_OPTIONS = {
     Role.TEMPERATURE: ("temperature_unit", "K", "K, C or F"),
     Role.PRESSURE: ("pressure_unit", "MPa", "MPa, bar, psi, kPa, Pa or atm"),

@@ -25,10 +25,10 @@ SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PIECE = 2**22
 _ALWAYS_SAFE = 2**24
 _LONG_TEXT = 200
-_FILLED_CELL = re.compile(
-    rb"""[<:]c\s[^<>]{0,200}?\br=["']([A-Za-z]+)(\d{1,12})[^<>]{0,200}(?<!/)>"""
-)
-_SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]{0,200}><(?:\w+:)?v>(\d{1,12})""")
+_FILLED = rb"<(?:\w{1,20}:)?c(?=[\s>])(?=[^<>]*+(?<!/)>)"
+_FILLED_CELL = re.compile(_FILLED + rb"""(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]+)(\d{1,12}))?""")
+_ROW_NUMBER = re.compile(rb"""<(?:\w{1,20}:)?row\b(?:[^<>]*?\sr\s*=\s*["'](\d{1,12}))?""")
+_SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,12})""")
 _RESAVE = "Save the sheet as .xlsx or CSV."
 
 
@@ -42,7 +42,7 @@ def read_workbook(content: bytes, account: Account) -> list[Table]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if account.options.sheet is not None:
-        names = [_named_sheet(str(account.options.sheet), names, account)]
+        names = [_named_sheet(account.options.sheet, names, account)]
     found = {}
     for name in names:
         trial = Account(f"{account.name}, sheet {quoted(name)}", account.options)
@@ -158,8 +158,13 @@ def _check_cells(pieces: Iterator[bytes], long_texts: dict[bytes, int], account:
     for piece in pieces:
         if cells := _FILLED_CELL.findall(piece):
             letters, rows = map(set, zip(*cells, strict=True))
-            height = max(height, *map(int, rows))
+            height = max(height, *(int(row or 0) for row in rows))
             width = max(width, *map(_column_number, letters))
+            if b"" in letters:
+                # Cells without an address follow one another.
+                numbers = _ROW_NUMBER.findall(piece)
+                height = max([height, *(int(n or 0) for n in numbers)]) + numbers.count(b"")
+                width = max(width, *(row.count(b"c>") for row in piece.split(b"row>")))
         if long_texts:
             uses = Counter(_SHARED_TEXT.findall(piece))
             text += sum(count * long_texts.get(number, 0) for number, count in uses.items())

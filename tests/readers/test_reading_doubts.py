@@ -22,6 +22,7 @@ HEAD = "T_K,P_MPa,y\n"
         ("T_K;P_kPa;y\n308,15;10.000;1e-5", "decimal", "comma", "P", 1e7),
         ("T_K,P_MPa,solubility\n308,10,0.002", "solubility_unit", "mol/mol", "y", 0.002),
         ("T_K,P_MPa,y (ppt)\n308,10,0.2", "solubility_unit", "mmol/mol", "y", 2e-4),
+        ("T_K,P_MPa,y × 10?\n308,10,2", "solubility_unit", "1e-5 mol/mol", "y", 2e-5),
         ("T_K,P_MPa,log y\n308,10,-4", "solubility_unit", "log10 y", "y", 1e-4),
         (HEAD + "308,10,0.5\n308,15,2.5\n308,20,4", "solubility_unit", "1e-5", "y", 5e-6),
         ("P_MPa,308 K,318 K\n10,0.5,0.7", "solubility_unit", "10^4 y", "y", 5e-5),

@@ -65,7 +65,7 @@ def test_choosing_a_sheet(read, save):
     content = save({"First": ROWS, "Second": ROWS[:2]})
     with pytest.raises(InputError, match=r"'First', 'Second'.*--sheet"):
         read(content)
-    assert len(read(content, sheet="second").data) == len(read(content, sheet="2").data) == 1
+    assert len(read(content, sheet="second").data) == len(read(content, sheet=2).data) == 1
     with pytest.raises(InputError, match="Did you mean 'Second'"):
         read(content, sheet="Secnd")
 
@@ -85,8 +85,13 @@ def test_a_zip_bomb_is_refused(read):
         read(understated)
 
 
-def test_a_far_cell_is_refused_before_the_sheet_is_loaded(read):
-    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+@pytest.mark.parametrize(
+    "cells",
+    [b'<c r="AZ1048576"><v>1</v></c>', b"<c><v>1</v></c>" * 50],
+    ids=["addressed", "in order"],
+)
+def test_a_far_cell_is_refused_before_the_sheet_is_loaded(read, cells):
+    far = b'<row r="1048576">' + cells + b"</row></sheetData>"
     change = {"xl/worksheets/sheet1.xml": lambda xml: xml.replace(b"</sheetData>", far)}
     with pytest.raises(LimitError, match="cells in a sheet"):
         read(repacked(xlsx({"data": ROWS}), change))
