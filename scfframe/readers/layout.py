@@ -21,7 +21,7 @@ from scfframe.readers.numbers import (
 from scfframe.readers.reading import LeftOut
 
 HEADER_WITHIN = 500
-"""The first headings must stand within this many rows that are not blank."""
+"""The first headings must stand within this many rows."""
 
 _CONDITIONS = (Role.TEMPERATURE, Role.PRESSURE)
 _SUMMARY = re.compile(
