@@ -89,7 +89,7 @@ def _solid_warnings(system: SolidFluidSystem, choice: Choice, T: Floats) -> list
     curve = system.solute.properties.get("sublimation_pressure")
     if "sublimation_pressure" in system.solid_properties and curve and curve.origin == "estimated":
         warnings.append(
-            f"The sublimation pressure of {system.solute.name} is an estimate, and its error passes "
+            f"The sublimation pressure of {system.solute.name} is an estimate, whose error passes "
             'straight into the solubility. In a liquid, solid = "fusion" does not need it.'
         )
     return warnings

@@ -100,8 +100,8 @@ def _ranking(result: GasResult) -> list[Block]:
     ranked = {"rank": [result.rank(curve) for curve in curves], **names}
     order = " Solvents are ranked at each temperature by the lowest P_min."
     meaning = (
-        f"Where the liquid's molar volume is least. x is the mole fraction of {result.antisolvent}, "
-        "Δv/v the change of molar volume and ΔV/V that of the whole liquid."
+        f"Where the liquid's molar volume is least. x is the mole fraction of "
+        f"{result.antisolvent}, Δv/v the change of molar volume and ΔV/V that of the whole liquid."
     )
     solute_free = _minima([curve.binary for curve in curves])
     if not result.solute:

@@ -26,7 +26,8 @@ _MAX_GAS_POINTS = 10_000
 def bubble_pressure(
     spec: StudySpec, T: ArrayLike | None = None, x: ArrayLike | None = None, stability: bool = True
 ) -> SaturationResult:
-    return _pair(spec).bubble_pressure(*_conditions(spec, T=T, x=x), stability=stability)
+    levels, fractions = _conditions(spec, T=T, x=x)
+    return _pair(spec).bubble_pressure(levels, fractions, stability)
 
 
 def dew_pressure(
@@ -53,7 +54,7 @@ def vle(spec: StudySpec) -> VLEResult:
             f"{spec.where}: vle calculates P. Under [conditions], give x, the liquid's mole "
             "fraction of the solvent, or remove P to get the whole isotherm."
         )
-    return _pair(spec).isotherms(*_conditions(spec, T=None), spec.conditions.x)
+    return _pair(spec).isotherms(_conditions(spec, T=None)[0], spec.conditions.x)
 
 
 def gas(spec: StudySpec) -> antisolvent.GasResult:

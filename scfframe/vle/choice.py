@@ -65,7 +65,7 @@ def choose(
     plain.bind(components, binaries)
     numbers = [_cas(component) for component in pair]
     solvent = 1 - numbers.index(_CO2) if _CO2 in numbers else None
-    refusals = []
+    refusals: list[str] = []
     # A study that gives a k means the rule that has one.
     if solvent is not None and not binaries:
         for candidate, label, origin in _group_models(pair[solvent], estimators):

@@ -43,7 +43,5 @@ def measure():
 
 
 if __name__ == "__main__":
-    times = measure()
-    print(
-        f"{times['ours']:.3f} s against {times['peer']:.3f} s: {times['peer'] / times['ours']:.1f} x"
-    )
+    ours, peer = measure().values()
+    print(f"{ours:.3f} s against {peer:.3f} s: {peer / ours:.1f} x")

@@ -78,7 +78,7 @@ class _Search:
         if self.stability:
             codes = self._test(self.fluid.take(chosen), self.z[chosen], found)
         self._keep(chosen, found, codes)
-        return rows[self.codes[rows] == _CODES["open"]]
+        return np.compress(self.codes[rows] == _CODES["open"], rows)
 
     def try_harder(self, rows: Integers) -> None:
         fluid, z = self.fluid.take(rows), self.z[rows]

@@ -123,9 +123,9 @@ def _boils_below(fluid: FluidBatch, P: Floats, w: Floats, away: Floats) -> Flags
     return np.asarray(boils.reshape(steps.shape).any(axis=1))
 
 
-def packing(fluid: FluidBatch, P: Floats, x: Floats) -> Floats:
+def packing(fluid: FluidBatch, P: Floats, x: Floats, root: float = STABLE) -> Floats:
     """Density as a part of its limit. Unlike molar density, it is always higher in the liquid."""
-    return fluid.run(_packing, P, *x.T)[0, :]
+    return fluid.run(_packing, P, root, *x.T)[0, :]
 
 
 def sensitivities(fluid: FluidBatch, z: Floats, found: Incipient, side: float) -> Floats:
@@ -196,8 +196,8 @@ def _pushes(fluid: TracedFluid, P: Scalar, root: Scalar, *columns: Scalar) -> li
     return pushes
 
 
-def _packing(fluid: TracedFluid, P: Scalar, *x: Scalar) -> list[Scalar]:
-    return [sum(fluid.phase(P, x).packing) / fluid.packing_count]
+def _packing(fluid: TracedFluid, P: Scalar, root: Scalar, *x: Scalar) -> list[Scalar]:
+    return [sum(fluid.phase(P, x, root).packing) / fluid.packing_count]
 
 
 def _eliminate(equations: list[list[Scalar]]) -> list[Scalar]:

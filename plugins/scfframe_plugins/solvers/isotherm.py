@@ -13,8 +13,8 @@ from scfframe.interfaces.vle import BoundarySolution, IsothermCurve, IsothermPro
 from scfframe_plugins.solvers.three_phase import Pair, ThreePhase, edges
 
 _INSET = 1e-7
-_NEARLY_CRITICAL = 0.02
-_TIE_LINES = np.array([1.0, 2.0, 3.0, 4.0])
+_CLEAR_OF_ROUNDING, _NEARLY_CRITICAL = 0.02, 0.15
+_TIE_LINES = np.array([1.0, 1.6, 2.3, 3.2])
 
 
 @attrs.frozen
@@ -63,19 +63,19 @@ def _refine(pair: Pair, x: Floats) -> tuple[Floats, BoundarySolution]:
 def _critical_point(pair: Pair, edge: Floats) -> tuple[float, float] | None:
     """(x, P); None if the bubble points end before the two phases become alike."""
     inward = edge[0] - edge[1]
-    for _ in range(9):
+    for _ in range(7):
         edge = pair.narrow(edge, rounds=1)
-        if pair.gap(edge[:1], pair.bubbles(edge[:1]))[0] < _NEARLY_CRITICAL:
+        if (nearest := pair.gap(edge[:1], pair.bubbles(edge[:1]))[0]) < _CLEAR_OF_ROUNDING:
             break
-    else:
+    if not nearest < _NEARLY_CRITICAL:
         return None
-    # The shortest tie lines that are long enough to be free of rounding error.
-    x = np.clip(edge[0] + inward * np.geomspace(1e-6, 1, 21), 0, 1)
-    long_enough = pair.gap(x, pair.bubbles(x)) > _NEARLY_CRITICAL
-    x = np.clip(edge[0] + (x[long_enough.argmax()] - edge[0]) * _TIE_LINES, 0, 1)
+    x = np.clip(edge[0] + inward * np.geomspace(1e-5, 2, 41), 0, 1)
     bubbles = pair.bubbles(x)
-    if not bubbles.found.all():
+    gap = np.where(bubbles.found, pair.gap(x, bubbles), np.inf)
+    wanted = max(nearest, _CLEAR_OF_ROUNDING) * _TIE_LINES
+    chosen = np.unique(np.abs(gap - wanted[:, None]).argmin(axis=1))
+    if len(chosen) < 2:
         return None
-    even = np.stack([(x + bubbles.incipient[:, 0]) / 2, bubbles.P], axis=1)
-    x_limit, P_limit = np.polynomial.polynomial.polyfit(pair.gap(x, bubbles) ** 2, even, 2)[0]
-    return float(x_limit), float(P_limit)
+    even = np.stack([(x + bubbles.incipient[:, 0]) / 2, bubbles.P], axis=1)[chosen]
+    limit = np.polynomial.polynomial.polyfit(gap[chosen] ** 2, even, min(2, len(chosen) - 1))[0]
+    return float(limit[0]), float(limit[1])

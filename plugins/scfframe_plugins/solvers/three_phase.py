@@ -46,8 +46,8 @@ class Pair:
     def gap(self, x: Floats, bubbles: BoundarySolution) -> Floats:
         """ln of the ratio of the packings of the liquid and the vapour."""
         fluid = self.repeated(len(x))
-        liquid, vapour = (packing(fluid, bubbles.P, z) for z in (_both(x), bubbles.incipient))
-        return np.asarray(np.log(liquid / vapour))
+        liquid = packing(fluid, bubbles.P, _both(x), LIQUID)
+        return np.asarray(np.log(liquid / packing(fluid, bubbles.P, bubbles.incipient, VAPOUR)))
 
     def narrow(self, edge: Floats, rounds: int) -> Floats:
         """`edge` is a fraction with a bubble point and one without; the same, 6^rounds closer."""
