@@ -1,5 +1,69 @@
-"""Solids in supercritical fluids: swappable models, checked equilibria, honest comparisons."""
+"""Solids in supercritical fluids: swappable models, checked equilibria, honest comparisons.
+
+Public are the names here and those of `scfframe.interfaces`, `scfframe.math`, `scfframe.errors`
+and `scfframe.testing`. Every other module is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from scfframe.version import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from scfframe.api import Study, load_study
+    from scfframe.components import Component
+    from scfframe.curves import ClapeyronCurve, TabulatedCurve
+    from scfframe.fitting.options import FitOptions
+    from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule, PropertyEstimator
+    from scfframe.parameters import Binary, TemperatureFunction
+    from scfframe.readers import DataOptions, read_data
+    from scfframe.registry import hookimpl, register
+    from scfframe.study.spec import CompareOptions, Conditions
+    from scfframe.system import Combination
+
+# Each name is imported on first use, which keeps `scfframe --help` quick.
+_HOMES = {
+    "api": ("Study", "load_study"),
+    "components": ("Component",),
+    "curves": ("ClapeyronCurve", "TabulatedCurve"),
+    "fitting.options": ("FitOptions",),
+    "interfaces": ("EoS", "EquilibriumSolver", "MixingRule", "PropertyEstimator"),
+    "parameters": ("Binary", "TemperatureFunction"),
+    "readers": ("DataOptions", "read_data"),
+    "registry": ("hookimpl", "register"),
+    "study.spec": ("CompareOptions", "Conditions"),
+    "system": ("Combination",),
+}
+__all__ = [
+    "Binary",
+    "ClapeyronCurve",
+    "Combination",
+    "CompareOptions",
+    "Component",
+    "Conditions",
+    "DataOptions",
+    "EoS",
+    "EquilibriumSolver",
+    "FitOptions",
+    "MixingRule",
+    "PropertyEstimator",
+    "Study",
+    "TabulatedCurve",
+    "TemperatureFunction",
+    "__version__",
+    "hookimpl",
+    "load_study",
+    "read_data",
+    "register",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"scfframe.{home}"), name)
+    raise AttributeError(f"module 'scfframe' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -56,6 +56,6 @@ class VLEData(Measurements):
     y: Floats
 
 
-def distinct(names: Texts) -> list[str]:
+def distinct(names: Texts | list[str]) -> list[str]:
     """The names in a column, in order of first appearance."""
     return list(dict.fromkeys(np.asarray(names).tolist()))

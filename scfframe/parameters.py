@@ -81,6 +81,8 @@ class Binary:
     value: TemperatureFunction = attrs.field(converter=_as_function)
     origin: Origin = "given"
     method: str = "given"
+    notes: tuple[str, ...] = ()
+    """Caveats that results must show."""
 
     @property
     def label(self) -> str:

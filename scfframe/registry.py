@@ -1,5 +1,6 @@
 """Finds models by kind and name, through pluggy. Listing names imports no plugin."""
 
+import contextlib
 import functools
 import importlib.metadata
 import inspect
@@ -71,7 +72,7 @@ def keys() -> list[str]:
 def provider(key: str) -> str:
     """The package that supplies a model."""
     entries = _entry_points().get(key, [])
-    return ", ".join(entry.dist.name for entry in entries if entry.dist) or "script"
+    return ", ".join(_package_name(entry.dist) for entry in entries if entry.dist) or "script"
 
 
 def load(key: str) -> Model:
@@ -87,6 +88,12 @@ def get(kind: type[M], spec: ModelSpec) -> M:
     if not isinstance(model, kind):
         raise InputError(f"'{model.name}' is of the kind '{model.kind}', not '{kind.kind}'.")
     return model
+
+
+def check_spec(kind: type[Model], spec: ModelSpec) -> None:
+    """Refuse a misspelt name or option. A broken plugin is no fault of the spec, and passes."""
+    with contextlib.suppress(PluginError):
+        get(kind, spec)
 
 
 def available(kind: type[M]) -> list[M]:
@@ -161,6 +168,11 @@ def _with_options(model: Any, chosen: dict[str, Any]) -> Any:
 
 
 @functools.cache
+def _package_name(distribution: importlib.metadata.Distribution) -> str:
+    return distribution.name
+
+
+@functools.cache
 def _entry_points() -> dict[str, list[importlib.metadata.EntryPoint]]:
     found: dict[str, list[importlib.metadata.EntryPoint]] = {}
     for entry in importlib.metadata.entry_points(group="scfframe"):
@@ -169,18 +181,20 @@ def _entry_points() -> dict[str, list[importlib.metadata.EntryPoint]]:
 
 
 def _load_entry_point(key: str) -> Model:
-    where = f"The plugin '{key}' from {provider(key)}"
+    def fault(text: str) -> PluginError:
+        return PluginError(f"The plugin '{key}' from {provider(key)} {text}")
+
     entry, *rivals = _entry_points()[key]
     if rivals:
-        raise PluginError(f"{where} is installed more than once. Uninstall all but one.")
+        raise fault("is installed more than once. Uninstall all but one.")
     try:
         models = _offered_by(entry.load())
     except (Exception, SystemExit) as error:  # Importing foreign code can fail in any way.
-        raise PluginError(
-            f"{where} is broken ({type(error).__name__}: {error}). Repair or uninstall it."
+        raise fault(
+            f"is broken ({type(error).__name__}: {error}). Repair or uninstall it."
         ) from error
     if key not in models:
-        raise PluginError(f"{where} offers {', '.join(models)}. Name its entry point to match.")
+        raise fault(f"offers {', '.join(models)}. Name its entry point to match.")
     return models[key]
 
 
@@ -189,8 +203,9 @@ def _offered_by(plugin: Any) -> dict[str, Model]:
         plugin = _OneModel(plugin)
     if not _manager.is_registered(plugin):
         _manager.register(plugin)
-    others = _manager.get_plugins() - {plugin}
-    offers = _manager.subset_hook_caller("scfframe_models", others)()
+    # Only this plugin is asked, so that a fault in another cannot be blamed on it.
+    hooks = _manager.hook.scfframe_models.get_hookimpls()
+    offers: list[Any] = [hook.function() for hook in hooks if hook.plugin is plugin]
     try:
         models = [item() if inspect.isclass(item) else item for offer in offers for item in offer]
         keyed = {f"{model.kind}.{model.name}": model for model in models}

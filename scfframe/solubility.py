@@ -52,7 +52,8 @@ class SolidFluidSystem:
     ) -> None:
         # The melting point decides a status, so only a given or measured one will do.
         solute = estimation.resolve(solute, {}, optional=["Tm"])
-        self.melting_point: float = solute["Tm"] if "Tm" in solute else math.inf
+        Tm = solute.properties.get("Tm")
+        self.melting_point: float = Tm.value if Tm and Tm.origin != "estimated" else math.inf
         solute = model.complete(solute, [model.solid, *model.fluid_models])
         self.model = model
         self.fluid = model.bind([solvent, solute, *cosolvents], binaries)
@@ -197,7 +198,13 @@ class SolubilityResult:
 
     @property
     def warnings(self) -> list[str]:
-        return self._system.warnings(np.unique(self._conditions[0]))
+        fluid, present = self._system.fluid, [True, True, *(c > 0 for c in self._conditions[2:])]
+        idle = [
+            binary.label
+            for (_, i, j), binary in zip(fluid.slots, fluid.binaries, strict=True)
+            if not np.any(present[i] & present[j])
+        ]
+        return self._system.warnings(np.unique(self._conditions[0]), idle)
 
     @property
     def phases(self) -> dict[int, list[dict[str, Any]]]:

@@ -87,12 +87,17 @@ def _identified(component: Component) -> Component:
 
 
 def fluid_warnings(fluid: Fluid, fitted: Sequence[str] = ()) -> list[str]:
-    """Assumptions and caveats behind a fluid's numbers. `fitted` are labels of binaries."""
+    """Assumptions and caveats behind a fluid's numbers. The binaries with `fitted` labels draw none."""
     warnings = [
         f"{binary.label} was not given and is assumed to be {binary.value}. "
         "Set it under [[binary]], or fit it."
         for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
         if binary.origin == "assumed" and not parameter.optional and binary.label not in fitted
+    ]
+    warnings += [f"{b.label}: {note}" for b in fluid.binaries for note in b.notes]
+    warnings += [
+        f"{binary.label} is not used, since '{fluid.mixing.name}' has no such parameter."
+        for binary in fluid.ignored
     ]
     warnings += fluid.eos.caveats
     for part in fluid.mixing.parts():

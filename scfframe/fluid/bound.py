@@ -11,7 +11,7 @@ from scfframe import limits, registry
 from scfframe.arrays import Flags, Floats, Integers
 from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import Kernel
-from scfframe.components import Component
+from scfframe.components import Component, name_key
 from scfframe.errors import IncompatibleModelsError
 from scfframe.fluid.energy import Energy, Slot
 from scfframe.fluid.traced import RowFluid
@@ -57,7 +57,7 @@ class Fluid:
     """The components must already have the properties that the models read.
 
     `binaries` ends up with one entry for each of `slots`: the first that is offered for it, or
-    else its default, marked as assumed.
+    else its default, marked as assumed. `ignored` are those of a kind that the rule lacks.
     """
 
     def __init__(
@@ -74,6 +74,11 @@ class Fluid:
         self.eos, self.mixing, self.components = eos, mixing, tuple(components)
         self.slots = binary_slots(mixing, len(components))
         self.binaries = tuple(self._choose(slot, binaries) for slot in self.slots)
+        names = {name_key(component.name) for component in components}
+        read = {parameter.name for parameter, _, _ in self.slots}
+        self.ignored = [
+            b for b in binaries if b.name not in read and names.issuperset(map(name_key, b.pair))
+        ]
         energy = Energy(eos, mixing, components, self.slots)
         self._constants = np.array(energy.constant_values)
         self._programs = _programs.setdefault(energy.fingerprint, _Programs(energy))

@@ -1,17 +1,21 @@
 """Everything that a study file can say, as objects."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from scfframe.arrays import Floats
 from scfframe.components import Component, name_key
+from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
 from scfframe.parameters import Binary
 from scfframe.readers import DataOptions
 from scfframe.registry import ModelSpec
+from scfframe.study.substances import find
 from scfframe.system import Combination
 
 Substance = str | Component
@@ -30,12 +34,16 @@ def _listed_or_unset(value: Any) -> tuple[Any, ...] | None:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Conditions:
-    """The axes of a grid, in SI. With several cosolvents, each has an axis under its name."""
+    """The axes of a grid, in SI. With several cosolvents, each has an axis under its name.
+
+    `paired` lists are read side by side, one point for each place, instead of as a grid.
+    """
 
     T: Floats | Sequence[float] | None = None
     P: Floats | Sequence[float] | None = None
     cosolvent_fraction: Floats | Sequence[float] | Mapping[str, Floats] | None = None
     x: Floats | Sequence[float] | None = None
+    paired: bool = False
     target_solubility: float | None = None
     """A mole fraction for which to find the least pressure or cosolvent."""
     initial_concentration: str | float | None = None
@@ -82,18 +90,70 @@ class StudySpec:
     @property
     def where(self) -> str:
         """The study, as messages name it."""
-        return "The study" if self.path is None else str(self.path)
+        file = self.path or (self.data if isinstance(self.data, str | os.PathLike) else None)
+        return "The study" if file is None else str(file)
+
+    @property
+    def combination(self) -> Combination:
+        """The model for solubilities."""
+        model = self.model or Combination()
+        return Combination(
+            model.eos, model.mixing, model.solid, model.estimators or self.estimators
+        )
+
+    def located(self, error: Exception) -> str:
+        """An error's message, starting with the study's name."""
+        return str(error) if str(error).startswith(self.where) else f"{self.where}: {error}"
 
     def component(self, substance: Substance) -> Component:
         """The study's own description of a substance, or else a bare name for the resolver."""
         if isinstance(substance, Component):
             return substance
-        described = [*self.components, *self.solvent, self.solute, *self.cosolvent]
-        for component in (*described, self.antisolvent):
-            if isinstance(component, Component) and name_key(component.name) == name_key(substance):
-                return component
-        return Component(substance)
+        described = [c for c in (*self.named, *self.components) if isinstance(c, Component)]
+        found = find(Component(substance), described, self._unclaimed)
+        return Component(substance) if found is None else found
 
     def binaries_among(self, components: Sequence[Component]) -> list[Binary]:
         """The study's binary parameters for these components, under the components' names."""
-        return list(self.binaries)
+        among = []
+        for binary in self.binaries:
+            first, second = (find(self.component(name), components) for name in binary.pair)
+            if first is not None and second is not None:
+                among.append(attrs.evolve(binary, pair=(first.name, second.name)))
+        return among
+
+    def grid(self, given: Mapping[str, Any], own: Mapping[str, Any] | None = None) -> list[Any]:
+        """The conditions in `given`. Each that is None is the study's `own`, on a leading axis."""
+        depth = None
+        values = []
+        for name, value in reversed(given.items()):
+            if value is None:
+                value = own[name] if own and name in own else getattr(self.conditions, name)
+                if value is None:
+                    raise InputError(f"{self.where} has no {name}. Give it under [conditions].")
+                if depth is None:
+                    depth = max(np.ndim(other) for other in given.values())
+                if np.size(value) == 1:
+                    value = np.reshape(value, ())
+                else:
+                    value = np.reshape(value, (-1,) + (1,) * depth)
+                    depth += not self.conditions.paired
+            values.append(value)
+        return values[::-1]
+
+    @property
+    def named(self) -> list[Substance]:
+        """The substances under [system]."""
+        named = (*self.solvent, self.solute, *self.cosolvent, self.antisolvent)
+        return [substance for substance in named if substance is not None]
+
+    @property
+    def _unclaimed(self) -> list[Component]:
+        """Descriptions that may stand under another name of their substance.
+
+        Asking a databank is slow, so a study with no data asks only about these.
+        """
+        if self.data is not None:
+            return [*self.components, *(c for c in self.named if isinstance(c, Component))]
+        keys = {name_key(name) for name in self.named if isinstance(name, str)}
+        return [c for c in self.components if name_key(c.name) not in keys]

@@ -1,0 +1,224 @@
+"""The `Study`: one object with a method for each job."""
+
+import functools
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scfframe.components import Component
+from scfframe.errors import InputError, OutputError, ScfframeError
+from scfframe.files import write_atomically
+from scfframe.measurements import VLEData
+from scfframe.readers import Reading
+from scfframe.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
+from scfframe.study import subjects
+from scfframe.study.consistency import check_distinct, check_names
+from scfframe.study.file import read_study
+from scfframe.study.spec import StudySpec
+
+if TYPE_CHECKING:
+    from scfframe.antisolvent import GasResult
+    from scfframe.comparison.ranking import Comparison
+    from scfframe.fitting.outcome import FitResult
+    from scfframe.fitting.results import Fit
+    from scfframe.prediction import Prediction
+    from scfframe.vle import FlashResult, SaturationResult, VLEResult
+
+
+def load_study(path: str | os.PathLike[str]) -> "Study":
+    """Read a study file."""
+    return Study(**read_study(path))
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class Study(StudySpec):
+    """Substances, models, conditions and data. Numbers are in SI, and arrays broadcast.
+
+    A condition that is not passed to a method is the study's own.
+    """
+
+    def __attrs_post_init__(self) -> None:
+        if self.data is None:
+            check_names(self)
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that the study is read from."""
+        return [Path(p) for p in (self.path, self.data) if isinstance(p, str | os.PathLike)]
+
+    def solubility(
+        self,
+        T: ArrayLike | None = None,
+        P: ArrayLike | None = None,
+        cosolvent_fraction: CosolventFraction | None = None,
+        *,
+        stability: bool = True,
+    ) -> SolubilityResult:
+        """With several cosolvents, give `cosolvent_fraction` as a dict by name.
+
+        A study with data and no [conditions] is calculated at its measured points.
+        """
+        if T is None or P is None or cosolvent_fraction is None:
+            T, P, cosolvent_fraction = self._complete(T, P, cosolvent_fraction)
+        return self._system.solubility(T, P, cosolvent_fraction, stability)
+
+    def fit(self) -> "FitResult":
+        """Fit the study's model to its data."""
+        from scfframe.study.fits import fit_solubilities
+
+        if isinstance(self._reading.data, VLEData):
+            from scfframe.study.fluid_phases import fit_vle
+
+            return _with_warnings(fit_vle(self, self._reading.data), self._reading)
+        return fit_solubilities(self, *self._subjects)
+
+    def compare(
+        self,
+        executor: Executor | None = None,
+        *,
+        jobs: int = 1,
+        store: str | os.PathLike[str] | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> "Comparison":
+        """Fit and rank every combination, on any `concurrent.futures` executor or in `jobs` processes.
+
+        Finished fits are kept in the folder `store`, and reused by later calls.
+        """
+        from scfframe.comparison.execution import Execution
+        from scfframe.comparison.solubilities import compare_solubilities
+
+        execution = Execution(executor=executor, jobs=jobs, store=store, progress=progress)
+        if isinstance(self._reading.data, VLEData):
+            from scfframe.comparison.vle import compare_vle
+
+            return _with_warnings(compare_vle(self, self._reading.data, execution), self._reading)
+        return compare_solubilities(self, *self._subjects, execution)
+
+    def save_fit(self, fit: "FitResult | Fit", path: str | os.PathLike[str]) -> None:
+        """Write one solute's fitted model as a study file that `solubility` runs as it is."""
+        from scfframe.study.saving import study_text
+
+        fits = getattr(fit, "fits", [fit])
+        if len({each.solute for each in fits}) > 1:
+            raise InputError("The result holds several solutes. Save one of its `fits` at a time.")
+        try:
+            write_atomically(Path(path), study_text(fits, self.conditions).encode())
+        except OSError as error:
+            raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
+
+    def predict(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> "Prediction":
+        """The solubility from the structure, with a 90 % band, calibrated to any data."""
+        from scfframe.prediction import predict
+
+        T, P, fractions = self._complete(T, P, None, fractions_optional=True)
+        amounts = fractions.values() if isinstance(fractions, Mapping) else [fractions]
+        if any(np.any(amount) for amount in amounts):
+            raise InputError(f"{self.where}: predict is for the pure solvent, with no cosolvent.")
+        solvent, solute, *_ = self._components
+        if self.data is None:
+            return predict(solute, solvent, T, P)
+        prediction = predict(solute, solvent, T, P, self._subject.data)
+        return attrs.evolve(prediction, warnings=(*self._subjects[1], *prediction.warnings))
+
+    def bubble_pressure(
+        self, T: ArrayLike | None = None, x: ArrayLike | None = None, *, stability: bool = True
+    ) -> "SaturationResult":
+        """`x` is the liquid's mole fraction of the solvent, or of the antisolvent if there is one."""
+        from scfframe.study import fluid_phases
+
+        return fluid_phases.bubble_pressure(self, T, x, stability)
+
+    def dew_pressure(
+        self, T: ArrayLike | None = None, y: ArrayLike | None = None
+    ) -> "SaturationResult":
+        from scfframe.study import fluid_phases
+
+        return fluid_phases.dew_pressure(self, T, y)
+
+    def flash(
+        self, T: ArrayLike | None = None, P: ArrayLike | None = None, z: ArrayLike | None = None
+    ) -> "FlashResult":
+        from scfframe.study import fluid_phases
+
+        return fluid_phases.flash(self, T, P, z)
+
+    def vle(self) -> "VLEResult":
+        """The P-x-y isotherm at each of the study's temperatures."""
+        from scfframe.study import fluid_phases
+
+        return fluid_phases.vle(self)
+
+    def gas(self) -> "GasResult":
+        """The gas-antisolvent curves of each solvent at each temperature."""
+        from scfframe.study import fluid_phases
+
+        return fluid_phases.gas(self)
+
+    @functools.cached_property
+    def _reading(self) -> Reading:
+        return subjects.read(self)
+
+    @functools.cached_property
+    def _subjects(self) -> tuple[list[subjects.Subject], list[str]]:
+        return subjects.subjects(self, self._reading)
+
+    @property
+    def _subject(self) -> subjects.Subject:
+        found = self._subjects[0]
+        if len(found) > 1:
+            raise InputError(f"{self.where}: the data hold several solutes. Name one in [system].")
+        return found[0]
+
+    @functools.cached_property
+    def _components(self) -> list[Component]:
+        """The solvent, the solute and the cosolvents."""
+        cosolvents = [self.component(substance) for substance in self.cosolvent]
+        if self.data is not None:
+            subject = self._subject
+            return [subject.solvent, subject.solute, *(cosolvents or subject.cosolvents)]
+        if len(self.solvent) != 1 or self.solute is None or self.antisolvent is not None:
+            raise InputError(
+                f"{self.where}: a solubility needs one solvent and a solute under [system], "
+                "and no antisolvent."
+            )
+        components = [self.component(self.solvent[0]), self.component(self.solute), *cosolvents]
+        check_distinct(self, components)
+        return components
+
+    @functools.cached_property
+    def _system(self) -> SolidFluidSystem:
+        solvent, solute, *cosolvents = components = self._components
+        try:
+            return SolidFluidSystem(
+                self.combination, solvent, solute, cosolvents, self.binaries_among(components)
+            )
+        except ScfframeError as error:
+            raise type(error)(self.located(error)) from error
+
+    def _complete(self, T: Any, P: Any, fractions: Any, fractions_optional: bool = False) -> Any:
+        """T, P and the cosolvent fractions, with the study's own for those that are None."""
+        conditions, own = self.conditions, self.conditions.cosolvent_fraction
+        if self.data is not None and all(v is None for v in (T, P, conditions.T, conditions.P)):
+            data, names = self._subject.data, [c.name for c in self._components[2:]]
+            measured = {name: data.cosolvent_fraction * (data.cosolvent == name) for name in names}
+            return data.T, data.P, measured if fractions is None else fractions
+        if fractions is None and own is None and (fractions_optional or not self.cosolvent):
+            fractions = 0.0
+        by_name = own if fractions is None else fractions
+        if not isinstance(by_name, Mapping):
+            return self.grid({"T": T, "P": P, "cosolvent_fraction": fractions})
+        keys = {f"the fraction of {name}": value for name, value in by_name.items()}
+        T, P, *amounts = self.grid(
+            {"T": T, "P": P, **(keys if fractions else dict.fromkeys(keys))}, keys
+        )
+        return T, P, dict(zip(by_name, amounts, strict=True))
+
+
+def _with_warnings(result: Any, reading: Reading) -> Any:
+    return attrs.evolve(result, warnings=(*reading.warnings, *result.warnings))

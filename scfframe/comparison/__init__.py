@@ -1,0 +1,1 @@
+"""Fits many models to the same data, and ranks them."""

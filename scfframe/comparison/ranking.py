@@ -1,0 +1,172 @@
+"""The result of a comparison, and what can be concluded from it."""
+
+import functools
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.fitting.results import Fit
+from scfframe.measurements import distinct
+
+LEVEL_WITHIN = 2.0
+"""Models within this much AICc of the best cannot be told apart from it by the data."""
+_SAME_CURVE = 1e-4
+SCORES = (
+    "solute",
+    "model",
+    "kind",
+    "n_parameters",
+    "n_points",
+    "aard_percent",
+    "cv_aard_percent",
+    "averr_percent",
+    "rmse_log10",
+    "adjusted_r2",
+    "aicc",
+)
+
+
+@attrs.frozen
+class Skipped:
+    solute: str
+    model: str
+    reason: str
+
+
+@attrs.frozen(eq=False)
+class Ranked:
+    """A fit's place among those of its solute.
+
+    Models that give the very same curve share a rank, and `tied_with` names the first of them.
+    """
+
+    fit: Fit
+    rank: int
+    delta_aicc: float
+    tied_with: str | None = None
+
+
+@attrs.frozen
+class Overall:
+    """One model over all solutes. `mean_place` runs from 0, always first, to 1, always last."""
+
+    model: str
+    kind: str
+    n_solutes: int
+    wins: int
+    mean_place: float
+    median_aard_percent: float
+
+
+@attrs.frozen(eq=False, repr=False)
+class Comparison:
+    """Fits ranked by AICc for each solute. `warnings` concern the data as a whole."""
+
+    fits: Sequence[Fit]
+    skipped: Sequence[Skipped] = ()
+    warnings: Sequence[str] = ()
+
+    @property
+    def solutes(self) -> list[str]:
+        """Those for which at least one model was fitted."""
+        return list(self._rankings)
+
+    @property
+    def ranking(self) -> list[Ranked]:
+        """Solute by solute, the best first."""
+        return [entry for entries in self._rankings.values() for entry in entries]
+
+    def ranking_of(self, solute: str) -> list[Ranked]:
+        return self._rankings[solute]
+
+    def leaders(self, solute: str) -> list[Ranked]:
+        """The best model, and any that the data cannot tell from it."""
+        return [entry for entry in self._rankings[solute] if entry.delta_aicc <= LEVEL_WITHIN]
+
+    @functools.cached_property
+    def overall(self) -> list[Overall]:
+        """By mean place. Models that ran on fewer than half of the solutes come last."""
+        places: dict[str, list[tuple[Ranked, float]]] = defaultdict(list)
+        for entries in self._rankings.values():
+            for entry in entries:
+                places[entry.fit.model].append((entry, (entry.rank - 1) / max(len(entries) - 1, 1)))
+        rows = [
+            Overall(
+                model=model,
+                kind=own[0][0].fit.kind,
+                n_solutes=len(own),
+                wins=sum(entry.rank == 1 for entry, _ in own),
+                mean_place=statistics.fmean(place for _, place in own),
+                median_aard_percent=statistics.median(entry.fit.aard_percent for entry, _ in own),
+            )
+            for model, own in places.items()
+        ]
+        return sorted(rows, key=lambda r: (2 * r.n_solutes < len(self._rankings), r.mean_place))
+
+    def axis_effects(self, solute: str | None = None) -> dict[str, float]:
+        """For each axis that varies: how far it moves the AARD, in percentage points.
+
+        That is the median range among fits which differ on that axis alone. The largest is first.
+        """
+        fits = [fit for fit in self.fits if solute in (None, fit.solute) and fit.candidate.axes]
+        effects = {}
+        for axis in distinct([axis for fit in fits for axis in fit.candidate.axes]):
+            groups = defaultdict(list)
+            for fit in fits:
+                axes, implied = fit.candidate.axes, fit.candidate.implied
+                others = [None if key in implied else axes[key] for key in axes if key != axis]
+                groups[fit.solute, *others].append(fit.aard_percent)
+            if ranges := [max(group) - min(group) for group in groups.values() if len(group) > 1]:
+                effects[axis] = statistics.median(ranges)
+        return dict(sorted(effects.items(), key=lambda item: -item[1]))
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        """The ranking, as a dict of columns that pandas accepts."""
+        ranking = self.ranking
+        return {
+            "rank": [entry.rank for entry in ranking],
+            **{name: [getattr(entry.fit, name) for entry in ranking] for name in SCORES},
+            "delta_aicc": [entry.delta_aicc for entry in ranking],
+            "n_unstable": [len(entry.fit.unstable_points) for entry in ranking],
+            "tied_with": [entry.tied_with for entry in ranking],
+        }
+
+    def __repr__(self) -> str:
+        return f"Comparison({len(self.fits)} fits, {len(self.skipped)} skipped)"
+
+    @functools.cached_property
+    def _rankings(self) -> dict[str, list[Ranked]]:
+        by_solute = defaultdict(list)
+        for fit in self.fits:
+            by_solute[fit.solute].append(fit)
+        return {solute: _rank(fits) for solute, fits in by_solute.items()}
+
+
+def _rank(fits: Sequence[Fit]) -> list[Ranked]:
+    # Ties are grouped in the order of the plan first, so that rounding noise cannot reorder them.
+    ties: list[list[Fit]] = []
+    for fit in fits:
+        if same := next((tie for tie in ties if _same_curve(tie[0], fit)), None):
+            same.append(fit)
+        else:
+            ties.append([fit])
+    ties.sort(key=lambda tie: tie[0].aicc)
+    ranked: list[Ranked] = []
+    for first, *others in ties:
+        rank, delta = len(ranked) + 1, first.aicc - ties[0][0].aicc
+        ranked += [
+            Ranked(first, rank, delta),
+            *(Ranked(f, rank, delta, first.model) for f in others),
+        ]
+    return ranked
+
+
+def _same_curve(first: Fit, second: Fit) -> bool:
+    a, b = first.regression, second.regression
+    if a.rank != b.rank or abs(a.ln_predicted[0] - b.ln_predicted[0]) > _SAME_CURVE:
+        return False
+    return bool(np.abs(np.subtract(a.ln_predicted, b.ln_predicted)).max() <= _SAME_CURVE)

@@ -1,0 +1,198 @@
+"""A finished fit: its parameters with intervals, its scores and its curves."""
+
+import functools
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.arrays import Floats
+from scfframe.fitting.options import FitOptions
+from scfframe.fitting.problem import Candidate
+from scfframe.fitting.regression import Regression, bootstrap
+from scfframe.fitting.uncertainty import correlation_matrix
+
+CONFIDENCE = 0.95
+
+
+@attrs.frozen
+class Estimate:
+    """A fitted value in SI, with its standard error and 95 % interval; NaN if not determined."""
+
+    value: float
+    stderr: float
+    low: float
+    high: float
+    unit: str = ""
+
+
+@attrs.frozen(eq=False, repr=False)
+class Fit:
+    """One model fitted to one data set, or to the isotherm at `T`."""
+
+    candidate: Candidate
+    options: FitOptions
+    regression: Regression
+    T: float | None = None
+
+    @property
+    def solute(self) -> str:
+        return self.candidate.subject
+
+    @property
+    def model(self) -> str:
+        return self.candidate.label
+
+    @property
+    def kind(self) -> str:
+        return self.candidate.kind
+
+    @property
+    def data(self) -> Any:
+        return self.candidate.data
+
+    @functools.cached_property
+    def parameters(self) -> dict[str, Estimate]:
+        regression, estimates = self.regression, {}
+        errors = np.sqrt(np.diag(self._covariance)).tolist()
+        for unknown, value, error in zip(
+            regression.unknowns, regression.reported, errors, strict=True
+        ):
+            low, high = value - self._student * error, value + self._student * error
+            if unknown.logarithmic:
+                value, low, high = np.exp(np.minimum([value, low, high], 700)).tolist()
+                error *= value
+            estimates[unknown.name] = Estimate(value, error, low, high, unknown.unit)
+        return estimates
+
+    @property
+    def correlation(self) -> Floats:
+        """The correlation matrix of `parameters`, in their order."""
+        return correlation_matrix(self._covariance)
+
+    @property
+    def unidentifiable(self) -> list[list[str]]:
+        """Groups of parameters that the data cannot tell apart, or do not determine."""
+        return self.regression.unidentifiable
+
+    @property
+    def predicted(self) -> Floats:
+        return np.exp(self.regression.ln_predicted)
+
+    @property
+    def unstable_points(self) -> dict[int, str]:
+        """The status of each point, by its place in `data`, where the fitted root is not stable."""
+        return {i: status for i, status in enumerate(self.regression.statuses) if status != "ok"}
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = [
+            f"The data cannot tell {' from '.join(group)}: other values fit equally well."
+            if len(group) > 1
+            else f"The data do not determine {group[0]}."
+            for group in self.unidentifiable
+        ]
+        if unstable := self.unstable_points:
+            warnings.append(
+                f"The fitted solubility is not the model's stable state at {len(unstable)} of "
+                f"{self.n_points} points ({', '.join(sorted(set(unstable.values())))})."
+            )
+        return warnings + self.regression.warnings
+
+    @property
+    def n_points(self) -> int:
+        return len(self.regression.ln_observed)
+
+    @property
+    def n_parameters(self) -> int:
+        return len(self.regression.values)
+
+    @property
+    def aard_percent(self) -> float:
+        return _aard(self._errors)
+
+    @property
+    def cv_aard_percent(self) -> float:
+        """With each isotherm left out in turn; NaN if the others cannot predict it."""
+        left_out = self.regression.ln_left_out
+        return _aard(np.subtract(left_out, self.regression.ln_observed)) if left_out else math.nan
+
+    @property
+    def averr_percent(self) -> float:
+        observed = np.exp(self.regression.ln_observed)
+        return float(100 * np.sqrt(np.mean((self.predicted - observed) ** 2)) / observed.mean())
+
+    @property
+    def rmse_log10(self) -> float:
+        return float(np.sqrt(np.mean(self._errors**2)) / math.log(10))
+
+    @property
+    def adjusted_r2(self) -> float:
+        """Of ln y."""
+        spread = float(np.var(self.regression.ln_observed, ddof=1))
+        unexplained = float((self._errors**2).sum()) / (self.n_points - self.regression.rank)
+        return 1 - unexplained / spread if spread > 0 else math.nan
+
+    @property
+    def aicc(self) -> float:
+        """Of the errors in ln y. The variance counts as a parameter, and flat directions do not."""
+        n, k = self.n_points, self.regression.rank + 1
+        if n <= k + 1:
+            return math.nan
+        # Below this the errors are rounding noise, which should not decide a ranking.
+        variance = max(float(np.mean((self._errors * self.regression.weights) ** 2)), 1e-20)
+        return n * math.log(variance) + 2 * k + 2 * k * (k + 1) / (n - k - 1)
+
+    def curve(self, points: Any) -> Floats:
+        """The fitted model at other points, of the same type as `data`."""
+        values = np.array([self.regression.values])
+        return np.asarray(np.exp(self.candidate.problem(points).ln_predicted(values)[0][0]))
+
+    def band(self, points: Any) -> tuple[Floats, Floats]:
+        """The 95 % bootstrap band of `curve`; NaN where a tenth of the refits give no value.
+
+        It is widened by Student's factor, since few residuals understate the scatter.
+        """
+        from scipy.special import ndtri
+
+        values = np.vstack([self.regression.values, self._refits])
+        ln_y = self.candidate.problem(points).ln_predicted(values)[0]
+        deviations = ln_y[1:] - ln_y[0]
+        known = np.isfinite(deviations).sum(axis=0) > 0.9 * len(deviations)
+        edges = np.full((2, len(known)), np.nan)
+        if known.any():
+            tail = (1 - CONFIDENCE) / 2
+            edges[:, known] = np.nanquantile(deviations[:, known], [tail, 1 - tail], axis=0)
+            edges *= self._student / ndtri(1 - tail)
+        low, high = np.exp(ln_y[0] + edges)
+        return low, high
+
+    def __repr__(self) -> str:
+        return f"Fit({self.solute}: {self.model}, AARD {self.aard_percent:.3g} %)"
+
+    @functools.cached_property
+    def _refits(self) -> Floats:
+        return bootstrap(self.candidate.problem(), self.options, self.regression)
+
+    @property
+    def _covariance(self) -> Floats:
+        return np.reshape(self.regression.covariance, (self.n_parameters, self.n_parameters))
+
+    @property
+    def _errors(self) -> Floats:
+        return np.subtract(self.regression.ln_predicted, self.regression.ln_observed)
+
+    @functools.cached_property
+    def _student(self) -> float:
+        return student_factor(self.n_points - self.regression.rank)
+
+
+def student_factor(degrees_of_freedom: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2))
+
+
+def _aard(ln_errors: Floats) -> float:
+    return float(100 * np.mean(np.abs(np.expm1(np.minimum(ln_errors, 600)))))

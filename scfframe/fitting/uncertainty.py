@@ -1,0 +1,91 @@
+"""The covariance of fitted values, and the groups of them that the data cannot tell apart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scfframe.arrays import Flags, Floats
+from scfframe.fitting.problem import Stage
+
+# The Jacobians are exact, so a flat direction shows as a singular value near rounding error.
+_FLAT = 1e-9
+_INVOLVED = 1e-5
+_INSEPARABLE = 0.99
+
+
+def decompose(jacobian: Floats) -> tuple[Floats, Floats]:
+    """The pseudo-inverse, and the flat directions as rows in the unknowns' own units."""
+    points, count = jacobian.shape
+    if not count:
+        return np.zeros((0, points)), np.zeros((0, 0))
+    norms = _norms(jacobian)
+    padded = np.vstack([jacobian / norms, np.zeros((max(count - points, 0), count))])
+    left, singular, right = np.linalg.svd(padded, full_matrices=False)
+    firm = singular > _FLAT * singular.max(initial=0)
+    inverse = (right[firm].T / singular[firm]) @ left[:points, firm].T
+    return inverse / norms[:, None], right[~firm] / norms
+
+
+def propagate(jacobian: Floats, stages: Sequence[Stage]) -> tuple[Floats, Floats]:
+    """How each unknown responds to each residual, and the flat directions of all stages.
+
+    A later stage inherits the errors of the values that earlier ones fixed.
+    """
+    points, count = jacobian.shape
+    response, flat = np.zeros((count, points)), np.zeros((0, count))
+    for stage in stages:
+        inverse, directions = decompose(jacobian[np.ix_(stage.points, stage.unknowns)])
+        inherited = inverse @ jacobian[stage.points]
+        own = -inherited @ response
+        own[:, stage.points] += inverse
+        response[stage.unknowns] = own
+        flat[:, stage.unknowns] = -flat @ inherited.T
+        new = np.zeros((len(directions), count))
+        new[:, stage.unknowns] = directions
+        flat = np.vstack([flat, new])
+    return response, flat
+
+
+def is_determined(jacobian: Floats, flat: Floats) -> Flags:
+    """Which rows of `jacobian` do not change along any flat direction."""
+    norms = _norms(jacobian)
+    lengths = np.linalg.norm(flat * norms, axis=1)
+    return np.asarray((np.abs(jacobian @ flat.T) < 1e-7 * lengths).all(axis=1))
+
+
+def flat_groups(jacobian: Floats, flat: Floats) -> list[list[int]]:
+    """The sets of unknowns that can move together without changing any prediction."""
+    if not len(flat):
+        return []
+    basis = np.linalg.qr((flat * _norms(jacobian)).T)[0]
+    projector = np.abs(basis @ basis.T)
+    involved = np.diag(projector) > _INVOLVED**2
+    size = np.sqrt(np.outer(np.diag(projector), np.diag(projector)))
+    return _connected((projector > _INVOLVED * size) & np.outer(involved, involved))
+
+
+def loose_groups(correlation: Floats, loose: Flags) -> list[list[int]]:
+    """The `loose` unknowns, grouped with those that they are almost fully correlated with."""
+    linked = (np.abs(correlation) > _INSEPARABLE) & (loose[:, None] | loose[None, :])
+    return _connected(linked | np.diag(loose))
+
+
+def correlation_matrix(covariance: Floats) -> Floats:
+    deviations = np.sqrt(np.diag(covariance))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(covariance / np.outer(deviations, deviations))
+
+
+def _norms(jacobian: Floats) -> Floats:
+    norms = np.linalg.norm(jacobian, axis=0)
+    return np.where(norms > 1e-12, norms, 1.0)
+
+
+def _connected(links: Flags) -> list[list[int]]:
+    groups: list[set[int]] = []
+    for row in links:
+        group = set(np.flatnonzero(row).tolist())
+        touching = [other for other in groups if other & group]
+        groups = [other for other in groups if other not in touching]
+        groups += [group.union(*touching)] if group else []
+    return sorted(sorted(group) for group in groups)

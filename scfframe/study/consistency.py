@@ -1,0 +1,60 @@
+"""Catches names that would otherwise leave a given value silently unused."""
+
+import difflib
+import itertools
+from collections.abc import Sequence
+
+from scfframe import limits
+from scfframe.components import Component, name_key
+from scfframe.errors import InputError, did_you_mean
+from scfframe.study.spec import StudySpec
+from scfframe.study.substances import find, identity
+
+_ORDERLESS = ("k", "l")
+
+
+def check_names(spec: StudySpec, in_data: Sequence[Component] = ()) -> None:
+    """`in_data` are the substances that the data file adds to those of [system]."""
+    remedy = "Use fewer."
+    limits.enforce(
+        f"{spec.where}, cosolvents", len(spec.cosolvent), limits.MIXTURE_COMPONENTS - 2, remedy
+    )
+    used = [*map(spec.component, spec.named), *in_data]
+    _check_descriptions(spec, used)
+    known = [*used, *spec.components]
+    for binary in spec.binaries:
+        for name in binary.pair:
+            if find(Component(name), known) is None and not identity(Component(name)):
+                hint = did_you_mean(name, [component.name for component in known])
+                raise InputError(
+                    f"{spec.where}, [[binary]]: there is no component '{name}'. {hint}"
+                )
+    seen = set()
+    for binary in spec.binaries_among(known):
+        pair = frozenset(binary.pair) if binary.name in _ORDERLESS else binary.pair
+        if (binary.name, pair) in seen:
+            raise InputError(f"{spec.where}, [[binary]]: {binary.label} is given twice.")
+        seen.add((binary.name, pair))
+
+
+def check_distinct(spec: StudySpec, components: Sequence[Component]) -> None:
+    for first, second in itertools.combinations(components, 2):
+        if name_key(first.name) == name_key(second.name):
+            raise InputError(f"{spec.where}, [system]: '{first.name}' is named twice.")
+
+
+def _check_descriptions(spec: StudySpec, used: Sequence[Component]) -> None:
+    """A spare description is fine, unless it looks like a slip for a substance that has none."""
+    described = {name_key(component.name) for component in spec.components}
+    bare = {c.name: c for c in used if name_key(c.name) not in described}
+    for spare in spec.components:
+        if any(name_key(spare.name) == name_key(component.name) for component in used):
+            continue
+        for near in difflib.get_close_matches(spare.name, bare, n=1, cutoff=0.75):
+            spare_is_known = bool(identity(Component(spare.name)))
+            if not (spare_is_known and identity(bare[near])):
+                wrong, right = (near, spare.name) if spare_is_known else (spare.name, near)
+                raise InputError(
+                    f"{spec.where}: the study uses '{near}' but describes '{spare.name}' under "
+                    f"[components]. Where it says '{wrong}', did you mean '{right}'?"
+                )

@@ -1,0 +1,166 @@
+"""Reads a study file."""
+
+import math
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from scfframe import limits, registry, units
+from scfframe.errors import InputError
+from scfframe.fitting.options import FitOptions
+from scfframe.interfaces import Correlation, EoS, MixingRule, PropertyEstimator, SolidModel
+from scfframe.readers import DataOptions
+from scfframe.readers.text import read_text
+from scfframe.study.section import Section, strings
+from scfframe.study.spec import CompareOptions, Conditions, listed
+from scfframe.study.values import read_binaries, read_components
+from scfframe.system import Combination
+
+FORMAT = 1
+_TABLES = ("system", "components", "binary", "model", "conditions", "data", "fit", "compare")
+_AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE, "x": units.FRACTION}
+
+
+def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The fields of the `StudySpec` that a file describes."""
+    file = Path(path)
+    document = _document(file)
+
+    def table(name: str, keys: Any = None) -> Section:
+        return Section(document.content.get(name, {}), f"{file}, [{name}]", keys)
+
+    system = table("system", ("solvent", "solute", "cosolvent", "antisolvent"))
+    for key in ("solute", "antisolvent"):
+        system.strings(key)
+    fields = {
+        "path": file,
+        "solvent": system.strings("solvent"),
+        "solute": system.get("solute", str),
+        "cosolvent": system.strings("cosolvent"),
+        "antisolvent": system.get("antisolvent", str),
+        "components": read_components(table("components")),
+        "binaries": read_binaries(document.content.get("binary", []), f"{file}, [[binary]]"),
+        **_model(table("model", ("eos", "mixing", "activity", "solid", "estimator"))),
+        "conditions": _conditions(table("conditions", attrs.fields_dict(Conditions))),
+        "fit_options": _fit(table("fit", attrs.fields_dict(FitOptions))),
+        "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions))),
+    }
+    if "data" in document:
+        fields |= _data(table("data", ("file", *attrs.fields_dict(DataOptions))), file.parent)
+    return fields
+
+
+def _document(file: Path) -> Section:
+    text = read_text(file, limits.STUDY_FILE_BYTES)
+    try:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "Put text, and quantities with a unit, in straight quotes."
+        if "\\" in text:
+            hint = "Write a Windows path or a SMILES with a backslash in single quotes."
+        elif "statement" in str(error) and not text.isascii():
+            hint += ' A table name with other than plain letters needs them too: [components."β"].'
+        raise InputError(f"{file} is not a valid TOML study file: {error}. {hint}") from error
+    version = content.get("format", FORMAT)
+    if version != FORMAT:
+        raise InputError(
+            f"{file}: format = {version!r:.20}, but this scfframe reads format = {FORMAT}. "
+            "If the file is from a later release, upgrade scfframe."
+        )
+    return Section(content, str(file), ("format", *_TABLES))
+
+
+def _model(table: Section) -> dict[str, Any]:
+    chosen: dict[str, Any] = {}
+    for key, kind in (("eos", EoS), ("mixing", MixingRule), ("solid", SolidModel)):
+        if key in table:
+            with table.blamed(key):
+                chosen[key] = registry.get(kind, table.content[key])
+    with table.blamed("estimator"):
+        specs = listed(table.content.get("estimator"))
+        estimators = [registry.get(PropertyEstimator, spec) for spec in specs]
+    if "activity" in table:
+        with table.blamed("activity"):
+            if "mixing" not in chosen or "activity" not in registry.options(chosen["mixing"]):
+                raise InputError('it needs a rule that holds one, such as mixing = "mhv1".')
+            rule = table.content["mixing"]
+            rule = rule if isinstance(rule, dict) else {"name": rule}
+            chosen["mixing"] = {**rule, "activity": table.content["activity"]}
+            registry.get(MixingRule, chosen["mixing"])
+    with table.blamed():
+        model = Combination(**chosen, estimators=estimators) if chosen else None
+    return {"model": model, "estimators": estimators}
+
+
+def _conditions(table: Section) -> Conditions:
+    axes = {key: table.quantities(key, _AXES[key]) for key in _AXES if key in table}
+    fields: dict[str, Any] = dict(axes)
+    fractions = table.content.get("cosolvent_fraction")
+    if isinstance(fractions, dict) and not {"from", "to", "points"} & fractions.keys():
+        named = table.table("cosolvent_fraction")
+        by_name = {name: named.quantities(name, units.FRACTION) for name in fractions}
+        fields["cosolvent_fraction"] = by_name
+        axes |= {f"fraction of {name}": values for name, values in by_name.items()}
+    elif fractions is not None:
+        axes["cosolvent_fraction"] = table.quantities("cosolvent_fraction", units.FRACTION)
+        fields["cosolvent_fraction"] = axes["cosolvent_fraction"]
+    sizes = [len(values) for values in axes.values()]
+    if not table.get("paired", bool):
+        limits.enforce(f"{table.place}, points", math.prod(sizes), limits.GRID_POINTS, "Use fewer.")
+    elif len(set(sizes) - {1}) > 1:
+        raise InputError(f"{table.place}: paired lists must be of one length, not {sizes}.")
+    if "target_solubility" in table:
+        fields["target_solubility"] = table.quantity("target_solubility", units.FRACTION)
+    if "initial_concentration" in table:
+        fields["initial_concentration"] = table.content["initial_concentration"]
+    return Conditions(**fields, paired=bool(table.get("paired", bool)))
+
+
+def _fit(table: Section) -> FitOptions:
+    kinds = {"per_isotherm": bool, "weighted": bool, "objective": str, "form": str}
+    kinds |= {"bootstrap": int, "seed": int}
+    fields: dict[str, Any] = {key: table.get(key, kinds[key]) for key in kinds if key in table}
+    if "parameters" in table:
+        fields["parameters"] = table.strings("parameters")
+    bounds = table.table("bounds")
+    fields["bounds"] = {name: tuple(bounds.quantities(name).tolist()) for name in bounds.content}
+    for name, pair in fields["bounds"].items():
+        if len(pair) != 2:
+            raise InputError(f"{bounds.where(name)}: expected [lower, upper].")
+    with table.blamed():
+        return FitOptions(**fields)
+
+
+def _compare(table: Section) -> CompareOptions:
+    """Names are checked now. A plugin that is broken is left for the comparison to skip."""
+    kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel}
+    kinds |= {"estimator": PropertyEstimator, "correlations": Correlation}
+    fields = dict(table.content)
+    for key in kinds.keys() & fields.keys():
+        for choice in listed(fields[key]):
+            for spec in listed(choice):
+                with table.blamed(key):
+                    registry.check_spec(kinds[key], spec)
+    if "parameters" in table:
+        sets = listed(fields["parameters"])
+        sets = (list(sets),) if all(isinstance(item, str) for item in sets) else sets
+        fields["parameters"] = [strings(names, table.where("parameters")) for names in sets]
+    return CompareOptions(**fields)
+
+
+def _data(table: Section, folder: Path) -> dict[str, Any]:
+    table.require("file")
+    name = str(table.get("file", str))
+    file = folder / name
+    if "\\" in name and not os.path.exists(file):  # The study was written on Windows.
+        file = folder / name.replace("\\", "/")
+    options: dict[str, Any] = {}
+    for key, value in table.content.items():
+        if key == "cosolvent_fraction":
+            options[key] = table.quantity(key)
+        elif key != "file":
+            options[key] = str(value) if type(value) is int else table.get(key, str)
+    return {"data": file, "data_options": DataOptions(**options)}

@@ -1,0 +1,152 @@
+"""Divides a study's solubility data by solute, and joins them to its components."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from scfframe.arrays import Flags, Integers, Texts
+from scfframe.components import Component, Property
+from scfframe.errors import InputError, did_you_mean
+from scfframe.measurements import SolubilityData, distinct
+from scfframe.readers import Reading, read_data
+from scfframe.study.consistency import check_names
+from scfframe.study.spec import StudySpec
+from scfframe.study.substances import find
+
+UNNAMED = "the solute"
+_USUAL_SOLVENT = "CO2"
+_ROWS_LISTED = 5
+
+
+@attrs.frozen(eq=False)
+class Subject:
+    """One solute in one solvent. `data` calls the cosolvents by their components' names."""
+
+    name: str
+    solute: Component
+    solvent: Component
+    cosolvents: tuple[Component, ...]
+    data: SolubilityData
+
+
+def read(spec: StudySpec) -> Reading:
+    """The study's data. Its warnings include the rows that were left out."""
+    if spec.data is None:
+        raise InputError(f'{spec.where} has no data. Add [data] with file = "your-data.csv".')
+
+    def component(name: str) -> Component:
+        return spec.component(name or spec.solute or UNNAMED)
+
+    reading = read_data(spec.data, spec.data_options, component=component)
+    left_out = [f"row {each.row} ({each.reason})" for each in reading.left_out[:_ROWS_LISTED]]
+    if not left_out:
+        return reading
+    more = "; `scfframe data` lists the rest" * (len(reading.left_out) > _ROWS_LISTED)
+    note = f"{reading.name}: {len(reading.left_out)} left out: {'; '.join(left_out)}{more}."
+    return attrs.evolve(reading, warnings=(*reading.warnings, note))
+
+
+def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str]]:
+    """The subjects, and what a user should know about how they were formed."""
+    data = reading.data
+    if not isinstance(data, SolubilityData):
+        raise InputError(f"{reading.name} holds vapour-liquid equilibria, not solubilities.")
+    if len(spec.solvent) > 1 or spec.antisolvent is not None:
+        raise InputError(f"{spec.where}: solubility data need one solvent and no antisolvent.")
+    warnings = list(reading.warnings)
+    solvents = _Names(spec, reading.name, "solvent", data.solvent, spec.solvent)
+    cosolvents = _Names(spec, reading.name, "cosolvent", data.cosolvent, spec.cosolvent)
+    if "" in solvents.components and not spec.solvent:
+        solvents.components[""] = spec.component(_USUAL_SOLVENT)
+        warnings.append(f"{reading.name} names no solvent, so it is taken to be CO2.")
+    kept = solvents.kept() & (cosolvents.kept() | (data.cosolvent_fraction == 0))
+    found = []
+    for rows in _chosen_solutes(spec, reading.name, data):
+        if left := int((~kept[rows]).sum()):
+            warnings.append(f"{left} points with other solvents or cosolvents are not used.")
+        own = data.take(rows[kept[rows]])
+        solvent_names = solvents.renamed(own.solvent)
+        for solvent_name in distinct(solvent_names):
+            part = own.take(solvent_names == solvent_name)
+            solute = _solute(spec, part)
+            name = solute.name + f" in {solvent_name}" * (len(set(solvent_names)) > 1)
+            names = np.where(part.cosolvent_fraction > 0, cosolvents.renamed(part.cosolvent), "")
+            present = tuple(cosolvents.called(each) for each in distinct(names) if each)
+            part = attrs.evolve(part, cosolvent=names)
+            found.append(Subject(name, solute, solvents.called(solvent_name), present, part))
+    if not found:
+        raise InputError(
+            f"{reading.name} has no points in the solvent and cosolvents of the study."
+        )
+    if spec.cosolvent and not any(subject.cosolvents for subject in found):
+        warnings.append(
+            "The study names a cosolvent, but no point has any, so all are taken as cosolvent-free. "
+            "If they had some, set cosolvent and cosolvent_fraction under [data]."
+        )
+    everything = {c.name: c for s in found for c in (s.solute, s.solvent, *s.cosolvents)}
+    check_names(spec, list(everything.values()))
+    return found, list(dict.fromkeys(warnings))
+
+
+class _Names:
+    """The component behind each name in a column; None for one that the study leaves out."""
+
+    def __init__(
+        self, spec: StudySpec, file: str, role: str, column: Texts, named: Sequence[str | Component]
+    ) -> None:
+        chosen = [spec.component(substance) for substance in named]
+        self.column = column
+        self.components: dict[str, Component | None] = {}
+        for name in distinct(column):
+            if not name:
+                self.components[name] = chosen[0] if len(chosen) == 1 else None
+            elif chosen:
+                self.components[name] = find(spec.component(name), chosen)
+            else:
+                self.components[name] = spec.component(name)
+        in_file = [name for name in self.components if name]
+        if chosen and in_file and not any(self.components[name] for name in in_file):
+            raise InputError(
+                f"{file} has no points with the {role} '{chosen[0].name}'. "
+                + did_you_mean(chosen[0].name, in_file)
+            )
+
+    def kept(self) -> Flags:
+        return np.array([self.components[name] is not None for name in self.column], dtype=bool)
+
+    def renamed(self, column: Texts) -> Texts:
+        names = {key: c.name if c is not None else "" for key, c in self.components.items()}
+        return np.array([names[name] for name in column], dtype=object)
+
+    def called(self, name: str) -> Component:
+        return next(c for c in self.components.values() if c is not None and c.name == name)
+
+
+def _chosen_solutes(spec: StudySpec, file: str, data: SolubilityData) -> list[Integers]:
+    """The rows of each solute that the study is about."""
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(data.solute.tolist()):
+        rows.setdefault(name, []).append(row)
+    if spec.solute is None or list(rows) == [""]:
+        return [np.array(each) for each in rows.values()]
+    wanted = spec.component(spec.solute)
+    in_file = [Component(name, data.smiles[own[0]] or None) for name, own in rows.items() if name]
+    match = find(wanted, in_file)
+    if match is None:
+        hint = did_you_mean(wanted.name, [component.name for component in in_file])
+        raise InputError(f"{file} has no points for the solute '{wanted.name}'. {hint}")
+    return [np.array(rows[match.name])]
+
+
+def _solute(spec: StudySpec, data: SolubilityData) -> Component:
+    """The study's description of the solute, filled in from the data's own columns."""
+    described = spec.component(spec.solute or data.solute[0] or UNNAMED)
+    from_file = {}
+    for name, column in (("Tm", data.Tm), ("fusion_enthalpy", data.fusion_enthalpy)):
+        stated = np.unique(column[np.isfinite(column)])
+        if len(stated):
+            notes = ("The data give several values, and their median is used.",) * (len(stated) > 1)
+            from_file[name] = Property(float(np.median(stated)), "given", "data file", notes=notes)
+    smiles = described.smiles or next(filter(None, data.smiles), None)
+    return Component(described.name, smiles, described.cas, **{**from_file, **described.properties})

@@ -1,0 +1,39 @@
+"""Tells when two names or descriptions mean one substance."""
+
+import functools
+from collections.abc import Sequence
+
+from scfframe.components import Component, name_key
+from scfframe.errors import InputError
+from scfframe.estimation.identity import identified
+
+
+def find(
+    wanted: Component, among: Sequence[Component], by_identity: Sequence[Component] | None = None
+) -> Component | None:
+    """The component with the same name; or else the one of `by_identity` that is the same substance.
+
+    `by_identity` is all of `among` unless it is given.
+    """
+    key = name_key(wanted.name)
+    for component in among:
+        if name_key(component.name) == key:
+            return component
+    for component in among if by_identity is None else by_identity:
+        if identity(wanted) and identity(wanted) & identity(component):
+            return component
+    return None
+
+
+def identity(component: Component) -> frozenset[str]:
+    """The CAS number and SMILES that it has or is known by; empty for a mere label."""
+    return _identity(component.name, component.smiles, component.cas)
+
+
+@functools.lru_cache(maxsize=4096)
+def _identity(name: str, smiles: str | None, cas: str | None) -> frozenset[str]:
+    try:
+        known = identified(Component(name, smiles, cas))
+    except InputError:  # An ambiguous name identifies nothing.
+        return frozenset()
+    return frozenset(filter(None, (known.cas, known.smiles)))

@@ -1,0 +1,148 @@
+"""Reads [components] and [[binary]]: the numbers that a study gives."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, get_args
+
+import attrs
+
+from scfframe import registry, units
+from scfframe.components import CURVES, DIMENSIONS, Component, Origin, Property, name_key
+from scfframe.curves import ClapeyronCurve, TabulatedCurve
+from scfframe.errors import InputError, did_you_mean
+from scfframe.interfaces import (
+    ActivityModel,
+    Binary,
+    Correlation,
+    EoS,
+    MixingRule,
+    PressureCurve,
+    PropertyEstimator,
+    SolidModel,
+    TemperatureFunction,
+)
+from scfframe.study.section import Section
+
+_PROVENANCE = ("origin", "method", "notes")
+_COMPONENT_KEYS = ("smiles", "cas", "groups", *DIMENSIONS, *CURVES)
+_BINARY_KEYS = ("pair", "k", "l")
+
+
+def read_components(tables: Section) -> list[Component]:
+    components: dict[str, Component] = {}
+    for name, content in tables.content.items():
+        table = Section(content, f"{tables.place.removesuffix(']')}.{name}]")
+        if not set(_COMPONENT_KEYS).issuperset(table.content):
+            table.allow([*_COMPONENT_KEYS, *_plugin_properties()])
+        if name_key(name) in components:
+            raise InputError(f"{table.place} describes '{components[name_key(name)].name}' again.")
+        keys = [key for key in table.content if key not in ("smiles", "cas")]
+        properties = {key: _property(table, key) for key in keys}
+        with table.blamed():
+            component = Component(
+                name, table.get("smiles", str), table.get("cas", str), **properties
+            )
+        components[name_key(name)] = component
+    return list(components.values())
+
+
+def read_binaries(content: object, place: str) -> list[Binary]:
+    binaries: list[Binary] = []
+    for number, entry in enumerate(content if isinstance(content, list) else [content], start=1):
+        table = Section(entry, f"{place} number {number}")
+        if not set(_BINARY_KEYS).issuperset(table.content):
+            table.allow([*_BINARY_KEYS, *_plugin_binary_parameters()])
+        table.require("pair")
+        names = table.strings("pair")
+        if len(set(map(name_key, names))) != 2 or len(names) != 2:
+            raise InputError(f"{table.where('pair')}: name two different components.")
+        if len(table.content) == 1:
+            raise InputError(f"{table.place} gives no parameter. Add one, such as k = 0.1.")
+        for name in (key for key in table.content if key != "pair"):
+            holder, key, provenance = _unwrap(table, name)
+            binaries.append(
+                Binary((names[0], names[1]), name, _function(holder, key), **provenance)
+            )
+    return binaries
+
+
+def _unwrap(table: Section, key: str) -> tuple[Section, str, dict[str, Any]]:
+    """A value may be wrapped as { value = ..., origin = ..., method = ..., notes = [...] }."""
+    content = table.content[key]
+    if not isinstance(content, dict) or "value" not in content:
+        return table, key, {}
+    wrapper = table.table(key, ("value", *_PROVENANCE))
+    origin = wrapper.get("origin", str) or "given"
+    if origin not in get_args(Origin):
+        hint = did_you_mean(origin, get_args(Origin))
+        raise InputError(f"{wrapper.where('origin')}: '{origin}' is not an origin. {hint}")
+    method, notes = wrapper.get("method", str) or origin, tuple(wrapper.strings("notes"))
+    return wrapper, "value", {"origin": origin, "method": method, "notes": notes}
+
+
+def _property(table: Section, name: str) -> Property:
+    holder, key, provenance = _unwrap(table, name)
+    value: Any
+    if name in CURVES:
+        value = _curve(holder.table(key))
+    elif name.endswith("groups"):
+        value = holder.get(key, dict)
+    else:
+        value = holder.quantity(key, DIMENSIONS.get(name, units.NUMBER))
+    return Property(value, **provenance)
+
+
+def _curve(table: Section) -> PressureCurve:
+    table.allow(("T", "P", "unit") if "T" in table or "P" in table else ("A", "B", "unit"))
+    unit = table.get("unit", str) or "Pa"
+    factor = _pressure_factor(unit, table.where("unit"))
+    with table.blamed():
+        if "T" not in table and "P" not in table:
+            if table.quantity("B") <= 0:
+                raise InputError("B must be positive: the form is log10 P = A - B / T.")
+            return ClapeyronCurve(table.quantity("A") + math.log10(factor), table.quantity("B"))
+        listed = table.require("P")
+        pressures = [
+            _pressure(item, factor, table.where("P"))
+            for item in (listed if isinstance(listed, list) else [listed])
+        ]
+        return TabulatedCurve(table.quantities("T", units.TEMPERATURE), pressures)
+
+
+def _pressure(item: object, factor: float, where: str) -> float:
+    if isinstance(item, str) and len(parts := item.split(maxsplit=1)) == 2:
+        item, factor = parts[0], _pressure_factor(parts[1], where)
+    return units.to_si(item, units.NUMBER, where) * factor
+
+
+def _pressure_factor(unit: str, where: str) -> float:
+    """Here both mPa and MPa are in use, so their case decides."""
+    return {"mPa": 1e-3, "MPa": 1e6}.get(unit) or units.VAPOUR_PRESSURE.scale(unit, where)[0]
+
+
+def _function(holder: Section, key: str) -> TemperatureFunction:
+    if not isinstance(holder.content[key], dict):
+        return TemperatureFunction((holder.quantity(key),))
+    table = holder.table(key)
+    with table.blamed():
+        if "T" in table or "values" in table:
+            table.allow(("T", "values"))
+            T = table.quantities("T", units.TEMPERATURE)
+            return TemperatureFunction(table.quantities("values"), "table", T)
+        table.allow(("form", "a", "b"))
+        form = table.get("form", str)
+        if form not in ("linear", "inverse"):
+            raise InputError('say form = "linear" for a + b T, or form = "inverse" for a + b / T.')
+        line = TemperatureFunction((table.quantity("a"), table.quantity("b")), "linear")
+        return line if form == "linear" else attrs.evolve(line, form="inverse")
+
+
+def _plugin_properties() -> Iterable[str]:
+    for kind in (EoS, MixingRule, ActivityModel, SolidModel, Correlation, PropertyEstimator):
+        for model in registry.available(kind):
+            yield from (*model.requires, *model.defaults, *getattr(model, "provides", ()))
+
+
+def _plugin_binary_parameters() -> Iterable[str]:
+    for model in (*registry.available(MixingRule), *registry.available(ActivityModel)):
+        yield from (parameter.name for parameter in model.binary_parameters)
