@@ -12,8 +12,8 @@ from scfframe import estimation, limits, registry, units
 from scfframe.arrays import Floats, Texts
 from scfframe.components import Component, Property, name_key
 from scfframe.conditions import as_array
-from scfframe.errors import InputError, PluginError
-from scfframe.estimation.identity import identified
+from scfframe.errors import EstimationError, InputError, PluginError
+from scfframe.estimation.identity import identified, unknown_name
 from scfframe.interfaces.empirical import Predictor, Prior, SolventStates
 from scfframe.measurements import SolubilityData, distinct
 from scfframe.reference_density import reference_citation, reference_density
@@ -39,7 +39,7 @@ class Prediction:
     y_low: Floats
     y_high: Floats
     status: Texts
-    warnings: list[str]
+    warnings: tuple[str, ...]
     predictor: Predictor = attrs.field(repr=False)
     solvent: Component = attrs.field(repr=False)
     solute: Component = attrs.field(repr=False)
@@ -118,7 +118,7 @@ def predict(
         y_low=y_low,
         y_high=y_high,
         status=status.reshape(T.shape)[()],
-        warnings=warnings,
+        warnings=tuple(warnings),
         predictor=model,
         solvent=model.solvent,
         solute=solute,
@@ -166,7 +166,12 @@ def _with_melting_point(solute: Component, data: SolubilityData | None) -> Compo
 
 
 def prior_at(model: Predictor, solute: Component, states: SolventStates) -> Prior:
-    prior = model.prior(solute, states)
+    try:
+        prior = model.prior(solute, states)
+    except EstimationError as refusal:
+        if solute.smiles or solute.cas:
+            raise
+        raise EstimationError(f"{refusal} {unknown_name(solute.name)}") from refusal
     count = len(states.T)
     shapes = (np.shape(prior.mean), np.shape(prior.effects)[:-1], np.shape(prior.scatter))
     finite = all(np.isfinite(part).all() for part in attrs.astuple(prior))

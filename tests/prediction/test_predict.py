@@ -181,6 +181,7 @@ def test_implausible_points_are_doubted():
     [
         ({"solvent": Component("ethane")}, InputError, "pure CO2 only"),
         ({"solute": Component("compound 7b")}, EstimationError, "needs the structure"),
+        ({"solute": Component("ibuprofin")}, EstimationError, "Did you mean 'ibuprofen'"),
         ({"solute": Component("salt", "[Na+].[Cl-]")}, EstimationError, "no carbon"),
         ({"solute": Component("typo", "c1ccccc")}, InputError, "not a valid SMILES"),
         ({"T": 40}, InputError, "°C"),

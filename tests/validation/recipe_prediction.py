@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 from train_predictor import read_solutes
 
+from scfframe.api import Study
 from scfframe.components import Component
 from scfframe.errors import ScfframeError
-from scfframe.solubility import SolidFluidSystem
 from scfframe.system import Combination
 
 EQUATIONS = ("lee-kesler-plocker", "mmm", "peng-robinson")
@@ -26,11 +26,10 @@ def errors(solute, eos, groups):
     """In log10 y, at the points that have an answer."""
     # A CAS number that no databank has keeps measured constants out.
     unknown = Component("solid", solute.component.smiles, cas="0-00-0")
+    model = Combination(eos, estimators=[groups, *REST])
     try:
-        system = SolidFluidSystem(
-            Combination(eos, estimators=[groups, *REST]), Component("CO2"), unknown
-        )
-        y = system.solubility(solute.data.T, solute.data.P, 0.0, True).y_lowest_root
+        study = Study(solvent="CO2", solute=unknown, model=model)
+        y = study.solubility(solute.data.T, solute.data.P).y_lowest_root
     except ScfframeError:
         return np.empty(0)
     return np.log10(y[y > 0] / solute.data.y[y > 0])

@@ -28,8 +28,8 @@ def structure(solute: Component) -> Any:
     """The solute's RDKit molecule, or a refusal."""
     if not solute.smiles:
         raise EstimationError(
-            f"'co2-regression' needs the structure of {solute.name}, and no databank has it. "
-            'Give it under [components] in the study file, as smiles = "...".'
+            f"'co2-regression' needs the structure of {solute.name}, "
+            'as smiles = "..." under [components] in the study file.'
         )
     parsed = _as_amide(solute.smiles)
     if not any(atom.GetSymbol() == "C" for atom in parsed.GetAtoms()):
