@@ -1,0 +1,31 @@
+"""A study named on the command line: a study file, or a data file on its own."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import attrs
+
+from scfframe.cli.data_flags import add_data_flags, data_options
+
+if TYPE_CHECKING:
+    from scfframe.api import Study
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source", metavar="STUDY_OR_DATAFILE", type=Path, help="a study (.toml), or measured data"
+    )
+    add_data_flags(parser)
+
+
+def study_from(arguments: argparse.Namespace) -> "Study":
+    """The flags that say how to read the data win over a study file's own keys."""
+    from scfframe.api import Study, load_study
+
+    options = data_options(arguments)
+    if arguments.source.suffix.casefold() != ".toml":
+        return Study(data=arguments.source, data_options=options)
+    study = load_study(arguments.source)
+    flags = {key: value for key, value in attrs.asdict(options).items() if value is not None}
+    return attrs.evolve(study, data_options=attrs.evolve(study.data_options, **flags))
