@@ -1,8 +1,8 @@
 """Self-consistent solubilities of each model, against values computed from the equations."""
 
 import pytest
-from models.model_cases import CO2, PRESSURES
 
+from models.model_cases import CO2, PRESSURES
 from scfframe.curves import TabulatedCurve
 from scfframe.interfaces import Binary, Component
 from scfframe.solubility import SolidFluidSystem

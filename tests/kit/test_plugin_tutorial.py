@@ -1,0 +1,114 @@
+"""Follows docs/plugins.md, with the package installed into a folder of its own."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from models.model_cases import CO2, fluid, phase
+from scfframe.interfaces import Mixture, R
+from scfframe.testing import samples
+
+DOCS = Path(__file__).parents[2] / "docs"
+PACKAGE = DOCS / "patel-teja"
+
+
+def block(language, containing):
+    page = (DOCS / "plugins.md").read_text(encoding="utf-8")
+    (found,) = (b for b in re.findall(f"```{language}\n(.*?)```", page, re.S) if containing in b)
+    return found
+
+
+def python(*words, folder, site=""):
+    paths = [str(site), os.environ.get("PYTHONPATH", "")]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+    command = [sys.executable, *map(str, words)]
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    target = tmp_path_factory.mktemp("site")
+    flags = ["--no-deps", "--no-build-isolation", "--no-index", "--target", target]
+    python("-m", "pip", "install", *flags, PACKAGE, folder=target)
+    return target
+
+
+@pytest.fixture
+def scfframe(site, tmp_path):
+    def run(*words):
+        return json.loads(python("-m", "scfframe", *words, "--json", folder=tmp_path, site=site))
+
+    return run
+
+
+def test_the_page_quotes_the_package_as_it_is():
+    assert block("python", "spread") in (PACKAGE / "scfframe_patel_teja.py").read_text("utf-8")
+    assert block("toml", "entry-points") in (PACKAGE / "pyproject.toml").read_text("utf-8")
+
+
+def test_the_installed_package_is_listed(scfframe):
+    (entry,) = (each for each in scfframe("plugins")["plugins"] if each["name"] == "patel-teja")
+    assert entry["provider"] == "scfframe-patel-teja"
+    assert "lcvm" in entry["mixing_rules"]
+
+
+def test_it_passes_the_check(scfframe):
+    assert scfframe("check", "patel-teja")["passed"]
+
+
+def test_it_runs_in_a_comparison(scfframe, tmp_path):
+    scfframe("example", "anthracene", ".")
+    with (tmp_path / "study.toml").open("a", encoding="utf-8") as study:
+        study.write("\n" + block("toml", "[compare]"))
+    ranking = scfframe("compare", "study.toml")["ranking"]
+    third_party, built_in = (
+        min(row["aard_percent"] for row in ranking if row["model"].startswith(name))
+        for name in ("patel-teja", "peng-robinson")
+    )
+    assert third_party != built_in
+    assert third_party < 1.5 * built_in
+
+
+def test_it_solves_the_published_equation_and_takes_an_excess_gibbs_rule(monkeypatch):
+    monkeypatch.syspath_prepend(PACKAGE)
+    from scfframe_patel_teja import PatelTeja
+
+    T, v = 320.0, 60e-6
+    a, b, c = PatelTeja().component_parameters(T, CO2).values()
+    P = R * T / (v - b) - a / (v * (v + b) + c * (v - b))
+    assert phase(fluid(PatelTeja(), [CO2]), T, P, [1.0]).volume == pytest.approx(v, rel=1e-10)
+
+    # At the rule's reference packing, the equation's excess Helmholtz energy is UNIFAC's GE.
+    mixture = fluid(PatelTeja(), samples.components([], {}), "mhv1")
+    eos, rule, inputs = mixture.eos, mixture.mixing, Mixture(mixture.components, {})
+
+    def helmholtz(x):
+        mixed = rule.mix(eos, T, x, inputs)
+        volume = 1.235 * mixed["b"]
+        return eos.residual_helmholtz(T, volume, x, mixed) / (R * T) - np.log(volume)
+
+    x = np.array([0.5, 0.3, 0.2])
+    excess = helmholtz(x) - x @ [helmholtz(pure) for pure in np.eye(3)]
+    assert excess == pytest.approx(rule.activity.excess_gibbs(T, x, inputs), abs=1e-10)
+
+
+def test_the_script_runs_and_its_model_passes_the_check(tmp_path):
+    python("-m", "scfframe", "example", "anthracene", ".", folder=tmp_path)
+    script = block("python", "@scfframe.register") + (
+        "from scfframe.testing import check\n"
+        "check('wilson')\n"
+        "print(scfframe.load_study('study.toml').solubility(318.1, 20e6, 0).y)"
+    )
+    status, y, peng_robinson = python("-c", script, folder=tmp_path).split()
+    assert status == "ok"
+    assert 0 < abs(np.log10(float(y) / float(peng_robinson))) < 1

@@ -1,0 +1,34 @@
+"""Every equation, rule and solid that fit together, on the bundled anthracene measurements."""
+
+import importlib.resources
+
+import attrs
+import numpy as np
+import pytest
+
+import scfframe
+from scfframe import registry
+from scfframe.interfaces import EoS, MixingRule, SolidModel
+
+PAIRS = [
+    (eos.name, rule.name)
+    for eos in registry.available(EoS)
+    for rule in registry.available(MixingRule)
+    if eos.mixing_family == rule.family
+]
+
+
+@pytest.fixture(scope="module")
+def study():
+    return scfframe.load_study(
+        importlib.resources.files(scfframe) / "examples/anthracene/study.toml"
+    )
+
+
+@pytest.mark.parametrize(("eos", "rule"), PAIRS)
+def test_each_measured_point_gets_a_solubility(study, eos, rule):
+    for solid in registry.names(SolidModel):
+        model = scfframe.Combination(eos, rule, solid)
+        result = attrs.evolve(study, model=model).solubility(stability=False)
+        assert list(result.status) == ["unchecked"] * 60
+        assert np.all((result.y > 0) & (result.y < 1))
