@@ -54,13 +54,11 @@ class Combination:
     def fluid_label(self) -> str:
         return f"{registry.label(self.eos)} + {registry.label(self.mixing)}"
 
-    def complete(
-        self, component: Component, models: Iterable[Model], skip: Sequence[str] = ()
-    ) -> Component:
-        """`component` with all that `models` read, but for the properties in `skip`."""
+    def complete(self, component: Component, models: Iterable[Model]) -> Component:
+        """`component` with all that `models` read."""
         needs, assumed = {}, {}
         for model in models:
-            needs |= {name: f"'{model.name}'" for name in model.requires if name not in skip}
+            needs |= dict.fromkeys(model.requires, f"'{model.name}'")
             for name, value in model.defaults.items():
                 assumed[name] = Property(value, "assumed", f"the default of {model.name}")
         component = estimation.resolve(component, needs, self.estimators)
@@ -87,7 +85,7 @@ def _identified(component: Component) -> Component:
 
 
 def fluid_warnings(fluid: Fluid, fitted: Sequence[str] = ()) -> list[str]:
-    """Assumptions and caveats behind a fluid's numbers. The binaries with `fitted` labels draw none."""
+    """Assumptions and caveats behind a fluid's numbers, but for the `fitted` binaries' defaults."""
     warnings = [
         f"{binary.label} was not given and is assumed to be {binary.value}. "
         "Set it under [[binary]], or fit it."

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from scfframe import estimation, registry
+from scfframe import registry
 from scfframe.comparison.ranking import Skipped
 from scfframe.errors import IncompatibleModelsError, PluginError, ScfframeError
 from scfframe.fitting.eos_candidate import EosCandidate
@@ -102,12 +102,9 @@ def _parameter_sets(spec: StudySpec, subject: Subject, model: Combination) -> li
 
 def _usual_solids(spec: StudySpec, subject: Subject) -> list[ModelSpec]:
     solids: list[ModelSpec] = ["sublimation", *_third_party(SolidModel)]
-    try:
-        melts = estimation.resolve(subject.solute, {}, optional=["Tm"])
-    except ScfframeError:  # Each combination reports this for itself.
-        melts = subject.solute
     # An estimated melting point is too rough to build a solid's fugacity on.
-    return _with_own(solids + ["fusion"] * ("Tm" in melts), spec.model and spec.model.solid)
+    solids += ["fusion"] * ("Tm" in subject.solute)
+    return _with_own(solids, spec.model and spec.model.solid)
 
 
 def _estimator_chains(spec: StudySpec) -> Sequence[Any]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from scfframe.arrays import Floats
 from scfframe.compiler.graph import Node, Scalar, as_node
-from scfframe.compiler.lowering import lower
+from scfframe.compiler.lowering import LANES, lower
 from scfframe.files import read_cache, write_cache
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
@@ -36,14 +36,17 @@ class Kernel:
         """An array of shape (results, rows). Each column is a number or has one for each row."""
         if (len(columns), len(constants)) != self._sizes:
             raise ValueError(f"The kernel takes {self._sizes} columns and constants.")
-        packed = np.empty((len(columns), rows))
+        if not rows:
+            return np.empty((self._result_count, 0))
+        padded = rows + -rows % LANES
+        packed = np.empty((len(columns), padded))
         for place, column in enumerate(columns):
-            packed[place] = column
+            packed[place, :rows] = column
+        packed[:, rows:] = packed[:, :1]
         constants = np.ascontiguousarray(constants, dtype=float)
-        results = np.empty((self._result_count, rows))
-        if rows:
-            self._function(rows, packed.ctypes.data, constants.ctypes.data, results.ctypes.data)
-        return results
+        results = np.empty((self._result_count, padded))
+        self._function(padded, packed.ctypes.data, constants.ctypes.data, results.ctypes.data)
+        return results[:, :rows]
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """Fits a problem from several starts, and refits it for cross-validation and the bootstrap."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -81,19 +81,24 @@ def regress(
 
 
 def bootstrap(problem: FitProblem, options: FitOptions, regression: Regression) -> Floats:
-    """`options.bootstrap` refits to the fitted curve plus resampled residuals, one in each row."""
-    fitter = _Fitter(problem, options)
-    curve, count = np.array(regression.ln_predicted), len(regression.ln_predicted)
-    residuals = (fitter.ln_observed - curve) * fitter.relative_weights
+    """`options.bootstrap` refits, one in each row."""
+    fitter, values = _Fitter(problem, options), np.array(regression.values)
+    batches = resamples(regression, options)
+    refits = [fitter.refit(values, targets, np.ones_like(targets)) for targets in batches]
+    return np.vstack([np.empty((0, len(values))), *refits])
+
+
+def resamples(regression: Regression, options: FitOptions) -> Iterator[Floats]:
+    """Batches of the fitted ln y plus resampled residuals, as (resamples, points)."""
+    curve, weights = np.array(regression.ln_predicted), np.array(regression.weights)
+    count = len(curve)
+    residuals = (regression.ln_observed - curve) * weights
     residuals = (residuals - residuals.mean()) * math.sqrt(count / (count - regression.rank))
     generator = np.random.default_rng(options.seed)
     batch = max(1, _BATCH_POINTS // count)
-    samples = [np.empty((0, len(regression.values)))]
     for done in range(0, options.bootstrap, batch):
         shape = (min(batch, options.bootstrap - done), count)
-        targets = curve + generator.choice(residuals, shape) / fitter.relative_weights
-        samples.append(fitter.refit(np.array(regression.values), targets, np.ones(shape)))
-    return np.vstack(samples)
+        yield curve + generator.choice(residuals, shape) / weights
 
 
 class _Fitter:

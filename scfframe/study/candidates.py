@@ -31,8 +31,8 @@ def eos_candidate(
 ) -> EosCandidate:
     """A bare name such as "k" stands for the solute's pairs, which are then fitted in stages."""
     curves = [name for name in names if name in curves_of(model)]
-    solute = estimation.resolve(subject.solute, {}, optional=["Tm"])
-    solute = model.complete(with_placeholder(solute, curves), [model.solid, *model.fluid_models])
+    solute = with_placeholder(subject.solute, curves)
+    solute = model.complete(solute, [model.solid, *model.fluid_models])
     solvent, *cosolvents = (
         model.complete(component, model.fluid_models)
         for component in (subject.solvent, *subject.cosolvents)

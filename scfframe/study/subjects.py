@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from scfframe import estimation
 from scfframe.arrays import Flags, Integers, Texts
 from scfframe.components import Component, Property
 from scfframe.errors import InputError, did_you_mean
 from scfframe.measurements import SolubilityData, distinct
-from scfframe.readers import Reading, read_data
+from scfframe.readers import Reading, above_melting_point, read_data
 from scfframe.study.consistency import check_names
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
 
 UNNAMED = "the solute"
 _USUAL_SOLVENT = "CO2"
-_ROWS_LISTED = 5
 
 
 @attrs.frozen(eq=False)
@@ -31,20 +31,16 @@ class Subject:
 
 
 def read(spec: StudySpec) -> Reading:
-    """The study's data. Its warnings include the rows that were left out."""
     if spec.data is None:
         raise InputError(f'{spec.where} has no data. Add [data] with file = "your-data.csv".')
 
     def component(name: str) -> Component:
         return spec.component(name or spec.solute or UNNAMED)
 
-    reading = read_data(spec.data, spec.data_options, component=component)
-    left_out = [f"row {each.row} ({each.reason})" for each in reading.left_out[:_ROWS_LISTED]]
-    if not left_out:
-        return reading
-    more = "; `scfframe data` lists the rest" * (len(reading.left_out) > _ROWS_LISTED)
-    note = f"{reading.name}: {len(reading.left_out)} left out: {'; '.join(left_out)}{more}."
-    return attrs.evolve(reading, warnings=(*reading.warnings, note))
+    options = spec.data_options
+    if options.cosolvent is None and len(spec.cosolvent) == 1:
+        options = attrs.evolve(options, cosolvent=spec.component(spec.cosolvent[0]).name)
+    return read_data(spec.data, options, component=component)
 
 
 def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str]]:
@@ -70,6 +66,8 @@ def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str
         for solvent_name in distinct(solvent_names):
             part = own.take(solvent_names == solvent_name)
             solute = _solute(spec, part)
+            if "Tm" in solute and solute.properties["Tm"].origin != "estimated":
+                warnings += above_melting_point(part, {part.solute[0]: solute["Tm"]})
             name = solute.name + f" in {solvent_name}" * (len(set(solvent_names)) > 1)
             names = np.where(part.cosolvent_fraction > 0, cosolvents.renamed(part.cosolvent), "")
             present = tuple(cosolvents.called(each) for each in distinct(names) if each)
@@ -149,4 +147,9 @@ def _solute(spec: StudySpec, data: SolubilityData) -> Component:
             notes = ("The data give several values, and their median is used.",) * (len(stated) > 1)
             from_file[name] = Property(float(np.median(stated)), "given", "data file", notes=notes)
     smiles = described.smiles or next(filter(None, data.smiles), None)
-    return Component(described.name, smiles, described.cas, **{**from_file, **described.properties})
+    properties = {**from_file, **described.properties}
+    solute = Component(described.name, smiles, described.cas, **properties)
+    try:
+        return estimation.resolve(solute, {}, optional=["Tm"])
+    except InputError:  # A bad SMILES stops only the models that need one, and they report it.
+        return solute
