@@ -71,12 +71,9 @@ class FluidPair:
 
         return FlashResult(self.choice, *_in_chunks(solve, T=T, P=P, z=z))
 
-    def isotherms(self, T: ArrayLike, x: ArrayLike | None = None) -> VLEResult:
-        """The whole curve at each T, and the bubble points at each T and `x`, if `x` is given."""
+    def isotherms(self, T: ArrayLike, points: SaturationResult | None = None) -> VLEResult:
+        """The whole curve at each T. The result lists `points`, or else those of the curves."""
         T = temperatures(T)
-        points = None
-        if x is not None:
-            points = self.bubble_pressure(T[:, None], as_array(x, units.FRACTION, "x").ravel())
         curves = solver("isotherm").solve(self.fluid.at(T), IsothermProblem())
         parts = [
             _columns(np.full(len(curve.x), level), curve.x, curve.bubbles)
