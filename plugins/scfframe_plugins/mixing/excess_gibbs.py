@@ -89,7 +89,7 @@ class ExcessGibbsRule(MixingRule):
 
     activity: ActivityModel = attrs.field(
         factory=Unifac,
-        validator=attrs.validators.instance_of(ActivityModel),  # type: ignore[type-abstract]
+        validator=attrs.validators.instance_of(ActivityModel),
     )
 
     def __attrs_post_init__(self) -> None:
