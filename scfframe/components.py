@@ -1,5 +1,6 @@
 """Substances and their properties. Every value says where it came from."""
 
+import functools
 import re
 import unicodedata
 from abc import ABC, abstractmethod
@@ -102,6 +103,7 @@ class Component:
         return Component(self.name, self.smiles, self.cas, **{**self.properties, **properties})
 
 
+@functools.lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """One key for the spellings of a name: `CO₂` and `co2`, `β-carotene` and `beta carotene`."""
     letters = []

@@ -1,7 +1,8 @@
 """Every failure that scfframe raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ScfframeError(Exception):
@@ -38,6 +39,21 @@ class FitError(ScfframeError):
 
 class OutputError(ScfframeError):
     """A result cannot be written. Earlier results are still whole."""
+
+
+@contextmanager
+def plugin_faults(model: str) -> Iterator[None]:
+    """Names the `model` whose equations fail while they are traced."""
+    try:
+        yield
+    except MissingPropertyError as error:
+        raise PluginError(f"{model}: {error} A model lists what it reads in `requires`.") from error
+    except PluginError as error:
+        raise PluginError(f"{model}: {error}") from error
+    except ScfframeError:
+        raise
+    except Exception as error:  # A plugin's equations can fail in any way.
+        raise PluginError(f"{model} failed with {type(error).__name__}: {error}") from error
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -9,25 +9,19 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scfframe import estimation, limits, registry, units
+from scfframe import estimation, limits, registry, solid, units
 from scfframe.arrays import Floats, Texts
-from scfframe.compiler.derivatives import partial
 from scfframe.components import Component, PressureCurve, name_key
 from scfframe.conditions import as_array
 from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import (
-    LIQUID,
     Binary,
     EquilibriumSolver,
     FluidBatch,
-    PureLiquid,
     SolidFluidProblem,
     SolidFluidSolution,
-    SolidModel,
     TieLines,
-    TracedFluid,
 )
-from scfframe.math import Scalar
 from scfframe.system import Combination, fluid_warnings
 from scfframe.temperature_tables import outside_table
 
@@ -58,7 +52,7 @@ class SolidFluidSystem:
         self.model = model
         self.fluid = model.bind([solvent, solute, *cosolvents], binaries)
         self.solute = self.fluid.components[SOLUTE]
-        self.solid_properties = (*model.solid.requires, *model.solid.defaults)
+        self.solid_properties = solid.property_names(model.solid)
         self.solver: EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]
         self.solver = registry.get(EquilibriumSolver, solver)
 
@@ -91,10 +85,10 @@ class SolidFluidSystem:
         return [np.exp(v.ln_pressure(T)) if isinstance(v, PressureCurve) else v for v in values]
 
     def ln_solid_fugacity(
-        self, fluid: FluidBatch, P: Floats, inputs: Sequence[Floats | float], slopes: bool = False
+        self, fluid: FluidBatch, P: Floats, inputs: Sequence[Floats | float]
     ) -> Floats:
-        """Rows of ln f and, with `slopes`, of its derivative with respect to each input."""
-        return fluid.run(_solid_fugacity, P, *inputs, solid=self.model.solid, slopes=slopes)
+        """Rows of ln f, and of its derivative with respect to each input."""
+        return solid.ln_fugacity(self.model.solid, fluid, SOLUTE, P, inputs)
 
     def solvent_fractions(self, count: int, cosolvents: Sequence[Floats]) -> Floats:
         """The solute-free mole fractions of all components, as (rows, components)."""
@@ -252,12 +246,3 @@ def _broadcast(conditions: Sequence[Floats]) -> tuple[tuple[int, ...], list[Any]
         ) from error
     limits.enforce("Grid points", math.prod(shape), limits.GRID_POINTS, "Split the grid.")
     return shape, [np.broadcast_to(condition, shape).flat for condition in conditions]
-
-
-def _solid_fugacity(
-    fluid: TracedFluid, P: Scalar, *inputs: Scalar, solid: SolidModel, slopes: bool
-) -> list[Scalar]:
-    pure = fluid.phase(P, [float(i == SOLUTE) for i in range(fluid.size)], LIQUID)
-    properties = dict(zip((*solid.requires, *solid.defaults), inputs, strict=True))
-    ln_f = solid.ln_fugacity(fluid.T, P, properties, PureLiquid(pure.ln_phi[SOLUTE], pure.volume))
-    return [ln_f, *(partial(ln_f, value) for value in inputs if slopes)]

@@ -1,5 +1,6 @@
 """Quantities with units at the boundary; SI inside."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -155,6 +156,7 @@ def _refuse_absurd(number: float, dimension: Dimension, where: str) -> None:
     )
 
 
+@functools.lru_cache(maxsize=1024)
 def _plain(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold()
     text = re.sub(r"degrees?|deg|[\s°^·*_.]", "", text)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from scfframe.compiler.graph import Node, Scalar, ancestry, apply, as_node, is_literal
+from scfframe.errors import PluginError
 
 # Each rule maps (result, operands..., their derivatives...) to the result's derivative.
 # Rules multiply by a reciprocal, so that all derivatives of one quotient share one division.
@@ -29,6 +30,10 @@ def differentiate(
     zero = as_node(0.0)
     known = {node.serial: as_node(rate) for node, rate in zip(variables, rates, strict=True)}
     for node in ancestry(nodes):
+        if node.operation == "loop":
+            raise PluginError(
+                "`iterate` is for solvers. A model's equations cannot contain a loop."
+            )
         inner = [known.get(operand.serial, zero) for operand in node.operands]
         # Comparisons have no rule: they are constant wherever they are defined.
         if node.operation in _RULES and not all(is_literal(rate, 0) for rate in inner):

@@ -13,9 +13,9 @@ import numpy as np
 from scfframe.arrays import Floats, Texts
 from scfframe.compiler.derivatives import partial
 from scfframe.compiler.graph import variables
-from scfframe.compiler.kernel import Kernel
+from scfframe.compiler.kernel import Kernel, compile_kernel
 from scfframe.components import Component
-from scfframe.errors import PluginError, ScfframeError
+from scfframe.errors import plugin_faults
 from scfframe.fitting.problem import Candidate, FitProblem, Unknown
 from scfframe.interfaces import Correlation, CorrelationState, Model
 from scfframe.measurements import SolubilityData, distinct
@@ -118,10 +118,8 @@ def _cosolvent_parameters(correlation: Correlation) -> list[str]:
 def _kernel(correlation: Correlation) -> Kernel:
     state, parameters = variables(_STATE_SIZE), variables(len(correlation.parameters))
     named = dict(zip(correlation.parameters, parameters, strict=True))
-    try:
+    with plugin_faults(f"'{correlation.name}'"):
         ln_y = correlation.ln_y(CorrelationState(*state), named)
-    except ScfframeError:
-        raise
-    except Exception as error:  # A plugin's equation can fail in any way.
-        raise PluginError(f"'{correlation.name}' failed: {error!r}") from error
-    return Kernel([*state, *parameters], [ln_y, *(partial(ln_y, value) for value in parameters)])
+    return compile_kernel(
+        [*state, *parameters], [ln_y, *(partial(ln_y, value) for value in parameters)]
+    )

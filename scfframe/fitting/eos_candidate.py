@@ -201,7 +201,7 @@ class _Block:
         for index, place, basis in self.curve_terms:
             solid[index] = np.exp((values[:, None, place] * basis).sum(axis=2).ravel())
         fluid, P, solvent = self.system.fluid.at(self.T[point], binary), self.P[point], self.solvent
-        ln_f, *solid_slopes = self.system.ln_solid_fugacity(fluid, P, solid, slopes=True)
+        ln_f, *solid_slopes = self.system.ln_solid_fugacity(fluid, P, solid)
         if explicit:
             x = solvent * (1 - self.y[:, None])
             x[:, SOLUTE] = self.y

@@ -9,29 +9,16 @@ import numpy as np
 
 from scfframe import limits, registry
 from scfframe.arrays import Flags, Floats, Integers
-from scfframe.compiler.graph import variables
-from scfframe.compiler.kernel import Kernel
 from scfframe.components import Component, name_key
 from scfframe.errors import IncompatibleModelsError
 from scfframe.fluid.energy import Energy, Slot
-from scfframe.fluid.traced import RowFluid
+from scfframe.fluid.programs import programs_of
 from scfframe.interfaces.fluids import EoS, MixingRule
 from scfframe.interfaces.solvers import STABLE, Phase, TracedFluid
 from scfframe.math import Scalar
 from scfframe.parameters import Binary
 
 Column = Floats | float
-
-
-@attrs.frozen
-class _Programs:
-    """The kernels that all fluids with one traced energy share, whatever their constants."""
-
-    energy: Energy
-    kernels: dict[Hashable, Kernel] = attrs.field(factory=dict)
-
-
-_programs: dict[Hashable, _Programs] = {}
 
 
 def check_compatible(eos: EoS, mixing: MixingRule) -> None:
@@ -81,7 +68,7 @@ class Fluid:
         ]
         energy = Energy(eos, mixing, components, self.slots)
         self._constants = np.array(energy.constant_values)
-        self._programs = _programs.setdefault(energy.fingerprint, _Programs(energy))
+        self._programs = programs_of(energy)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fluid, (self.eos, self.mixing, self.components, self.binaries)
@@ -129,14 +116,7 @@ class Batch:
     def run(
         self, function: Callable[..., Sequence[Scalar]], *columns: Column, **settings: Hashable
     ) -> Floats:
-        programs = self.fluid._programs
-        key = (function, len(columns), *settings.items())
-        kernel = programs.kernels.get(key)
-        if kernel is None:
-            T, binary, inputs = variables(1), variables(len(self.binary)), variables(len(columns))
-            results = function(RowFluid(programs.energy, T[0], binary), *inputs, **settings)
-            kernel = Kernel([*T, *binary, *inputs], results, programs.energy.constants)
-            programs.kernels[key] = kernel
+        kernel = self.fluid._programs.kernel(function, len(columns), settings)
         return kernel(len(self.T), (self.T, *self.binary, *columns), self.fluid._constants)
 
 

@@ -8,7 +8,7 @@ import attrs
 from scfframe.compiler.derivatives import differentiate, partial
 from scfframe.compiler.graph import Node, as_node, fingerprint, substitute, variables
 from scfframe.components import Component
-from scfframe.errors import MissingPropertyError, PluginError, ScfframeError
+from scfframe.errors import plugin_faults
 from scfframe.interfaces.fluids import EoS, MixingRule, Mixture
 from scfframe.math import Scalar, log
 from scfframe.parameters import BinaryParameter
@@ -110,19 +110,10 @@ class Energy:
             matrices[parameter.name][i][j] = value
             if parameter.symmetric:
                 matrices[parameter.name][j][i] = value
-        where = f"'{eos.name}' with '{mixing.name}'"
-        try:
+        with plugin_faults(f"'{eos.name}' with '{mixing.name}'"):
             mixed = mixing.mix(eos, self.T, self.x, Mixture(traced, matrices, self._constant))
             energy = eos.residual_gibbs(self.T, self.P, self.x, mixed, self._pure_fluid)
             return as_node(energy * (1 / (R * self.T)))
-        except (MissingPropertyError, PluginError) as error:
-            hint = " A model lists what it reads in `requires`."
-            hint *= isinstance(error, MissingPropertyError)
-            raise PluginError(f"{where}: {error}{hint}") from error
-        except ScfframeError:
-            raise
-        except Exception as error:  # A plugin's equations can fail in any way.
-            raise PluginError(f"{where} failed with {type(error).__name__}: {error}") from error
 
     def _trace_component(self, component: Component, names: Sequence[str]) -> Component:
         properties = {}

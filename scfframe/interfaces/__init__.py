@@ -2,7 +2,13 @@
 
 from scfframe.arrays import Flags, Floats, Integers
 from scfframe.components import Component, PressureCurve, Property, name_key
-from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.interfaces.empirical import (
+    Correlation,
+    CorrelationState,
+    Predictor,
+    Prior,
+    SolventStates,
+)
 from scfframe.interfaces.fluids import (
     ActivityModel,
     CubicEoS,
@@ -57,7 +63,9 @@ __all__ = [
     "Model",
     "ParameterSet",
     "Parameters",
+    "Predictor",
     "PressureCurve",
+    "Prior",
     "Property",
     "PropertyEstimator",
     "PureFluid",
@@ -66,6 +74,7 @@ __all__ = [
     "SolidFluidProblem",
     "SolidFluidSolution",
     "SolidModel",
+    "SolventStates",
     "TemperatureFunction",
     "TieLines",
     "TracedFluid",

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import root
 
 from scfframe.arrays import Floats
-from scfframe.compiler.kernel import Kernel
+from scfframe.compiler.kernel import compile_kernel
 from scfframe.fluid.energy import Energy
 from scfframe.testing.claims import expect
 from scfframe.testing.subject import Subject
@@ -34,7 +34,7 @@ def _critical_point(energy: Energy, place: int, Tc: float, Pc: float) -> Floats:
     excess, slope, curvature = energy.isotherms[place]
     conditions = [excess / implicit.ideal, slope, curvature * implicit.density]
     inputs = [energy.T, energy.P, *energy.x, implicit.density]
-    kernel = Kernel(inputs, [*conditions, implicit.limit], energy.constants)
+    kernel = compile_kernel(inputs, [*conditions, implicit.limit], energy.constants)
     constants = np.array(energy.constant_values)
 
     def misses(Tr: float, Pr: float, density: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from scfframe import estimation, prediction
 from scfframe.compiler.graph import ancestry, as_node, variables
-from scfframe.compiler.kernel import Kernel
+from scfframe.compiler.kernel import compile_kernel
 from scfframe.components import Component
 from scfframe.errors import EstimationError, MissingPropertyError, PluginError
 from scfframe.interfaces.empirical import Correlation, CorrelationState, Predictor, Prior
@@ -39,7 +39,7 @@ def compiled_and_array_results_agree(model: Correlation) -> None:
     from hypothesis import strategies
 
     inputs, traced = _trace(model)
-    kernel, count = Kernel(inputs, [traced]), len(model.parameters)
+    kernel, count = compile_kernel(inputs, [traced]), len(model.parameters)
 
     def check(states: list[CorrelationState], values: list[float]) -> None:
         columns = np.array([attrs.astuple(state) for state in states]).T

@@ -11,7 +11,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from scfframe.compiler.graph import variables
-from scfframe.compiler.kernel import Kernel
+from scfframe.compiler.kernel import compile_kernel
 from scfframe.components import Component, PressureCurve
 from scfframe.curves import ClapeyronCurve
 from scfframe.interfaces import ATMOSPHERE, PureLiquid, R, SolidModel
@@ -79,7 +79,7 @@ class Solid:
 def compiles(solid: Solid) -> None:
     """The compiled fugacity is finite, and is the one that plain numbers give."""
     inputs = variables(4 + len(solid.names))
-    kernel = Kernel(inputs, [solid.evaluate(*inputs)])
+    kernel = compile_kernel(inputs, [solid.evaluate(*inputs)])
 
     @for_all(_STATES)
     def _(state: _State) -> None:
