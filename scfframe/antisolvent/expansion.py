@@ -38,6 +38,7 @@ def expansion(path: Path, traced: Liquids, asked: Liquids) -> Expansion:
         }
         if path.fluid.components[1:-1]:
             found |= {"x_solute": liquids.x[:, 1], "y_solute": liquids.y[:, 1]}
+            found["x_solute_free"] = liquids.loading
         return {name: np.where(liquids.stable, column, np.nan) for name, column in found.items()}
 
     points, curve = (
@@ -45,7 +46,7 @@ def expansion(path: Path, traced: Liquids, asked: Liquids) -> Expansion:
         for liquids in (asked, traced)
     )
     if not start.stable[0]:
-        reason = f"there is no liquid to start from: {start.reason[0]}"
+        reason = f"there is no liquid to start from ({start.reason[0]})"
         return Expansion("no-liquid", reason, points, curve)
     status, reason, least = _minimum(path, traced)
     result = Expansion(status, reason, points, curve)

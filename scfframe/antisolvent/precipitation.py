@@ -111,5 +111,5 @@ def _density(path: Path, solvent_mass: float) -> tuple[float, list[str]]:
         return density, []
     return modelled, [
         f"{_KEY} was converted with the model's density of {solvent.name} at {path.T:g} K, "
-        f"{modelled:.0f} kg/m3, which can be 10 % off or more. Give it in g/kg to avoid that."
+        f"{modelled:.0f} kg/m3, which can be 20 % off. Give it in g/kg to avoid that."
     ]

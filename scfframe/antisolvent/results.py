@@ -49,6 +49,7 @@ class GasCurve:
     T: float
     choice: Choice = attrs.field(repr=False)
     binary: Expansion
+    ternary_choice: Choice | None = attrs.field(default=None, repr=False)
     ternary: Expansion | None = None
     precipitation: Precipitation | None = None
 
@@ -79,6 +80,8 @@ class GasResult:
     solute: str | None
     curves: Sequence[GasCurve]
     warnings: list[str]
+    listed: bool
+    """Whether the study chose the points."""
 
     @property
     def ranking(self) -> list[GasCurve]:

@@ -1,5 +1,6 @@
 """Runs every solvent at every temperature."""
 
+import itertools
 from collections.abc import Sequence
 
 import attrs
@@ -10,81 +11,88 @@ from scfframe.antisolvent.paths import Liquids, Path, SaturatedPath, SolventPath
 from scfframe.antisolvent.precipitation import initial_ratio, precipitation, yields
 from scfframe.antisolvent.results import Expansion, GasCurve, GasResult
 from scfframe.arrays import Floats
-from scfframe.fluid import Fluid
 from scfframe.solubility import SolidFluidSystem
 from scfframe.system import fluid_warnings
 from scfframe.vle import Choice
 
 
-def screen(
-    choices: Sequence[Choice],
-    T: Floats,
-    *,
-    P: Floats | None = None,
-    x: Floats | None = None,
-    initial_concentration: str | float | None = None,
-) -> GasResult:
-    """Each choice holds the antisolvent, any solute and one solvent.
+@attrs.frozen(eq=False)
+class Request:
+    """`P`, or the antisolvent's solute-free fraction `x`, chooses the points to list."""
 
-    `P`, or the antisolvent's solute-free fraction `x`, chooses the points to list.
-    """
+    T: Floats
+    P: Floats | None = None
+    x: Floats | None = None
+    initial_concentration: str | float | None = None
+
+
+def screen(pairs: Sequence[Choice], with_solute: Sequence[Choice], request: Request) -> GasResult:
+    """`pairs` are the antisolvent with each solvent. `with_solute` is empty, or matches them."""
     curves, warnings = [], []
-    for choice in choices:
-        first, *solutes, last = choice.fluid.components
-        model, binaries = choice.model, choice.fluid.binaries
-        pair = Fluid(model.eos, model.mixing, [first, last], binaries)
-        warnings += choice.warnings(T)
-        system = None
-        if solutes:
-            system = SolidFluidSystem(model, first, solutes[0], [last], binaries)
-            warnings += _solid_warnings(system, choice, T)
-        for level in T.tolist():
-            path = SolventPath(pair, level)
-            traced = path.trace()
-            curve = GasCurve(
-                last.name, level, choice, expansion(path, traced, _asked(path, traced, P, x))
-            )
-            if system is not None:
-                saturated = SaturatedPath(system.fluid, level, system)
-                curve, notes = _with_solute(curve, saturated, P, x, initial_concentration)
-                warnings += notes
-            curves.append(curve)
-            warnings += _curve_warnings(curve)
-    solute = solutes[0].name if solutes else None
-    return GasResult(first.name, solute, curves, list(dict.fromkeys(warnings)))
+    for pair, triple in itertools.zip_longest(pairs, with_solute):
+        antisolvent, solvent = pair.fluid.components
+        own = [
+            GasCurve(solvent.name, T, pair, _expansion(SolventPath(pair.fluid, T), request)[0])
+            for T in request.T.tolist()
+        ]
+        warnings += pair.warnings(request.T)
+        if triple is not None:
+            own, notes = _add_solute(own, triple, request)
+            warnings += notes
+        curves += own
+    warnings += [warning for curve in curves for warning in _curve_warnings(curve)]
+    solute = with_solute[0].fluid.components[1].name if with_solute else None
+    listed = request.P is not None or request.x is not None
+    return GasResult(antisolvent.name, solute, curves, list(dict.fromkeys(warnings)), listed)
 
 
-def _asked(path: Path, traced: Liquids, P: Floats | None, x: Floats | None) -> Liquids:
-    if P is None:
-        return traced if x is None else path.at(x)
-    return path.at_pressure(P)
-
-
-def _with_solute(
-    curve: GasCurve,
-    path: SaturatedPath,
-    P: Floats | None,
-    x: Floats | None,
-    concentration: str | float | None,
-) -> tuple[GasCurve, list[str]]:
+def _expansion(path: Path, request: Request) -> tuple[Expansion, Liquids, Liquids]:
+    """With the whole path, and the liquids that are listed."""
     traced = path.trace()
-    asked = _asked(path, traced, P, x)
-    ternary = expansion(path, traced, asked)
-    if concentration is None:
-        return attrs.evolve(curve, ternary=ternary), []
-    initial, warnings = initial_ratio(concentration, path)
-    ternary = attrs.evolve(
-        ternary,
-        points={**ternary.points, "yield": yields(asked, initial)},
-        curve={**ternary.curve, "yield": yields(traced, initial)},
-    )
-    found = precipitation(path, traced, initial)
-    return attrs.evolve(curve, ternary=ternary, precipitation=found), warnings
+    if request.P is not None:
+        asked, given = path.at_pressure(request.P), {"P": request.P}
+    else:
+        asked = traced.take(traced.status != "none") if request.x is None else path.at(request.x)
+        given = {"x" if isinstance(path, SolventPath) else "x_solute_free": asked.loading}
+    found = expansion(path, traced, asked)
+    return attrs.evolve(found, points={**found.points, **given}), traced, asked
 
 
-def _solid_warnings(system: SolidFluidSystem, choice: Choice, T: Floats) -> list[str]:
+def _add_solute(
+    curves: Sequence[GasCurve], choice: Choice, request: Request
+) -> tuple[list[GasCurve], list[str]]:
+    antisolvent, solute, solvent = choice.fluid.components
+    system = SolidFluidSystem(choice.model, antisolvent, solute, [solvent], choice.fluid.binaries)
+    choice = attrs.evolve(choice, fluid=system.fluid)
+    warnings = [*choice.warnings(request.T), *_solid_warnings(system, request.T)]
+    if choice.label != curves[0].choice.label:
+        warnings.append(
+            f"{solvent.name} is calculated with one model alone and another with the solute, so "
+            "part of any difference between its two curves is the models'."
+        )
+    completed = []
+    for curve in curves:
+        path = SaturatedPath(system.fluid, curve.T, system)
+        ternary, traced, asked = _expansion(path, request)
+        found = None
+        if request.initial_concentration is not None:
+            initial, notes = initial_ratio(request.initial_concentration, path)
+            warnings += notes
+            found = precipitation(path, traced, initial)
+            ternary = attrs.evolve(
+                ternary,
+                points={**ternary.points, "yield": yields(asked, initial)},
+                curve={**ternary.curve, "yield": yields(traced, initial)},
+            )
+        completed.append(
+            attrs.evolve(curve, ternary_choice=choice, ternary=ternary, precipitation=found)
+        )
+    return completed, warnings
+
+
+def _solid_warnings(system: SolidFluidSystem, T: Floats) -> list[str]:
     """Those that the fluid's do not cover already."""
-    known = fluid_warnings(choice.fluid)
+    known = fluid_warnings(system.fluid)
     warnings = [warning for warning in system.warnings(T) if warning not in known]
     curve = system.solute.properties.get("sublimation_pressure")
     if "sublimation_pressure" in system.solid_properties and curve and curve.origin == "estimated":

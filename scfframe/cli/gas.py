@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 from scfframe.cli.command import Outcome, rows
 
 if TYPE_CHECKING:
-    from scfframe.antisolvent import GasResult
+    from scfframe.antisolvent import Expansion, GasResult
+    from scfframe.vle import Choice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,17 +28,19 @@ def run(arguments: argparse.Namespace) -> Outcome:
 def _json(result: "GasResult") -> dict[str, Any]:
     from scfframe.antisolvent.results import summary
 
+    def liquid(part: "Expansion | None", choice: "Choice | None") -> dict[str, Any]:
+        if part is None or choice is None:
+            return {}
+        model = {"model": choice.label, "model_origin": choice.origin}
+        return model | summary(part) | {"points": rows(part.points)}
+
     curves = [
         {
             "solvent": curve.solvent,
             "T": curve.T,
             "rank": result.rank(curve),
-            "model": curve.choice.label,
-            "model_origin": curve.choice.origin,
-            **summary(curve.binary),
-            "points": rows(curve.binary.points),
-            "ternary": curve.ternary
-            and summary(curve.ternary) | {"points": rows(curve.ternary.points)},
+            **liquid(curve.binary, curve.choice),
+            "ternary": liquid(curve.ternary, curve.ternary_choice) or None,
             "precipitation": summary(curve.precipitation) or None,
         }
         for curve in result.curves

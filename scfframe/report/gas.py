@@ -20,6 +20,7 @@ _HEADINGS = {
     "y": ("y", 1),
     "expansion": ("Δv/v / %", 100),
     "total_expansion": ("ΔV/V / %", 100),
+    "x_solute_free": ("x, solute-free", 1),
     "x_solute": ("x solute", 1),
     "y_solute": ("y solute", 1),
     "yield": ("yield / %", 100),
@@ -27,10 +28,8 @@ _HEADINGS = {
 
 
 def gas_document(result: GasResult) -> Document:
-    choices = [curve.choice for curve in result.curves]
-    listed = any(
-        curve.binary.points["x"].shape != curve.binary.curve["x"].shape for curve in result.curves
-    )
+    choices = [c for curve in result.curves for c in (curve.choice, curve.ternary_choice) if c]
+    listed = result.listed
     whose = f"x and y are the mole fractions of {result.antisolvent} in the liquid and the vapour."
     points = _points(result.curves, [curve.binary for curve in result.curves])
     sections = [
@@ -50,7 +49,7 @@ def gas_document(result: GasResult) -> Document:
             "saturated-liquid", f"Beside the solid. {whose}", points, listed and list(points)[:-1]
         )
         sections.append(Section(f"With {result.solute}", [*solute_figures(result), table]))
-        models += [solver("solid-liquid-vapour"), choices[0].model.solid]
+        models += [solver("solid-liquid-vapour"), choices[-1].model.solid]
     return Document(
         f"{result.antisolvent} as an antisolvent" + f" for {result.solute}" * bool(result.solute),
         [*_conclusion(result), model_sentence(choices), *map(Caution, result.warnings)],
@@ -83,7 +82,7 @@ def _conclusion(result: GasResult) -> list[str]:
 
 def _precipitation(curve: GasCurve) -> str:
     found = curve.precipitation
-    if found is None:
+    if found is None or found.status == "no-liquid":
         return ""
     start = f" {found.reason.capitalize()}."
     if found.status == "ok":

@@ -96,6 +96,8 @@ def _draw(result: GasResult, plot: _Plot, figure: "matplotlib.figure.Figure") ->
     low, high = axes.dataLim.intervaly
     if plot.up == "x_solute" and np.isfinite(high):
         axes.set_yscale("log")
+    elif plot.up == "yield":
+        axes.set_ylim(-2, 102)
     elif high > (ceiling := _CEILINGS.get(plot.up, np.inf)):
         axes.set_ylim(low - 0.05 * (ceiling - low), ceiling)
 

@@ -75,6 +75,11 @@ def _conclusion(result: VLEResult) -> list[str | Caution]:
         )
         for point in result.three_phase_points[:_MOST_SERIES]
     ]
+    sentences += [
+        f"At {T:g} K no liquid was found at any composition."
+        for T, curve in zip(result.T, result.curves, strict=True)
+        if not curve.bubbles.found.any()
+    ]
     columns = result.to_columns()
     counts = Counter(zip(columns["status"], columns["reason"], strict=True))
     found = counts.pop(("ok", ""), 0)

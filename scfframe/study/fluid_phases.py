@@ -84,10 +84,14 @@ def gas(spec: StudySpec) -> antisolvent.GasResult:
         if (values := getattr(conditions, name)) is not None:
             listed[name] = as_array(values, dimension, name).ravel()
             limits.enforce(f"Values of {name}", len(listed[name]), _MAX_GAS_POINTS, "Use fewer.")
-    solute = [] if spec.solute is None else [spec.solute]
-    choices = [_choose(spec, [spec.antisolvent, *solute, solvent]) for solvent in spec.solvent]
-    concentration = conditions.initial_concentration
-    return antisolvent.screen(choices, T, **listed, initial_concentration=concentration)
+    pairs = [_choose(spec, [spec.antisolvent, solvent]) for solvent in spec.solvent]
+    triples = []
+    if spec.solute is not None:
+        triples = [_choose(spec, [spec.antisolvent, spec.solute, each]) for each in spec.solvent]
+    request = antisolvent.Request(
+        T, **listed, initial_concentration=conditions.initial_concentration
+    )
+    return antisolvent.screen(pairs, triples, request)
 
 
 def fit_vle(spec: StudySpec, data: VLEData) -> FitResult:

@@ -79,7 +79,9 @@ class FluidPair:
             _columns(np.full(len(curve.x), level), curve.x, curve.bubbles)
             for level, curve in zip(T, curves, strict=True)
         ]
-        traced = SaturationResult(self.choice, *map(np.concatenate, zip(*parts, strict=True)))
+        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        on_curve = np.concatenate([curve.bubbles.status != "none" for curve in curves])
+        traced = SaturationResult(self.choice, *(column[on_curve] for column in columns))
         return VLEResult(self.choice, T, curves, points or traced)
 
 

@@ -92,7 +92,12 @@ def test_solid_liquid_vapour_tie_lines():
     for name, values in expected.items():
         np.testing.assert_allclose(curve.ternary.points[name], [*values, np.nan], rtol=1e-7)
     assert list(curve.ternary.points["status"]) == ["ok", "ok", "ok", "none"]
-    np.testing.assert_allclose(curve.binary.points["P"], [2e6, 5e6, 6e6, np.nan], rtol=1e-8)
+    np.testing.assert_allclose(
+        bubble_pressure(naphthalene_in_acetone(), 298.15, curve.binary.points["x"][:3]).P,
+        [2e6, 5e6, 6e6],
+        rtol=1e-8,
+    )
+    assert curve.binary.points["status"][3] == "none"
 
 
 def test_precipitation_begins_where_the_solution_is_just_saturated():

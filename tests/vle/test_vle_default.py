@@ -1,3 +1,4 @@
+import attrs
 import pytest
 
 from scfframe.components import Component
@@ -62,7 +63,18 @@ def test_a_solute_takes_the_fusion_route_by_default():
         conditions=Conditions(T=[298.15]),
     )
     (curve,) = gas(spec).curves
-    assert curve.choice.model.solid.name == "fusion"
+    assert curve.ternary_choice.model.solid.name == "fusion"
     # The ideal solubility is 0.30, and the two are nearly ideal together.
     assert curve.ternary.curve["x_solute"][0] == pytest.approx(0.30, abs=0.02)
     assert curve.ternary.P_min > curve.P_min
+
+
+def test_a_solute_without_group_pairs_does_not_spoil_the_solute_free_curve():
+    conditions = Conditions(T=[313.15], P=[12e6])
+    alone = StudySpec(antisolvent="CO2", solvent="acetone", conditions=conditions)
+    result = gas(attrs.evolve(alone, solute="salicylic acid"))
+    (curve,) = result.curves
+    assert curve.P_min == gas(alone).curves[0].P_min
+    assert curve.ternary_choice.label == "soave-redlich-kwong + psrk"
+    assert any("another with the solute" in warning for warning in result.warnings)
+    assert (curve.ternary.points["P"], curve.ternary.points["status"]) == ([12e6], ["none"])

@@ -120,7 +120,10 @@ def _at_pressure(
         rise = (found.bubbles.P < P) & (found.bubbles.status != "none")
         low, high = np.where(rise, [middle, high], [low, middle])
     bubbles = found.bubbles
-    missed = ~(np.abs(bubbles.P - P) < 1e-8 * P + 1e-3) & np.isin(bubbles.status, ("ok", "none"))
+    # A pressure above the whole curve leads the search to the critical point, where it may fail.
+    ends = curve.status.reshape(count, -1)[range(count), merit.argmax(axis=1) + 1] == "none"
+    missed = ~(np.abs(bubbles.P - P) < 1e-8 * P + 1e-3)
+    missed &= np.isin(bubbles.status, ("ok", "none")) | ends
     _refuse(bubbles, np.flatnonzero(missed), "none", "no saturated liquid boils at this pressure")
     return found
 
