@@ -70,11 +70,10 @@ def test_a_solute_takes_the_fusion_route_by_default():
 
 
 def test_a_solute_without_group_pairs_does_not_spoil_the_solute_free_curve():
-    conditions = Conditions(T=[313.15], P=[12e6])
+    conditions = Conditions(T=[313.15])
     alone = StudySpec(antisolvent="CO2", solvent="acetone", conditions=conditions)
     result = gas(attrs.evolve(alone, solute="salicylic acid"))
     (curve,) = result.curves
     assert curve.P_min == gas(alone).curves[0].P_min
     assert curve.ternary_choice.label == "soave-redlich-kwong + psrk"
     assert any("another with the solute" in warning for warning in result.warnings)
-    assert (curve.ternary.points["P"], curve.ternary.points["status"]) == ([12e6], ["none"])

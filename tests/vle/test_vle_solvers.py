@@ -85,9 +85,7 @@ def test_an_azeotrope_can_leave_two_critical_points():
     result = phases.vle(pair(CO2, ETHANE, 0.13, T=[293.15]))
     lean, rich = result.critical_points
     x, ok = result.curves[0].x, result.curves[0].bubbles.found
-    # Beside an azeotrope the tie lines are too short to resolve this close to the critical point.
-    assert ok[(x < lean["x"]) | (x > rich["x"] + 2e-3)].all()
-    assert not ok[(x > lean["x"]) & (x < rich["x"])].any()
+    np.testing.assert_array_equal(ok, (x < lean["x"]) | (x > rich["x"]))
 
 
 @pytest.mark.parametrize("solvent", [ETHANOL, HEXADECANE], ids=lambda c: c.name)

@@ -1,6 +1,6 @@
 """Finds the bubble or dew pressure of any mixture, or the reason why it has none.
 
-Newton's method starts from an ideal gas and then, for nearly pure fluids, from the pressure at
+Newton's method starts from an ideal gas and then, for nearly pure or azeotropic fluids, from the pressure at
 which the fluid would condense unchanged. Whatever is left is settled by the tangent-plane test
 alone: a ladder of pressures brackets the edge of the two-phase region, and bisection closes in
 until Newton's method can finish.
@@ -32,6 +32,8 @@ _STATUSES, _REASONS = np.array(list(_OUTCOMES.values()), dtype=object).T
 _DENSE_GAP = 1.5
 """A phase more than e^1.5 times lighter than a liquid is not a liquid."""
 _CRITICAL_GAP = 0.05
+_SPREADS = (0.0, 1e-4, 1e-3)
+"""The fluid at pressures this far each side of condensing stands in for the two phases."""
 _ROUNDS, _BISECTIONS = 5, 6
 
 
@@ -81,11 +83,16 @@ class _Search:
         return np.compress(self.codes[rows] == _CODES["open"], rows)
 
     def try_harder(self, rows: Integers) -> None:
-        fluid, z = self.fluid.take(rows), self.z[rows]
-        P = condensing_pressure(fluid, z)
-        left = self.judge(rows, incipient.converge(fluid, z, P, np.zeros_like(z), self.side))
-        if len(left):
-            self._climb(left, P[np.isin(rows, left)])
+        centre = np.full(len(self.z), np.nan)
+        centre[rows] = condensing_pressure(self.fluid.take(rows), self.z[rows])
+        for spread in _SPREADS:
+            fluid, z, P = self.fluid.take(rows), self.z[rows], centre[rows]
+            dense, light = (fluid.phase(P * (1 + s), z).ln_phi for s in (spread, -spread))
+            ln_K = self.side * (dense - light)
+            rows = self.judge(rows, incipient.converge(fluid, z, P, ln_K, self.side))
+            if not len(rows):
+                return
+        self._climb(rows, centre[rows])
 
     def _keep(self, rows: Integers, found: Incipient, codes: Integers) -> None:
         settled = codes != _CODES["open"]

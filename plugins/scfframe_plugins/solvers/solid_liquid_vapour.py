@@ -113,15 +113,17 @@ def _at_pressure(
     below &= (curve.status != "none").reshape(count, -1)
     # A curve with a loop crosses a pressure three times, and only one crossing is stable.
     merit = (below[:, :-1] & ~below[:, 1:]) * (1 + stable[:, :-1] + stable[:, 1:])
-    low, high = _SAMPLES[merit.argmax(axis=1)], _SAMPLES[merit.argmax(axis=1) + 1]
+    first = merit.argmax(axis=1)
+    low, high = _SAMPLES[first], _SAMPLES[first + 1]
+    # Above the whole curve the search heads for the critical point, and may fail there.
+    ends = curve.status.reshape(count, -1)[range(count), first + 1] == "none"
     for _ in range(36):
         middle = (low + high) / 2
         found = _at_composition(fluid, problem, middle)
-        rise = (found.bubbles.P < P) & (found.bubbles.status != "none")
+        bubbles = found.bubbles
+        rise = (bubbles.P < P) & (bubbles.status != "none")
         low, high = np.where(rise, [middle, high], [low, middle])
-    bubbles = found.bubbles
-    # A pressure above the whole curve leads the search to the critical point, where it may fail.
-    ends = curve.status.reshape(count, -1)[range(count), merit.argmax(axis=1) + 1] == "none"
+        ends &= rise | ~bubbles.found
     missed = ~(np.abs(bubbles.P - P) < 1e-8 * P + 1e-3)
     missed &= np.isin(bubbles.status, ("ok", "none")) | ends
     _refuse(bubbles, np.flatnonzero(missed), "none", "no saturated liquid boils at this pressure")
