@@ -28,7 +28,8 @@ class Request:
 
 def screen(pairs: Sequence[Choice], with_solute: Sequence[Choice], request: Request) -> GasResult:
     """`pairs` are the antisolvent with each solvent. `with_solute` is empty, or matches them."""
-    curves, warnings = [], []
+    curves: list[GasCurve] = []
+    warnings: list[str] = []
     for pair, triple in itertools.zip_longest(pairs, with_solute):
         antisolvent, solvent = pair.fluid.components
         own = [

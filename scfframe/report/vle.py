@@ -92,12 +92,12 @@ def _draw(result: VLEResult, shown: list[int], figure: "matplotlib.figure.Figure
     axes = figure.subplots()
     for index, place in enumerate(shown):
         colour = style.series(index)["color"]
-        draw_isotherm(axes, result.curves[place], colour, f"{result.T[place]:g} K")
-    label_axes(axes, result.component)
+        _draw_isotherm(axes, result.curves[place], colour, f"{result.T[place]:g} K")
+    _label_axes(axes, result.component)
     axes.legend()
 
 
-def draw_isotherm(
+def _draw_isotherm(
     axes: "matplotlib.axes.Axes", curve: IsothermCurve, colour: str, label: str
 ) -> None:
     P = np.where(curve.bubbles.found, curve.bubbles.P, np.nan) / 1e6
@@ -112,7 +112,7 @@ def draw_isotherm(
     axes.plot(curve.three_phase.x[0], np.repeat(curve.three_phase.P, 3) / 1e6, ":|", color=colour)
 
 
-def label_axes(axes: "matplotlib.axes.Axes", component: str) -> None:
+def _label_axes(axes: "matplotlib.axes.Axes", component: str) -> None:
     axes.set(xlabel=f"Mole fraction of {style.plain(component)}", ylabel="$P$ / MPa")
     axes.set_xlim(0, 1.01)
     axes.set_ylim(bottom=0)

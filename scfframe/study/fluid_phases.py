@@ -123,7 +123,7 @@ def measured_pairs(spec: StudySpec, data: VLEData) -> tuple[list[MeasuredPair], 
         if (components := _measured_pair(spec, gas, solvent)) is None:
             continue
         own = data.take((data.gas == gas) & (data.solvent == solvent))
-        pair = MeasuredPair(*components, own.take(np.isfinite(own.x)))
+        pair = MeasuredPair(components[0], components[1], own.take(np.isfinite(own.x)))
         if left := len(own) - len(pair.data):
             warnings.append(
                 f"{pair.name}: {left} points have no liquid composition, and are not used."
@@ -153,7 +153,7 @@ def bubble_candidate(
         found = find(spec.component(text), fluid.components) if text else None
         return text if found is None else found.name
 
-    parameters = {}
+    parameters: dict[str, str] = {}
     for name in names:
         bare = {binary.label: binary.label for binary in fluid.binaries if binary.name == name}
         term = (

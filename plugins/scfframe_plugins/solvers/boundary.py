@@ -1,9 +1,9 @@
 """Finds the bubble or dew pressure of any mixture, or the reason why it has none.
 
-Newton's method starts from an ideal gas and then, for nearly pure or azeotropic fluids, from the pressure at
-which the fluid would condense unchanged. Whatever is left is settled by the tangent-plane test
-alone: a ladder of pressures brackets the edge of the two-phase region, and bisection closes in
-until Newton's method can finish.
+Newton's method starts from an ideal gas and then, for nearly pure or azeotropic fluids, from the
+pressure at which the fluid would condense unchanged. Whatever is left is settled by the
+tangent-plane test alone: a ladder of pressures brackets the edge of the two-phase region, and
+bisection closes in until Newton's method can finish.
 """
 
 import numpy as np
