@@ -5,7 +5,7 @@ import contextlib
 
 from scfframe.cli.command import Outcome
 from scfframe.cli.progress import progress_bar
-from scfframe.cli.study_source import add_source, study_from
+from scfframe.cli.study_source import add_source, add_target, study_from, with_target
 from scfframe.report.document import Document
 
 _STORE = ".fits"
@@ -15,23 +15,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_argument_group("running").add_mutually_exclusive_group()
     where.add_argument("--jobs", metavar="N", type=int, default=1, help="use N local processes")
     where.add_argument("--scheduler", metavar="ADDRESS", help="use a Dask cluster")
+    add_target(parser)
     add_source(parser)
     parser.epilog = "With --out, finished fits are kept, so a stopped run resumes."
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.comparison.execution import dask_executor
+    from scfframe.comparison.highlights import highlights
+    from scfframe.report.comparison import comparison_document
     from scfframe.report.fit_json import comparison_json
+    from scfframe.report.many_solutes import many_solutes_document
 
-    study, scheduler = study_from(arguments), arguments.scheduler
+    study, scheduler = with_target(study_from(arguments), arguments), arguments.scheduler
     with (
         dask_executor(scheduler) if scheduler else contextlib.nullcontext() as executor,
         progress_bar("Fitting") as progress,
     ):
         store = arguments.out and arguments.out / _STORE
         comparison = study.compare(executor, jobs=arguments.jobs, store=store, progress=progress)
-    return Outcome(
-        lambda: comparison_json(comparison),
-        lambda: Document("Comparison", [repr(comparison)], ()),
-        study.inputs,
-    )
+    every, detailed = highlights(comparison, study.conditions), arguments.out is not None
+
+    def document() -> Document:
+        if len(every) > 1:
+            return many_solutes_document(comparison, every, detailed)
+        return comparison_document(comparison, every[0], detailed)
+
+    return Outcome(lambda: comparison_json(comparison, every), document, study.inputs)

@@ -3,19 +3,28 @@
 import argparse
 
 from scfframe.cli.command import Outcome
-from scfframe.cli.study_source import add_source, study_from
-from scfframe.report.document import Document
+from scfframe.cli.study_source import add_source, add_target, study_from, with_target
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add_target(parser)
     add_source(parser)
+    parser.epilog = "With --out, a fit to solubilities is saved as the study fitted.toml."
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    from scfframe.fitting.eos_candidate import EosCandidate
+    from scfframe.report.fit import fit_document
     from scfframe.report.fit_json import fit_json
+    from scfframe.study.fitted_design import fitted_design
 
-    study = study_from(arguments)
+    study = with_target(study_from(arguments), arguments)
     result = study.fit()
+    designs = {}
+    if isinstance(result.fits[0].candidate, EosCandidate):
+        designs = {s: fitted_design(result.fits_of(s), study.conditions) for s in result.solutes}
     return Outcome(
-        lambda: fit_json(result), lambda: Document("Fit", [repr(result.fits)], ()), study.inputs
+        lambda: fit_json(result, designs),
+        lambda: fit_document(result, designs, study.conditions, arguments.out is not None),
+        study.inputs,
     )

@@ -3,22 +3,34 @@
 import argparse
 from pathlib import Path
 
-from scfframe.cli.command import Outcome, rows
-from scfframe.report.document import Document
+from scfframe.cli.command import Outcome
+from scfframe.cli.study_source import add_target, with_target
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", type=Path, help="a study file")
-    parser.add_argument("--no-stability", action="store_true", help="skip the stability test")
+    parser.add_argument(
+        "--no-stability",
+        action="store_true",
+        help="skip the stability test: faster, but a point may not be the model's stable state",
+    )
+    add_target(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import load_study
+    from scfframe.report.solubility import design_near, solubility_document, solubility_json
+    from scfframe.solubility import SolidFluidSystem
 
-    study = load_study(arguments.study)
+    study = with_target(load_study(arguments.study), arguments)
     result = study.solubility(stability=not arguments.no_stability)
+    solvent, solute, *cosolvents = result.components
+    system = SolidFluidSystem(study.combination, solvent, solute, cosolvents, result.binaries)
+    target, answers = study.conditions.target_solubility, None
+    if target is not None or not arguments.no_stability:
+        answers = design_near(system, result, target)
     return Outcome(
-        lambda: {"points": rows(result.to_columns()), "warnings": result.warnings},
-        lambda: Document("Solubility", [repr(result)], ()),
+        lambda: solubility_json(result, answers),
+        lambda: solubility_document(system, result, answers, arguments.out is not None),
         study.inputs,
     )

@@ -29,3 +29,24 @@ def study_from(arguments: argparse.Namespace) -> "Study":
     study = load_study(arguments.source)
     flags = {key: value for key, value in attrs.asdict(options).items() if value is not None}
     return attrs.evolve(study, data_options=attrs.evolve(study.data_options, **flags))
+
+
+def add_target(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--target",
+        metavar="Y",
+        help="find the least pressure, or cosolvent, that gives this mole fraction",
+    )
+
+
+def with_target(study: "Study", arguments: argparse.Namespace) -> "Study":
+    """`--target` wins over the study's own. A bad one is refused before any work is done."""
+    from scfframe.design import checked_target
+
+    target, where = arguments.target, "--target"
+    if target is None:
+        target, where = study.conditions.target_solubility, f"{study.where}, target_solubility"
+    if target is None:
+        return study
+    conditions = attrs.evolve(study.conditions, target_solubility=checked_target(target, where))
+    return attrs.evolve(study, conditions=conditions)

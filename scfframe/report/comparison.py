@@ -1,0 +1,217 @@
+"""What `scfframe compare` has to say about one solute, and the parts that many solutes share."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from scfframe.comparison import diagnostics
+from scfframe.comparison.diagnostics import SolubilityCandidate
+from scfframe.comparison.highlights import Highlights
+from scfframe.comparison.ranking import LEVEL_WITHIN, Comparison, Ranked
+from scfframe.fitting.results import Fit
+from scfframe.fitting.trends import trends
+from scfframe.report import fit_figures, fit_tables, measured, verdict
+from scfframe.report.design import design_blocks
+from scfframe.report.document import Block, Caution, Document, Section, Table
+from scfframe.report.heat_map import heat_map
+from scfframe.report.wording import columns_of, counted, listing, percent
+
+_LEADING_ROWS = 5
+_BRIEF = ("rank", "model", "parameters", "AARD / %", "CV AARD / %", "ΔAICc", "unstable points")
+
+
+def comparison_document(comparison: Comparison, own: Highlights, detailed: bool) -> Document:
+    """Unless it is `detailed`, it leaves out what costs time and a terminal does not show."""
+    best, effects = own.best, comparison.axis_effects()
+    candidate = best.candidate if isinstance(best.candidate, SolubilityCandidate) else None
+    consistency = candidate and diagnostics.consistency(candidate)
+    attachments, unsaved = saved_studies(own, "") if detailed else ({}, [])
+    conclusion = [
+        *verdict.solute_verdict(own),
+        *verdict.ties(own.ranking),
+        *verdict.axis_sentence(comparison, effects),
+        *skipped_sentences(comparison),
+        *(measured.outlier_caution(consistency) if consistency else ()),
+        *map(Caution, comparison.warnings),
+        *unsaved,
+    ]
+    ranking = [
+        leaders_table("best-models", own, "The leading models.", terminal=True),
+        ranking_table(own.ranking),
+        *effects_table(effects),
+        *heat_map(comparison.fits),
+    ]
+    sections, sources = [Section("Ranking", ranking)], list(comparison.fits)
+    if detailed:
+        derived = diagnostics.enthalpies(candidate) if candidate else {}
+        sources += [fit for _, fit in derived.values() if fit]
+        data = measured.data_blocks(candidate) if candidate else []
+        if consistency:
+            data.append(measured.consistency_figure(consistency))
+            sources.append(consistency.fit)
+        by_isotherm = diagnostics.isotherm_fits([entry.fit for entry in own.ranking])
+        lines, temperature = trends(by_isotherm), []
+        if lines:
+            temperature += [
+                *fit_figures.trend_figures("", by_isotherm, lines),
+                fit_tables.parameters_table("isotherm-parameters", by_isotherm),
+                fit_tables.trends_table("trends", lines),
+                *caveats_table("isotherm-caveats", by_isotherm),
+            ]
+        sections += [
+            Section("The best models", _best_models(own)),
+            Section("The data", data),
+            Section("Temperature", [*measured.enthalpy_table(derived, lines), *temperature]),
+        ]
+    sections.append(Section("Design questions", _design(own)))
+    if detailed:
+        sections += [
+            fit_tables.fitted_inputs([[fit] for fit in own.fits if fit is own.soundest_eos]),
+            Section("All models", all_models(comparison)),
+        ]
+    sections.append(Section("Caveats", _caveats(own.fits)))
+    title = f"Models of {'the solubility of ' * bool(candidate)}{best.solute}"
+    return Document(title, conclusion, sections, fit_tables.citations(sources), attachments)
+
+
+def leaders_table(name: str, own: Highlights, caption: str, terminal: bool = False) -> Table:
+    """The first few different curves, and the highlighted fits wherever they stand."""
+    leading = [entry for entry in own.ranking if not entry.tied_with][:_LEADING_ROWS]
+    listed = [_row(entry) for entry in own.ranking if entry in leading or entry.fit in own.fits]
+    columns = {key: [row[key] for row in listed] for key in _BRIEF}
+    if not any(columns["unstable points"]):
+        del columns["unstable points"]
+    return Table(name, caption, columns, terminal)
+
+
+def ranking_table(ranking: Sequence[Ranked]) -> Table:
+    several = len({entry.fit.solute for entry in ranking}) > 1
+    listed = [
+        {"solute": entry.fit.solute * several, **_row(entry), "same curve as": entry.tied_with}
+        for entry in ranking
+    ]
+    caption = (
+        "Every model, ranked by AICc, which charges for each parameter that the data determine. "
+        f"Within {LEVEL_WITHIN:g} of the best, the data cannot tell models apart. "
+        + fit_tables.DEFINITIONS
+    )
+    optional = ["solute", "unstable points", "same curve as"]
+    return Table("ranking", caption, columns_of(listed, optional), terminal=False)
+
+
+def effects_table(effects: Mapping[str, float]) -> list[Block]:
+    columns = {
+        "choice": [verdict.AXIS_NAMES.get(axis, axis) for axis in effects],
+        "effect on the AARD / percentage points": list(map(fit_tables.tidy, effects.values())),
+    }
+    caption = "How much each choice matters: the median range among fits that differ in it alone."
+    return [Table("axis-effects", caption, columns, terminal=False)] * bool(effects)
+
+
+def all_models(comparison: Comparison) -> list[Block]:
+    fits = [entry.fit for entry in comparison.ranking]
+    skipped = [
+        {"solute": s.solute, "model": s.model, "reason": s.reason} for s in comparison.skipped
+    ]
+    caption = "The models that could not be fitted."
+    return [
+        *fit_tables.equations_table(fits),
+        fit_tables.parameters_table("all-parameters", fits),
+        *caveats_table("caveats", fits),
+        *[Table("skipped", caption, columns_of(skipped), terminal=False)] * bool(skipped),
+    ]
+
+
+def caveats_table(name: str, fits: Sequence[Fit]) -> list[Block]:
+    sharers: dict[tuple[str, str], list[str]] = {}
+    for fit in fits:
+        for warning in fit.warnings:
+            label = fit.model if fit.T is None else f"{fit.T:g} K"
+            sharers.setdefault((fit.solute, warning), []).append(label)
+    several = len({fit.solute for fit in fits}) > 1
+    listed = [
+        {"solute": solute * several, "caveat": warning, "applies to": listing(labels, 3)}
+        for (solute, warning), labels in sharers.items()
+    ]
+    caption = "The assumptions and doubts behind these fits."
+    return [Table(name, caption, columns_of(listed, ["solute"]), terminal=False)] * bool(listed)
+
+
+def skipped_sentences(comparison: Comparison) -> list[str | Caution]:
+    ranked = set(comparison.solutes)
+    unranked: dict[str, list[str]] = {}
+    reasons: Counter[str] = Counter()
+    for skipped in comparison.skipped:
+        if skipped.solute in ranked:
+            reasons[skipped.reason] += 1
+        else:
+            unranked.setdefault(skipped.solute, []).append(skipped.reason)
+    sentences: list[str | Caution] = []
+    if unranked:
+        name, own = next(iter(unranked.items()))
+        which = f"For {name}, the" if len(unranked) > 1 else "The"
+        sentences.append(
+            Caution(
+                f"No model could be fitted to {listing(unranked, 8)}, so there is no ranking. "
+                f"{which} usual reason: {Counter(own).most_common(1)[0][0]}"
+            )
+        )
+    if reasons:
+        none = (
+            ""
+            if any(fit.kind == "eos" for fit in comparison.fits)
+            else ("No equation of state could be fitted. ")
+        )
+        sentences.append(
+            f"{none}Skipped: {counted(reasons.total(), 'fit')}, each listed by --out and --json. "
+            f"The usual reason: {reasons.most_common(1)[0][0]}"
+        )
+    return sentences
+
+
+def saved_studies(own: Highlights, suffix: str) -> tuple[dict[str, str], list[Caution]]:
+    """The best equation of state, and the best stable one if that is another."""
+    chosen, soundest = {"fitted": own.best_eos}, own.soundest_eos
+    if soundest and soundest is not own.best_eos and not soundest.unstable_points:
+        chosen["fitted-stable"] = soundest
+    attachments: dict[str, str] = {}
+    cautions = []
+    for stem, fit in chosen.items():
+        if fit is not None:
+            saved, failed = fit_tables.saved_study(f"{stem}{suffix}.toml", [fit], own.conditions)
+            attachments |= saved
+            cautions += failed
+    return attachments, list(dict.fromkeys(cautions))
+
+
+def _row(entry: Ranked) -> dict[str, object]:
+    scores = fit_tables.scores(entry.fit)
+    unstable = scores.pop("unstable points")
+    place = {"rank": entry.rank, "model": entry.fit.model}
+    return place | scores | {"ΔAICc": round(entry.delta_aicc, 1), "unstable points": unstable}
+
+
+def _best_models(own: Highlights) -> list[Block]:
+    # Where one fit has several roles, the first of them names its files.
+    stems = {own.soundest_eos: "stable-eos", own.best_eos: "best-eos", own.best: "best"}
+    blocks: list[Block] = [fit_figures.curves_figure(f"fit-{stems[f]}", [f]) for f in own.fits]
+    blocks.append(fit_figures.parity_figure("parity", [[fit] for fit in own.fits]))
+    for fit in own.fits:
+        if fit.parameters:
+            blocks.append(fit_tables.parameters_table(f"parameters-{stems[fit]}", [fit]))
+        blocks += fit_tables.correlation_table(f"correlation-{stems[fit]}", [fit])
+    return [*blocks, fit_tables.points_table("calculated", [own.best])]
+
+
+def _design(own: Highlights) -> list[Block]:
+    fit = own.soundest_eos
+    if own.design is None or fit is None:
+        wanted = own.conditions.target_solubility is not None
+        return [Caution("The target needs an equation of state fitted to solubilities.")] * wanted
+    blocks = design_blocks(own.design, fit.data)
+    source = f"From the stable states of {fit.model}, whose AARD is {percent(fit.aard_percent)}."
+    return [source, *blocks] if blocks else []
+
+
+def _caveats(fits: Sequence[Fit]) -> list[Block]:
+    """The conclusion has already told of unstable points and unidentifiable parameters."""
+    return [*map(Caution, dict.fromkeys(text for fit in fits for text in fit.regression.warnings))]

@@ -1,0 +1,55 @@
+"""Figures of one panel, a journal column wide, or of several across a page."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+    import matplotlib.figure
+
+MOST_PANELS = 6
+Y_LABEL = "Mole fraction $y$"
+P_LABEL = "$P$ / MPa"
+DENSITY_LABEL = "Solvent density $ρ$ / kg m⁻³"
+
+
+def panel_size(count: int) -> tuple[float, float]:
+    return (3.5, 2.9) if count == 1 else (7.0, 0.7 + 2.0 * _shape(count)[0])
+
+
+def panels(
+    figure: "matplotlib.figure.Figure", count: int, xlabel: str, ylabel: str
+) -> list["matplotlib.axes.Axes"]:
+    """Panels that share their vertical axis."""
+    rows, columns = _shape(count)
+    every = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
+    for place, axes in enumerate(every):
+        if place >= count:
+            axes.remove()
+            continue
+        axes.set_xlabel(xlabel * (place + columns >= count))
+        axes.set_ylabel(ylabel * (place % columns == 0))
+    return every[:count]
+
+
+def legend(figure: "matplotlib.figure.Figure", every: Sequence["matplotlib.axes.Axes"]) -> None:
+    """One legend above all panels, where it cannot hide a point."""
+    handles: dict[str, Any] = {}
+    for axes in every:
+        handles |= {
+            label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+    if not handles:
+        return
+    # About seventeen characters fit in an inch, and a handle takes the room of seven.
+    fitting = int(17 * figure.get_figwidth() / (max(map(len, handles)) + 7))
+    columns = max(1, min(len(handles), fitting))
+    figure.legend(
+        handles.values(), handles, loc="outside upper center", ncols=columns, columnspacing=1.2
+    )
+
+
+def _shape(count: int) -> tuple[int, int]:
+    columns = 2 if count == 4 else min(count, 3)
+    return math.ceil(count / columns), columns

@@ -1,0 +1,50 @@
+"""Small pieces of English, and of tables, that several reports share."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+STATUS_MEANINGS = {
+    "melt": "a solute-rich liquid forms",
+    "two-fluids": "the fluid splits in two",
+    "no-solid": "the solid melts",
+    "metastable": "another solubility is more stable",
+    "failed": "the calculation fails",
+}
+
+
+def listing(items: Iterable[str], most: int = 4) -> str:
+    """ "a, b and c", without repeats, and with a count in place of those past `most`."""
+    names = list(dict.fromkeys(items))
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def span(values: Iterable[float], form: str = ".3g") -> str:
+    """ "1.2 to 3.4", or one number if they look the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(value, form) for value in (ordered[0], ordered[-1])))
+
+
+def percent(value: float) -> str:
+    return f"{value:.1f} %" if 0.1 <= value < 1e4 else f"{value:.2g} %"
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """For a table that should not suggest more precision than there is."""
+    return float(f"{value:.{digits}g}") if math.isfinite(value) else value
+
+
+def fluid_name(cosolvent: str, fraction: float) -> str:
+    return f"{100 * fraction:.4g} mol % {cosolvent}" if cosolvent else "no cosolvent"
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]], optional: Sequence[str] = ()) -> dict[str, Any]:
+    """Rows as a table's columns. An `optional` one is left out if it is empty throughout."""
+    columns = {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
+    return {key: cells for key, cells in columns.items() if key not in optional or any(cells)}
