@@ -358,7 +358,7 @@ def _warnings(
             for name, x in tops.items()
             if x.max(initial=0) < MOST_COSOLVENT
         ]
-        warnings += [f"The sweeps are extrapolated beyond the data ({', '.join(limits)})."] * bool(
+        warnings += [f"The cosolvent sweeps go beyond the data ({', '.join(limits)})."] * bool(
             limits
         )
     if outside := sum(bool(answer.extrapolated) for answer in answers):

@@ -3,19 +3,22 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+import attrs
+
 from scfframe.comparison import diagnostics
 from scfframe.comparison.diagnostics import SolubilityCandidate
 from scfframe.comparison.highlights import Highlights
-from scfframe.comparison.ranking import LEVEL_WITHIN, Comparison, Ranked
+from scfframe.comparison.ranking import LEVEL_WITHIN, Comparison, Ranked, Skipped
 from scfframe.fitting.results import Fit
 from scfframe.fitting.trends import trends
 from scfframe.report import fit_figures, fit_tables, measured, verdict
-from scfframe.report.design import design_blocks
+from scfframe.report.design import UNUSED_TARGET, design_blocks
 from scfframe.report.document import Block, Caution, Document, Section, Table
 from scfframe.report.heat_map import heat_map
 from scfframe.report.wording import columns_of, counted, listing, percent
 
 _LEADING_ROWS = 5
+_LEADERS_CAPTION = "The leading models. Fitted parameters are in brackets; CV is cross-validated."
 _BRIEF = ("rank", "model", "parameters", "AARD / %", "CV AARD / %", "ΔAICc", "unstable points")
 
 
@@ -35,7 +38,7 @@ def comparison_document(comparison: Comparison, own: Highlights, detailed: bool)
         *unsaved,
     ]
     ranking = [
-        leaders_table("best-models", own, "The leading models.", terminal=True),
+        leaders_table("best-models", own, _LEADERS_CAPTION, terminal=True),
         ranking_table(own.ranking),
         *effects_table(effects),
         *heat_map(comparison.fits),
@@ -65,10 +68,10 @@ def comparison_document(comparison: Comparison, own: Highlights, detailed: bool)
     sections.append(Section("Design questions", _design(own)))
     if detailed:
         sections += [
-            fit_tables.fitted_inputs([[fit] for fit in own.fits if fit is own.soundest_eos]),
+            Section("Inputs", _inputs(own)),
             Section("All models", all_models(comparison)),
         ]
-    sections.append(Section("Caveats", _caveats(own.fits)))
+    sections.append(Section("Caveats", _caveats(own)))
     title = f"Models of {'the solubility of ' * bool(candidate)}{best.solute}"
     return Document(title, conclusion, sections, fit_tables.citations(sources), attachments)
 
@@ -77,10 +80,7 @@ def leaders_table(name: str, own: Highlights, caption: str, terminal: bool = Fal
     """The first few different curves, and the highlighted fits wherever they stand."""
     leading = [entry for entry in own.ranking if not entry.tied_with][:_LEADING_ROWS]
     listed = [_row(entry) for entry in own.ranking if entry in leading or entry.fit in own.fits]
-    columns = {key: [row[key] for row in listed] for key in _BRIEF}
-    if not any(columns["unstable points"]):
-        del columns["unstable points"]
-    return Table(name, caption, columns, terminal)
+    return Table(name, caption, fit_tables.brief(columns_of(listed), _BRIEF), terminal)
 
 
 def ranking_table(ranking: Sequence[Ranked]) -> Table:
@@ -137,35 +137,40 @@ def caveats_table(name: str, fits: Sequence[Fit]) -> list[Block]:
 
 
 def skipped_sentences(comparison: Comparison) -> list[str | Caution]:
-    ranked = set(comparison.solutes)
-    unranked: dict[str, list[str]] = {}
-    reasons: Counter[str] = Counter()
-    for skipped in comparison.skipped:
-        if skipped.solute in ranked:
-            reasons[skipped.reason] += 1
+    """Solutes with no ranking, or none with an equation of state; then any other skipped fits."""
+    ranked, with_eos = (
+        set(comparison.solutes),
+        {f.solute for f in comparison.fits if f.kind == "eos"},
+    )
+    unranked, without_eos, others = [], [], []
+    for each in comparison.skipped:
+        if each.solute not in ranked:
+            unranked.append(each)
+        elif each.solute not in with_eos and " + " in each.model:
+            without_eos.append(each)
         else:
-            unranked.setdefault(skipped.solute, []).append(skipped.reason)
-    sentences: list[str | Caution] = []
-    if unranked:
-        name, own = next(iter(unranked.items()))
-        which = f"For {name}, the" if len(unranked) > 1 else "The"
-        sentences.append(
-            Caution(
-                f"No model could be fitted to {listing(unranked, 8)}, so there is no ranking. "
-                f"{which} usual reason: {Counter(own).most_common(1)[0][0]}"
-            )
+            others.append(each)
+    # A correlation needs least, so its reason says most about a solute with no ranking.
+    unranked = [each for each in unranked if " + " not in each.model] or unranked
+    sentences: list[str | Caution] = [
+        Caution(
+            f"No {what} could be fitted to {listing((s.solute for s in own), 8)}{so}. {_why(own)}"
         )
-    if reasons:
-        none = (
-            ""
-            if any(fit.kind == "eos" for fit in comparison.fits)
-            else ("No equation of state could be fitted. ")
+        for what, so, own in (
+            ("model", ", so there is no ranking", unranked),
+            ("equation of state", "", without_eos),
         )
-        sentences.append(
-            f"{none}Skipped: {counted(reasons.total(), 'fit')}, each listed by --out and --json. "
-            f"The usual reason: {reasons.most_common(1)[0][0]}"
-        )
+        if own
+    ]
+    if others:
+        reason = _why(others).partition(". ")[0].removesuffix(".")
+        count = counted(len(others), "fit")
+        sentences.append(f"Skipped: {count}, listed by --out and --json. {reason}.")
     return sentences
+
+
+def _why(skipped: Sequence[Skipped]) -> str:
+    return f"The usual reason: {Counter(each.reason for each in skipped).most_common(1)[0][0]}"
 
 
 def saved_studies(own: Highlights, suffix: str) -> tuple[dict[str, str], list[Caution]]:
@@ -187,11 +192,11 @@ def _row(entry: Ranked) -> dict[str, object]:
     scores = fit_tables.scores(entry.fit)
     unstable = scores.pop("unstable points")
     place = {"rank": entry.rank, "model": entry.fit.model}
-    return place | scores | {"ΔAICc": round(entry.delta_aicc, 1), "unstable points": unstable}
+    return place | scores | {"ΔAICc": entry.delta_aicc, "unstable points": unstable}
 
 
 def _best_models(own: Highlights) -> list[Block]:
-    # Where one fit has several roles, the first of them names its files.
+    # Where one fit has several roles, the highest of them names its files.
     stems = {own.soundest_eos: "stable-eos", own.best_eos: "best-eos", own.best: "best"}
     blocks: list[Block] = [fit_figures.curves_figure(f"fit-{stems[f]}", [f]) for f in own.fits]
     blocks.append(fit_figures.parity_figure("parity", [[fit] for fit in own.fits]))
@@ -202,16 +207,35 @@ def _best_models(own: Highlights) -> list[Block]:
     return [*blocks, fit_tables.points_table("calculated", [own.best])]
 
 
+def _inputs(own: Highlights) -> list[Block]:
+    return [
+        attrs.evolve(
+            table,
+            name=table.name + "-stable-eos" * (fit is not own.best_eos),
+            caption=f"{table.caption.removesuffix('.')} of {fit.model}.",
+        )
+        for fit in own.fits
+        for table in fit_tables.fitted_inputs([[fit]]).blocks
+        if isinstance(table, Table)
+    ]
+
+
 def _design(own: Highlights) -> list[Block]:
     fit = own.soundest_eos
     if own.design is None or fit is None:
-        wanted = own.conditions.target_solubility is not None
-        return [Caution("The target needs an equation of state fitted to solubilities.")] * wanted
+        return [UNUSED_TARGET] * (own.conditions.target_solubility is not None)
     blocks = design_blocks(own.design, fit.data)
     source = f"From the stable states of {fit.model}, whose AARD is {percent(fit.aard_percent)}."
     return [source, *blocks] if blocks else []
 
 
-def _caveats(fits: Sequence[Fit]) -> list[Block]:
+def _caveats(own: Highlights) -> list[Block]:
     """The conclusion has already told of unstable points and unidentifiable parameters."""
-    return [*map(Caution, dict.fromkeys(text for fit in fits for text in fit.regression.warnings))]
+    ranks: dict[str, list[str]] = {}
+    for entry in own.ranking:
+        for text in entry.fit.regression.warnings if entry.fit in own.fits else ():
+            ranks.setdefault(text, []).append(str(entry.rank))
+    return [
+        Caution(f"Rank{'s' * (len(places) > 1)} {listing(places)}: {text}")
+        for text, places in ranks.items()
+    ]

@@ -14,12 +14,13 @@ from scfframe.report import style
 from scfframe.report.document import Block, Caution, Figure, Table
 from scfframe.report.json_text import rows
 from scfframe.report.panels import MOST_PANELS, Y_LABEL, legend, panel_size, panels
-from scfframe.report.wording import STATUS_MEANINGS, columns_of, fluid_name, rounded, span
+from scfframe.report.wording import STATUS_MEANINGS, columns_of, fluid_name, listing, rounded, span
 from scfframe.temperature_tables import ISOTHERM_WIDTH
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
+UNUSED_TARGET = Caution("The target needs an equation of state fitted to solubilities.")
 _OPTIONAL = ("cosolvent", "extrapolated")
 
 
@@ -125,12 +126,25 @@ def _sweep_blocks(sweeps: Sequence[Sweep], measured: SolubilityData | None) -> l
     if stretches:
         caption += " Bars at the foot mark two fluids, or no solid, in the colour of the isotherm."
     draw = functools.partial(_draw_sweeps, sweeps, names, measured)
-    blocks: list[Block] = [Figure("cosolvent-sweep", caption, draw, panel_size(len(names)))]
+    blocks: list[Block] = [
+        _sweep_sentence(sweeps),
+        Figure("cosolvent-sweep", caption, draw, panel_size(len(names))),
+    ]
     if stretches:
         caption = "Stretches of the sweeps where the solid is not beside one solvent-rich fluid."
         blocks.append(Table("two-phase-stretches", caption, columns_of(stretches), terminal=False))
     caption = "The points of the sweeps. The cosolvent fraction is solute-free."
     return [*blocks, Table("cosolvent-sweep-points", caption, columns_of(points), terminal=False)]
+
+
+def _sweep_sentence(sweeps: Sequence[Sweep]) -> str:
+    scope = f"At {sweeps[0].P / 1e6:g} MPa, from 0 to {100 * MOST_COSOLVENT:g} mol % of cosolvent"
+    broken = [sweep for sweep in sweeps if sweep.stretches]
+    if not broken:
+        return f"{scope}, the model keeps the solid beside one fluid."
+    events = (STATUS_MEANINGS.get(s, s) for sweep in broken for _, _, s in sweep.stretches)
+    names = listing(sweep.cosolvent for sweep in broken)
+    return f"{scope}, there are stretches with {names} where {listing(events, word='or')}."
 
 
 def _draw_sweeps(

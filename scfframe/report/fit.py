@@ -14,7 +14,7 @@ from scfframe.fitting.trends import trends
 from scfframe.measurements import VLEData
 from scfframe.report import fit_figures, fit_tables, measured, verdict
 from scfframe.report.comparison import caveats_table
-from scfframe.report.design import design_blocks, design_tables
+from scfframe.report.design import UNUSED_TARGET, design_blocks, design_tables
 from scfframe.report.document import Block, Caution, Document, Section, Table
 from scfframe.report.many_solutes import MOST_DRAWN, few_cautions
 from scfframe.report.wording import columns_of, counted, listing, percent
@@ -44,9 +44,10 @@ def fit_document(
     else:
         [(subject, fits)] = groups.items()
         conclusion, sections = _conclusion(fits), _one(fits, designs.get(subject), detailed)
+    unused = [UNUSED_TARGET] * (conditions.target_solubility is not None and not designs)
     return Document(
         f"Fit of {subject}",
-        [*conclusion, *few_cautions(result.warnings), *unsaved],
+        [*conclusion, *few_cautions(result.warnings), *unsaved, *unused],
         sections,
         fit_tables.citations(result.fits),
         attachments,
@@ -69,7 +70,7 @@ def _conclusion(fits: Sequence[Fit]) -> list[str | Caution]:
     if any(fit.unstable_points for fit in fits):
         sentences.append(Caution(f"The fit {verdict.instability(fits)}"))
     elif first.regression.statuses:
-        sentences.insert(1, "The fit is the model's stable state at every point.")
+        sentences.insert(1, "The fit is a stable state at every point.")
     places: dict[str, list[str]] = {}
     for fit in fits:
         for warning in fit.regression.warnings:
@@ -132,9 +133,7 @@ def _scores_tables(fits: Sequence[Fit]) -> list[Block]:
     ]
     optional = ["solute", "T / K", "unstable points"]
     columns = columns_of(listed, optional)
-    if all(math.isnan(fit.cv_aard_percent) for fit in fits):
-        del columns["CV AARD / %"]
-    brief = {key: columns[key] for key in _BRIEF if key in columns}
+    brief = fit_tables.brief(columns, _BRIEF)
     return [
         *[Table("errors", "The errors of each fit.", brief)] * (len(fits) > 1),
         Table("scores", f"All scores. {fit_tables.DEFINITIONS}", columns, terminal=False),
@@ -150,7 +149,7 @@ def _many_conclusion(groups: Mapping[str, Sequence[Fit]], noun: str) -> list[str
     if loose := [name for name, fits in groups.items() if any(f.unidentifiable for f in fits)]:
         sentences.append(Caution(f"The data do not determine some parameters of {listing(loose)}."))
     if unstable := [name for name, fits in groups.items() if any(f.unstable_points for f in fits)]:
-        text = f"The fit is not the model's stable state at some points of {listing(unstable)}."
+        text = f"The fit is not a stable state at some points of {listing(unstable)}."
         sentences.append(Caution(text))
     flag = "--solvent" if noun == "pair" else "--solute"
     hint = f"For the full report on one {noun}, with its caveats, add {flag} NAME."

@@ -13,7 +13,7 @@ from scfframe.fitting.trends import Trend
 from scfframe.measurements import VLEData
 from scfframe.report import style
 from scfframe.report.document import Figure
-from scfframe.report.panels import P_LABEL, Y_LABEL, legend, panel_size, panels
+from scfframe.report.panels import P_LABEL, Y_LABEL, legend, panel_size, panels, sparse_ticks
 from scfframe.report.series import Series
 from scfframe.report.wording import percent
 
@@ -55,7 +55,8 @@ def parity_figure(name: str, models: Sequence[Sequence[Fit]]) -> Figure:
     against = "x" if isinstance(models[0][0].data, VLEData) else "pressure"
     caption = (
         f"Calculated against measured values (left), and their deviations against {against} "
-        "(right). A pattern in the deviations means that the model misses a real trend."
+        "(right), as (calculated − measured) / measured. A pattern in them is a trend that the "
+        "model misses."
     )
     return Figure(name, caption, functools.partial(_draw_parity, models), (7.0, 3.3))
 
@@ -144,7 +145,8 @@ def _draw_parity(models: Sequence[Sequence[Fit]], figure: "matplotlib.figure.Fig
     parity.plot(ends, ends, color=style.GREY, linewidth=0.6, zorder=0)
     parity.set(xlim=ends, ylim=ends)
     residuals.axhline(0, color=style.GREY, linewidth=0.6, zorder=0)
-    residuals.set(xlabel=_abscissa_label(data), ylabel="(Calculated − measured) / measured, %")
+    residuals.set(xlabel=_abscissa_label(data), ylabel="Deviation / %")
+    sparse_ticks(residuals)
     legend(figure, [parity])
 
 
@@ -166,7 +168,7 @@ def _draw_trends(
         if trend.enthalpy is not None:
             x, line = 1e3 / T, np.exp(trend.a.value + trend.b.value / T)
             label = f"$ΔH$ = {trend.enthalpy.value / 1e3:.1f} kJ/mol"
-        label += f", $R²$ = {trend.r_squared:.3f}" * bool(np.isfinite(trend.r_squared))
+        label += f", $R²$ = {trend.r_squared:.4f}" * bool(np.isfinite(trend.r_squared))
         axes.errorbar(
             x, value, [value - low, high - value], linestyle="none", elinewidth=0.7, **look
         )
@@ -176,4 +178,5 @@ def _draw_trends(
         axes.set(xlabel="1000 K / $T$", ylabel="Sublimation pressure / Pa", yscale="log")
     else:
         axes.set(xlabel="$T$ / K", ylabel="Binary parameter")
+    sparse_ticks(axes)
     legend(figure, [axes])

@@ -1,7 +1,7 @@
 """Fits in tables: their parameters, points, trends, inputs and sources."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,19 +31,32 @@ DEFINITIONS = (
 def scores(fit: Fit) -> dict[str, Any]:
     return {
         "parameters": fit.n_parameters,
-        "AARD / %": tidy(fit.aard_percent),
-        "CV AARD / %": tidy(fit.cv_aard_percent),
-        "AVERR / %": tidy(fit.averr_percent),
-        "RMSE (log₁₀)": round(fit.rmse_log10, 4),
-        "adjusted R²": round(fit.adjusted_r2, 4),
-        "AICc": round(fit.aicc, 1),
+        "AARD / %": fit.aard_percent,
+        "CV AARD / %": fit.cv_aard_percent,
+        "AVERR / %": fit.averr_percent,
+        "RMSE (log₁₀)": fit.rmse_log10,
+        "adjusted R²": fit.adjusted_r2,
+        "AICc": fit.aicc,
         "unstable points": len(fit.unstable_points) if fit.regression.statuses else None,
     }
 
 
 def tidy(percentage: float) -> float:
-    """To two decimals, so that the errors in a column line up. JSON has every digit."""
-    return round(percentage, 2) if percentage < 1e3 else rounded(percentage)
+    """To two decimals, so that the errors in a column line up."""
+    return round(percentage, 2) + 0.0 if percentage < 1e3 else rounded(percentage)
+
+
+def brief(columns: Mapping[str, Sequence[Any]], headings: Sequence[str]) -> dict[str, Any]:
+    """A summary of a table of scores: those of `headings` that hold anything, rounded."""
+    kept = {key: columns[key] for key in headings if key in columns}
+    if not any(kept.get("unstable points", ())):
+        kept.pop("unstable points", None)
+    if all(math.isnan(value) for value in kept["CV AARD / %"]):
+        del kept["CV AARD / %"]
+    return {
+        key: list(map(tidy, cells)) if key.endswith(("%", "AICc")) else cells
+        for key, cells in kept.items()
+    }
 
 
 def parameters_table(name: str, fits: Sequence[Fit], terminal: bool = False) -> Table:
@@ -51,8 +64,8 @@ def parameters_table(name: str, fits: Sequence[Fit], terminal: bool = False) -> 
     varies = {key: len({getattr(fit, key) for fit in fits}) > 1 for key in ("solute", "model")}
     listed = [
         {key: getattr(fit, key) for key in varies if varies[key]}
-        | {"T / K": fit.T, "parameter": parameter, "value": estimate.value}
-        | _uncertainty(estimate)
+        | {"T / K": fit.T, "parameter": parameter, "value": _value(fit, estimate)}
+        | {"standard error": estimate.stderr, "low": estimate.low, "high": estimate.high}
         | {"unit": estimate.unit}
         | {"note": "unidentifiable" * any(parameter in group for group in fit.unidentifiable)}
         for fit in fits
@@ -72,10 +85,11 @@ def parameters_table(name: str, fits: Sequence[Fit], terminal: bool = False) -> 
 def correlation_table(name: str, fits: Sequence[Fit]) -> list[Block]:
     """One model's correlation matrix; those of separate isotherms stand one below another."""
     names = distinct([name for fit in fits for name in fit.parameters])
+    numbers = {name: str(number) for number, name in enumerate(names, start=1)}
     listed = [
-        {"T / K": fit.T, "parameter": parameter}
-        | dict.fromkeys(names)
-        | dict(zip(fit.parameters, row.round(3).tolist(), strict=True))
+        {"T / K": fit.T, "no.": numbers[parameter], "parameter": parameter}
+        | dict.fromkeys(numbers.values())
+        | dict(zip(map(numbers.__getitem__, fit.parameters), row.round(3) + 0.0, strict=True))
         for fit in fits
         for parameter, row in zip(fit.parameters, fit.correlation, strict=True)
     ]
@@ -110,14 +124,15 @@ def trends_table(name: str, trends: Sequence[Trend], terminal: bool = False) -> 
             "parameter": trend.parameter,
             "line": "a + b T" if trend.enthalpy is None else "ln(P / Pa) = a + b / T",
             "a": trend.a.value,
-            "standard error of a": rounded(trend.a.stderr, 2),
+            "standard error of a": trend.a.stderr,
             "b": trend.b.value,
-            "standard error of b": rounded(trend.b.stderr, 2),
-            "R²": round(trend.r_squared, 4),
+            "standard error of b": trend.b.stderr,
+            "R²": trend.r_squared,
         }
         for trend in trends
     ]
-    caption = "Straight lines through the isotherms' values, with T in K."
+    caption = "Straight lines through the isotherms' values, with T in K. Their errors show only"
+    caption += " the scatter about the line, not the uncertainty of each value."
     if any(math.isnan(trend.a.stderr) for trend in trends):
         caption += " Two isotherms give no errors and no R²."
     shown = terminal and ["parameter", "line", "a", "b", "R²"]
@@ -180,9 +195,6 @@ def citations(fits: Sequence[Fit]) -> list[str]:
     return list(dict.fromkeys(filter(None, found)))
 
 
-def _uncertainty(estimate: Estimate) -> dict[str, float]:
-    return {
-        "standard error": rounded(estimate.stderr, 2),
-        "low": estimate.low,
-        "high": estimate.high,
-    }
+def _value(fit: Fit, estimate: Estimate) -> float:
+    """A correlation's terms nearly cancel, so it needs six digits where a table would show four."""
+    return rounded(estimate.value, 6) if fit.kind == "correlation" else estimate.value

@@ -25,7 +25,7 @@ def many_solutes_document(
     is_vle = isinstance(every[0].best.data, VLEData)
     noun, flag = ("pair", "--solvent") if is_vle else ("solute", "--solute")
     effects, overall = comparison.axis_effects(), comparison.overall
-    hint = f"For the full report on one {noun}, run the same command with {flag} NAME."
+    hint = f"For the full report on one {noun}, with its caveats, add {flag} NAME."
     if detailed and len(every) > MOST_DRAWN:
         hint = f"Only the first {MOST_DRAWN} {noun}s have a figure here. {hint}"
     conclusion = [
@@ -79,20 +79,20 @@ def _overall_verdict(
     first_eos = next((row for row in overall if row.kind == "eos"), overall[0])
     if first_eos is not overall[0]:
         text += f" Among the equations of state it goes to {record(first_eos)}"
-    medians = [f"{percent(statistics.median(o.best.aard_percent for o in every))} for any model"]
+    median = percent(statistics.median(own.best.aard_percent for own in every))
     fits = [own.best_eos for own in every if own.best_eos]
     if fits and any(own.best.kind != "eos" for own in every):
-        median = statistics.median(fit.aard_percent for fit in fits)
-        medians.append(f"{percent(median)} for an equation of state")
+        of_eos = percent(statistics.median(fit.aard_percent for fit in fits))
+        median += f", or {of_eos} with equations of state alone"
     sentences: list[str | Caution] = [
         text,
-        f"With the best choice for each {noun}, the median AARD is {listing(medians)}.",
+        f"With the best choice for each {noun}, the median AARD is {median}.",
     ]
     if unstable := sum(bool(fit.unstable_points) for fit in fits):
         lost = sum(bool(own.soundest_eos and own.soundest_eos.unstable_points) for own in every)
         text = (
             f"For {unstable:,} of {counted(len(fits), noun)}, the best equation of state's fit is "
-            f"not its stable state at every point. For {unstable - lost:,} of those, another's is."
+            f"not a stable state at every point. For {unstable - lost:,} of those, another's is."
         )
         sentences.append(Caution(text))
     if loose := [own.best.solute for own in every if any(f.unidentifiable for f in own.fits)]:

@@ -121,6 +121,8 @@ def enthalpy_table(
         "Apparent enthalpies, with 95 % intervals. They are slopes of fitted models against 1/T, "
         "not calorimetric values. The correlations are fitted to the cosolvent-free points."
     )
+    if any(trend.enthalpy for trend in trends):
+        caption += " That of sublimation trades against the slope of k, which its interval omits."
     return [Table("enthalpies", caption, columns_of(listed), terminal=False)] * bool(listed)
 
 

@@ -28,9 +28,15 @@ def panels(
         if place >= count:
             axes.remove()
             continue
+        sparse_ticks(axes)
         axes.set_xlabel(xlabel * (place + columns >= count))
         axes.set_ylabel(ylabel * (place % columns == 0))
     return every[:count]
+
+
+def sparse_ticks(axes: "matplotlib.axes.Axes") -> None:
+    """Round numbers along the horizontal axis, with room between them."""
+    axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
 
 
 def legend(figure: "matplotlib.figure.Figure", every: Sequence["matplotlib.axes.Axes"]) -> None:

@@ -32,13 +32,14 @@ def solute_verdict(own: Highlights) -> list[str | Caution]:
     if len(own.ranking) == 1:
         opening = f"Only {best.model} could be fitted: {errors(best)}."
     verdict: list[str | Caution] = [" ".join(filter(None, [opening, _rivals(own.ranking)]))]
-    verdict += [*_prediction(own), *_equation_of_state(own)]
+    verdict += [*_equation_of_state(own), *_prediction(own)]
     if best.aard_percent > _POOR_AARD:
         verdict.append(Caution("Even the best model fits poorly. Check the data and their units."))
+    doubts: dict[str, list[str]] = {}
     for fit in own.fits:
         if fit.unidentifiable:
-            verdict.append(Caution(f"In {fit.model}, {unidentifiable([fit])}"))
-    return verdict
+            doubts.setdefault(unidentifiable([fit]), []).append(fit.model)
+    return verdict + [Caution(f"In {listing(models)}, {text}") for text, models in doubts.items()]
 
 
 def errors(fit: Fit) -> str:
@@ -61,10 +62,11 @@ def unidentifiable(fits: Sequence[Fit]) -> str:
 def instability(fits: Sequence[Fit]) -> str:
     """The rest of a sentence about one model, given by its fits."""
     statuses = Counter(status for fit in fits for status in fit.unstable_points.values())
-    reasons = listing(STATUS_MEANINGS.get(status, status) for status, _ in statuses.most_common())
+    meanings = (STATUS_MEANINGS.get(status, status) for status, _ in statuses.most_common())
+    reasons = listing(meanings, word="or")
     text = (
-        f"is not the model's stable state at {statuses.total():,} of "
-        f"{sum(fit.n_points for fit in fits):,} points: there, {reasons}."
+        f"is not a stable state at {statuses.total():,} of "
+        f"{sum(fit.n_points for fit in fits):,} points, where {reasons}."
     )
     fitted_curve = any("_pressure" in name for fit in fits for name in fit.parameters)
     if fitted_curve and any(_melts_too_soon(fit) for fit in fits):
@@ -75,27 +77,30 @@ def instability(fits: Sequence[Fit]) -> str:
 def ties(ranking: Sequence[Ranked]) -> list[str]:
     """About the models that give the very same curve."""
     by_name = {(entry.fit.solute, entry.fit.model): entry.fit for entry in ranking}
-    pairs = [(by_name[e.fit.solute, e.tied_with], e.fit) for e in ranking if e.tied_with]
-    differences: dict[bool, list[str]] = {True: [], False: []}
-    for first, second in pairs:
+    rules, others = [], []
+    for entry in (entry for entry in ranking if entry.tied_with):
+        first, second = by_name[entry.fit.solute, entry.tied_with or ""], entry.fit
         a, b = first.candidate.axes, second.candidate.axes
-        changed = [key for key in a if a[key] != b.get(key)] if a and b else []
+        changed = [key for key in a if a[key] != b[key]] if a and b else []
         if not changed:
-            differences[False].append(f"{first.model} with {second.model}")
+            others.append(f"{first.model} = {second.model}")
         elif len(changed) == 1:
-            names = sorted(axes[changed[0]] for axes in (a, b))
-            if changed == ["parameters"]:
-                names = [f"[{name}]" for name in names]
-            is_rule = changed == ["mixing"] and "k" in a["parameters"].split(", ")
-            differences[is_rule].append((" and " if is_rule else " with ").join(names))
+            [axis] = changed
+            names = sorted([a[axis], b[axis]])
+            if axis == "mixing" and "k" in a["parameters"].split(", "):
+                rules.append(" and ".join(names))
+            else:
+                others.append(f"{AXIS_NAMES.get(axis, axis)} {' = '.join(map(repr, names))}")
     sentences = [
-        f"The {rules} rules tie when k is fitted: k absorbs their difference, so the data cannot "
-        "favour either."
-        for rules in dict.fromkeys(differences[True])
+        f"The {pair} rules tie when k is fitted: k absorbs their "
+        "difference, so the data cannot favour either."
+        for pair in dict.fromkeys(rules)
     ]
-    if differences[False]:
-        also = "Other exact ties" if sentences else "Exact ties, which share a rank"
-        sentences.append(f"{also}: {listing(differences[False], 3)}.")
+    if named := list(dict.fromkeys(others)):
+        sentences.append(
+            f"{'Other' if rules else 'Some'} fits give the very same curve, and share a rank: "
+            f"{'; '.join(named[:3])}{'; and more' * (len(named) > 3)}."
+        )
     return [" ".join(sentences)] * bool(sentences)
 
 
@@ -113,14 +118,21 @@ def axis_sentence(comparison: Comparison, effects: Mapping[str, float]) -> list[
         verb = "about as much as" if low >= _CLEARLY_LESS * high else verb
         text += f" So the property estimator matters {verb} the equation of state."
     elif "estimator" not in effects:
-        solutes = [
-            f.candidate.solute for f in comparison.fits if isinstance(f.candidate, EosCandidate)
-        ]
-        if any(p.origin == "estimated" for c in solutes for p in c.properties.values()):
-            text += " Only one set of estimated properties was tried, so their effect is not known."
-        elif solutes:
-            text += " No property was estimated, so the estimator plays no part."
+        text += _unvaried_estimates(comparison)
     return [text]
+
+
+def _unvaried_estimates(comparison: Comparison) -> str:
+    solutes = [f.candidate.solute for f in comparison.fits if isinstance(f.candidate, EosCandidate)]
+    estimated = [
+        name
+        for solute in solutes
+        for name, known in solute.properties.items()
+        if known.origin == "estimated" and not name.endswith("groups")
+    ]
+    if estimated:
+        return f" The estimator of {listing(estimated)} was not varied."
+    return " No property was estimated, so the estimator plays no part." * bool(solutes)
 
 
 def _rivals(ranking: Sequence[Ranked]) -> str:
@@ -146,11 +158,14 @@ def _prediction(own: Highlights) -> list[str]:
     if not checked:
         return ["No model can predict one of these isotherms from the rest."]
     safest = min(checked, key=lambda fit: round(fit.cv_aard_percent, 3))
-    text = f"{safest.model} ({percent(safest.cv_aard_percent)})"
+    doubt = ", though not from stable states" * bool(safest.unstable_points)
+    text = f"{safest.model} ({percent(safest.cv_aard_percent)}{doubt})"
     if math.isnan(best.cv_aard_percent):
-        return [f"It cannot predict an isotherm from the rest. The best at that is {text}."]
+        return [
+            f"{best.model} cannot predict an isotherm from the rest. The best at that is {text}."
+        ]
     if safest.cv_aard_percent < _CLEARLY_LESS * best.cv_aard_percent:
-        return [f"An isotherm that is left out is predicted better by {text}."]
+        return [f"An isotherm that is left out is predicted best by {text}."]
     return []
 
 
@@ -159,14 +174,13 @@ def _equation_of_state(own: Highlights) -> list[str | Caution]:
     if best is None or soundest is None:
         return []
     named = f"The best equation of state is {best.model}: {errors(best)}."
-    if not best.unstable_points:
-        stable = "Its fit is the model's stable state at every point." * bool(
-            best.regression.statuses
-        )
-        text = stable if best is own.best else f"{named} {stable}".strip()
-        return [text] if text else []
     verdict: list[str | Caution] = [] if best is own.best else [named]
-    verdict.append(Caution(f"The fit of {best.model} {instability([best])}"))
+    whose = "The best model's fit" if best is own.best else "That fit"
+    if not best.regression.statuses:
+        return verdict
+    if not best.unstable_points:
+        return [*verdict, f"{whose} is a stable state at every point."]
+    verdict.append(Caution(f"{whose} {instability([best])}"))
     if not soundest.unstable_points:
         stable = f"The best equation of state that is stable at every point is {soundest.model}"
         return [*verdict, f"{stable}: {errors(soundest)}."]

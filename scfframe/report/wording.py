@@ -13,12 +13,12 @@ STATUS_MEANINGS = {
 }
 
 
-def listing(items: Iterable[str], most: int = 4) -> str:
-    """ "a, b and c", without repeats, and with a count in place of those past `most`."""
+def listing(items: Iterable[str], most: int = 4, word: str = "and") -> str:
+    """As in "a, b and c": without repeats, and with a count in place of those past `most`."""
     names = list(dict.fromkeys(items))
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def counted(count: int, noun: str) -> str:
@@ -26,7 +26,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def span(values: Iterable[float], form: str = ".3g") -> str:
-    """ "1.2 to 3.4", or one number if they look the same."""
+    """As in "1.2 to 3.4", or one number if they look the same."""
     ordered = sorted(values)
     return " to ".join(dict.fromkeys(format(value, form) for value in (ordered[0], ordered[-1])))
 
