@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule, PropertyEstimator
     from scfframe.parameters import Binary, TemperatureFunction
     from scfframe.readers import DataOptions, read_data
-    from scfframe.registry import hookimpl, register
+    from scfframe.registry import available_models, hookimpl, register
     from scfframe.study.spec import CompareOptions, Conditions
     from scfframe.system import Combination
 
@@ -30,7 +30,7 @@ _HOMES = {
     "interfaces": ("EoS", "EquilibriumSolver", "MixingRule", "PropertyEstimator"),
     "parameters": ("Binary", "TemperatureFunction"),
     "readers": ("DataOptions", "read_data"),
-    "registry": ("hookimpl", "register"),
+    "registry": ("available_models", "hookimpl", "register"),
     "study.spec": ("CompareOptions", "Conditions"),
     "system": ("Combination",),
 }
@@ -51,6 +51,7 @@ __all__ = [
     "TabulatedCurve",
     "TemperatureFunction",
     "__version__",
+    "available_models",
     "hookimpl",
     "load_study",
     "read_data",

@@ -116,10 +116,10 @@ class Study(StudySpec):
         """The solubility from the structure, with a 90 % band, calibrated to any data."""
         from scfframe.prediction import predict
 
-        T, P, fractions = self._complete(T, P, None, fractions_optional=True)
-        amounts = fractions.values() if isinstance(fractions, Mapping) else [fractions]
-        if any(np.any(amount) for amount in amounts):
+        own = self.conditions.cosolvent_fraction
+        if any(map(np.any, own.values() if isinstance(own, Mapping) else [own])):
             raise InputError(f"{self.where}: predict is for the pure solvent, with no cosolvent.")
+        T, P, _ = self._complete(T, P, 0.0)
         solvent, solute, *_ = self._components
         if self.data is None:
             return predict(solute, solvent, T, P)
@@ -201,14 +201,14 @@ class Study(StudySpec):
         except ScfframeError as error:
             raise type(error)(self.located(error)) from error
 
-    def _complete(self, T: Any, P: Any, fractions: Any, fractions_optional: bool = False) -> Any:
+    def _complete(self, T: Any, P: Any, fractions: Any) -> Any:
         """T, P and the cosolvent fractions, with the study's own for those that are None."""
         conditions, own = self.conditions, self.conditions.cosolvent_fraction
         if self.data is not None and all(v is None for v in (T, P, conditions.T, conditions.P)):
             data, names = self._subject.data, [c.name for c in self._components[2:]]
             measured = {name: data.cosolvent_fraction * (data.cosolvent == name) for name in names}
             return data.T, data.P, measured if fractions is None else fractions
-        if fractions is None and own is None and (fractions_optional or not self.cosolvent):
+        if fractions is None and own is None and not self.cosolvent:
             fractions = 0.0
         by_name = own if fractions is None else fractions
         if not isinstance(by_name, Mapping):

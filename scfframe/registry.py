@@ -96,7 +96,7 @@ def check_spec(kind: type[Model], spec: ModelSpec) -> None:
         get(kind, spec)
 
 
-def available(kind: type[M]) -> list[M]:
+def available_models(kind: type[M]) -> list[M]:
     """Every model of a kind that loads. `scfframe plugins` reports the others."""
     models = []
     for name in names(kind):

@@ -75,7 +75,7 @@ class Combination:
             pair = [c if c.cas else _identified(c) for c in (first, second)]
         except InputError:  # No set can cover a substance that the databanks do not know.
             return []
-        sets = registry.available(ParameterSet)
+        sets = registry.available_models(ParameterSet)
         return [binary for each in sets for binary in each.lookup(self.eos, self.mixing, *pair)]
 
 

@@ -116,7 +116,7 @@ def _document(compound: Component, best: survey.Answer, methods: _Answers) -> Do
         ],
         [
             e.citation
-            for e in registry.available(PropertyEstimator)
+            for e in registry.available_models(PropertyEstimator)
             if e.name in used and e.citation
         ],
     )

@@ -96,7 +96,10 @@ class _Runner:
             self._in_processes()
         # Whatever an executor lost is done here.
         for place in self._missing():
-            self._finish(place, _attempt(self.candidates[place], self.options))
+            self._attempt_here(place)
+
+    def _attempt_here(self, place: int) -> None:
+        self._finish(place, _attempt(self.candidates[place], self.options))
 
     def _in_processes(self) -> None:
         while missing := self._missing():

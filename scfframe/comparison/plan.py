@@ -10,17 +10,20 @@ from scfframe.errors import IncompatibleModelsError, PluginError, ScfframeError
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
-from scfframe.fitting.terms import binary_parameters
+from scfframe.fitting.terms import VARYING, binary_parameters
 from scfframe.interfaces import Correlation, EoS, MixingRule, Model, SolidModel
 from scfframe.registry import ModelSpec
 from scfframe.study.candidates import correlation_candidate, curves_of, eos_candidate
 from scfframe.study.spec import StudySpec, listed
 from scfframe.study.subjects import Subject
 from scfframe.system import Combination
+from scfframe.temperature_tables import isotherms
 
-# One model of each family is enough for a default. Third-party models always take part.
-USUAL_EOS = ("peng-robinson", "soave-redlich-kwong", "mmm", "lee-kesler-plocker")
+# Redlich-Kwong reads no acentric factor, which is the least certain estimate for a large molecule.
+# Third-party models always take part.
+USUAL_EOS = ("peng-robinson", "soave-redlich-kwong", "redlich-kwong", "mmm", "lee-kesler-plocker")
 USUAL_MIXING = ("lorentz-berthelot",)
+"""For the first equation only: once k is fitted it repeats van der Waals mixing."""
 USUAL_ESTIMATORS = ((), ("joback",), ("constantinou-gani",))
 
 
@@ -56,7 +59,11 @@ def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
             continue
         rules = axes.mixing
         if rules is None:
-            usual = [equation.default_mixing, *USUAL_MIXING, *_third_party(MixingRule)]
+            usual = [
+                equation.default_mixing,
+                *(() if pairs else USUAL_MIXING),
+                *_third_party(MixingRule),
+            ]
             rules = [r for r in _with_own(usual, own and own.mixing) if _may_fit(r, equation)]
         elif rules and not any(_may_fit(rule, equation) for rule in rules):
             # An equation that was asked for should not drop out because its rule was not listed.
@@ -94,9 +101,15 @@ def _parameter_sets(spec: StudySpec, subject: Subject, model: Combination) -> li
         return [spec.fit_options.parameters]
     declared, curves = binary_parameters(model.mixing), curves_of(model)
     main = [name for name, parameter in declared.items() if not parameter.optional]
-    sets = [[*main, *curves], [*declared, *curves]]
-    if all(name in subject.solute for name in curves):
-        sets.insert(0, main)
+    slope = VARYING * (len(isotherms(subject.data.T)[0]) > 1)
+    if not curves:
+        # With no sublimation line to fit, only the binary parameters can follow the temperature.
+        sets = [[name + slope for name in names] for names in (main, declared)]
+    else:
+        richer = list(declared) if len(declared) > len(main) else [name + slope for name in main]
+        sets = [[*main, *curves], [*richer, *curves]]
+        if all(name in subject.solute for name in curves):
+            sets.insert(0, main)
     return list(dict.fromkeys(map(tuple, sets)))
 
 

@@ -15,7 +15,7 @@ _MASS_TOLERANCE = 0.01
 
 
 def databanks() -> list[Databank]:
-    return sorted(registry.available(Databank), key=lambda databank: databank.priority)
+    return sorted(registry.available_models(Databank), key=lambda databank: databank.priority)
 
 
 def identify(query: str) -> Component:

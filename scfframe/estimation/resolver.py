@@ -205,7 +205,7 @@ class Resolver:
 
         ranked = [
             (rank, estimator)
-            for estimator in registry.available(PropertyEstimator)
+            for estimator in registry.available_models(PropertyEstimator)
             if name in estimator.provides
             and (rank := estimator.rank(name)) is not None
             and anchored(estimator)

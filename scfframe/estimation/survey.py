@@ -34,7 +34,9 @@ def best(component: Component, estimators: Sequence[PropertyEstimator] = ()) -> 
     """
     chosen = [name for estimator in estimators for name in estimator.provides]
     resolver = Resolver(component, estimators, overridden=chosen)
-    offered = [name for each in registry.available(PropertyEstimator) for name in each.provides]
+    offered = [
+        name for each in registry.available_models(PropertyEstimator) for name in each.provides
+    ]
     melting = resolver.measured("Tm")
     if melting is not None and melting.value < _ROOM_TEMPERATURE:
         offered = [name for name in offered if name not in _OF_SOLIDS]
@@ -52,7 +54,7 @@ def by_method(component: Component, names: Sequence[str]) -> dict[str, Answer]:
     measured = map(Resolver(component).measured, names)
     known = {name: found for name, found in zip(names, measured, strict=True) if found}
     answers = {"databank": Answer(known, {})} if known else {}
-    for estimator in registry.available(PropertyEstimator):
+    for estimator in registry.available_models(PropertyEstimator):
         if provided := [name for name in names if name in estimator.provides]:
             resolver = Resolver(component, [estimator], overridden=estimator.provides)
             answers[estimator.name] = _answer(resolver, provided)

@@ -16,6 +16,9 @@ from scfframe.fluid import Fluid
 from scfframe.interfaces import Binary, BinaryParameter, MixingRule, TemperatureFunction
 from scfframe.temperature_tables import isotherms
 
+VARYING = "(T)"
+"""After a binary parameter's name, as in "k(T)", it asks for a line in temperature."""
+
 _LN_PRESSURE_BOUNDS = (-200.0, math.log(1e6))
 # Fractions of a parameter's half-range, away from its default.
 _SEEDS = (0.1, 0.0, 0.25, -0.15, -0.5)
@@ -135,13 +138,16 @@ def binary_term(
     `own_name` turns any other spelling of a component into its name here.
     """
     name, _, pair_text = (part.strip() for part in label.partition(":"))
+    form = "linear" if name.endswith(VARYING) and options.form == "constant" else options.form
+    name = name.removesuffix(VARYING)
     parameters = binary_parameters(mixing)
     if name not in parameters:
         hint = did_you_mean(name, [*parameters, "sublimation_pressure"])
         raise InputError(f"'{label}': '{mixing.name}' has no parameter '{name}'. {hint}")
     bounds = options.bounds.get(label, options.bounds.get(name, parameters[name].bounds))
     pair = _pair(label, pair_text, names, own_name)
-    return BinaryTerm(label, bounds, options.form, _ends(T, options.form), parameters[name], pair)
+    reported = label.replace(f"{name}{VARYING}", name, 1)
+    return BinaryTerm(reported, bounds, form, _ends(T, form), parameters[name], pair)
 
 
 def binary_parameters(mixing: MixingRule) -> Mapping[str, BinaryParameter]:

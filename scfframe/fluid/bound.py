@@ -23,7 +23,9 @@ Column = Floats | float
 
 def check_compatible(eos: EoS, mixing: MixingRule) -> None:
     if mixing.family != eos.mixing_family:
-        fitting = [r.name for r in registry.available(MixingRule) if r.family == eos.mixing_family]
+        fitting = [
+            r.name for r in registry.available_models(MixingRule) if r.family == eos.mixing_family
+        ]
         raise IncompatibleModelsError(
             f"The mixing rule '{mixing.name}' does not fit the equation of state '{eos.name}'. "
             f"Rules that fit: {', '.join(fitting) or 'none is installed'}."

@@ -2,6 +2,7 @@
 
 from scfframe.arrays import Flags, Floats, Integers
 from scfframe.components import Component, PressureCurve, Property, name_key
+from scfframe.files import read_cache, write_cache
 from scfframe.interfaces.empirical import (
     Correlation,
     CorrelationState,
@@ -21,6 +22,7 @@ from scfframe.interfaces.fluids import (
     PureFluid,
 )
 from scfframe.interfaces.model import Model
+from scfframe.interfaces.molecules import molecule, structure_key
 from scfframe.interfaces.properties import Databank, PropertyEstimator
 from scfframe.interfaces.solids import PureLiquid, SolidModel
 from scfframe.interfaces.solvers import (
@@ -29,11 +31,23 @@ from scfframe.interfaces.solvers import (
     VAPOUR,
     EquilibriumSolver,
     FluidBatch,
+    Phase,
     SolidFluidProblem,
     SolidFluidSolution,
     TieLines,
     TracedFluid,
     TracedPhase,
+)
+from scfframe.interfaces.vle import (
+    BoundaryProblem,
+    BoundarySolution,
+    FlashProblem,
+    FlashSolution,
+    IsothermCurve,
+    IsothermProblem,
+    SolidLiquidVapourProblem,
+    SolidLiquidVapourSolution,
+    ThreePhaseSolution,
 )
 from scfframe.parameters import Binary, BinaryParameter, TemperatureFunction
 from scfframe.units import ATMOSPHERE, R
@@ -46,6 +60,8 @@ __all__ = [
     "ActivityModel",
     "Binary",
     "BinaryParameter",
+    "BoundaryProblem",
+    "BoundarySolution",
     "Component",
     "Correlation",
     "CorrelationState",
@@ -54,15 +70,20 @@ __all__ = [
     "EoS",
     "EquilibriumSolver",
     "Flags",
+    "FlashProblem",
+    "FlashSolution",
     "Floats",
     "FluidBatch",
     "HelmholtzEoS",
     "Integers",
+    "IsothermCurve",
+    "IsothermProblem",
     "MixingRule",
     "Mixture",
     "Model",
     "ParameterSet",
     "Parameters",
+    "Phase",
     "Predictor",
     "PressureCurve",
     "Prior",
@@ -73,11 +94,18 @@ __all__ = [
     "R",
     "SolidFluidProblem",
     "SolidFluidSolution",
+    "SolidLiquidVapourProblem",
+    "SolidLiquidVapourSolution",
     "SolidModel",
     "SolventStates",
     "TemperatureFunction",
+    "ThreePhaseSolution",
     "TieLines",
     "TracedFluid",
     "TracedPhase",
+    "molecule",
     "name_key",
+    "read_cache",
+    "structure_key",
+    "write_cache",
 ]

@@ -8,7 +8,7 @@ from scfframe.errors import InputError, MissingPropertyError, did_you_mean
 from scfframe.fitting.correlation_candidate import CorrelationCandidate
 from scfframe.fitting.eos_candidate import EosCandidate, with_placeholder
 from scfframe.fitting.options import FitOptions
-from scfframe.fitting.terms import binary_parameters, binary_term
+from scfframe.fitting.terms import VARYING, binary_parameters, binary_term
 from scfframe.interfaces import Correlation
 from scfframe.study.spec import StudySpec
 from scfframe.study.subjects import Subject
@@ -115,10 +115,15 @@ def _expand(
         raise InputError(f"The solid model '{model.solid.name}' has no {name} to fit.")
     names = [component.name for component in components]
     solvent, solute, *cosolvents = names
-    if (parameter := binary_parameters(model.mixing).get(name)) is not None:
+    plain = name.removesuffix(VARYING)
+    if (parameter := binary_parameters(model.mixing).get(plain)) is not None:
         pairs = [(solvent, solute), *((solute, c) for c in cosolvents if not parameter.optional)]
         pairs += [] if parameter.symmetric else [pair[::-1] for pair in pairs]
-        return {label: label for label in (f"{name}:{first}/{second}" for first, second in pairs)}
+        # Data with a cosolvent seldom span enough temperatures to give its parameter a slope.
+        return {
+            f"{plain}:{'/'.join(pair)}": f"{name if solvent in pair else plain}:{'/'.join(pair)}"
+            for pair in pairs
+        }
 
     def own_name(text: str) -> str:
         found = find(spec.component(text), components) if text else None
@@ -126,4 +131,4 @@ def _expand(
 
     term = binary_term(name, model.mixing, names, subject.data.T, options, own_name)
     pair = sorted(term.pair, key=names.index) if term.parameter.symmetric else term.pair
-    return {name: f"{term.parameter.name}:{'/'.join(pair)}"}
+    return {term.name: f"{name.partition(':')[0].strip()}:{'/'.join(pair)}"}

@@ -35,15 +35,18 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
     system = table("system", ("solvent", "solute", "cosolvent", "antisolvent"))
     for key in ("solute", "antisolvent"):
         system.strings(key)
+    components = read_components(table("components"))
+    # A solid in a liquid is better described by its melting, unless its sublimation is known.
+    melts = "antisolvent" in system and not any("sublimation_pressure" in c for c in components)
     fields = {
         "path": file,
         "solvent": system.strings("solvent"),
         "solute": system.get("solute", str),
         "cosolvent": system.strings("cosolvent"),
         "antisolvent": system.get("antisolvent", str),
-        "components": read_components(table("components")),
+        "components": components,
         "binaries": read_binaries(document.content.get("binary", []), f"{file}, [[binary]]"),
-        **_model(table("model", ("eos", "mixing", "activity", "solid", "estimator"))),
+        **_model(table("model", ("eos", "mixing", "activity", "solid", "estimator")), melts),
         "conditions": _conditions(table("conditions", attrs.fields_dict(Conditions))),
         "fit_options": _fit(table("fit", attrs.fields_dict(FitOptions))),
         "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions))),
@@ -73,7 +76,7 @@ def _document(file: Path) -> Section:
     return Section(content, str(file), ("format", *_TABLES))
 
 
-def _model(table: Section) -> dict[str, Any]:
+def _model(table: Section, melts: bool) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     for key, kind in (("eos", EoS), ("mixing", MixingRule), ("solid", SolidModel)):
         if key in table:
@@ -90,6 +93,8 @@ def _model(table: Section) -> dict[str, Any]:
             rule = rule if isinstance(rule, dict) else {"name": rule}
             chosen["mixing"] = {**rule, "activity": table.content["activity"]}
             registry.get(MixingRule, chosen["mixing"])
+    if chosen and melts:
+        chosen.setdefault("solid", "fusion")
     with table.blamed():
         model = Combination(**chosen, estimators=estimators) if chosen else None
     return {"model": model, "estimators": estimators}

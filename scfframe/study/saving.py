@@ -5,13 +5,13 @@ from typing import Any
 
 import attrs
 import numpy as np
-import tomli_w
+import tomlkit
 
 from scfframe import registry
 from scfframe.components import Component, Property
 from scfframe.curves import ClapeyronCurve, TabulatedCurve
 from scfframe.errors import InputError
-from scfframe.fitting.eos_candidate import FITTED, EosCandidate
+from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
 from scfframe.fitting.terms import BinaryTerm
 from scfframe.interfaces import Binary, TemperatureFunction
@@ -19,7 +19,8 @@ from scfframe.study.file import FORMAT
 from scfframe.study.spec import Conditions
 
 _HEADER = "# A fitted model. Run it with: scfframe solubility THIS_FILE\n"
-_MAX_LISTED = 5_000
+_MAX_LISTED = 2_000
+"""Measured points written as conditions. More would pass the size limit of a study file."""
 
 
 def fitted_candidate(fits: Sequence[Fit]) -> EosCandidate:
@@ -30,9 +31,8 @@ def fitted_candidate(fits: Sequence[Fit]) -> EosCandidate:
     measured = [np.unique(part.data.T) for part in parts]
     columns: dict[str, list[tuple[Binary, float]]] = {}
     for part, temperatures in zip(parts, measured, strict=True):
-        for binary in part.binaries:
-            if binary.method == FITTED and binary.value.form == "constant":
-                columns.setdefault(binary.label, []).extend((binary, T) for T in temperatures)
+        for binary in part.binaries[: sum(isinstance(term, BinaryTerm) for term in part.terms)]:
+            columns.setdefault(binary.label, []).extend((binary, T) for T in temperatures)
     binaries = [_tabulated(column) for column in columns.values()]
     solute, T = parts[0].solute, np.concatenate(measured)
     for term in parts[0].terms:
@@ -74,7 +74,34 @@ def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str
             if binary.origin != "assumed"
         ],
     }
-    return _HEADER + tomli_w.dumps(document)
+    return _HEADER + tomlkit.dumps(_laid_out(document))
+
+
+def _laid_out(document: dict[str, Any]) -> dict[str, Any]:
+    """One line for each value, as people write study files."""
+
+    def inline(value: Any) -> Any:
+        if not isinstance(value, dict | list | tuple):
+            return value
+        if isinstance(value, dict):
+            table = tomlkit.inline_table()
+            table.update(lines(value))
+            return table
+        array = tomlkit.array()
+        array.extend(map(inline, value))
+        return array
+
+    def lines(table: dict[str, Any]) -> dict[str, Any]:
+        return {key: inline(value) for key, value in table.items()}
+
+    binaries = [lines(entry) for entry in document["binary"]]
+    return {
+        "format": document["format"],
+        **{name: lines(document[name]) for name in ("system", "model")},
+        "components": {name: lines(table) for name, table in document["components"].items()},
+        **({"binary": binaries} if binaries else {}),
+        "conditions": lines(document["conditions"]),
+    }
 
 
 def _eos_candidate(fit: Fit) -> EosCandidate:

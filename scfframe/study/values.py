@@ -139,10 +139,13 @@ def _function(holder: Section, key: str) -> TemperatureFunction:
 
 def _plugin_properties() -> Iterable[str]:
     for kind in (EoS, MixingRule, ActivityModel, SolidModel, Correlation, PropertyEstimator):
-        for model in registry.available(kind):
+        for model in registry.available_models(kind):
             yield from (*model.requires, *model.defaults, *getattr(model, "provides", ()))
 
 
 def _plugin_binary_parameters() -> Iterable[str]:
-    for model in (*registry.available(MixingRule), *registry.available(ActivityModel)):
+    for model in (
+        *registry.available_models(MixingRule),
+        *registry.available_models(ActivityModel),
+    ):
         yield from (parameter.name for parameter in model.binary_parameters)

@@ -95,7 +95,7 @@ def _matches(databank: Databank) -> Iterator[Component]:
 
 
 def _models() -> list[tuple[EoS, MixingRule]]:
-    pairs = itertools.product(registry.available(EoS), registry.available(MixingRule))
+    pairs = itertools.product(registry.available_models(EoS), registry.available_models(MixingRule))
     return [(eos, rule) for eos, rule in pairs if eos.mixing_family == rule.family]
 
 

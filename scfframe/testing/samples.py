@@ -55,7 +55,9 @@ def completed(component: Component, models: Sequence[Model]) -> Component:
 def equation_for(family: str) -> EoS:
     """An equation of this family. One of ours is preferred, so that a failure is not its fault."""
     fitting = [
-        eos for eos in registry.available(EoS) if getattr(eos, "mixing_family", None) == family
+        eos
+        for eos in registry.available_models(EoS)
+        if getattr(eos, "mixing_family", None) == family
     ]
     if not fitting:
         raise PluginError(f"No installed equation of state takes rules of the family '{family}'.")

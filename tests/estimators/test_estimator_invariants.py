@@ -15,7 +15,7 @@ from scfframe_plugins.estimators import schemes
 from scfframe_plugins.estimators.joback import Joback
 from scfframe_plugins.estimators.structures import pattern
 
-SCHEMES = {e.scheme for e in registry.available(PropertyEstimator) if hasattr(e, "scheme")}
+SCHEMES = {e.scheme for e in registry.available_models(PropertyEstimator) if hasattr(e, "scheme")}
 
 
 def wrong(function, provides=("Tb",)):

@@ -12,8 +12,8 @@ from scfframe.interfaces import EoS, MixingRule, SolidModel
 
 PAIRS = [
     (eos.name, rule.name)
-    for eos in registry.available(EoS)
-    for rule in registry.available(MixingRule)
+    for eos in registry.available_models(EoS)
+    for rule in registry.available_models(MixingRule)
     if eos.mixing_family == rule.family
 ]
 

@@ -69,7 +69,9 @@ def constants():
     for match, measured in substances([*listed, *SUBLIMATION.index]):
         for name in measured.keys() & set(CONSTANTS):
             totals[name] += 1
-            methods = [e.name for e in registry.available(PropertyEstimator) if name in e.provides]
+            methods = [
+                e.name for e in registry.available_models(PropertyEstimator) if name in e.provides
+            ]
             for method in ("default chain", *methods):
                 given = {"Tm": measured["Tm"]} if name != "Tm" and "Tm" in measured else {}
                 chosen = [method] if method in methods else []
@@ -111,7 +113,7 @@ def full_sets(path):
     needs = dict.fromkeys((*CONSTANTS, "omega", "solid_volume", "sublimation_pressure"), "this")
     with open(path, encoding="utf-8") as stream:
         rows = [row for row in csv.DictReader(stream) if row["smiles"] and "." not in row["smiles"]]
-    registry.available(PropertyEstimator)
+    registry.available_models(PropertyEstimator)
     molecule("C")
     seconds, omegas = [], []
     with tempfile.TemporaryDirectory() as os.environ["SCFFRAME_CACHE_DIR"]:

@@ -10,7 +10,7 @@ from scfframe.study import fluid_phases as phases
 from scfframe.system import Combination
 from scfframe.testing.vle import PROPERTIES
 from scfframe.vle.pair import both, solver
-from scfframe_plugins.solvers.middle_phase import lowest_distance
+from scfframe_plugins.solvers.tangent_plane import lowest_distance
 from validation.vle_flashes import verdicts
 from vle.vle_cases import CO2, ETHANE, ETHANOL, HEXADECANE, METHANE, NITROGEN, pair
 

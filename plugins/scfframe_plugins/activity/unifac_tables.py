@@ -16,7 +16,7 @@ from typing import Any, Literal, NamedTuple
 import attrs
 
 from scfframe.errors import InputError
-from scfframe.files import read_cache, write_cache
+from scfframe.interfaces import read_cache, write_cache
 
 TABLES = ("lcvm", "psrk")
 Source = Literal["table", "unchecked", "fitted", "supplied", "zero"]

@@ -9,9 +9,8 @@ from collections.abc import Mapping
 
 import attrs
 
-from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.interfaces import Correlation, CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe.units import R
 from scfframe_plugins.correlations.shared import BAR, unchecked
 
 

@@ -1,6 +1,6 @@
 """What several correlations have in common."""
 
-from scfframe.interfaces.empirical import CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, exp, log, minimum
 
 BAR = 1e5

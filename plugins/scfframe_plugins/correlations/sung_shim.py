@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.interfaces import Correlation, CorrelationState
 from scfframe.math import Scalar, log
 
 

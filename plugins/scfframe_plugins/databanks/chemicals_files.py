@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from scfframe.components import name_key
 from scfframe.errors import PluginError
+from scfframe.interfaces import name_key
 
 IDENTIFIERS = (
     "Identifiers/chemical identifiers example user db.tsv",

@@ -16,11 +16,17 @@ from typing import Any
 
 import attrs
 
-from scfframe.components import Component, Property, name_key
 from scfframe.errors import InputError
-from scfframe.files import read_cache, write_cache
-from scfframe.interfaces.molecules import molecule, structure_key
-from scfframe.interfaces.properties import Databank
+from scfframe.interfaces import (
+    Component,
+    Databank,
+    Property,
+    molecule,
+    name_key,
+    read_cache,
+    structure_key,
+    write_cache,
+)
 from scfframe_plugins.databanks import chemicals_files as files
 from scfframe_plugins.databanks.chemicals_files import Substance
 

@@ -7,9 +7,7 @@ from importlib import resources
 
 import attrs
 
-from scfframe.components import Component, Property, name_key
-from scfframe.interfaces.molecules import structure_key
-from scfframe.interfaces.properties import Databank
+from scfframe.interfaces import Component, Databank, Property, name_key, structure_key
 
 _Row = Mapping[str, str]
 _COLUMNS = {

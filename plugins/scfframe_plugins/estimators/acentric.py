@@ -1,8 +1,7 @@
 """What the acentric factors from a boiling point share."""
 
-from scfframe.components import Component, Property
 from scfframe.errors import EstimationError
-from scfframe.units import ATMOSPHERE
+from scfframe.interfaces import ATMOSPHERE, Component, Property
 
 _PHYSICAL = (-0.4, 3.0)
 

@@ -14,8 +14,8 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.components import Component, Property
 from scfframe.errors import EstimationError
+from scfframe.interfaces import Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups, corrections
 from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, positive
 from scfframe_plugins.estimators.schemes import Scheme

@@ -7,9 +7,8 @@ Ajchariyapagorn et al. (2008) advise Lee-Kesler-Plöcker above 0.3 and MMM below
 
 import attrs
 
-from scfframe.components import Component, Property
 from scfframe.errors import EstimationError
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Property, PropertyEstimator
 from scfframe_plugins.estimators.structures import elements, smiles_of, structure
 
 

@@ -7,8 +7,7 @@ import math
 
 import attrs
 
-from scfframe.components import Component, Property
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Property, PropertyEstimator
 from scfframe_plugins.estimators.acentric import checked, reduced_boiling_state
 
 

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.components import Component, Property
+from scfframe.interfaces import Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.group_method import CM3, GroupMethod
 from scfframe_plugins.estimators.schemes import Scheme

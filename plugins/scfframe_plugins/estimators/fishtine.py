@@ -7,9 +7,8 @@ Ajchariyapagorn et al. (2008).
 
 import attrs
 
-from scfframe.components import Component, Property
 from scfframe.errors import EstimationError
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Property, PropertyEstimator
 from scfframe_plugins.estimators.schemes import rules, table
 from scfframe_plugins.estimators.structures import Structure, smiles_of, structure
 

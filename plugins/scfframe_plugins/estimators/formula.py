@@ -4,9 +4,7 @@ import math
 
 import attrs
 
-from scfframe.components import Component, Property
-from scfframe.interfaces.molecules import molecule
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Property, PropertyEstimator, molecule
 from scfframe_plugins.estimators.structures import smiles_of
 
 

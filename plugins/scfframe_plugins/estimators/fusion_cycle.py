@@ -11,10 +11,7 @@ and is too low for flexible ones.
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import Component, PressureCurve, Property
-from scfframe.interfaces.properties import PropertyEstimator
-from scfframe.units import R
+from scfframe.interfaces import Component, Floats, PressureCurve, Property, PropertyEstimator, R
 
 _WALDEN_ENTROPY = 56.5
 

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from scfframe import registry
-from scfframe.components import Component
+from scfframe import available_models
 from scfframe.errors import EstimationError, InputError, did_you_mean
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, PropertyEstimator
 from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.schemes import Scheme
 
@@ -23,7 +22,7 @@ def given_groups(component: Component, method: str, scheme: Scheme) -> Groups | 
         raise InputError(f"{where}: expected counts, such as {{ CH3 = 2, CH2 = 4 }}.")
     if all(isinstance(value, Mapping) for value in given.values()):
         keyed = {_KEYS.get(key, str(key)): counts for key, counts in given.items()}
-        known = registry.names(PropertyEstimator)
+        known = [estimator.name for estimator in available_models(PropertyEstimator)]
         for key in keyed.keys() - set(known):
             raise InputError(f"{where}: '{key}' is not an estimator. {did_you_mean(key, known)}")
         if method in keyed:
@@ -32,7 +31,7 @@ def given_groups(component: Component, method: str, scheme: Scheme) -> Groups | 
         return Groups(_checked(given, scheme, where))
     else:
         # Counts that fit no method at all hold a mistake, which a SMILES must not hide.
-        rivals = (getattr(other, "scheme", None) for other in registry.available(PropertyEstimator))
+        rivals = (getattr(other, "scheme", None) for other in available_models(PropertyEstimator))
         schemes = [scheme, *(rival for rival in rivals if isinstance(rival, Scheme))]
         nearest = max(schemes, key=lambda one: sum(bool(one.spelling(str(g))) for g in given))
         _checked(given, nearest, where)

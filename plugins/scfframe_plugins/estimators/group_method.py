@@ -8,9 +8,8 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.components import DIMENSIONS, Component, Property
 from scfframe.errors import EstimationError
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Property, PropertyEstimator
 from scfframe_plugins.estimators.fragmentation import Groups, fragment
 from scfframe_plugins.estimators.given_groups import given_groups
 from scfframe_plugins.estimators.schemes import Scheme, table
@@ -66,8 +65,7 @@ class GroupMethod(PropertyEstimator):
         groups = self.groups(name, component)
         found = self.equation(name, self.total(groups, self.columns[name]), groups, component)
         if name in _PHYSICAL and not _PHYSICAL[name][0] <= found.value <= _PHYSICAL[name][1]:
-            value = f"{found.value:.4g} {DIMENSIONS[name].si}".strip()
-            raise EstimationError(f"Its estimate, {value}, is unphysical.")
+            raise EstimationError(f"Its estimate, {found.value:.4g} in SI units, is unphysical.")
         return attrs.evolve(found, notes=(*groups.notes, *found.notes), details=groups.details())
 
     def total(self, groups: Groups, column: str) -> float:

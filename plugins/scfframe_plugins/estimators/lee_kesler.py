@@ -12,9 +12,7 @@ import math
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import Component, PressureCurve, Property
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Floats, PressureCurve, Property, PropertyEstimator
 from scfframe_plugins.estimators.acentric import checked, reduced_boiling_state
 
 

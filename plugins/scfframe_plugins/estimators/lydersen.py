@@ -9,8 +9,7 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.components import Component, Property
-from scfframe.units import ATMOSPHERE
+from scfframe.interfaces import ATMOSPHERE, Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.group_method import (
     CM3,

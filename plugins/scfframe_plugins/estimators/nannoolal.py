@@ -19,10 +19,8 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.arrays import Floats
-from scfframe.components import Component, PressureCurve, Property
 from scfframe.errors import EstimationError
-from scfframe.units import ATMOSPHERE
+from scfframe.interfaces import ATMOSPHERE, Component, Floats, PressureCurve, Property
 from scfframe_plugins.estimators.fragmentation import Groups, corrections
 from scfframe_plugins.estimators.group_method import CM3, GroupMethod, positive
 from scfframe_plugins.estimators.schemes import Scheme, rows, table

@@ -7,9 +7,8 @@ from typing import Any
 
 import attrs
 
-from scfframe.components import Component
 from scfframe.errors import EstimationError
-from scfframe.interfaces.molecules import molecule
+from scfframe.interfaces import Component, molecule
 
 _MATCH_LIMIT = 100_000
 

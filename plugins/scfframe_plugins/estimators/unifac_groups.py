@@ -7,8 +7,7 @@ heavy atoms stands in, and is reported.
 
 import attrs
 
-from scfframe.components import Component, Property
-from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.interfaces import Component, Property, PropertyEstimator
 from scfframe_plugins.estimators.fragmentation import fragment
 from scfframe_plugins.estimators.given_groups import given_groups
 from scfframe_plugins.estimators.schemes import Scheme

@@ -12,11 +12,15 @@ import math
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import Component, PressureCurve, Property
 from scfframe.errors import EstimationError, InputError
-from scfframe.interfaces.properties import PropertyEstimator
-from scfframe.units import ATMOSPHERE
+from scfframe.interfaces import (
+    ATMOSPHERE,
+    Component,
+    Floats,
+    PressureCurve,
+    Property,
+    PropertyEstimator,
+)
 
 _R_CALORIES = 1.987
 _JUMPS = (0.5, 0.6)

@@ -19,8 +19,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scfframe.components import Component
-from scfframe.interfaces.empirical import Predictor, Prior, SolventStates
+from scfframe.interfaces import Component, Predictor, Prior, SolventStates
 from scfframe_plugins.predictors import descriptors
 
 _CONDITIONS = {"T": (1.0, "K"), "P": (1e6, "MPa"), "density": (1.0, "kg/m3")}

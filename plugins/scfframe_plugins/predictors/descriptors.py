@@ -7,11 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import Component
 from scfframe.errors import EstimationError
-from scfframe.interfaces.empirical import SolventStates
-from scfframe.interfaces.molecules import molecule
+from scfframe.interfaces import Component, Floats, SolventStates, molecule
 
 BAR = 1e5
 PER_ATOM = " per heavy atom"

@@ -8,12 +8,19 @@ bisection closes in until Newton's method can finish.
 
 import numpy as np
 
-from scfframe.interfaces import STABLE, Flags, Floats, FluidBatch, Integers
-from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
+from scfframe.interfaces import (
+    STABLE,
+    BoundaryProblem,
+    BoundarySolution,
+    Flags,
+    Floats,
+    FluidBatch,
+    Integers,
+)
 from scfframe_plugins.solvers import incipient
 from scfframe_plugins.solvers.incipient import BUBBLE, Incipient
-from scfframe_plugins.solvers.middle_phase import lowest_distance, tie_line_distance
-from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW
+from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
+from scfframe_plugins.solvers.tie_line import tie_line_distance
 
 _LADDER = np.concatenate([np.geomspace(1e-10, 1e4, 5), np.geomspace(1e5, 2e8, 16)])
 _OUTCOMES = {

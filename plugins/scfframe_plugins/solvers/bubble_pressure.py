@@ -6,8 +6,7 @@ phase is a vapour; pressures are searched from 1e-10 Pa to 200 MPa.
 
 import attrs
 
-from scfframe.interfaces import EquilibriumSolver, FluidBatch
-from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
+from scfframe.interfaces import BoundaryProblem, BoundarySolution, EquilibriumSolver, FluidBatch
 from scfframe_plugins.solvers.boundary import phase_boundary
 from scfframe_plugins.solvers.incipient import BUBBLE
 

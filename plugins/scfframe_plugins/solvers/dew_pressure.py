@@ -5,8 +5,7 @@ It needs no guess. Where a mixture has two dew points this is the lower one, not
 
 import attrs
 
-from scfframe.interfaces import EquilibriumSolver, FluidBatch
-from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
+from scfframe.interfaces import BoundaryProblem, BoundarySolution, EquilibriumSolver, FluidBatch
 from scfframe_plugins.solvers.boundary import phase_boundary
 from scfframe_plugins.solvers.incipient import DEW
 

@@ -8,8 +8,14 @@ functions of it. The critical point is their limit at zero, from the last few ti
 import attrs
 import numpy as np
 
-from scfframe.interfaces import EquilibriumSolver, Floats, FluidBatch
-from scfframe.interfaces.vle import BoundarySolution, IsothermCurve, IsothermProblem
+from scfframe.interfaces import (
+    BoundarySolution,
+    EquilibriumSolver,
+    Floats,
+    FluidBatch,
+    IsothermCurve,
+    IsothermProblem,
+)
 from scfframe_plugins.solvers.three_phase import Pair, ThreePhase, edges
 
 _INSET = 1e-7

@@ -1,5 +1,7 @@
 """Splits an unstable fluid in two by minimising its Gibbs energy at fixed T and P."""
 
+import itertools
+
 import attrs
 import numpy as np
 
@@ -9,8 +11,9 @@ from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest
 _TOLERANCE = 1e-10
 _MAX_STEPS = 150
 _MAX_LN_STEP = 2.5
+_MAX_RESTARTS = 25
 _VANISHED = 1e-30
-_ATTEMPTS = 3
+_IMPURITY, _RICH_IMPURITY = 1e-3, 0.05
 
 
 @attrs.frozen(eq=False)
@@ -44,31 +47,46 @@ def split(
     fluid: FluidBatch, P: Floats, feed: Floats, trial: Floats, solid: Solid | None = None
 ) -> Split:
     """The equilibrium of `feed`, given the `trial` phase that showed it to be unstable."""
-    feed, trial = np.maximum(feed, TRACE), np.maximum(trial, TRACE)
+    feed = np.maximum(feed, TRACE)
+    trial = np.where(feed > TRACE, np.maximum(trial, TRACE), TRACE)
     result = Split(np.full((len(P), 2, fluid.size), np.nan), np.full((len(P), 2), np.nan))
     conserved = np.arange(fluid.size) != (-1 if solid is None else solid.component)
-    # Taking a trace of an absent component would leave no room for the new phase.
-    trial = np.where(feed > TRACE, trial, TRACE)
+
+    def attempt(rows: Integers, start: Floats) -> tuple[Floats, Floats]:
+        """Keeps the stable pairs. Returns all pairs, and the phase that beats each other one."""
+        pair = _Minimiser(fluid, P, feed, solid, rows).run(start)
+        stable, third = pair.found, trial[rows]
+        for side in (0, 1):
+            tested = rows[stable]
+            distance, found = lowest_distance(fluid.take(tested), P[tested], pair.x[stable, side])
+            third[stable] = np.maximum(found, TRACE)
+            stable[stable] = distance >= UNSTABLE_BELOW
+        result.amounts[rows[stable]] = pair.amounts[stable]
+        result.volume[rows[stable]] = pair.volume[stable]
+        return pair.x, third
+
     room = np.min((feed / trial)[:, conserved], axis=1, keepdims=True)
     second = 0.05 * np.minimum(room, 1) * trial
-    start = np.stack([feed - second * conserved, second], axis=1)
-    rows = np.arange(len(P))
-    for _ in range(_ATTEMPTS):
-        pair = _Minimiser(fluid, P, feed, solid, rows).run(start)
-        ended = np.flatnonzero(pair.found)
-        rows, x = rows[ended], pair.x[ended]
-        distance, third = lowest_distance(fluid.take(rows), P[rows], x[:, 0])
-        stable = distance >= UNSTABLE_BELOW
-        result.amounts[rows[stable]] = pair.amounts[ended[stable]]
-        result.volume[rows[stable]] = pair.volume[ended[stable]]
-        again = (distance < UNSTABLE_BELOW) & ~result.found[rows]
-        if not again.any():
-            break
-        # The pair was metastable: the third phase replaces one of the two. Both are tried.
-        rows = np.repeat(rows[again], 2)
-        kept, new = x[again].reshape(-1, fluid.size), np.repeat(third[again], 2, axis=0)
-        start = _share_out(feed[rows], np.stack([kept, np.maximum(new, TRACE)], axis=1), conserved)
+    x, third = attempt(np.arange(len(P)), np.stack([feed - second * conserved, second], axis=1))
+    if result.found.all():
+        return result
+    # Next to a three-phase line the first pair can be metastable, so others are tried.
+    corners = np.eye(fluid.size)[:, None]
+    pure = corners * (1 - _IMPURITY) + _IMPURITY * feed
+    rich = np.broadcast_to(corners * (1 - _RICH_IMPURITY) + _RICH_IMPURITY / fluid.size, pure.shape)
+    pairs = [(x[:, 0], third), (x[:, 1], third), *itertools.combinations([trial, *pure, *rich], 2)]
+    for one, other in pairs[:_MAX_RESTARTS]:
+        if len(rows := np.flatnonzero(~result.found)):
+            attempt(rows, _lever_rule(feed[rows], one[rows], other[rows], conserved))
     return result
+
+
+def _lever_rule(feed: Floats, first: Floats, second: Floats, conserved: Flags) -> Floats:
+    """The feed, divided into amounts that are as nearly of these two compositions as can be."""
+    line = (second - first) * conserved
+    share = ((feed - first) * line).sum(axis=1) / ((line * line).sum(axis=1) + TRACE)
+    share = np.clip(share, 1e-6, 1 - 1e-6)[:, None]
+    return _share_out(feed, np.stack([(1 - share) * first, share * second], axis=1), conserved)
 
 
 def _share_out(feed: Floats, amounts: Floats, conserved: Flags) -> Floats:

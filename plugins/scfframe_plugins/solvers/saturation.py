@@ -45,7 +45,7 @@ class Saturation:
     def solvent_energy(self, s: Floats) -> Floats:
         """Among the roots of one row, the stable one has the lowest value of this."""
         ln_phi = self.fluid.phase(self.P, self.composition(s)).ln_phi
-        return np.asarray((self.solvent * ln_phi).sum(axis=1) - np.logaddexp(0, s))
+        return np.asarray((self.solvent * ln_phi).sum(axis=1) - np.log1p(np.exp(s)))
 
     def take(self, rows: np.ndarray) -> "Saturation":
         fluid = self.fluid.take(rows)

@@ -97,7 +97,8 @@ def _most_stable_roots(saturation: Saturation, s: Floats, codes: Integers) -> tu
     rows = np.flatnonzero(codes == _CODES["unchecked"])
     for _ in range(_MAX_MOVES):
         part = saturation.take(rows)
-        distance, trial[rows] = lowest_distance(part.fluid, part.P, part.composition(best[rows]))
+        x = part.composition(best[rows])
+        distance, trial[rows] = lowest_distance(part.fluid, part.P, x, quick=True)
         unstable = distance < UNSTABLE_BELOW
         codes[rows] = np.where(unstable, _CODES["split"], _CODES["ok"])
         codes[rows[np.isnan(distance)]] = _CODES["untested"]

@@ -13,10 +13,14 @@ import attrs
 import numpy as np
 
 from scfframe.errors import InputError
-from scfframe.interfaces import LIQUID, EquilibriumSolver, Floats, FluidBatch, Integers
-from scfframe.interfaces.vle import (
+from scfframe.interfaces import (
+    LIQUID,
     BoundaryProblem,
     BoundarySolution,
+    EquilibriumSolver,
+    Floats,
+    FluidBatch,
+    Integers,
     SolidLiquidVapourProblem,
     SolidLiquidVapourSolution,
 )

@@ -4,8 +4,8 @@ A phase x is stable when no trial phase w has a negative distance
 
     D(w) = sum_i w_i [ln w_i + ln phi_i(w) - ln x_i - ln phi_i(x)]
 
-D is minimised by Newton's method with a line search, from a fixed set of starts: each pure
-component as a liquid, x enriched in each component, and the ideal gas.
+D is minimised by Newton's method with a line search, from a fixed set of starts: the ideal gas,
+and liquids made by enriching x in each component, from slightly to almost wholly.
 """
 
 import functools
@@ -21,34 +21,44 @@ UNSTABLE_BELOW = -1e-9
 TRACE = 1e-100
 """Stands for a mole fraction of zero, whose logarithm would not be finite."""
 
-_ENRICHMENT = 0.15
+# The last three are for a second liquid between a liquid and its vapour, walled off on both sides.
+_ENRICHMENTS = (1 - 1e-9, 0.15, 0.5, 0.85, 0.96)
+_QUICK_ENRICHMENTS = 2
+_DILUTE = 0.9
 _MAX_MOVE = 0.25
+_SHORT_STEP = 0.2
+_GAS_LIKE = 0.33
+_MAX_THINNING = 0.04
 _SMALLEST_PIVOT = 1e-3
 _ROUNDING = 1e-13
 
 
 def lowest_distance(
-    fluid: FluidBatch, P: Floats, x: Floats, root: float = STABLE
+    fluid: FluidBatch, P: Floats, x: Floats, root: float = STABLE, *, quick: bool = False
 ) -> tuple[Floats, Floats]:
-    """The lowest D found for each row (NaN if the test failed), and the trial phase there."""
-    results = fluid.run(_lowest_distance, P, root, *x.T)
+    """The lowest D found for each row (NaN if the test failed), and the trial phase there.
+
+    `quick` gives fewer starts to rows that are nearly one component. A middle liquid is then
+    reached from the slightly enriched start.
+    """
+    levels = np.where(quick & (x.max(axis=1) > _DILUTE), _QUICK_ENRICHMENTS, len(_ENRICHMENTS))
+    results = fluid.run(_lowest_distance, P, root, levels.astype(float), *x.T)
     return results[0], np.ascontiguousarray(results[1:].T)
 
 
-def _lowest_distance(fluid: TracedFluid, P: Scalar, root: Scalar, *x: Scalar) -> list[Scalar]:
+def _lowest_distance(
+    fluid: TracedFluid, P: Scalar, root: Scalar, levels: Scalar, *x: Scalar
+) -> list[Scalar]:
     size = fluid.size
     ln_phi = fluid.phase(P, x, root).ln_phi
     plane = [log(maximum(x[i], TRACE)) + ln_phi[i] for i in range(size)]
 
     def try_start(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
-        index, lowest, *best = state
-        is_gas = index == 2 * size
-        added = where(index < size, 1 - 1e-9, _ENRICHMENT)
-        start = []
-        for i in range(size):
-            chosen = (index == i) | (index == size + i)
-            liquid = log((1 - added) * x[i] + where(chosen, added, TRACE))
-            start.append(where(is_gas, plane[i], liquid))
+        level, chosen, lowest, *best = state
+        is_gas = level == levels
+        added = sum(where(level == place, share, 0.0) for place, share in enumerate(_ENRICHMENTS))
+        liquid = [log((1 - added) * x[i] + where(chosen == i, added, TRACE)) for i in range(size)]
+        start = [where(is_gas, gas, dense) for gas, dense in zip(plane, liquid, strict=True)]
         w, ln_w = _normalise(_descend(fluid, P, plane, start, where(is_gas, VAPOUR, LIQUID)))
         # The descent follows one density branch; only the stable root may decide.
         found = fluid.phase(P, w).ln_phi
@@ -60,10 +70,10 @@ def _lowest_distance(fluid: TracedFluid, P: Scalar, root: Scalar, *x: Scalar) ->
         better = better | (distance < UNSTABLE_BELOW) & failed
         lowest = where(failed & ~unstable, math.nan, where(better, distance, lowest))
         best = [where(better, new, old) for new, old in zip(w, best, strict=True)]
-        return [index + 1, lowest, *best], is_gas
+        wraps = chosen == size - 1
+        return [level + wraps, where(wraps, 0.0, chosen + 1), lowest, *best], is_gas
 
-    (_, *results), _ = iterate(try_start, [0.0, 0.0, *x], limit=2 * size + 1)
-    return results
+    return iterate(try_start, [0.0, 0.0, 0.0, *x], limit=len(_ENRICHMENTS) * size + 1)[0][2:]
 
 
 def _descend(
@@ -95,6 +105,12 @@ def _descend(
             functools.reduce(maximum, newton) < 0.3
         )
         accepted = distance <= lowest + _ROUNDING
+        # Near the solvent's critical point a dense phase has a narrow valley next to the gas's,
+        # and a long step that loses much density could clear it unseen.
+        is_long = length * functools.reduce(maximum, map(abs, direction)) > _SHORT_STEP
+        for before, after in zip(packing, phase.packing, strict=True):
+            thinned = (after < _GAS_LIKE) & (before - after > _MAX_THINNING)
+            accepted = accepted & ~(is_long & thinned)
         advanced = [distance, minimum(1.0, _MAX_MOVE / move), *ln_w, *newton, *phase.packing]
         shortened = [lowest, 0.3 * length, *rest]
         following = [where(accepted, a, b) for a, b in zip(advanced, shortened, strict=True)]

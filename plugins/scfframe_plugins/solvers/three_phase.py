@@ -9,17 +9,20 @@ import attrs
 import numpy as np
 
 from scfframe.errors import InputError
-from scfframe.interfaces import LIQUID, VAPOUR, EquilibriumSolver, Floats, FluidBatch
-from scfframe.interfaces.vle import (
+from scfframe.interfaces import (
+    LIQUID,
+    VAPOUR,
     BoundaryProblem,
     BoundarySolution,
+    EquilibriumSolver,
+    Floats,
+    FluidBatch,
     IsothermProblem,
     ThreePhaseSolution,
 )
 from scfframe_plugins.solvers.boundary import phase_boundary
 from scfframe_plugins.solvers.incipient import BUBBLE, packing
-from scfframe_plugins.solvers.middle_phase import lowest_distance
-from scfframe_plugins.solvers.tangent_plane import UNSTABLE_BELOW
+from scfframe_plugins.solvers.tangent_plane import UNSTABLE_BELOW, lowest_distance
 
 _NEAR_PURE = np.array([1e-4, 1e-3, 3e-3, 6e-3])
 _SAMPLES = np.unique(np.concatenate([np.linspace(0, 1, 101), _NEAR_PURE, 1 - _NEAR_PURE]))

@@ -1,0 +1,61 @@
+"""The import order of the core, and the wall between the core and the plugins."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import scfframe.interfaces
+
+ROOT = Path(__file__).parents[2]
+LAYERS = [
+    "version errors arrays limits units files temperature_tables conditions",
+    "compiler math",
+    "components curves parameters measurements",
+    "interfaces",
+    "registry",
+    "fluid solid estimation reference_density",
+    "system",
+    "solubility prediction vle antisolvent design",
+    "fitting",
+    "readers study",
+    "comparison",
+    "api",
+    "report testing cli __main__ __init__",
+]
+LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
+
+
+def imports(file):
+    """The dotted name of everything that a file imports, wherever in it that happens."""
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{file} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def sources(package):
+    files = sorted((ROOT / package).rglob("*.py"))
+    assert files
+    return pytest.mark.parametrize("file", files, ids=lambda file: str(file.relative_to(ROOT)))
+
+
+@sources("scfframe")
+def test_the_core_imports_only_downwards_and_no_plugin(file):
+    own = file.relative_to(ROOT).parts[1].removesuffix(".py")
+    for name in imports(file):
+        package, *path = name.split(".")
+        assert package != "scfframe_plugins"
+        if package == "scfframe":
+            assert LEVELS[path[0]] <= LEVELS[own], f"{own} imports {name}"
+
+
+@sources("plugins")
+def test_built_in_plugins_use_only_the_public_api(file):
+    public = {f"scfframe.interfaces.{name}" for name in scfframe.interfaces.__all__}
+    public |= {f"scfframe.{name}" for name in scfframe.__all__}
+    for name in imports(file):
+        if name.split(".")[0] == "scfframe":
+            assert name in public or name.startswith(("scfframe.math.", "scfframe.errors."))
