@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 import numpy as np
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from scfframe.fitting.results import Fit
     from scfframe.prediction import Prediction
     from scfframe.vle import FlashResult, SaturationResult, VLEResult
+
+Result = TypeVar("Result", "FitResult", "Comparison")
 
 
 def load_study(path: str | os.PathLike[str]) -> "Study":
@@ -86,7 +88,7 @@ class Study(StudySpec):
         store: str | os.PathLike[str] | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> "Comparison":
-        """Fit and rank every combination, on any `concurrent.futures` executor or in `jobs` processes.
+        """Fit and rank every combination, on any `executor` or else in `jobs` processes.
 
         Finished fits are kept in the folder `store`, and reused by later calls.
         """
@@ -129,7 +131,7 @@ class Study(StudySpec):
     def bubble_pressure(
         self, T: ArrayLike | None = None, x: ArrayLike | None = None, *, stability: bool = True
     ) -> "SaturationResult":
-        """`x` is the liquid's mole fraction of the solvent, or of the antisolvent if there is one."""
+        """`x` is the liquid's mole fraction of the solvent, or else of the antisolvent."""
         from scfframe.study import fluid_phases
 
         return fluid_phases.bubble_pressure(self, T, x, stability)
@@ -220,5 +222,5 @@ class Study(StudySpec):
         return T, P, dict(zip(by_name, amounts, strict=True))
 
 
-def _with_warnings(result: Any, reading: Reading) -> Any:
+def _with_warnings(result: Result, reading: Reading) -> Result:
     return attrs.evolve(result, warnings=(*reading.warnings, *result.warnings))

@@ -109,7 +109,8 @@ def available_models(kind: type[M]) -> list[M]:
 
 def options(model: Model) -> dict[str, Any]:
     """The fields of a model."""
-    fields = attrs.fields(type(model)) if attrs.has(type(model)) else ()
+    kind: type = type(model)
+    fields = attrs.fields(kind) if attrs.has(kind) else ()
     return {field.alias: getattr(model, field.name) for field in fields if field.init}
 
 
@@ -207,7 +208,8 @@ def _offered_by(plugin: Any) -> dict[str, Model]:
     hooks = _manager.hook.scfframe_models.get_hookimpls()
     offers: list[Any] = [hook.function() for hook in hooks if hook.plugin is plugin]
     try:
-        models = [item() if inspect.isclass(item) else item for offer in offers for item in offer]
+        offered = [item for offer in offers for item in offer]
+        models: list[Any] = [item() if inspect.isclass(item) else item for item in offered]
         keyed = {f"{model.kind}.{model.name}": model for model in models}
     except (TypeError, AttributeError) as error:
         raise PluginError(

@@ -76,7 +76,7 @@ class SolidFluidSystem:
             status[rows], reason[rows] = found.status, found.reason
             if found.tie_lines is not None:
                 tie_lines.append(attrs.evolve(found.tie_lines, rows=found.tie_lines.rows + start))
-        results = (column.reshape(shape)[()] for column in (y, lowest, status, reason))
+        results: list[Any] = [column.reshape(shape)[()] for column in (y, lowest, status, reason)]
         return SolubilityResult(self, conditions, tie_lines, *results)
 
     def solid_inputs(self, T: Floats) -> list[Floats | float]:
@@ -192,7 +192,8 @@ class SolubilityResult:
 
     @property
     def warnings(self) -> list[str]:
-        fluid, present = self._system.fluid, [True, True, *(c > 0 for c in self._conditions[2:])]
+        fluid = self._system.fluid
+        present: list[Any] = [True, True, *(fraction > 0 for fraction in self._conditions[2:])]
         idle = [
             binary.label
             for (_, i, j), binary in zip(fluid.slots, fluid.binaries, strict=True)

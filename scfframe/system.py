@@ -1,6 +1,7 @@
 """A choice of models, and its binding to components."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import attrs
 
@@ -42,7 +43,7 @@ class Combination:
         equation = registry.get(EoS, eos)
         rule = registry.get(MixingRule, mixing or equation.default_mixing)
         check_compatible(equation, rule)
-        listed = estimators if isinstance(estimators, list | tuple) else [estimators]
+        listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
         chain = tuple(registry.get(PropertyEstimator, spec) for spec in listed)
         self.__attrs_init__(equation, rule, registry.get(SolidModel, solid), chain)
 
@@ -56,7 +57,8 @@ class Combination:
 
     def complete(self, component: Component, models: Iterable[Model]) -> Component:
         """`component` with all that `models` read."""
-        needs, assumed = {}, {}
+        needs: dict[str, str] = {}
+        assumed = {}
         for model in models:
             needs |= dict.fromkeys(model.requires, f"'{model.name}'")
             for name, value in model.defaults.items():

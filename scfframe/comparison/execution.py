@@ -29,7 +29,7 @@ _CONNECT_SECONDS = 10
 
 @attrs.frozen(kw_only=True)
 class Execution:
-    """How to run: on an `executor`, or else in `jobs` processes. `store` is a folder to resume in."""
+    """On an `executor`, or else in `jobs` processes. `store` is a folder to resume from."""
 
     executor: futures.Executor | None = None
     jobs: int = 1

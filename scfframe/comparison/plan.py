@@ -46,10 +46,10 @@ def plan(spec: StudySpec, subject: Subject, options: FitOptions) -> list[Candida
 
 def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
     """Pairs of an equation of state and a rule. Only a study's own choices can be incompatible."""
-    axes, own = spec.compare_options, spec.model
+    axes, own = spec.compare_options, spec.combination
     equations: Sequence[ModelSpec] | None = axes.eos
     if equations is None:
-        equations = _with_own([*USUAL_EOS, *_third_party(EoS)], own and own.eos)
+        equations = _with_own([*USUAL_EOS, *_third_party(EoS)], own.eos)
     pairs: list[tuple[ModelSpec, ModelSpec | None]] = []
     for eos in equations:
         try:
@@ -64,7 +64,7 @@ def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
                 *(() if pairs else USUAL_MIXING),
                 *_third_party(MixingRule),
             ]
-            rules = [r for r in _with_own(usual, own and own.mixing) if _may_fit(r, equation)]
+            rules = [r for r in _with_own(usual, own.mixing) if _may_fit(r, equation)]
         elif rules and not any(_may_fit(rule, equation) for rule in rules):
             # An equation that was asked for should not drop out because its rule was not listed.
             rules = [*rules, equation.default_mixing]
@@ -117,7 +117,7 @@ def _usual_solids(spec: StudySpec, subject: Subject) -> list[ModelSpec]:
     solids: list[ModelSpec] = ["sublimation", *_third_party(SolidModel)]
     # An estimated melting point is too rough to build a solid's fugacity on.
     solids += ["fusion"] * ("Tm" in subject.solute)
-    return _with_own(solids, spec.model and spec.model.solid)
+    return _with_own(solids, spec.combination.solid)
 
 
 def _estimator_chains(spec: StudySpec) -> Sequence[Any]:
@@ -149,10 +149,10 @@ def _third_party(kind: type[Model]) -> list[str]:
     return [n for n in registry.names(kind) if registry.provider(f"{kind.kind}.{n}") != "scfframe"]
 
 
-def _with_own(usual: Sequence[ModelSpec], own: Model | None) -> list[ModelSpec]:
+def _with_own(usual: Sequence[ModelSpec], own: Model) -> list[ModelSpec]:
     """The usual choices, and the one under [model] if it is another."""
     choices: list[ModelSpec] = [each for i, each in enumerate(usual) if each not in usual[:i]]
-    return choices if own is None or registry.describe(own) in choices else [*choices, own]
+    return choices if registry.describe(own) in choices else [*choices, own]
 
 
 def _may_fit(rule: ModelSpec, eos: EoS) -> bool:

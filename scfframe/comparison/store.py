@@ -68,7 +68,8 @@ def _plain(value: Any) -> Any:
         fields.pop("row", None)  # Where a point stands in its file does not change a fit.
     else:
         fields = getattr(value, "__dict__", {"repr": repr(value)})
-    return _code_of(type(value)), _plain(fields)
+    kind: Any = type(value)
+    return _code_of(kind), _plain(fields)
 
 
 @functools.cache

@@ -12,7 +12,7 @@ from scfframe.errors import PluginError
 Scalar: TypeAlias = Any
 """A float, an array of floats or a traced value: whatever supports arithmetic."""
 
-_UFUNCS = {
+_UFUNCS: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
     "multiply": operator.mul,
@@ -69,7 +69,7 @@ class Node:
     def __rtruediv__(self, other: Scalar) -> "Node":
         return apply("div", other, self)
 
-    def __pow__(self, exponent: Scalar) -> "Node":
+    def __pow__(self, exponent: Scalar) -> Scalar:
         return _power(self, as_node(exponent))
 
     def __rpow__(self, base: Scalar) -> "Node":
@@ -131,7 +131,7 @@ class Node:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if method != "__call__" or options or ufunc.__name__ not in _UFUNCS:
             raise PluginError(f"numpy.{ufunc.__name__} cannot be traced. See scfframe.math.")
-        function: Callable[..., Node] = _UFUNCS[ufunc.__name__]
+        function = _UFUNCS[ufunc.__name__]
         if any(np.ndim(value) for value in inputs if not isinstance(value, Node)):
             boxed = [np.array(value, dtype=object) for value in inputs]
             return np.frompyfunc(function, len(inputs), 1)(*boxed)
@@ -181,7 +181,7 @@ def _is_reciprocal(node: Node) -> bool:
     return node.operation == "div" and is_literal(node.operands[0], 1)
 
 
-def _power(base: Node, exponent: Node) -> Node:
+def _power(base: Node, exponent: Node) -> Scalar:
     """Powers in quarters become products and square roots, which are far cheaper than pow."""
     if exponent.operation != "literal" or (4 * exponent.value) % 1 or abs(exponent.value) > 32:
         return apply("pow", base, exponent)

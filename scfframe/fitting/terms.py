@@ -76,7 +76,7 @@ class BinaryTerm(Term):
         """Starting values that span the part of its range where fits usually end."""
         low, high = self.parameter.bounds
         seeds = self.parameter.default + np.array(_SEEDS) * (high - low) / 2
-        return np.clip(seeds, *self.bounds)
+        return np.asarray(np.clip(seeds, *self.bounds))
 
     def slot(self, fluid: Fluid) -> int | None:
         """Its place among the fluid's binary parameters, if the fluid has both components."""

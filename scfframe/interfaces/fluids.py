@@ -129,7 +129,8 @@ class MixtureModel(Model):
 
     def parts(self) -> tuple["MixtureModel", ...]:
         """Itself and the models that it holds."""
-        fields = attrs.astuple(self, recurse=False) if attrs.has(type(self)) else ()
+        kind: type = type(self)
+        fields = [getattr(self, f.name) for f in attrs.fields(kind)] if attrs.has(kind) else []
         held = [field for field in fields if isinstance(field, MixtureModel)]
         return (self, *(part for model in held for part in model.parts()))
 

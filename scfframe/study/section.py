@@ -92,7 +92,7 @@ class Section:
 
 
 def strings(value: object, where: str) -> list[str]:
-    listed = value if isinstance(value, list) else [value]
+    listed: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(item, str) and item.strip() for item in listed):
         raise InputError(
             f"{where}: expected a name in quotes or a list of them, not {value!r:.60}."

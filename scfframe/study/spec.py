@@ -126,7 +126,7 @@ class StudySpec:
         """The conditions in `given`. Each that is None is the study's `own`, on a leading axis."""
         depth = None
         values = []
-        for name, value in reversed(given.items()):
+        for name, value in reversed(list(given.items())):
             if value is None:
                 value = own[name] if own and name in own else getattr(self.conditions, name)
                 if value is None:

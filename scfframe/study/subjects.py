@@ -79,7 +79,7 @@ def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str
         )
     if spec.cosolvent and not any(subject.cosolvents for subject in found):
         warnings.append(
-            "The study names a cosolvent, but no point has any, so all are taken as cosolvent-free. "
+            "The study names a cosolvent, but no point has any, so all count as cosolvent-free. "
             "If they had some, set cosolvent and cosolvent_fraction under [data]."
         )
     everything = {c.name: c for s in found for c in (s.solute, s.solvent, *s.cosolvents)}

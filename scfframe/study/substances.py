@@ -11,7 +11,7 @@ from scfframe.estimation.identity import identified
 def find(
     wanted: Component, among: Sequence[Component], by_identity: Sequence[Component] | None = None
 ) -> Component | None:
-    """The component with the same name; or else the one of `by_identity` that is the same substance.
+    """The component of the same name, or else the same substance among `by_identity`.
 
     `by_identity` is all of `among` unless it is given.
     """

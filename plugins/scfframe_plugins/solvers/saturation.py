@@ -40,7 +40,7 @@ class Saturation:
     def composition(self, s: Floats) -> Floats:
         x = self.solvent / (1 + np.exp(s))[:, None]
         x[:, self.solute] = 1 / (1 + np.exp(-s))
-        return x
+        return np.asarray(x)
 
     def solvent_energy(self, s: Floats) -> Floats:
         """Among the roots of one row, the stable one has the lowest value of this."""
