@@ -345,7 +345,7 @@ def _warnings(
     warnings = []
     if loose := [b.label for b in system.fluid.binaries if "unidentifiable" in " ".join(b.notes)]:
         warnings.append(
-            f"These answers rest on unidentifiable parameters ({', '.join(loose)}). Away from the "
+            f"The answers rest on unidentifiable parameters ({', '.join(loose)}). Away from the "
             "measured conditions, equally good fits can differ many times over."
         )
     if measured is not None and result.sweeps:

@@ -33,7 +33,9 @@ def design_json(design: Design) -> dict[str, Any]:
 
 
 def design_blocks(design: Design, measured: SolubilityData | None = None) -> list[Block]:
-    blocks: list[Block] = [*filter(None, [crossover_sentence(design)])]
+    # Numbers that the data do not support must not be read before the warning that says so.
+    grave = [text for text in design.warnings if "unidentifiable" in text]
+    blocks: list[Block] = [*map(Caution, grave), *filter(None, [_crossover_sentence(design)])]
     if design.crossovers:
         blocks.append(_crossover_table(design))
     if design.least_pressures:
@@ -43,11 +45,11 @@ def design_blocks(design: Design, measured: SolubilityData | None = None) -> lis
         searched = f"up to {100 * MOST_COSOLVENT:g} mol %"
         blocks.append(_target_table(design, design.least_cosolvents, "cosolvent", searched))
     if design.sweeps:
-        blocks += _sweep_blocks(design.sweeps, measured)
-    return [*blocks, *map(Caution, design.warnings)]
+        blocks += _sweep_blocks(design.sweeps, measured, grave)
+    return [*blocks, *(Caution(text) for text in design.warnings if text not in grave)]
 
 
-def crossover_sentence(design: Design) -> str:
+def _crossover_sentence(design: Design) -> str:
     """About the first fluid that has an upper crossover; empty with fewer than two isotherms."""
     if len(design.T) < 2:
         return ""
@@ -58,9 +60,11 @@ def crossover_sentence(design: Design) -> str:
     fluid = upper[0].cosolvent, upper[0].cosolvent_fraction
     own = [each for each in upper if (each.cosolvent, each.cosolvent_fraction) == fluid]
     doubt = " (extrapolated)" * any(each.extrapolated for each in own)
+    temperatures = span([own[0].T_low, own[-1].T_high], ".5g")
     return (
-        f"With {fluid_name(*fluid)}, the isotherms cross at {span(each.P / 1e6 for each in own)} "
-        f"MPa{doubt}. Above that, heating raises the solubility; just below, it lowers it."
+        f"With {fluid_name(*fluid)}, the isotherms from {temperatures} K "
+        f"cross at {span(each.P / 1e6 for each in own)} MPa{doubt}. Above that, heating raises "
+        "the solubility; just below, it lowers it."
     )
 
 
@@ -105,7 +109,9 @@ def _sweep_columns(sweep: Sweep) -> dict[str, Any]:
     return {name: getattr(sweep, name) for name in ("cosolvent_fraction", "y", "status")}
 
 
-def _sweep_blocks(sweeps: Sequence[Sweep], measured: SolubilityData | None) -> list[Block]:
+def _sweep_blocks(
+    sweeps: Sequence[Sweep], measured: SolubilityData | None, doubts: Sequence[str]
+) -> list[Block]:
     points = [
         {"cosolvent": s.cosolvent, "T / K": s.T, "P / MPa": s.P / 1e6}
         | {"cosolvent / mol %": round(100 * x, 6), "y": y, "status": status}
@@ -125,6 +131,7 @@ def _sweep_blocks(sweeps: Sequence[Sweep], measured: SolubilityData | None) -> l
         caption += " Symbols are measured, and the grey area is beyond the data."
     if stretches:
         caption += " Bars at the foot mark two fluids, or no solid, in the colour of the isotherm."
+    caption = " ".join([caption, *doubts])
     draw = functools.partial(_draw_sweeps, sweeps, names, measured)
     blocks: list[Block] = [
         _sweep_sentence(sweeps),
@@ -168,7 +175,7 @@ def _draw_sweeps(
                 near &= np.abs(measured.T - sweep.T) <= ISOTHERM_WIDTH
                 points = measured.take(near & np.isclose(measured.P, sweep.P, rtol=0.01))
                 place = (100 * points.cosolvent_fraction, points.y)
-                axes.plot(*place, linestyle="none", clip_on=False, **look)
+                axes.plot(*place, linestyle="none", clip_on=False, in_layout=False, **look)
         if measured is not None:
             top = measured.cosolvent_fraction[measured.cosolvent == name].max(initial=0)
             axes.axvspan(100 * top, 100, color=style.GREY, alpha=0.08, linewidth=0)

@@ -36,7 +36,7 @@ def panels(
 
 def sparse_ticks(axes: "matplotlib.axes.Axes") -> None:
     """Round numbers along the horizontal axis, with room between them."""
-    axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
+    axes.locator_params(axis="x", nbins=8, steps=[1, 2, 5, 10])
 
 
 def legend(figure: "matplotlib.figure.Figure", every: Sequence["matplotlib.axes.Axes"]) -> None:
@@ -48,11 +48,18 @@ def legend(figure: "matplotlib.figure.Figure", every: Sequence["matplotlib.axes.
         }
     if not handles:
         return
-    # About seventeen characters fit in an inch, and a handle takes the room of seven.
-    fitting = int(17 * figure.get_figwidth() / (max(map(len, handles)) + 7))
+    # About seventeen characters fit in an inch, and a handle takes the room of six.
+    fitting = int(17 * figure.get_figwidth() / (max(map(len, handles)) + 6))
     columns = max(1, min(len(handles), fitting))
+    # Matplotlib fills columns first, but a reader goes along rows.
+    labels = [label for column in range(columns) for label in list(handles)[column::columns]]
     figure.legend(
-        handles.values(), handles, loc="outside upper center", ncols=columns, columnspacing=1.2
+        [handles[label] for label in labels],
+        labels,
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=1.0,
+        handletextpad=0.4,
     )
 
 

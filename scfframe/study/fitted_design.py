@@ -37,5 +37,5 @@ def fitted_design(fits: Sequence[Fit], conditions: Conditions) -> Design:
     said = any("unidentifiable" in warning for warning in found.warnings)
     if not loose or said:
         return found
-    warning = f"These answers rest on unidentifiable parameters ({', '.join(sorted(set(loose)))})."
+    warning = f"The answers rest on unidentifiable parameters ({', '.join(sorted(set(loose)))})."
     return attrs.evolve(found, warnings=[warning, *found.warnings])
