@@ -75,7 +75,7 @@ class Study(StudySpec):
         from scfframe.study.fits import fit_solubilities
 
         if isinstance(self._reading.data, VLEData):
-            from scfframe.study.fluid_phases import fit_vle
+            from scfframe.study.measured_vle import fit_vle
 
             return _with_warnings(fit_vle(self, self._reading.data), self._reading)
         return fit_solubilities(self, *self._subjects)

@@ -6,6 +6,7 @@ import os
 import pickle
 import signal
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +16,7 @@ import numpy as np
 
 from scfframe.comparison.ranking import Comparison, Skipped
 from scfframe.comparison.store import Outcome, Store, key_of
-from scfframe.errors import InputError, ScfframeError
+from scfframe.errors import FitError, InputError, ScfframeError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.regression import regress
@@ -42,6 +43,7 @@ class Execution:
 
 
 def run(
+    where: str,
     planned: Sequence[Candidate | Skipped],
     options: FitOptions,
     execution: Execution,
@@ -59,6 +61,10 @@ def run(
             skipped.append(Skipped(item.subject, item.label, outcome))
         else:
             fits.append(Fit(item, options, outcome))
+    if not fits:
+        reasons = Counter(each.reason for each in skipped).most_common(2)
+        why = " ".join(reason for reason, _ in reasons) or "[compare] leaves nothing to try."
+        raise FitError(f"{where}: no model could be fitted. {why}")
     return Comparison(fits, skipped, warnings)
 
 

@@ -1,6 +1,5 @@
 """Compares models on a study's solubility data."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import attrs
@@ -8,7 +7,6 @@ import attrs
 from scfframe.comparison.execution import Execution, run
 from scfframe.comparison.plan import plan
 from scfframe.comparison.ranking import Comparison
-from scfframe.errors import FitError
 from scfframe.study.spec import StudySpec
 from scfframe.study.subjects import Subject
 
@@ -21,9 +19,4 @@ def compare_solubilities(
         note = "A comparison fits all isotherms together; per_isotherm applies to `fit` alone."
         warnings = [*warnings, note]
     planned = [item for subject in subjects for item in plan(spec, subject, options)]
-    comparison = run(planned, options, execution, warnings)
-    if not comparison.fits:
-        reasons = Counter(skipped.reason for skipped in comparison.skipped).most_common(2)
-        why = " ".join(reason for reason, _ in reasons) or "[compare] leaves nothing to try."
-        raise FitError(f"{spec.where}: no model could be fitted. {why}")
-    return comparison
+    return run(spec.where, planned, options, execution, warnings)

@@ -7,13 +7,13 @@ import attrs
 from scfframe.comparison.execution import Execution, run
 from scfframe.comparison.plan import fluid_models, spec_label
 from scfframe.comparison.ranking import Comparison, Skipped
-from scfframe.errors import FitError, ScfframeError
+from scfframe.errors import ScfframeError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.terms import binary_parameters
 from scfframe.fitting.vle import MeasuredPair, main_parameters
 from scfframe.measurements import VLEData
-from scfframe.study.fluid_phases import bubble_candidate, measured_pairs
+from scfframe.study.measured_vle import bubble_candidate, measured_pairs
 from scfframe.study.spec import StudySpec
 from scfframe.system import Combination
 
@@ -33,11 +33,7 @@ def compare_vle(spec: StudySpec, data: VLEData, execution: Execution) -> Compari
         for pair in pairs
         for item in _plan(spec, pair, options)
     }
-    comparison = run(list(unique.values()), options, execution, warnings)
-    if not comparison.fits:
-        why = comparison.skipped[0].reason if comparison.skipped else "[compare] lists nothing."
-        raise FitError(f"{spec.where}: no model could be fitted. {why}")
-    return comparison
+    return run(spec.where, list(unique.values()), options, execution, warnings)
 
 
 def _plan(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from scfframe import estimation, registry
+from scfframe.arrays import Floats
 from scfframe.components import CURVES, Component, Property
 from scfframe.errors import InputError, MissingPropertyError, did_you_mean
 from scfframe.fitting.correlation_candidate import CorrelationCandidate
@@ -38,15 +39,7 @@ def eos_candidate(
         for component in (subject.solvent, *subject.cosolvents)
     )
     components = [solvent, solute, *cosolvents]
-    parameters: dict[str, str] = {}
-    for name in names:
-        parameters |= _expand(spec, name, model, components, subject, options)
-    if len(set(parameters.values())) < len(parameters):
-        raise InputError(f"{spec.where}: the parameters {list(names)} name one of them twice.")
-    for name in options.bounds:
-        if name not in (known := {*parameters, *binary_parameters(model.mixing), *CURVES}):
-            hint = did_you_mean(name, known)
-            raise InputError(f"{spec.where}, [fit] bounds: '{name}' is not fitted. {hint}")
+    parameters = parameter_labels(spec, names, model, components, subject.data.T, options, curves)
     staged = not any(":" in name for name in names)
     binaries = spec.binaries_among(components)
     for cosolvent in cosolvents if staged else ():
@@ -100,19 +93,41 @@ def correlation_candidate(subject: Subject, correlation: Correlation) -> Correla
     )
 
 
+def parameter_labels(
+    spec: StudySpec,
+    names: Sequence[str],
+    model: Combination,
+    components: Sequence[Component],
+    T: Floats,
+    options: FitOptions,
+    curves: Sequence[str] = (),
+) -> dict[str, str]:
+    """The name to report for each thing in `names`, with its label in the components' own names."""
+    labels: list[tuple[str, str]] = []
+    for name in names:
+        if name in curves:
+            labels.append((name, name))
+        elif name in CURVES:
+            raise InputError(f"{spec.where}: this model has no {name} to fit.")
+        else:
+            labels += _expand(spec, name, model, components, T, options).items()
+    if len({label.replace(VARYING, "", 1) for _, label in labels}) < len(labels):
+        raise InputError(f"{spec.where}: the parameters {list(names)} name one of them twice.")
+    known = {*dict(labels), *binary_parameters(model.mixing), *CURVES}
+    for name in options.bounds.keys() - known:
+        hint = did_you_mean(name, known)
+        raise InputError(f"{spec.where}, [fit] bounds: '{name}' is not fitted. {hint}")
+    return dict(labels)
+
+
 def _expand(
     spec: StudySpec,
     name: str,
     model: Combination,
     components: Sequence[Component],
-    subject: Subject,
+    T: Floats,
     options: FitOptions,
 ) -> dict[str, str]:
-    """The names to report for one entry of `parameters`, each with its plain label."""
-    if name in curves_of(model):
-        return {name: name}
-    if name in CURVES:
-        raise InputError(f"The solid model '{model.solid.name}' has no {name} to fit.")
     names = [component.name for component in components]
     solvent, solute, *cosolvents = names
     plain = name.removesuffix(VARYING)
@@ -129,6 +144,6 @@ def _expand(
         found = find(spec.component(text), components) if text else None
         return text if found is None else found.name
 
-    term = binary_term(name, model.mixing, names, subject.data.T, options, own_name)
+    term = binary_term(name, model.mixing, names, T, options, own_name)
     pair = sorted(term.pair, key=names.index) if term.parameter.symmetric else term.pair
     return {term.name: f"{name.partition(':')[0].strip()}:{'/'.join(pair)}"}

@@ -1,9 +1,11 @@
-"""Fits a study's own model to its solubility data."""
+"""Fits a study's own model to its data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from scfframe.errors import FitError, ScfframeError
 from scfframe.fitting.outcome import FitResult, fit_candidate
+from scfframe.fitting.problem import Candidate
 from scfframe.study.candidates import eos_candidate, usual_parameters
 from scfframe.study.spec import StudySpec
 from scfframe.study.subjects import Subject
@@ -12,16 +14,27 @@ from scfframe.study.subjects import Subject
 def fit_solubilities(
     spec: StudySpec, subjects: Sequence[Subject], warnings: Sequence[str]
 ) -> FitResult:
-    """With several solutes, one that cannot be fitted is a warning and stops no other."""
     model, options = spec.combination, spec.fit_options
+
+    def candidate(subject: Subject) -> Candidate:
+        names = options.parameters
+        names = usual_parameters(subject, model) if names is None else names
+        return eos_candidate(spec, subject, model, names, options)
+
+    return fit_each(spec, subjects, candidate, warnings)
+
+
+def fit_each(
+    spec: StudySpec,
+    subjects: Sequence[Any],
+    candidate: Callable[[Any], Candidate],
+    warnings: Sequence[str],
+) -> FitResult:
+    """With several subjects, one that cannot be fitted is a warning and stops no other."""
     fits, failures = [], []
     for subject in subjects:
-        names = options.parameters
         try:
-            names = usual_parameters(subject, model) if names is None else names
-            own, skipped = fit_candidate(
-                eos_candidate(spec, subject, model, names, options), options
-            )
+            own, skipped = fit_candidate(candidate(subject), spec.fit_options)
         except ScfframeError as error:
             if len(subjects) == 1:
                 raise type(error)(spec.located(error)) from error
@@ -29,5 +42,5 @@ def fit_solubilities(
         fits += own
         failures += skipped
     if not fits:
-        raise FitError(f"{spec.where}: no solute could be fitted. {failures[0]}")
+        raise FitError(f"{spec.where}: nothing could be fitted. {failures[0]}")
     return FitResult(fits, (*warnings, *failures))

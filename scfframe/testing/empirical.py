@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from hypothesis.strategies import builds, floats, just, lists, sampled_from, tuples
 
 from scfframe import estimation, prediction
 from scfframe.compiler.graph import ancestry, as_node, variables
@@ -13,6 +14,7 @@ from scfframe.components import Component
 from scfframe.errors import EstimationError, MissingPropertyError, PluginError
 from scfframe.interfaces.empirical import Correlation, CorrelationState, Predictor, Prior
 from scfframe.math import Scalar
+from scfframe.testing.claims import expect, for_all
 
 _FIELDS = tuple(attrs.fields_dict(CorrelationState))
 # Two spellings of each solid, and its melting point in K.
@@ -29,15 +31,13 @@ def ln_y_is_finite_where_fits_start(model: Correlation) -> None:
 
     def check(state: CorrelationState) -> None:
         ln_y = _ln_y(model, state, [0.0] * len(model.parameters))
-        _require(np.isfinite(ln_y), f"With every parameter at zero, ln y is {ln_y} at {state}.")
+        expect(np.isfinite(ln_y), f"With every parameter at zero, ln y is {ln_y} at {state}.")
 
     _for_all(check, _states(model))
 
 
 def compiled_and_array_results_agree(model: Correlation) -> None:
     """ln y can be compiled, and then gives what it gives on arrays."""
-    from hypothesis import strategies
-
     inputs, traced = _trace(model)
     kernel, count = compile_kernel(inputs, [traced]), len(model.parameters)
 
@@ -45,13 +45,13 @@ def compiled_and_array_results_agree(model: Correlation) -> None:
         columns = np.array([attrs.astuple(state) for state in states]).T
         plain = _ln_y(model, CorrelationState(*columns), values)
         compiled = kernel(len(states), [*columns, *values])[0]
-        _require(
+        expect(
             np.allclose(plain, compiled, rtol=1e-9, atol=1e-9, equal_nan=True),
             f"ln y is {plain} on arrays but {compiled} compiled, at {states} with {values}.",
         )
 
-    small = strategies.lists(strategies.floats(-1e-4, 1e-4), min_size=count, max_size=count)
-    _for_all(check, strategies.lists(_states(model), min_size=1, max_size=3), small)
+    small = lists(floats(-1e-4, 1e-4), min_size=count, max_size=count)
+    _for_all(check, lists(_states(model), min_size=1, max_size=3), small)
 
 
 def it_reads_what_it_declares(model: Correlation) -> None:
@@ -61,12 +61,12 @@ def it_reads_what_it_declares(model: Correlation) -> None:
     used = [node.serial in serials for node in inputs]
     reads = dict(zip(_FIELDS, used, strict=False))
     for name, is_used in zip(model.parameters, used[len(_FIELDS) :], strict=True):
-        _require(is_used, f"ln y does not depend on its parameter '{name}'.")
-    _require(
+        expect(is_used, f"ln y does not depend on its parameter '{name}'.")
+    expect(
         "molar_mass" in (*model.requires, *model.defaults) or not reads["solute_molar_mass"],
         "It reads the solute's molar mass, so `requires` must list 'molar_mass'.",
     )
-    _require(
+    expect(
         reads["cosolvent_fraction"] or not model.with_cosolvent,
         "It sets `with_cosolvent`, but ln y does not depend on the cosolvent fraction.",
     )
@@ -75,8 +75,8 @@ def it_reads_what_it_declares(model: Correlation) -> None:
 def enthalpies_are_named_and_finite(model: Correlation) -> None:
     """Each enthalpy is finite, and is called "total" or "vaporisation"."""
     for name, value in model.enthalpies(dict.fromkeys(model.parameters, -1.0)).items():
-        _require(name in ("total", "vaporisation"), f"'{name}' is not 'total' or 'vaporisation'.")
-        _require(np.isfinite(value), f"The {name} enthalpy is {value} with every parameter at -1.")
+        expect(name in ("total", "vaporisation"), f"'{name}' is not 'total' or 'vaporisation'.")
+        expect(np.isfinite(value), f"The {name} enthalpy is {value} with every parameter at -1.")
 
 
 def the_prior_is_a_mole_fraction_with_a_band(model: Predictor) -> None:
@@ -84,8 +84,8 @@ def the_prior_is_a_mole_fraction_with_a_band(model: Predictor) -> None:
 
     def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
         prior, where = _prior(model, solid[0], states), _where(solid[0], states)
-        _require(np.all(prior.mean < 0), f"ln y is {prior.mean}, not below 0, for {where}.")
-        _require(
+        expect(np.all(prior.mean < 0), f"ln y is {prior.mean}, not below 0, for {where}.")
+        expect(
             np.all(np.any(prior.effects, axis=1)),
             f"The effects are zero for {where}, so measured points could never calibrate it.",
         )
@@ -98,7 +98,7 @@ def each_state_is_predicted_on_its_own(model: Predictor) -> None:
 
     def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
         together, alone = _prior(model, solid[0], states), _prior(model, solid[0], states[:1])
-        _require(
+        expect(
             _agree(Prior(*(part[:1] for part in attrs.astuple(together))), alone),
             f"The first row changes with the other states for {_where(solid[0], states)}.",
         )
@@ -110,7 +110,7 @@ def spellings_of_a_smiles_agree(model: Predictor) -> None:
     """Two SMILES of one molecule give one prediction."""
 
     def check(solid: tuple[Component, Component], states: list[tuple[float, float]]) -> None:
-        _require(
+        expect(
             _agree(*(_prior(model, spelling, states) for spelling in solid)),
             f"{solid[1].smiles} gives another answer than {_where(solid[0], states)}.",
         )
@@ -132,32 +132,10 @@ PREDICTOR_PROPERTIES = (
 
 
 def _for_all(check: Callable[..., None], *arguments: Any) -> None:
-    from hypothesis import HealthCheck, given, settings, strategies
-
-    @settings(
-        derandomize=True,
-        database=None,
-        deadline=None,
-        max_examples=25,
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(strategies.tuples(*arguments))
-    def run(case: tuple[Any, ...]) -> None:
-        with np.errstate(all="ignore"):
-            check(*case)
-
-    run()
-
-
-def _require(holds: Any, message: str) -> None:
-    if not holds:
-        raise AssertionError(message)
+    for_all(tuples(*arguments))(lambda case: check(*case))
 
 
 def _states(model: Correlation) -> Any:
-    from hypothesis.strategies import builds, floats, just
-
     lowest = 0.0 if model.without_cosolvent else 1e-3
     return builds(
         CorrelationState,
@@ -187,8 +165,6 @@ def _trace(model: Correlation) -> tuple[list[Any], Any]:
 
 def _solids_and_states(model: Predictor) -> tuple[Any, Any]:
     """The solids that the predictor accepts, and dense states just above its solvent's Tc."""
-    from hypothesis.strategies import floats, lists, sampled_from, tuples
-
     solvent = estimation.resolve(model.solvent, dict.fromkeys(("Tc", "Pc"), "this check"))
     Tc, Pc = solvent["Tc"], solvent["Pc"]
     solids, refusal = [], ""
@@ -200,7 +176,7 @@ def _solids_and_states(model: Predictor) -> tuple[Any, Any]:
             refusal = str(error)
         else:
             solids.append(pair)
-    _require(solids, f"It refuses all {len(_SOLIDS)} common solids that were tried: {refusal}")
+    expect(bool(solids), f"It refuses all {len(_SOLIDS)} common solids that were tried: {refusal}")
     state = tuples(floats(1.01 * Tc, 1.1 * Tc), floats(1.2 * Pc, 5 * Pc))
     return sampled_from(solids), lists(state, min_size=1, max_size=4)
 

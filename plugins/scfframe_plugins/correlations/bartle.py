@@ -11,7 +11,7 @@ import attrs
 
 from scfframe.interfaces import Correlation, CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, unchecked
+from scfframe_plugins.correlations.shared import BAR
 
 
 @attrs.frozen
@@ -22,7 +22,6 @@ class Bartle(Correlation):
     citation = "Bartle, Clifford, Jafar and Shilstone, J. Phys. Chem. Ref. Data 20 (1991) 713"
     parameters = ("a", "b", "c")
     equation = "ln(y P / 1 bar) = a + b / T + c (rho - 700); y mole fraction, rho in kg/m3, T in K"
-    caveats = unchecked("Bartle")
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         a, b, c = (parameters[name] for name in self.parameters)
