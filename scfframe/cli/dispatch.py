@@ -1,6 +1,7 @@
 """Chooses a command, runs it, and prints and writes what it has to say."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -37,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are tiny, so more threads only compete with worker processes.
     if not any(name in os.environ for name in _THREAD_COUNTS):
         os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    # Importing and tracing make many lasting objects, which the collector need not keep visiting.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -1,12 +1,12 @@
 """Prints a document on a terminal or into a pipe."""
 
+import itertools
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
-import rich.box
 import rich.console
-import rich.table
-from rich.cells import cell_len
+from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
 from scfframe.report import cells
@@ -83,7 +83,7 @@ def _show_table(console: _Console, table: Table) -> None:
     for index, part in enumerate(_parts(columns, console.width)):
         if index:
             console.line()
-        console.print(_grid(part, _widths(part, console.width)), crop=False)
+        console.out("\n".join(_lines(part, _widths(part, console.width))), highlight=False)
     if count > limit:
         console.say(f"The first {limit:,} of {count:,} rows. --out DIR writes them all.", "dim")
 
@@ -125,20 +125,25 @@ def _total(widths: list[int]) -> int:
     return sum(widths) + _GAP * (len(widths) - 1)
 
 
-def _grid(columns: list[Column], widths: list[int]) -> rich.table.Table:
-    grid = rich.table.Table(
-        box=_RULE_UNDER_HEADINGS,
-        show_edge=False,
-        pad_edge=False,
-        padding=(0, _GAP - 1, 0, 0),
-        width=_total(widths),
-    )
-    for column, width in zip(columns, widths, strict=True):
-        side: rich.console.JustifyMethod = "right" if column.numeric else "left"
-        grid.add_column(Text(column.heading), justify=side, width=width, overflow="fold")
-    for row in zip(*(column.cells for column in columns), strict=True):
-        grid.add_row(*map(Text, row))
-    return grid
+def _lines(columns: list[Column], widths: list[int]) -> Iterator[str]:
+    """The table as text. With the widths settled, rich's own table would only add time."""
+
+    def row(texts: Sequence[str]) -> Iterator[str]:
+        for line in itertools.zip_longest(*map(_wrapped, texts, widths), fillvalue=""):
+            padded = []
+            for text, width, column in zip(line, widths, columns, strict=True):
+                room = " " * (width - cell_len(text))
+                padded.append(room + text if column.numeric else text + room)
+            yield (" " * _GAP).join(padded).rstrip()
+
+    yield from row([column.heading for column in columns])
+    yield "-" * _total(widths)
+    for texts in zip(*(column.cells for column in columns), strict=True):
+        yield from row(texts)
 
 
-_RULE_UNDER_HEADINGS = rich.box.Box("    \n" * 2 + " -- \n" + "    \n" * 5, ascii=True)
+def _wrapped(text: str, width: int) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    lines = textwrap.wrap(text, width, break_on_hyphens=False)
+    return [piece for line in lines for piece in chop_cells(line, width)]
