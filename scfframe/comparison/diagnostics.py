@@ -99,7 +99,8 @@ def isotherm_fits(ranked: Sequence[Fit]) -> list[Fit]:
     """
 
     def unsuitability(fit: Fit) -> tuple[bool, int, bool]:
-        names = {name.partition(":")[0] for name in fit.parameters}
+        # A line in T counts as more than a constant, since each isotherm would ignore it.
+        names = {name.partition(":")[0] + ":b" * name.endswith(":b") for name in fit.parameters}
         if not isinstance(fit.candidate, EosCandidate):
             return False, len(names), False
         is_usual = not names.isdisjoint(CURVES) and len(names) > 1

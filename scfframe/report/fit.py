@@ -37,6 +37,9 @@ def fit_document(
         saved, failed = fit_tables.saved_study(name, fits, conditions)
         attachments |= saved
         unsaved += failed
+    sources, candidate = fit_tables.citations(result.fits), result.fits[0].candidate
+    if detailed and not several and isinstance(candidate, SolubilityCandidate):
+        sources += measured.density_citation(candidate)
     if several:
         noun = "pair" if isinstance(result.fits[0].data, VLEData) else "solute"
         subject = counted(len(groups), noun)
@@ -49,7 +52,7 @@ def fit_document(
         f"Fit of {subject}",
         [*conclusion, *few_cautions(result.warnings), *unsaved, *unused],
         sections,
-        fit_tables.citations(result.fits),
+        sources,
         attachments,
     )
 

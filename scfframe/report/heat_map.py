@@ -38,16 +38,20 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
                 if key not in _ROW_AXES
             )
             cells[row, column].append(fit)
+    # A median over a few easy solutes would outshine one over all of them.
+    solutes = len({fit.solute for own in cells.values() for fit in own})
+    cells = {key: own for key, own in cells.items() if 2 * len(own) >= solutes}
     if len(cells) < 2:
         return []
     errors = {key: statistics.median(fit.aard_percent for fit in own) for key, own in cells.items()}
     best_first = sorted(errors, key=errors.__getitem__)
     rows, columns = (list(dict.fromkeys(key[side] for key in best_first)) for side in (0, 1))
-    several = len({fit.solute for fit in fits}) > 1
+    several = solutes > 1
     caption = (
         f"The {'median ' * several}AARD, in %, of each combination with an equation of state. "
     )
-    caption += "Fitted parameters are in brackets. A blank was not fitted."
+    caption += "Fitted parameters are in brackets. A blank was not fitted"
+    caption += " to even half of the solutes." if several else "."
     starred = {key for key, own in cells.items() if 2 * _unstable(own) > len(own)}
     if starred:
         caption += " A star marks a fit that is not stable at every point"

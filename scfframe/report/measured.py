@@ -13,7 +13,7 @@ from scfframe.errors import ScfframeError
 from scfframe.fitting.results import Estimate, Fit
 from scfframe.fitting.trends import Trend
 from scfframe.measurements import SolubilityData
-from scfframe.reference_density import reference_density
+from scfframe.reference_density import reference_citation, reference_density
 from scfframe.report import style
 from scfframe.report.document import Block, Caution, Figure, Table
 from scfframe.report.panels import DENSITY_LABEL, P_LABEL, Y_LABEL, legend, panel_size, panels
@@ -63,6 +63,13 @@ def data_blocks(candidate: SolubilityCandidate) -> list[Block]:
     return [Table("measurements", caption, columns, terminal=False), *figures]
 
 
+def density_citation(candidate: SolubilityCandidate) -> list[str]:
+    """The source of the densities in `data_blocks`, if it has any."""
+    if _density(candidate) is None:
+        return []
+    return [reference_citation(estimation.identified(candidate.solvent))]
+
+
 def enhancement(data: SolubilityData, along: Floats) -> Floats:
     """y over the cosolvent-free y, whose logarithm is interpolated in that of `along`."""
     factors, index = np.full(len(data), np.nan), isotherms(data.T)[1]
@@ -79,11 +86,15 @@ def enhancement(data: SolubilityData, along: Floats) -> Floats:
 
 def outlier_caution(found: Consistency) -> list[Caution]:
     data = found.fit.data.take(found.outliers)
-    places = (f"{T:g} K, {P / 1e6:g} MPa" for T, P in zip(data.T, data.P, strict=True))
+    ratios = data.y / found.fit.predicted[found.outliers]
+    places = (
+        f"{ratio:.2g} times the line at {T:g} K, {P / 1e6:g} MPa"
+        for ratio, T, P in zip(ratios, data.T, data.P, strict=True)
+    )
     text = (
         f"Far off the Méndez-Santiago-Teja line: {counted(len(data), 'point')}, kept in every fit "
-        f"({listing((f'at {place}' for place in places), 3)}). Check for a slip, though the line "
-        "itself fails below about half the critical density."
+        f"({listing(places, 3)}). Check for a slip, though the line "
+        "itself often fails at the lowest densities."
     )
     return [Caution(text)] * bool(len(data))
 

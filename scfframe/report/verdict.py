@@ -8,6 +8,7 @@ from scfframe.comparison.highlights import Highlights
 from scfframe.comparison.ranking import LEVEL_WITHIN, Comparison, Ranked
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
+from scfframe.fitting.terms import VARYING
 from scfframe.report.document import Caution
 from scfframe.report.wording import STATUS_MEANINGS, counted, listing, percent
 from scfframe.temperature_tables import isotherms
@@ -87,7 +88,7 @@ def ties(ranking: Sequence[Ranked]) -> list[str]:
         elif len(changed) == 1:
             [axis] = changed
             names = sorted([a[axis], b[axis]])
-            if axis == "mixing" and "k" in a["parameters"].split(", "):
+            if axis == "mixing" and "k" in a["parameters"].replace(VARYING, "").split(", "):
                 rules.append(" and ".join(names))
             else:
                 others.append(f"{AXIS_NAMES.get(axis, axis)} {' = '.join(map(repr, names))}")
@@ -97,8 +98,9 @@ def ties(ranking: Sequence[Ranked]) -> list[str]:
         for pair in dict.fromkeys(rules)
     ]
     if named := list(dict.fromkeys(others)):
+        scope = " for some solutes" * (len({entry.fit.solute for entry in ranking}) > 1)
         sentences.append(
-            f"{'Other' if rules else 'Some'} fits give the very same curve, and share a rank: "
+            f"{'Other' if rules else 'Some'} fits give the same curve{scope}, and share a rank: "
             f"{'; '.join(named[:3])}{'; and more' * (len(named) > 3)}."
         )
     return [" ".join(sentences)] * bool(sentences)

@@ -80,7 +80,8 @@ def test_the_terminal_tells_of_ties_and_slips_and_computes_no_bands(tmp_path, mo
     rows[7]["y"] = 10 * float(rows[7]["y"])
     text = run("compare", study(tmp_path, rows, ONE_EOS + TWO))
     assert "lorentz-berthelot and van-der-waals rules tie" in text
-    assert "1 point, kept in every fit (at 318.1 K, 20 MPa)" in text
+    assert "1 point, kept in every fit" in text
+    assert "times the line at 318.1 K, 20 MPa" in text
     assert len(text.splitlines()) < 40
 
 
