@@ -25,6 +25,7 @@ from scfframe.study.spec import StudySpec
 if TYPE_CHECKING:
     from scfframe.antisolvent import GasResult
     from scfframe.comparison.ranking import Comparison
+    from scfframe.design import Design
     from scfframe.fitting.outcome import FitResult
     from scfframe.fitting.results import Fit
     from scfframe.prediction import Prediction
@@ -106,13 +107,21 @@ class Study(StudySpec):
         """Write one solute's fitted model as a study file that `solubility` runs as it is."""
         from scfframe.study.saving import study_text
 
-        fits = getattr(fit, "fits", [fit])
-        if len({each.solute for each in fits}) > 1:
-            raise InputError("The result holds several solutes. Save one of its `fits` at a time.")
+        fits = _of_one_solute(fit)
         try:
             write_atomically(Path(path), study_text(fits, self.conditions).encode())
         except OSError as error:
             raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
+
+    def design(self, fit: "FitResult | Fit | None" = None) -> "Design":
+        """Crossovers, cosolvent sweeps and any target, of a fit or else of the study's model."""
+        from scfframe.design import design
+        from scfframe.study.fitted_design import fitted_design
+
+        if fit is not None:
+            return fitted_design(_of_one_solute(fit), self.conditions)
+        T, P, _ = self._complete(None, None, 0.0)
+        return design(self._system, T, P, target=self.conditions.target_solubility)
 
     def predict(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> "Prediction":
         """The solubility from the structure, with a 90 % band, calibrated to any data."""
@@ -220,6 +229,13 @@ class Study(StudySpec):
             {"T": T, "P": P, **(keys if fractions else dict.fromkeys(keys))}, keys
         )
         return T, P, dict(zip(by_name, amounts, strict=True))
+
+
+def _of_one_solute(fit: "FitResult | Fit") -> list["Fit"]:
+    fits: list[Fit] = list(getattr(fit, "fits", [fit]))
+    if len({each.solute for each in fits}) > 1:
+        raise InputError("The result holds several solutes. Pass one of its `fits` at a time.")
+    return fits
 
 
 def _with_warnings(result: Result, reading: Reading) -> Result:

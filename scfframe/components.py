@@ -30,6 +30,12 @@ DIMENSIONS: Mapping[str, units.Dimension] = {
 }
 """Properties with a unit. Any other numeric property is a pure number."""
 
+_POSSIBLE = {
+    **dict.fromkeys(("Tc", "Tb", "Tm"), (1.0, 5000.0)),
+    "Pc": (5e4, 3e8),
+    "omega": (-1.0, 5.0),
+}
+
 CURVES = ("sublimation_pressure", "vapour_pressure")
 """Properties whose value is a `PressureCurve`."""
 
@@ -124,4 +130,17 @@ def _as_property(key: str, value: Any, component: str) -> Property:
         return Property(value)
     if isinstance(value, Mapping) and key not in DIMENSIONS:
         return Property(dict(value))
-    return Property(units.to_si(value, DIMENSIONS.get(key, units.NUMBER), where))
+    return Property(given_number(key, value, where))
+
+
+def given_number(name: str, quantity: object, where: str) -> float:
+    """A property in SI, refused if no substance has such a value: the usual cause is its unit."""
+    dimension = DIMENSIONS.get(name, units.NUMBER)
+    value = units.to_si(quantity, dimension, where)
+    low, high = _POSSIBLE.get(name, dimension.plausible)
+    if not low <= value <= high:
+        raise InputError(
+            f"{where}: no substance has {name} = {f'{value:g} {dimension.si}'.strip()}. "
+            "Check the number and its unit."
+        )
+    return value

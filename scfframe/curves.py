@@ -41,15 +41,19 @@ class TabulatedCurve(PressureCurve):
     def ln_pressure(self, T: Floats) -> Floats:
         if len(self.T) == 1 and outside_table(self.T, T):
             raise InputError(
-                f"The pressure is given at {self.T[0]:g} K only, so it is unknown at other "
-                "temperatures. Give a second temperature, or A and B."
+                f"A sublimation or vapour pressure is given at {self.T[0]:g} K only, so it is "
+                "unknown at other temperatures. Give a second temperature, or A and B."
             )
         return interpolation_weights(1 / np.array(self.T), 1 / T) @ np.log(self.P)
 
     def warnings(self, T: Floats) -> tuple[str, ...]:
-        if not outside_table(self.T, T):
-            return ()
-        return (f"It is extrapolated beyond its table ({min(self.T):g} to {max(self.T):g} K).",)
+        warnings = []
+        if (np.diff(np.array(self.P)[np.argsort(self.T)]) < 0).any():
+            warnings.append("It falls as T rises, which no real pressure does.")
+        if outside_table(self.T, T):
+            low, high = min(self.T), max(self.T)
+            warnings.append(f"It is extrapolated beyond its table ({low:g} to {high:g} K).")
+        return tuple(warnings)
 
     def __str__(self) -> str:
         return "; ".join(f"{P:.4g} Pa at {T:g} K" for T, P in zip(self.T, self.P, strict=True))

@@ -59,7 +59,10 @@ def plugin_faults(model: str) -> Iterator[None]:
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them when none is near."""
     spellings = {choice.casefold(): choice for choice in choices}
-    nearest = difflib.get_close_matches(word.casefold()[:200], spellings, n=1, cutoff=0.6)
+    typed = word.casefold()[:200]
+    # "PR" and "SRK" are initials, not misspellings.
+    nearest = [s for s in spellings if "-" in s and typed == "".join(w[:1] for w in s.split("-"))]
+    nearest += difflib.get_close_matches(typed, spellings, n=1, cutoff=0.6)
     if nearest:
         return f"Did you mean '{spellings[nearest[0]]}'?"
     listed = sorted(spellings.values())

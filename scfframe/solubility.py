@@ -13,7 +13,7 @@ from scfframe import estimation, limits, registry, solid, units
 from scfframe.arrays import Floats, Texts
 from scfframe.components import Component, PressureCurve, name_key
 from scfframe.conditions import as_array
-from scfframe.errors import InputError, did_you_mean
+from scfframe.errors import InputError, MissingPropertyError, did_you_mean
 from scfframe.interfaces import (
     Binary,
     EquilibriumSolver,
@@ -30,6 +30,8 @@ SOLUTE = 1
 
 CosolventFraction = ArrayLike | Mapping[str, ArrayLike]
 _CHUNK = 16_384
+_NEAR_MELT = 0.02
+_LN_HIGHEST_PRESSURE = math.log(units.VAPOUR_PRESSURE.plausible[1])
 
 
 class SolidFluidSystem:
@@ -82,7 +84,14 @@ class SolidFluidSystem:
     def solid_inputs(self, T: Floats) -> list[Floats | float]:
         """The values of `solid_properties` at each temperature."""
         values = [self.solute[name] for name in self.solid_properties]
-        return [np.exp(v.ln_pressure(T)) if isinstance(v, PressureCurve) else v for v in values]
+        for place, curve in enumerate(values):
+            if isinstance(curve, PressureCurve):
+                ln_pressure = curve.ln_pressure(T)
+                if np.any(ln_pressure > _LN_HIGHEST_PRESSURE):
+                    name = self.solid_properties[place]
+                    raise InputError(f"{name} of {self.solute.name} is above 100 MPa. Check it.")
+                values[place] = np.exp(ln_pressure)
+        return values
 
     def ln_solid_fugacity(
         self, fluid: FluidBatch, P: Floats, inputs: Sequence[Floats | float]
@@ -110,9 +119,22 @@ class SolidFluidSystem:
         return warnings
 
     @functools.cached_property
-    def molar_masses(self) -> Floats:
+    def molar_masses(self) -> Floats | None:
+        """None if one cannot be had. Only the test for a melt reads them."""
         needs = {"molar_mass": "the test for a melt"}
-        return np.array([estimation.resolve(c, needs)["molar_mass"] for c in self.fluid.components])
+        try:
+            known = [estimation.resolve(c, needs) for c in self.fluid.components]
+        except MissingPropertyError:
+            return None
+        return np.array([component["molar_mass"] for component in known])
+
+    @property
+    def _sizes(self) -> Floats | None:
+        """What a melt is more than half of: mass, or else covolume, which goes as Tc / Pc."""
+        components = self.fluid.components
+        if self.molar_masses is None and all("Tc" in c and "Pc" in c for c in components):
+            return np.array([c["Tc"] / c["Pc"] for c in components])
+        return self.molar_masses
 
     def _solve(
         self, T: Floats, P: Floats, *cosolvents: Floats, stability: bool
@@ -124,7 +146,7 @@ class SolidFluidSystem:
             solute=SOLUTE,
             ln_solid_fugacity=self.ln_solid_fugacity(fluid, P, self.solid_inputs(T))[0],
             stability=stability,
-            molar_masses=self.molar_masses if stability else None,
+            molar_masses=self._sizes if stability else None,
             molten=T >= self.melting_point,
         )
         return self.solver.solve(fluid, problem)
@@ -199,7 +221,10 @@ class SolubilityResult:
             for (_, i, j), binary in zip(fluid.slots, fluid.binaries, strict=True)
             if not np.any(present[i] & present[j])
         ]
-        return self._system.warnings(np.unique(self._conditions[0]), idle)
+        warnings = self._system.warnings(np.unique(self._conditions[0]), idle)
+        if np.any(self.y > _NEAR_MELT) and self._system.molar_masses is None:
+            warnings.append("With no molar_mass, `melt` is told from `ok` by size and not by mass.")
+        return warnings
 
     @property
     def phases(self) -> dict[int, list[dict[str, Any]]]:

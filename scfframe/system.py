@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from scfframe import estimation, registry
 from scfframe.components import Component, Property
@@ -19,6 +20,8 @@ from scfframe.interfaces import (
     SolidModel,
 )
 from scfframe.registry import ModelSpec
+
+_USUAL_TEMPERATURE = np.array([313.0])
 
 
 @attrs.frozen(init=False)
@@ -93,6 +96,12 @@ def fluid_warnings(fluid: Fluid, fitted: Sequence[str] = ()) -> list[str]:
         "Set it under [[binary]], or fit it."
         for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
         if binary.origin == "assumed" and not parameter.optional and binary.label not in fitted
+    ]
+    warnings += [
+        f"{binary.label} = {binary.value} is outside its usual range, {low:g} to {high:g}."
+        for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
+        for low, high in [parameter.bounds]
+        if binary.origin == "given" and not low <= np.mean(binary.value(_USUAL_TEMPERATURE)) <= high
     ]
     warnings += [f"{b.label}: {note}" for b in fluid.binaries for note in b.notes]
     warnings += [

@@ -6,7 +6,6 @@ import os
 import pickle
 import signal
 import threading
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -62,8 +61,10 @@ def run(
         else:
             fits.append(Fit(item, options, outcome))
     if not fits:
-        reasons = Counter(each.reason for each in skipped).most_common(2)
-        why = " ".join(reason for reason, _ in reasons) or "[compare] leaves nothing to try."
+        # A reason from a fit itself says more than one from a model that could not be set up.
+        tried = [outcome for outcome in runner.outcomes.values() if isinstance(outcome, str)]
+        reasons = [*sorted(tried), *(each.reason for each in skipped)]
+        why = reasons[0] if reasons else "[compare] leaves nothing to try."
         raise FitError(f"{where}: no model could be fitted. {why}")
     return Comparison(fits, skipped, warnings)
 

@@ -43,8 +43,13 @@ def identified(component: Component) -> Component:
             return component
     elif smiles:
         match = _by_structure(smiles, name.strip())
+    elif _is_label(component):
+        return component
     else:
         match = _read(name.strip())
+    if (cas or smiles) and (note := _misnamed(component, match)):
+        doubt = Property(name, "given", "its structure", notes=(note,))
+        component = component.with_properties(identity=doubt)
     if match is None:
         return component
     if conflict := _conflict(component, match):
@@ -69,6 +74,29 @@ def unknown_name(text: str) -> str:
     return f"{text!r:.200} is not a known name or a SMILES. Give the SMILES or CAS number."
 
 
+def _is_label(component: Component) -> bool:
+    """A few letters that come with their own constants, such as "S", are not meant as a SMILES."""
+    name = component.name.strip()
+    return name.isalpha() and len(name) <= 3 and looks_like_smiles(name) and "Tc" in component
+
+
+def _misnamed(component: Component, match: Component | None) -> str | None:
+    """A note if the name is that of a known substance with another structure."""
+    name = component.name.strip()
+    smiles = component.smiles or (match.smiles if match else None)
+    if not smiles or len(name) <= 4 or looks_like_smiles(name):
+        return None
+    named = _unambiguous(name)
+    if named is None or not named.smiles or (match and match.cas == named.cas):
+        return None
+    if _smiles_problem(smiles) or _is(smiles, named):
+        return None
+    return (
+        f"The structure given for it, {smiles}, is used, but the databanks know '{name}' as "
+        f"{named.smiles}. Check the SMILES or CAS number."
+    )
+
+
 def _read(text: str) -> Component | None:
     if not looks_like_smiles(text):
         return _by_name(text)
@@ -89,7 +117,7 @@ def _read(text: str) -> Component | None:
 
 def _other_reading(smiles: str) -> str | None:
     """What else a short SMILES such as CO or BPS could mean."""
-    if not smiles.isalpha() or not 1 < len(smiles) <= 5:
+    if not smiles.isalpha() or len(smiles) > 5:
         return None
     named = _unambiguous(smiles)
     symbols = re.findall(r"[A-Z][a-z]?", smiles)

@@ -196,13 +196,16 @@ def _centred(weights: Floats) -> Floats:
 
 
 def _require_points(problem: FitProblem, stages: Sequence[Stage], spare: int) -> None:
-    needs = [(len(problem.T), len(problem.unknowns), spare)]
+    # A row that is merely repeated tells nothing new.
+    different = len(np.unique(np.column_stack([problem.T, problem.observed]), axis=0))
+    needs = [(different, len(problem.unknowns), spare)]
     needs += [(int(stage.points.sum()), int(stage.unknowns.sum()), 0) for stage in stages]
     for points, count, extra in needs:
         if points < count + extra:
             raise FitError(
-                f"Too few points: {count} parameters need at least {count + extra} here, and "
-                f"there are {points}. Add points, or fit fewer parameters."
+                f"Too few points: {points}, where fitting {count} "
+                f"parameter{'s' * (count != 1)} needs {count + extra} different ones. "
+                "Add points, or fit fewer parameters."
             )
 
 

@@ -188,4 +188,7 @@ def _pair(
     strange = next((name for name in halves[0] if name_key(own_name(name)) not in by_key), None)
     if strange is None:
         raise InputError(f"'{label}': a binary parameter needs two different components.")
-    raise InputError(f"'{label}': the data have no '{strange}'. {did_you_mean(strange, names)}")
+    raise InputError(
+        f"'{label}': the data have no '{strange}'. {did_you_mean(strange, names)} If it is the "
+        "cosolvent, add a column cosolvent_mole_fraction, or cosolvent_fraction under [data]."
+    )

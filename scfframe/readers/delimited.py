@@ -124,7 +124,8 @@ def _continues(cell: str, word: str, following: str) -> bool:
         return True
     if is_plain_number(word) and not _is_power(word):
         return False
-    if parse_number(cell) is not None:
+    # "10^5 y" is a heading, although it also reads as a number with a footnote.
+    if parse_number(cell) is not None and not re.fullmatch(r"10\S+ [xy]", cell):
         if _is_power(cell) and parse_amount(plain(word)).symbol:
             return True
         is_exponent = re.fullmatch(r"10(\^-?|-)\d+", plain(word)) and is_plain_number(cell)

@@ -96,7 +96,9 @@ class _SeriesReader:
             if role not in self.cells:
                 self.headings[role], self.cells[role] = Heading("in the headings"), [value] * size
         for role in _WRITTEN_ONCE:
-            labels = {place: value for place, of, value in table.labels if of is role}
+            labels = {
+                place: value for place, of, value in table.labels if of is role and place < size
+            }
             if labels and role not in self.cells:
                 self.headings[role] = Heading("in the text above the rows")
                 self.cells[role] = _filled([""] * size, labels)

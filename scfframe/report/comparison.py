@@ -174,10 +174,10 @@ def _why(skipped: Sequence[Skipped]) -> str:
 
 
 def saved_studies(own: Highlights, suffix: str) -> tuple[dict[str, str], list[Caution]]:
-    """The best equation of state, and the best stable one if that is another."""
+    """The best stable equation of state, and the best of all if that is another."""
     chosen, soundest = {"fitted": own.best_eos}, own.soundest_eos
     if soundest and soundest is not own.best_eos and not soundest.unstable_points:
-        chosen["fitted-stable"] = soundest
+        chosen = {"fitted": soundest, "fitted-unstable": own.best_eos}
     attachments: dict[str, str] = {}
     cautions = []
     for stem, fit in chosen.items():

@@ -71,7 +71,8 @@ def _conclusion(fits: Sequence[Fit]) -> list[str | Caution]:
     if any(fit.unidentifiable for fit in fits):
         sentences.append(Caution(f"In this fit, {verdict.unidentifiable(fits)}"))
     if any(fit.unstable_points for fit in fits):
-        sentences.append(Caution(f"The fit {verdict.instability(fits)}"))
+        remedy = "`scfframe compare` names the best model that is stable at every point."
+        sentences.append(Caution(f"The fit {verdict.instability(fits)} {remedy}"))
     elif first.regression.statuses:
         sentences.insert(1, "The fit is a stable state at every point.")
     places: dict[str, list[str]] = {}

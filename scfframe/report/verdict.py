@@ -100,7 +100,8 @@ def ties(ranking: Sequence[Ranked]) -> list[str]:
     if named := list(dict.fromkeys(others)):
         scope = " for some solutes" * (len({entry.fit.solute for entry in ranking}) > 1)
         sentences.append(
-            f"{'Other' if rules else 'Some'} fits give the same curve{scope}, and share a rank: "
+            f"{'Other' if rules else 'Some'} fits give the same curve{scope}, and share a rank. "
+            "With the rest of the model alike, these pairs tie in places: "
             f"{'; '.join(named[:3])}{'; and more' * (len(named) > 3)}."
         )
     return [" ".join(sentences)] * bool(sentences)

@@ -50,6 +50,12 @@ def _check_descriptions(spec: StudySpec, used: Sequence[Component]) -> None:
     for spare in spec.components:
         if any(name_key(spare.name) == name_key(component.name) for component in used):
             continue
+        twin = find(spare, [c for c in spec.components if c is not spare])
+        if twin is not None:
+            raise InputError(
+                f"{spec.where}, [components]: '{spare.name}' and '{twin.name}' are one substance. "
+                "Put its properties in one table."
+            )
         for near in difflib.get_close_matches(spare.name, bare, n=1, cutoff=0.75):
             spare_is_known = bool(identity(Component(spare.name)))
             if not (spare_is_known and identity(bare[near])):
@@ -58,3 +64,9 @@ def _check_descriptions(spec: StudySpec, used: Sequence[Component]) -> None:
                     f"{spec.where}: the study uses '{near}' but describes '{spare.name}' under "
                     f"[components]. Where it says '{wrong}', did you mean '{right}'?"
                 )
+        is_bare = isinstance(spec.solute, str) and spec.solute in bare
+        if is_bare and spec.data is None and not identity(spare):
+            raise InputError(
+                f"{spec.where}: nothing uses [components.{spare.name}]. If it describes the "
+                f"solute, call it '{spec.solute}'; if not, remove it."
+            )

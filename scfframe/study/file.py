@@ -68,6 +68,8 @@ def _document(file: Path) -> Section:
             hint += ' A table name with other than plain letters needs them too: [components."β"].'
         raise InputError(f"{file} is not a valid TOML study file: {error}. {hint}") from error
     version = content.get("format", FORMAT)
+    if type(version) is not int:
+        raise InputError(f"{file}: write format = {FORMAT}, as a whole number with no quotes.")
     if version != FORMAT:
         raise InputError(
             f"{file}: format = {version!r:.20}, but this scfframe reads format = {FORMAT}. "

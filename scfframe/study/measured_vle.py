@@ -91,6 +91,10 @@ def _measured_pair(spec: StudySpec, gas: str, solvent: str) -> list[Component] |
             f"{spec.where}: the data do not name both components. Give them under [system], "
             'with the gas as the solvent: solvent = "CO2" and cosolvent = "ethanol".'
         )
+    if (gas and find(spec.component(gas), own[1:])) or (
+        solvent and find(spec.component(solvent), own[:1])
+    ):
+        own.reverse()
     pair = [spec.component(name) if name else own[i] for i, name in enumerate((gas, solvent))]
     matches = [find(component, named) for component in pair]
     if sum(match is not None for match in matches) < min(len(named), 2):

@@ -66,7 +66,7 @@ def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str
             "solid": registry.describe(model.solid),
             "estimator": [registry.describe(estimator) for estimator in model.estimators],
         },
-        "conditions": _conditions(conditions, cosolvents) or _measured_points(fitted),
+        "conditions": _conditions(conditions, fitted) or _measured_points(fitted),
         "components": {component.name: _component(component) for component in components},
         "binary": [
             {"pair": list(binary.pair), binary.name: _wrapped(_function(binary.value), binary)}
@@ -74,6 +74,8 @@ def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str
             if binary.origin != "assumed"
         ],
     }
+    if conditions is not None and conditions.target_solubility is not None:
+        document["conditions"]["target_solubility"] = conditions.target_solubility
     return _HEADER + tomlkit.dumps(_laid_out(document))
 
 
@@ -137,10 +139,15 @@ def _tabulated(column: Sequence[tuple[Binary, float]]) -> Binary:
     return attrs.evolve(column[0][0], value=table, notes=notes)
 
 
-def _conditions(conditions: Conditions | None, cosolvents: Sequence[str]) -> dict[str, Any]:
-    """Empty unless they are complete for these cosolvents."""
+def _conditions(conditions: Conditions | None, fitted: EosCandidate) -> dict[str, Any]:
+    """Empty unless they are complete, and the fitted model can be calculated at them."""
     if conditions is None or conditions.T is None or conditions.P is None:
         return {}
+    try:
+        fitted.system().solid_inputs(np.ravel(conditions.T).astype(float))
+    except InputError:
+        return {}
+    cosolvents = [component.name for component in fitted.cosolvents]
     table: dict[str, Any] = {"T": _axis(conditions.T), "P": _axis(conditions.P)}
     fractions = conditions.cosolvent_fraction
     if isinstance(fractions, dict) and fractions.keys() <= set(cosolvents):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from scfframe import limits, units
+from scfframe import conditions, limits, units
 from scfframe.arrays import Floats
 from scfframe.errors import InputError, PluginError, did_you_mean
 
@@ -73,12 +73,21 @@ class Section:
             if points < 1:
                 raise InputError(f"{span.where('points')} must be 1 or more.")
             limits.enforce(span.where("points"), points, limits.GRID_POINTS, "Use fewer.")
-            ends = span.quantity("from", dimension), span.quantity("to", dimension)
-            return np.linspace(*ends, points)
+            ends = [span._plausible(span.require(end), dimension, end) for end in ("from", "to")]
+            return np.linspace(ends[0], ends[1], points)
         listed = value if isinstance(value, list) else [value]
         if not listed:
             raise InputError(f"{self.where(key)}: the list is empty.")
-        return np.array([units.to_si(item, dimension, self.where(key)) for item in listed])
+        return np.array([self._plausible(item, dimension, key) for item in listed])
+
+    def _plausible(self, quantity: object, dimension: units.Dimension, key: str) -> float:
+        value = units.to_si(quantity, dimension, self.where(key))
+        low, high = conditions.allowed(dimension)
+        if not low <= value <= high:
+            raise InputError(
+                f"{self.where(key)}: {quantity!r} is outside {low:g} to {high:g} {dimension.si}."
+            )
+        return value
 
     @contextmanager
     def blamed(self, key: str = "") -> Iterator[None]:

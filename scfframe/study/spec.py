@@ -32,6 +32,13 @@ def _listed_or_unset(value: Any) -> tuple[Any, ...] | None:
     return None if value is None else listed(value)
 
 
+def _depth(value: Any) -> int:
+    try:
+        return int(np.ndim(value))
+    except ValueError as error:
+        raise InputError("The conditions must be numbers or regular arrays of them.") from error
+
+
 @attrs.frozen(eq=False, kw_only=True)
 class Conditions:
     """The axes of a grid, in SI. With several cosolvents, each has an axis under its name.
@@ -132,7 +139,7 @@ class StudySpec:
                 if value is None:
                     raise InputError(f"{self.where} has no {name}. Give it under [conditions].")
                 if depth is None:
-                    depth = max(np.ndim(other) for other in given.values())
+                    depth = max(map(_depth, given.values()))
                 if np.size(value) == 1:
                     value = np.reshape(value, ())
                 else:

@@ -7,7 +7,15 @@ from typing import Any, get_args
 import attrs
 
 from scfframe import registry, units
-from scfframe.components import CURVES, DIMENSIONS, Component, Origin, Property, name_key
+from scfframe.components import (
+    CURVES,
+    DIMENSIONS,
+    Component,
+    Origin,
+    Property,
+    given_number,
+    name_key,
+)
 from scfframe.curves import ClapeyronCurve, TabulatedCurve
 from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import (
@@ -88,7 +96,7 @@ def _property(table: Section, name: str) -> Property:
     elif name.endswith("groups"):
         value = holder.get(key, dict)
     else:
-        value = holder.quantity(key, DIMENSIONS.get(name, units.NUMBER))
+        value = given_number(name, holder.content[key], holder.where(key))
     return Property(value, **provenance)
 
 

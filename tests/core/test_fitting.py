@@ -210,8 +210,9 @@ def test_a_saved_fit_remembers_what_was_unidentifiable(tmp_path):
     assert any("unidentifiable" in warning for warning in sweep.warnings)
 
 
-def test_too_few_points_is_an_error_and_not_a_perfect_fit():
-    data = {name: column[:2] for name, column in measured().items()}
+@pytest.mark.parametrize("repeats", [1, 10])
+def test_too_few_points_is_an_error_and_not_a_perfect_fit(repeats):
+    data = {name: np.tile(column[:2], repeats) for name, column in measured().items()}
     with pytest.raises(FitError, match="Too few points"):
         fit_of(data, parameters=["k", "sublimation_pressure"])
 

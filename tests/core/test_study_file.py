@@ -144,6 +144,12 @@ def test_a_parameter_that_the_rule_lacks_is_reported(load):
         ('"3.12 MPa"', '"3.12 K"', "not a unit of pressure"),
         ('"3.12 MPa"', "3.12 MPa", "line 10.*quotes"),
         ("= 0.04", "= 4", '"4 mol %"'),
+        ('"3.12 MPa"', '"3.12 GPa"', "no substance has Pc"),
+        ("omega = 0.3531", "omega = 35.31", "no substance has omega"),
+        ('"20 MPa"', '"100 GPa"', "outside"),
+        ('"peng-robinson"', '"PR"', "Did you mean 'peng-robinson'"),
+        ("[components.anthracene]", "[components.solute]", "nothing uses"),
+        ("[model]", "[components.CO2]\n[components.124-38-9]\n[model]", "one substance"),
         ("format = 1", "format = 2", "upgrade"),
         ('solute = "anthracene"', "solute = 5", "name in quotes"),
         ('cosolvent = "acetone"', 'cosolvent = "CO2"', "named twice"),
@@ -156,6 +162,26 @@ def test_a_mistake_is_named_with_its_file_and_remedy(load, old, new, message):
     with pytest.raises(InputError, match=message) as caught:
         load(old, new).solubility()
     assert "study.toml" in str(caught.value)
+
+
+@pytest.mark.parametrize("label", ["S", "CS", "mysolid"])
+def test_a_described_solid_may_have_any_label(tmp_path, label):
+    path = tmp_path / "study.toml"
+    path.write_text(STUDY.replace("anthracene", label), "utf-8")
+    assert scfframe.load_study(path).solubility().y == pytest.approx(Y, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("k = 0.10277", "k = 10.277", "outside its usual range"),
+        (CURVE, "{ T = [310, 330], P = [0.8, 0.2] }", "falls as T rises"),
+        ("omega = 0.3531", 'cas = "91-20-3"', "Check the SMILES or CAS number"),
+        ("omega = 0.3531", 'smiles = "c1ccc2c(c1)ccc1ccccc12"', "Check the SMILES or CAS number"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(load, old, new, warning):
+    assert any(warning in text for text in load(old, new).solubility().warnings)
 
 
 def test_a_missing_property_names_the_model_and_how_to_give_it(tmp_path):

@@ -77,6 +77,12 @@ def sheets(draw):
     return above + rows + below, points
 
 
+def test_pasted_headings_with_a_scale_and_a_temperature(read):
+    text = "P_MPa 10^5 y (300 K) 10^5 y (310 K)\n8.0 1.0 2.0\n9.0 3.0 4.0"
+    points = [(300, 8e6, 1e-5), (300, 9e6, 3e-5), (310, 8e6, 2e-5), (310, 9e6, 4e-5)]
+    assert_read(read(text), points)
+
+
 def assert_read(reading, points):
     data = reading.data
     assert_allclose(sorted(zip(data.T, data.P, data.y, strict=True)), points, rtol=1e-7)

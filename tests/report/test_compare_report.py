@@ -46,13 +46,13 @@ def test_an_unstable_best_is_named_with_the_best_stable_one(report):
     assert result["design"][0]["model"] == stable["model"]
 
 
-@pytest.mark.parametrize("name", ["fitted.toml", "fitted-stable.toml"])
+@pytest.mark.parametrize("name", ["fitted.toml", "fitted-unstable.toml"])
 def test_the_saved_studies_give_the_ranked_errors(report, name):
     out, result = report
     entry = next(
         row
         for row in result["ranking"]
-        if row["kind"] == "eos" and not (row["n_unstable"] and "stable" in name)
+        if row["kind"] == "eos" and ("unstable" in name or not row["n_unstable"])
     )
     y = [point["y_lowest_root"] for point in run("solubility", out / name, "--json")["points"]]
     measured = [float(row["y"]) for row in points("", "acetone")]

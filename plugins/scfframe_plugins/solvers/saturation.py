@@ -38,8 +38,9 @@ class Saturation:
         return self.fluid.run(_search, *columns, solute=self.solute, sensitivities=sensitivities)
 
     def composition(self, s: Floats) -> Floats:
-        x = self.solvent / (1 + np.exp(s))[:, None]
-        x[:, self.solute] = 1 / (1 + np.exp(-s))
+        rest = 1 / (1 + np.exp(s))
+        x = self.solvent * rest[:, None]
+        x[:, self.solute] = np.exp(s) * rest
         return np.asarray(x)
 
     def solvent_energy(self, s: Floats) -> Floats:
