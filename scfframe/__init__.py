@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from scfframe.version import __version__
 
 if TYPE_CHECKING:
-    from scfframe.api import Study, load_study
+    from scfframe.api import Study, estimate, load_study
     from scfframe.components import Component
     from scfframe.curves import ClapeyronCurve, TabulatedCurve
     from scfframe.fitting.options import FitOptions
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, which keeps `scfframe --help` quick.
 _HOMES = {
-    "api": ("Study", "load_study"),
+    "api": ("Study", "estimate", "load_study"),
     "components": ("Component",),
     "curves": ("ClapeyronCurve", "TabulatedCurve"),
     "fitting.options": ("FitOptions",),
@@ -52,6 +52,7 @@ __all__ = [
     "TemperatureFunction",
     "__version__",
     "available_models",
+    "estimate",
     "hookimpl",
     "load_study",
     "read_data",

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,16 +11,19 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scfframe import estimation, registry
 from scfframe.components import Component
 from scfframe.errors import InputError, OutputError, ScfframeError
 from scfframe.files import write_atomically
+from scfframe.interfaces import PropertyEstimator
 from scfframe.measurements import VLEData
 from scfframe.readers import Reading
+from scfframe.registry import ModelSpec
 from scfframe.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
 from scfframe.study import subjects
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
-from scfframe.study.spec import StudySpec
+from scfframe.study.spec import StudySpec, listed
 
 if TYPE_CHECKING:
     from scfframe.antisolvent import GasResult
@@ -37,6 +40,15 @@ Result = TypeVar("Result", "FitResult", "Comparison")
 def load_study(path: str | os.PathLike[str]) -> "Study":
     """Read a study file."""
     return Study(**read_study(path))
+
+
+def estimate(
+    substance: str | Component, properties: Sequence[str], estimators: Sequence[ModelSpec] = ()
+) -> Component:
+    """A name, CAS number or SMILES with these properties: given, looked up or else estimated."""
+    component = estimation.identify(substance) if isinstance(substance, str) else substance
+    chain = [registry.get(PropertyEstimator, spec) for spec in listed(estimators)]
+    return estimation.resolve(component, dict.fromkeys(listed(properties), "The caller"), chain)
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)

@@ -131,10 +131,10 @@ def trends_table(name: str, trends: Sequence[Trend], terminal: bool = False) -> 
         }
         for trend in trends
     ]
-    caption = "Straight lines through the isotherms' values, with T in K. Their errors show only"
-    caption += " the scatter about the line, not the uncertainty of each value."
-    if any(math.isnan(trend.a.stderr) for trend in trends):
-        caption += " Two isotherms give no errors and no R²."
+    caption = "Straight lines through the isotherms' values, with T in K. Their errors come from"
+    caption += " the values' own, or from the scatter about the line if that is wider."
+    if any(math.isnan(trend.r_squared) for trend in trends):
+        caption += " Two isotherms give no R²."
     shown = terminal and ["parameter", "line", "a", "b", "R²"]
     return Table(name, caption, columns_of(listed), shown)
 

@@ -133,7 +133,7 @@ def enthalpy_table(
         "not calorimetric values. The correlations are fitted to the cosolvent-free points."
     )
     if any(trend.enthalpy for trend in trends):
-        caption += " That of sublimation trades against the slope of k, which its interval omits."
+        caption += " That of sublimation trades against the slope of k."
     return [Table("enthalpies", caption, columns_of(listed), terminal=False)] * bool(listed)
 
 

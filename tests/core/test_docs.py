@@ -26,10 +26,11 @@ def example(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", ["python.md", "comparison.md", "correlations.md", "data.md", "performance.md"]
+    "page",
+    ["comparison", "correlations", "data", "estimators", "performance", "prediction", "python"],
 )
 def test_the_python_examples_run(example, page):
-    script = "\n".join(blocks(page, "python"))
+    script = "\n".join(blocks(f"{page}.md", "python"))
     assert script
     (example / "script.py").write_text(script, "utf-8")
     subprocess.run([sys.executable, "-W", "error", "script.py"], cwd=example, check=True)
