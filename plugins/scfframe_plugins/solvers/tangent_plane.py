@@ -26,7 +26,6 @@ _ENRICHMENTS = (1 - 1e-9, 0.15, 0.5, 0.85, 0.96)
 _QUICK_ENRICHMENTS = 2
 _DILUTE = 0.9
 _MAX_MOVE = 0.25
-_ON_FEED = 0.02
 _SHORT_STEP = 0.2
 _GAS_LIKE = 0.33
 _MAX_THINNING = 0.04
@@ -52,8 +51,7 @@ def _lowest_distance(
 ) -> list[Scalar]:
     size = fluid.size
     ln_phi = fluid.phase(P, x, root).ln_phi
-    ln_x = [log(maximum(share, TRACE)) for share in x]
-    plane = [ln_x[i] + ln_phi[i] for i in range(size)]
+    plane = [log(maximum(x[i], TRACE)) + ln_phi[i] for i in range(size)]
 
     def try_start(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
         level, chosen, lowest, *best = state
@@ -61,8 +59,7 @@ def _lowest_distance(
         added = sum(where(level == place, share, 0.0) for place, share in enumerate(_ENRICHMENTS))
         liquid = [log((1 - added) * x[i] + where(chosen == i, added, TRACE)) for i in range(size)]
         start = [where(is_gas, gas, dense) for gas, dense in zip(plane, liquid, strict=True)]
-        branch = where(is_gas, VAPOUR, LIQUID)
-        w, ln_w = _normalise(_descend(fluid, P, ln_x, plane, start, branch))
+        w, ln_w = _normalise(_descend(fluid, P, plane, start, where(is_gas, VAPOUR, LIQUID)))
         # The descent follows one density branch; only the stable root may decide.
         found = fluid.phase(P, w).ln_phi
         distance = sum(w[i] * (ln_w[i] + found[i] - plane[i]) for i in range(size))
@@ -80,12 +77,7 @@ def _lowest_distance(
 
 
 def _descend(
-    fluid: TracedFluid,
-    P: Scalar,
-    ln_x: Sequence[Scalar],
-    plane: Sequence[Scalar],
-    start: Sequence[Scalar],
-    root: Scalar,
+    fluid: TracedFluid, P: Scalar, plane: Sequence[Scalar], start: Sequence[Scalar], root: Scalar
 ) -> list[Scalar]:
     """ln w at the minimum of D that lies downhill of `start`."""
     size = fluid.size
@@ -112,9 +104,6 @@ def _descend(
         settled = (gain < maximum(1e-11, 1e-3 * distance)) & (
             functools.reduce(maximum, newton) < 0.3
         )
-        # Nor need the feed itself be, once Newton's step from above the plane points right at it.
-        aim = functools.reduce(maximum, [abs(ln_w[i] + newton[i] - ln_x[i]) for i in range(size)])
-        settled = settled | ((aim < _ON_FEED) & (distance > 0))
         accepted = distance <= lowest + _ROUNDING
         # Near the solvent's critical point a dense phase has a narrow valley next to the gas's,
         # and a long step that loses much density could clear it unseen.
