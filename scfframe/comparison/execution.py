@@ -6,7 +6,7 @@ import os
 import pickle
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -43,17 +43,16 @@ class Execution:
 
 def run(
     where: str,
-    planned: Sequence[Candidate | Skipped],
+    planned: Iterable[Candidate | Skipped],
     options: FitOptions,
     execution: Execution,
     warnings: Sequence[str] = (),
 ) -> Comparison:
     """Fit every candidate. One that fails is listed with its reason, and stops no other."""
-    candidates = {place: item for place, item in enumerate(planned) if isinstance(item, Candidate)}
-    runner = _Runner(candidates, options, execution)
-    runner.run()
+    runner = _Runner(options, execution)
+    runner.run(planned)
     fits, skipped = [], []
-    for place, item in enumerate(planned):
+    for place, item in enumerate(runner.planned):
         if isinstance(item, Skipped):
             skipped.append(item)
         elif isinstance(outcome := runner.outcomes[place], str):
@@ -84,31 +83,47 @@ def dask_executor(address: str) -> Iterator[futures.Executor]:
 
 
 class _Runner:
-    def __init__(
-        self, candidates: dict[int, Candidate], options: FitOptions, execution: Execution
-    ) -> None:
-        self.candidates, self.options, self.execution = candidates, options, execution
+    def __init__(self, options: FitOptions, execution: Execution) -> None:
+        self.options, self.execution = options, execution
         self.store = None if execution.store is None else Store(Path(execution.store))
+        self.planned: list[Candidate | Skipped] = []
+        self.candidates: dict[int, Candidate] = {}
         self.keys: dict[int, str] = {}
         self.outcomes: dict[int, Outcome] = {}
 
-    def run(self) -> None:
-        if self.store is not None:
-            self.keys = {place: key_of(c, self.options) for place, c in self.candidates.items()}
-            kept = {place: self.store.get(key) for place, key in self.keys.items()}
-            self.outcomes = {place: found for place, found in kept.items() if found is not None}
+    def run(self, planned: Iterable[Candidate | Skipped]) -> None:
+        # Workers start on the first fits while the rest are still being planned.
+        arrivals = self._admit(planned)
         if self.execution.executor is not None:
-            self._spread(self.execution.executor, self._missing())
+            self._spread(self.execution.executor, arrivals)
         elif self.execution.jobs > 1:
-            self._in_processes()
+            with _process_pool(self.execution.jobs) as pool:
+                self._spread(pool, arrivals)
+        list(arrivals)
+        if self.execution.executor is None and self.execution.jobs > 1:
+            self._replace_lost_workers()
         # Whatever an executor lost is done here.
         for place in self._missing():
             self._attempt_here(place)
 
+    def _admit(self, planned: Iterable[Candidate | Skipped]) -> Iterator[int]:
+        """Records the plan, and yields the place of each candidate that the store lacks."""
+        for place, item in enumerate(planned):
+            self.planned.append(item)
+            if isinstance(item, Skipped):
+                continue
+            self.candidates[place] = item
+            if self.store is not None:
+                self.keys[place] = key_of(item, self.options)
+                if (kept := self.store.get(self.keys[place])) is not None:
+                    self.outcomes[place] = kept
+                    continue
+            yield place
+
     def _attempt_here(self, place: int) -> None:
         self._finish(place, _attempt(self.candidates[place], self.options))
 
-    def _in_processes(self) -> None:
+    def _replace_lost_workers(self) -> None:
         while missing := self._missing():
             with _process_pool(self.execution.jobs) as pool:
                 self._spread(pool, missing)
@@ -124,7 +139,7 @@ class _Runner:
                 self._spread(pool, missing[:1])
             self.outcomes.setdefault(missing[0], "The process that was fitting it died.")
 
-    def _spread(self, executor: futures.Executor, places: Sequence[int]) -> None:
+    def _spread(self, executor: futures.Executor, places: Iterable[int]) -> None:
         import cloudpickle
 
         pending: dict[futures.Future[Outcome], int] = {}

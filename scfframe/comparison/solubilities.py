@@ -18,5 +18,5 @@ def compare_solubilities(
     if spec.fit_options.per_isotherm:
         note = "A comparison fits all isotherms together; per_isotherm applies to `fit` alone."
         warnings = [*warnings, note]
-    planned = [item for subject in subjects for item in plan(spec, subject, options)]
+    planned = (item for subject in subjects for item in plan(spec, subject, options))
     return run(spec.where, planned, options, execution, warnings)
