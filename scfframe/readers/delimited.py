@@ -125,7 +125,7 @@ def _continues(cell: str, word: str, following: str) -> bool:
     if is_plain_number(word) and not _is_power(word):
         return False
     # "10^5 y" is a heading, although it also reads as a number with a footnote.
-    if parse_number(cell) is not None and not re.fullmatch(r"10\S+ [xy]", cell):
+    if parse_number(cell) is not None and not re.fullmatch(r"10\S+ [xyXY]", cell):
         if _is_power(cell) and parse_amount(plain(word)).symbol:
             return True
         is_exponent = re.fullmatch(r"10(\^-?|-)\d+", plain(word)) and is_plain_number(cell)
@@ -156,4 +156,4 @@ def _is_condition_unit(word: str) -> bool:
 def _is_unit(word: str) -> bool:
     amount = parse_amount(plain(word))
     is_amount = amount.basis is not None and not amount.symbol and not amount.words
-    return _is_condition_unit(word) or (is_amount and "fraction" not in word)
+    return _is_condition_unit(word) or (is_amount and "fraction" not in plain(word))

@@ -116,6 +116,12 @@ def test_conditions_form_a_grid_in_the_order_t_p_fraction(load):
     assert study.solubility(318.1, 2e7).y == pytest.approx(Y, rel=1e-8)
 
 
+def test_the_least_pressure_for_a_target_gives_that_solubility(load):
+    study = load("[conditions]", "[conditions]\ntarget_solubility = 5e-5")
+    (least,) = study.design().least_pressures
+    assert study.solubility(least.T, least.P, 0.0).y == pytest.approx(5e-5, rel=1e-6)
+
+
 def test_a_parameter_that_the_rule_lacks_is_reported(load):
     study = load(
         '[model]\neos = "peng-robinson"\nmixing = "van-der-waals"', 'l = 0.1\n[model]\neos = "mmm"'

@@ -5,6 +5,7 @@ from contextlib import suppress
 from decimal import Decimal
 
 import openpyxl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -77,8 +78,12 @@ def sheets(draw):
     return above + rows + below, points
 
 
-def test_pasted_headings_with_a_scale_and_a_temperature(read):
-    text = "P_MPa 10^5 y (300 K) 10^5 y (310 K)\n8.0 1.0 2.0\n9.0 3.0 4.0"
+@pytest.mark.parametrize(
+    ("heading", "scale"), [("10^5 y", ""), ("10^5 Y", ""), ("MOLE FRACTION", "e-5")]
+)
+def test_pasted_headings_of_several_words_with_a_temperature(read, heading, scale):
+    text = f"P_MPa {heading} (300 K) {heading} (310 K)\n"
+    text += f"8.0 1.0{scale} 2.0{scale}\n9.0 3.0{scale} 4.0{scale}"
     points = [(300, 8e6, 1e-5), (300, 9e6, 3e-5), (310, 8e6, 2e-5), (310, 9e6, 4e-5)]
     assert_read(read(text), points)
 
