@@ -301,7 +301,7 @@ def _with_only(system: SolidFluidSystem, cosolvents: Sequence[str]) -> SolidFlui
         return system
     kept, binaries = [by_name[name] for name in cosolvents], system.fluid.binaries
     solvent = components[0]
-    return SolidFluidSystem(system.model, solvent, system.solute, kept, binaries, system.solver)
+    return SolidFluidSystem(system.model, solvent, system.solute, kept, binaries)
 
 
 def _pressure_grid(P_range: tuple[float, float]) -> Floats:

@@ -44,7 +44,6 @@ class SolidFluidSystem:
         solute: Component,
         cosolvents: Sequence[Component] = (),
         binaries: Sequence[Binary] = (),
-        solver: registry.ModelSpec = "solid-fluid",
     ) -> None:
         # The melting point decides a status, so only a given or measured one will do.
         solute = estimation.resolve(solute, {}, optional=["Tm"])
@@ -56,7 +55,7 @@ class SolidFluidSystem:
         self.solute = self.fluid.components[SOLUTE]
         self.solid_properties = solid.property_names(model.solid)
         self.solver: EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]
-        self.solver = registry.get(EquilibriumSolver, solver)
+        self.solver = registry.get(EquilibriumSolver, "solid-fluid")
 
     def solubility(
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction, stability: bool
@@ -107,9 +106,9 @@ class SolidFluidSystem:
             solvent[place] = fraction
         return solvent.T
 
-    def warnings(self, T: Floats, fitted: Sequence[str] = ()) -> list[str]:
+    def warnings(self, T: Floats, idle: Sequence[str] = ()) -> list[str]:
         """What a user should know about results at these temperatures."""
-        warnings = [*fluid_warnings(self.fluid, fitted), *self.model.solid.caveats]
+        warnings = [*fluid_warnings(self.fluid, idle), *self.model.solid.caveats]
         for name in self.solid_properties:
             if isinstance(curve := self.solute[name], PressureCurve):
                 warnings += [f"{name} of {self.solute.name}: {text}" for text in curve.warnings(T)]
@@ -182,7 +181,7 @@ class SolubilityResult:
     is none. `y_lowest_root` is what papers report, stable or not. `reason` explains `status`.
     """
 
-    _system: SolidFluidSystem
+    system: SolidFluidSystem
     _conditions: Sequence[Floats]
     _tie_lines: Sequence[TieLines]
     y: Floats
@@ -206,23 +205,23 @@ class SolubilityResult:
     @property
     def components(self) -> tuple[Component, ...]:
         """The solvent, the solute and the cosolvents, with the origin of each property."""
-        return self._system.fluid.components
+        return self.system.fluid.components
 
     @property
     def binaries(self) -> tuple[Binary, ...]:
-        return self._system.fluid.binaries
+        return self.system.fluid.binaries
 
     @property
     def warnings(self) -> list[str]:
-        fluid = self._system.fluid
+        fluid = self.system.fluid
         present: list[Any] = [True, True, *(fraction > 0 for fraction in self._conditions[2:])]
         idle = [
             binary.label
             for (_, i, j), binary in zip(fluid.slots, fluid.binaries, strict=True)
             if not np.any(present[i] & present[j])
         ]
-        warnings = self._system.warnings(np.unique(self._conditions[0]), idle)
-        if np.any(self.y > _NEAR_MELT) and self._system.molar_masses is None:
+        warnings = self.system.warnings(np.unique(self._conditions[0]), idle)
+        if np.any(self.y > _NEAR_MELT) and self.system.molar_masses is None:
             warnings.append("With no molar_mass, `melt` is told from `ok` by size and not by mass.")
         return warnings
 

@@ -89,13 +89,13 @@ def _identified(component: Component) -> Component:
     return Component(component.name, known.smiles, known.cas, **component.properties)
 
 
-def fluid_warnings(fluid: Fluid, fitted: Sequence[str] = ()) -> list[str]:
-    """Assumptions and caveats behind a fluid's numbers, but for the `fitted` binaries' defaults."""
+def fluid_warnings(fluid: Fluid, idle: Sequence[str] = ()) -> list[str]:
+    """Assumptions and caveats behind a fluid's numbers. `idle` binaries have no effect on them."""
     warnings = [
         f"{binary.label} was not given and is assumed to be {binary.value}. "
         "Set it under [[binary]], or fit it."
         for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
-        if binary.origin == "assumed" and not parameter.optional and binary.label not in fitted
+        if binary.origin == "assumed" and not parameter.optional and binary.label not in idle
     ]
     warnings += [
         f"{binary.label} = {binary.value} is outside its usual range, {low:g} to {high:g}."

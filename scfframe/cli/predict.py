@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scfframe.cli.command import Outcome
+from scfframe.cli.command import Outcome, rows
 
 if TYPE_CHECKING:
     from scfframe.prediction import Prediction
@@ -29,11 +29,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _json(result: "Prediction") -> dict[str, Any]:
-    columns = {name: column.tolist() for name, column in result.to_columns().items()}
     return {
-        "points": [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ],
+        "points": rows(result.to_columns()),
         "calibration_points": len(result.data or ()),
         "properties": {
             name: {"value": known.value, "origin": known.origin, "method": known.method}

@@ -20,12 +20,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import load_study
     from scfframe.report.solubility import design_near, solubility_document, solubility_json
-    from scfframe.solubility import SolidFluidSystem
 
     study = with_target(load_study(arguments.study), arguments)
     result = study.solubility(stability=not arguments.no_stability)
-    solvent, solute, *cosolvents = result.components
-    system = SolidFluidSystem(study.combination, solvent, solute, cosolvents, result.binaries)
+    system = result.system
     target, answers = study.conditions.target_solubility, None
     if target is not None or not arguments.no_stability:
         answers = design_near(system, result, target)

@@ -15,9 +15,9 @@ from scfframe.fitting.problem import Candidate, FitProblem, Stage
 from scfframe.fitting.terms import (
     BinaryTerm,
     CurveTerm,
-    binary_term,
     curve_term,
     places,
+    reported_term,
     reporting_matrix,
 )
 from scfframe.interfaces import Binary, Model, SolidFluidProblem, TracedFluid
@@ -62,10 +62,9 @@ class EosCandidate(Candidate):
             if label in self.model.solid.requires:
                 terms.append(curve_term(label, self.data.T, self.options))
                 continue
-            term = binary_term(label, self.model.mixing, names, self.data.T, self.options)
+            term = reported_term(name, label, self.model.mixing, names, self.data.T, self.options)
             if present.issuperset(term.pair):
-                bounds = self.options.bounds.get(name, term.bounds)
-                terms.append(attrs.evolve(term, name=name, bounds=bounds))
+                terms.append(term)
         return terms
 
     def problem(self, points: SolubilityData | None = None) -> "_Problem":

@@ -150,6 +150,14 @@ def binary_term(
     return BinaryTerm(reported, bounds, form, _ends(T, form), parameters[name], pair)
 
 
+def reported_term(
+    name: str, label: str, mixing: MixingRule, names: Sequence[str], T: Floats, options: FitOptions
+) -> BinaryTerm:
+    """The term for `label`, under the user's own `name` for it and with any bounds set by that."""
+    term = binary_term(label, mixing, names, T, options)
+    return attrs.evolve(term, name=name, bounds=options.bounds.get(name, term.bounds))
+
+
 def binary_parameters(mixing: MixingRule) -> Mapping[str, BinaryParameter]:
     return {p.name: p for part in mixing.parts() for p in part.binary_parameters}
 

@@ -16,8 +16,8 @@ from scfframe.fitting.problem import Candidate, FitProblem
 from scfframe.fitting.terms import (
     BinaryTerm,
     binary_parameters,
-    binary_term,
     places,
+    reported_term,
     reporting_matrix,
 )
 from scfframe.fluid.bound import Batch
@@ -71,12 +71,11 @@ class BubbleCandidate(Candidate):
 
     @property
     def terms(self) -> list[BinaryTerm]:
-        names, terms = [self.gas.name, self.solvent.name], []
-        for name, label in self.parameters.items():
-            term = binary_term(label, self.model.mixing, names, self.data.T, self.options)
-            bounds = self.options.bounds.get(name, term.bounds)
-            terms.append(attrs.evolve(term, name=name, bounds=bounds))
-        return terms
+        names = [self.gas.name, self.solvent.name]
+        return [
+            reported_term(name, label, self.model.mixing, names, self.data.T, self.options)
+            for name, label in self.parameters.items()
+        ]
 
     def problem(self, points: VLEData | None = None) -> FitProblem:
         return _Problem(self, self.data if points is None else points)

@@ -1,4 +1,4 @@
-"""A study's vapour-liquid equilibria, calculated or fitted, and its gas-antisolvent curves.
+"""A study's vapour-liquid equilibria and its gas-antisolvent curves.
 
 The pair is antisolvent + solvent, or else solvent + cosolvent, or else solvent + solute. Mole
 fractions are those of the first. A condition that is None is taken from the study.
