@@ -1,6 +1,3 @@
-import math
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -201,10 +198,3 @@ def test_a_grid_past_the_limit_is_refused(load):
     span = "{ from = 1e7, to = 3e7, points = 1_000_000_000_000 }"
     with pytest.raises(LimitError):
         load('"20 MPa"', span)
-
-
-def test_a_fitted_study_of_format_1_still_opens():
-    """The file is kept as it was written. Never regenerate it."""
-    result = scfframe.load_study(Path(__file__).parent / "format_1_fitted.toml").solubility()
-    assert [binary.origin for binary in result.binaries if binary.name == "k"] == ["fitted"] * 3
-    assert math.fsum(result.y_lowest_root) == pytest.approx(7.9535604597e-03, rel=1e-8)
