@@ -11,28 +11,28 @@ from scfframe.version import __version__
 
 if TYPE_CHECKING:
     from scfframe.api import Study, estimate, load_study
-    from scfframe.components import Component
-    from scfframe.curves import ClapeyronCurve, TabulatedCurve
     from scfframe.fitting.options import FitOptions
     from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule, PropertyEstimator
-    from scfframe.parameters import Binary, TemperatureFunction
     from scfframe.readers import DataOptions, read_data
     from scfframe.registry import available_models, hookimpl, register
     from scfframe.study.spec import CompareOptions, Conditions
-    from scfframe.system import Combination
+    from scfframe.thermo.system import Combination
+    from scfframe.values.components import Component
+    from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
+    from scfframe.values.parameters import Binary, TemperatureFunction
 
 # Each name is imported on first use, which keeps `scfframe --help` quick.
 _HOMES = {
     "api": ("Study", "estimate", "load_study"),
-    "components": ("Component",),
-    "curves": ("ClapeyronCurve", "TabulatedCurve"),
+    "values.components": ("Component",),
+    "values.curves": ("ClapeyronCurve", "TabulatedCurve"),
     "fitting.options": ("FitOptions",),
     "interfaces": ("EoS", "EquilibriumSolver", "MixingRule", "PropertyEstimator"),
-    "parameters": ("Binary", "TemperatureFunction"),
+    "values.parameters": ("Binary", "TemperatureFunction"),
     "readers": ("DataOptions", "read_data"),
     "registry": ("available_models", "hookimpl", "register"),
     "study.spec": ("CompareOptions", "Conditions"),
-    "system": ("Combination",),
+    "thermo.system": ("Combination",),
 }
 __all__ = [
     "Binary",

@@ -11,28 +11,29 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scfframe import estimation, registry
-from scfframe.components import Component
+from scfframe import registry
+from scfframe.base.files import write_atomically
+from scfframe.calculations.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
 from scfframe.errors import InputError, OutputError, ScfframeError
-from scfframe.files import write_atomically
 from scfframe.interfaces import PropertyEstimator
-from scfframe.measurements import VLEData
+from scfframe.properties import identify, resolve
 from scfframe.readers import Reading
 from scfframe.registry import ModelSpec
-from scfframe.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
 from scfframe.study import subjects
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
 from scfframe.study.spec import StudySpec, listed
+from scfframe.values.components import Component
+from scfframe.values.measurements import VLEData
 
 if TYPE_CHECKING:
-    from scfframe.antisolvent import GasResult
+    from scfframe.calculations.antisolvent import GasResult
+    from scfframe.calculations.design import Design
+    from scfframe.calculations.prediction import Prediction
+    from scfframe.calculations.vle import FlashResult, SaturationResult, VLEResult
     from scfframe.comparison.ranking import Comparison
-    from scfframe.design import Design
     from scfframe.fitting.outcome import FitResult
     from scfframe.fitting.results import Fit
-    from scfframe.prediction import Prediction
-    from scfframe.vle import FlashResult, SaturationResult, VLEResult
 
 Result = TypeVar("Result", "FitResult", "Comparison")
 
@@ -46,9 +47,9 @@ def estimate(
     substance: str | Component, properties: Sequence[str], estimators: Sequence[ModelSpec] = ()
 ) -> Component:
     """A name, CAS number or SMILES with these properties: given, looked up or else estimated."""
-    component = estimation.identify(substance) if isinstance(substance, str) else substance
+    component = identify(substance) if isinstance(substance, str) else substance
     chain = [registry.get(PropertyEstimator, spec) for spec in listed(estimators)]
-    return estimation.resolve(component, dict.fromkeys(listed(properties), "The caller"), chain)
+    return resolve(component, dict.fromkeys(listed(properties), "The caller"), chain)
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -127,7 +128,7 @@ class Study(StudySpec):
 
     def design(self, fit: "FitResult | Fit | None" = None) -> "Design":
         """Crossovers, cosolvent sweeps and any target, of a fit or else of the study's model."""
-        from scfframe.design import design
+        from scfframe.calculations.design import design
         from scfframe.study.fitted_design import fitted_design
 
         if fit is not None:
@@ -137,7 +138,7 @@ class Study(StudySpec):
 
     def predict(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> "Prediction":
         """The solubility from the structure, with a 90 % band, calibrated to any data."""
-        from scfframe.prediction import predict
+        from scfframe.calculations.prediction import predict
 
         own = self.conditions.cosolvent_fraction
         if any(map(np.any, own.values() if isinstance(own, Mapping) else [own])):

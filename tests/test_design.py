@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from scfframe import design
-from scfframe.components import Component
-from scfframe.curves import ClapeyronCurve
+from scfframe.calculations import design
+from scfframe.calculations.solubility import SolidFluidSystem
 from scfframe.errors import InputError
-from scfframe.parameters import Binary
-from scfframe.solubility import SolidFluidSystem
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
+from scfframe.values.curves import ClapeyronCurve
+from scfframe.values.parameters import Binary
 
 ANTHRACENE = Component(
     "anthracene",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from scfframe.cli.command import Outcome
-from scfframe.report.document import Caution, Document, Section, Table
+from scfframe.report.render.document import Caution, Document, Section, Table
 
 if TYPE_CHECKING:
     from scfframe.testing import Verdict

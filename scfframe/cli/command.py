@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
-from scfframe.report.document import Document
-from scfframe.report.json_text import rows
+from scfframe.report.render.document import Document
+from scfframe.report.render.json_text import rows
 
 __all__ = ["Outcome", "rows"]
 

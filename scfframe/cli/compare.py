@@ -6,7 +6,7 @@ import contextlib
 from scfframe.cli.command import Outcome
 from scfframe.cli.progress import progress_bar
 from scfframe.cli.study_source import add_source, add_target, study_from, with_target
-from scfframe.report.document import Document
+from scfframe.report.render.document import Document
 
 _STORE = ".fits"
 
@@ -23,9 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.comparison.execution import dask_executor
     from scfframe.comparison.highlights import highlights
-    from scfframe.report.comparison import comparison_document
-    from scfframe.report.fit_json import comparison_json
-    from scfframe.report.many_solutes import many_solutes_document
+    from scfframe.report.pages.comparison import comparison_document
+    from scfframe.report.pages.fit_json import comparison_json
+    from scfframe.report.pages.many_solutes import many_solutes_document
 
     study, scheduler = with_target(study_from(arguments), arguments), arguments.scheduler
     with (

@@ -10,13 +10,13 @@ import numpy as np
 
 from scfframe.cli.command import Outcome
 from scfframe.cli.data_flags import add_data_flags, data_options
-from scfframe.components import Component
 from scfframe.errors import InputError
-from scfframe.estimation import resolve
-from scfframe.measurements import SolubilityData, VLEData
+from scfframe.properties import resolve
 from scfframe.readers import Reading, above_melting_point, examine
 from scfframe.readers.names import codes
-from scfframe.report.document import Caution, Document, Section, Table
+from scfframe.report.render.document import Caution, Document, Section, Table
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData, VLEData
 
 _SOLUTES_LOOKED_UP = 500
 _HEADINGS = {

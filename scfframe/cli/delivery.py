@@ -9,11 +9,11 @@ import attrs
 
 from scfframe.cli.command import Outcome
 from scfframe.cli.progress import progress_bar
-from scfframe.report.cells import row_count
-from scfframe.report.document import Table
-from scfframe.report.json_text import json_text
-from scfframe.report.text import printable
-from scfframe.report.writer import RESULT, check_folder, exhibits_of, write_report
+from scfframe.report.render.cells import row_count
+from scfframe.report.render.document import Table
+from scfframe.report.render.json_text import json_text
+from scfframe.report.render.text import printable
+from scfframe.report.render.writer import RESULT, check_folder, exhibits_of, write_report
 
 RESULT_FILE_ROWS = 1_000_000
 """JSON is built in memory, so past this length result.json is written only with --json."""
@@ -37,7 +37,7 @@ def prepare(
     document = outcome.document()
 
     def print_document() -> None:
-        from scfframe.report.terminal import show
+        from scfframe.report.render.terminal import show
 
         show(document, sys.stdout)
         if closing:

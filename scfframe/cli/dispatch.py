@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from scfframe.errors import InputError, OutputError, ScfframeError, did_you_mean
-from scfframe.report.text import printable
+from scfframe.report.render.text import printable
 from scfframe.version import __version__
 
 COMMANDS = {

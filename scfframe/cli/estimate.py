@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from scfframe import estimation, registry
+from scfframe import registry
 from scfframe.cli.command import Outcome
-from scfframe.components import Component, PressureCurve, Property
-from scfframe.estimation import survey
 from scfframe.interfaces.properties import PropertyEstimator
-from scfframe.report.document import Block, Caution, Document, Section, Table
+from scfframe.properties import identify, survey
+from scfframe.report.render.document import Block, Caution, Document, Section, Table
+from scfframe.values.components import Component, PressureCurve, Property
 
 _TEMPERATURES = np.array([308.15, 318.15, 328.15])
 """Where a curve is tabulated. A table shows the middle one."""
@@ -52,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     estimators = [registry.get(PropertyEstimator, name) for name in arguments.estimator]
-    compound = estimation.identify(arguments.compound)
+    compound = identify(arguments.compound)
     best = survey.best(compound, estimators)
     methods = functools.cache(lambda: survey.by_method(compound, [*best.properties, *best.refused]))
     return Outcome(

@@ -4,11 +4,11 @@ import argparse
 import shlex
 from pathlib import Path
 
+from scfframe.base.files import write_atomically
 from scfframe.cli.command import Outcome, rows
-from scfframe.components import name_key
 from scfframe.errors import InputError, OutputError, did_you_mean
-from scfframe.files import write_atomically
-from scfframe.report.document import Document, Section, Table
+from scfframe.report.render.document import Document, Section, Table
+from scfframe.values.components import name_key
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _STUDY = "study.toml"

@@ -14,8 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.fitting.eos_candidate import EosCandidate
-    from scfframe.report.fit import fit_document
-    from scfframe.report.fit_json import fit_json
+    from scfframe.report.pages.fit import fit_document
+    from scfframe.report.pages.fit_json import fit_json
     from scfframe.study.fitted_design import fitted_design
 
     study = with_target(study_from(arguments), arguments)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from scfframe.cli.command import Outcome, rows
 
 if TYPE_CHECKING:
-    from scfframe.antisolvent import Expansion, GasResult
-    from scfframe.vle import Choice
+    from scfframe.calculations.antisolvent import Expansion, GasResult
+    from scfframe.calculations.vle import Choice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import load_study
-    from scfframe.report.gas import gas_document
+    from scfframe.report.pages.gas import gas_document
 
     study = load_study(arguments.study)
     result = study.gas()
@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _json(result: "GasResult") -> dict[str, Any]:
-    from scfframe.antisolvent.results import summary
+    from scfframe.calculations.antisolvent.results import summary
 
     def liquid(part: "Expansion | None", choice: "Choice | None") -> dict[str, Any]:
         if part is None or choice is None:

@@ -9,7 +9,7 @@ from scfframe.cli.command import Outcome
 from scfframe.errors import PluginError
 from scfframe.interfaces.fluids import EoS, MixingRule
 from scfframe.interfaces.model import Model
-from scfframe.report.document import Caution, Document, Section, Table
+from scfframe.report.render.document import Caution, Document, Section, Table
 
 _HEADINGS = {
     "eos": "Equations of state",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from scfframe.cli.command import Outcome, rows
 
 if TYPE_CHECKING:
-    from scfframe.prediction import Prediction
+    from scfframe.calculations.prediction import Prediction
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import load_study
-    from scfframe.report.prediction import prediction_document
+    from scfframe.report.pages.prediction import prediction_document
 
     study = load_study(arguments.study)
     result = study.predict()

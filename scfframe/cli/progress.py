@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from scfframe.report.text import one_line
+from scfframe.report.render.text import one_line
 
 
 @contextmanager

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import load_study
-    from scfframe.report.solubility import design_near, solubility_document, solubility_json
+    from scfframe.report.pages.solubility import design_near, solubility_document, solubility_json
 
     study = with_target(load_study(arguments.study), arguments)
     result = study.solubility(stability=not arguments.no_stability)

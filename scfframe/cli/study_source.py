@@ -41,7 +41,7 @@ def add_target(parser: argparse.ArgumentParser) -> None:
 
 def with_target(study: "Study", arguments: argparse.Namespace) -> "Study":
     """`--target` wins over the study's own. A bad one is refused before any work is done."""
-    from scfframe.design import checked_target
+    from scfframe.calculations.design import checked_target
 
     target, where = arguments.target, "--target"
     if target is None:

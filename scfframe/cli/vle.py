@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from scfframe.cli.command import Outcome, rows
 
 if TYPE_CHECKING:
-    from scfframe.vle import VLEResult
+    from scfframe.calculations.vle import VLEResult
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import load_study
-    from scfframe.report.vle import vle_document
+    from scfframe.report.pages.vle import vle_document
 
     study = load_study(arguments.study)
     result = study.vle()

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from scfframe import registry
-from scfframe.arrays import Flags, Floats
-from scfframe.components import CURVES
+from scfframe.base.arrays import Flags, Floats
+from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import ScfframeError
 from scfframe.fitting.correlation_candidate import CorrelationCandidate
 from scfframe.fitting.eos_candidate import EosCandidate
@@ -16,11 +16,11 @@ from scfframe.fitting.options import FitOptions
 from scfframe.fitting.outcome import fit_candidate
 from scfframe.fitting.results import Estimate, Fit, student_factor
 from scfframe.interfaces import Correlation
-from scfframe.measurements import SolubilityData
-from scfframe.reference_density import reference_density
+from scfframe.properties.reference_density import reference_density
 from scfframe.study.candidates import correlation_candidate
 from scfframe.study.subjects import Subject
-from scfframe.temperature_tables import isotherms
+from scfframe.values.components import CURVES
+from scfframe.values.measurements import SolubilityData
 
 SolubilityCandidate = EosCandidate | CorrelationCandidate
 _FEWEST_POINTS = 5

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import attrs
 
+from scfframe.calculations.design import Design
 from scfframe.comparison.ranking import Comparison, Ranked
-from scfframe.design import Design
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
 from scfframe.study.fitted_design import fitted_design

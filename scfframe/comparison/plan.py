@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from scfframe import registry
+from scfframe.base.temperature_tables import isotherms
 from scfframe.comparison.ranking import Skipped
 from scfframe.errors import IncompatibleModelsError, PluginError, ScfframeError
 from scfframe.fitting.eos_candidate import EosCandidate
@@ -16,8 +17,7 @@ from scfframe.registry import ModelSpec
 from scfframe.study.candidates import correlation_candidate, curves_of, eos_candidate
 from scfframe.study.spec import StudySpec, listed
 from scfframe.study.subjects import Subject
-from scfframe.system import Combination
-from scfframe.temperature_tables import isotherms
+from scfframe.thermo.system import Combination
 
 # Redlich-Kwong reads no acentric factor, which is the least certain estimate for a large molecule.
 # Third-party models always take part.

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from scfframe.fitting.results import Fit
-from scfframe.measurements import distinct
+from scfframe.values.measurements import distinct
 
 LEVEL_WITHIN = 2.0
 """Models within this much AICc of the best cannot be told apart from it by the data."""

@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from scfframe.base.files import read_sealed, write_sealed
 from scfframe.errors import OutputError
-from scfframe.files import read_sealed, write_sealed
 from scfframe.fitting.problem import Unknown
 from scfframe.fitting.regression import Regression
 from scfframe.version import __version__

@@ -12,10 +12,10 @@ from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.terms import binary_parameters
 from scfframe.fitting.vle import MeasuredPair, main_parameters
-from scfframe.measurements import VLEData
 from scfframe.study.measured_vle import bubble_candidate, measured_pairs
 from scfframe.study.spec import StudySpec
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.measurements import VLEData
 
 # Two that predict with nothing fitted, and the most flexible rule.
 _EXCESS_GIBBS = (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
 from scfframe.compiler import machine_code
 from scfframe.compiler.graph import Node, Scalar, as_node
 from scfframe.compiler.lowering import LANES, lower

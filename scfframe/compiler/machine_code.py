@@ -4,7 +4,7 @@ import functools
 import threading
 from typing import Any
 
-from scfframe.files import read_cache, write_cache
+from scfframe.base.files import read_cache, write_cache
 
 _lock = threading.RLock()
 _engines: dict[bytes, Any] = {}

@@ -10,16 +10,16 @@ import math
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats, Texts
+from scfframe.base.arrays import Floats, Texts
 from scfframe.compiler.derivatives import partial
 from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import Kernel, compile_kernel
-from scfframe.components import Component
 from scfframe.errors import plugin_faults
 from scfframe.fitting.problem import Candidate, FitProblem, Unknown
 from scfframe.interfaces import Correlation, CorrelationState, Model
-from scfframe.measurements import SolubilityData, distinct
-from scfframe.reference_density import reference_density
+from scfframe.properties.reference_density import reference_density
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData, distinct
 
 _STATE_SIZE = len(attrs.fields(CorrelationState))
 # Any fixed fraction turns a form that needs cosolvent into a plain correlation.

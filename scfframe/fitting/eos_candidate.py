@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats, Integers
-from scfframe.components import Component, Property
-from scfframe.curves import ClapeyronCurve
+from scfframe.base.arrays import Floats, Integers
+from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem
 from scfframe.fitting.least_squares import Objective, minimise
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate, FitProblem, Stage
@@ -22,9 +21,10 @@ from scfframe.fitting.terms import (
 )
 from scfframe.interfaces import Binary, Model, SolidFluidProblem, TracedFluid
 from scfframe.math import Scalar
-from scfframe.measurements import SolubilityData, distinct
-from scfframe.solubility import SOLUTE, SolidFluidSystem
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component, Property
+from scfframe.values.curves import ClapeyronCurve
+from scfframe.values.measurements import SolubilityData, distinct
 
 FITTED = "fitted to the solubility data"
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from scfframe.arrays import Flags, Floats, Integers
+from scfframe.base.arrays import Flags, Floats, Integers
 
 Prediction = Callable[[Floats], tuple[Floats, Floats]]
 

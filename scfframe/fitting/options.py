@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.errors import InputError, did_you_mean
 
 OBJECTIVES = ("log", "rms", "aard")

@@ -5,14 +5,14 @@ from typing import Any
 
 import attrs
 
+from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.regression import regress
 from scfframe.fitting.results import Fit
 from scfframe.fitting.trends import Trend, trends
-from scfframe.measurements import distinct
-from scfframe.temperature_tables import isotherms
+from scfframe.values.measurements import distinct
 
 
 @attrs.frozen(eq=False)

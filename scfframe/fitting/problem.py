@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import attrs
 import numpy as np
 
-from scfframe.arrays import Flags, Floats
+from scfframe.base.arrays import Flags, Floats
 from scfframe.interfaces import Model
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
+from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
 from scfframe.fitting import uncertainty
 from scfframe.fitting.least_squares import Minima, Objective, minimise
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import FitProblem, Stage, Unknown
-from scfframe.temperature_tables import isotherms
 
 _MAX_FOLDS = 20
 _BATCH_POINTS = 200_000

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.regression import Regression, bootstrap

@@ -6,15 +6,15 @@ from collections.abc import Callable, Mapping, Sequence
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import name_key
-from scfframe.curves import ClapeyronCurve, TabulatedCurve
+from scfframe.base.arrays import Floats
+from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import InputError, did_you_mean
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Unknown
-from scfframe.fluid import Fluid
 from scfframe.interfaces import Binary, BinaryParameter, MixingRule, TemperatureFunction
-from scfframe.temperature_tables import isotherms
+from scfframe.thermo.fluid import Fluid
+from scfframe.values.components import name_key
+from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
 VARYING = "(T)"
 """After a binary parameter's name, as in "k(T)", it asks for a line in temperature."""

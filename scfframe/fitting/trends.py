@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe.components import CURVES
+from scfframe.base.units import R
 from scfframe.fitting.results import Estimate, Fit, student_factor
-from scfframe.units import R
+from scfframe.values.components import CURVES
 
 
 @attrs.frozen

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scfframe.arrays import Flags, Floats
+from scfframe.base.arrays import Flags, Floats
 from scfframe.fitting.problem import Stage
 
 # The Jacobians are exact, so a flat direction shows as a singular value near rounding error.

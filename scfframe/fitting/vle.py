@@ -9,8 +9,9 @@ from collections import Counter
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import Component
+from scfframe.base.arrays import Floats
+from scfframe.calculations.vle import FluidPair, choose
+from scfframe.calculations.vle.pair import both, solver
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate, FitProblem
 from scfframe.fitting.terms import (
@@ -20,13 +21,12 @@ from scfframe.fitting.terms import (
     reported_term,
     reporting_matrix,
 )
-from scfframe.fluid.bound import Batch
 from scfframe.interfaces import Binary, Model
 from scfframe.interfaces.vle import BoundaryProblem, BoundarySolution
-from scfframe.measurements import VLEData
-from scfframe.system import Combination, fluid_warnings
-from scfframe.vle import FluidPair, choose
-from scfframe.vle.pair import both, solver
+from scfframe.thermo.fluid.bound import Batch
+from scfframe.thermo.system import Combination, fluid_warnings
+from scfframe.values.components import Component
+from scfframe.values.measurements import VLEData
 
 FITTED = "fitted to the bubble pressures"
 _RETREATS = (0.99, 0.97, 0.93, 0.85, 0.6, 0.0)

@@ -1,8 +1,8 @@
 """What a plugin needs, beside `scfframe.math` and `scfframe.errors`."""
 
-from scfframe.arrays import Flags, Floats, Integers
-from scfframe.components import Component, PressureCurve, Property, name_key
-from scfframe.files import read_cache, write_cache
+from scfframe.base.arrays import Flags, Floats, Integers
+from scfframe.base.files import read_cache, write_cache
+from scfframe.base.units import ATMOSPHERE, R
 from scfframe.interfaces.empirical import (
     Correlation,
     CorrelationState,
@@ -49,8 +49,8 @@ from scfframe.interfaces.vle import (
     SolidLiquidVapourSolution,
     ThreePhaseSolution,
 )
-from scfframe.parameters import Binary, BinaryParameter, TemperatureFunction
-from scfframe.units import ATMOSPHERE, R
+from scfframe.values.components import Component, PressureCurve, Property, name_key
+from scfframe.values.parameters import Binary, BinaryParameter, TemperatureFunction
 
 __all__ = [
     "ATMOSPHERE",

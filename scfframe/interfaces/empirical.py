@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.arrays import Floats
-from scfframe.components import Component
+from scfframe.base.arrays import Floats
 from scfframe.interfaces.model import Model
 from scfframe.math import Scalar
+from scfframe.values.components import Component
 
 
 @attrs.frozen

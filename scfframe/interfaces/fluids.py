@@ -10,11 +10,11 @@ from typing import ClassVar, Protocol
 
 import attrs
 
-from scfframe.components import Component
+from scfframe.base.units import R
 from scfframe.interfaces.model import Model
 from scfframe.math import Scalar, log, where
-from scfframe.parameters import Binary, BinaryParameter
-from scfframe.units import R
+from scfframe.values.components import Component
+from scfframe.values.parameters import Binary, BinaryParameter
 
 Parameters = Mapping[str, Scalar]
 

@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
-from scfframe.components import Component, Property
 from scfframe.interfaces.model import Model
+from scfframe.values.components import Component, Property
 
 
 class PropertyEstimator(Model):

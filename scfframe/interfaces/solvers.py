@@ -10,7 +10,7 @@ from typing import Generic, Protocol, TypeVar
 
 import attrs
 
-from scfframe.arrays import Flags, Floats, Integers, Texts
+from scfframe.base.arrays import Flags, Floats, Integers, Texts
 from scfframe.interfaces.model import Model
 from scfframe.math import Scalar
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import attrs
 
-from scfframe.arrays import Flags, Floats, Texts
+from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.interfaces.solvers import FluidBatch
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from scfframe.arrays import Integers
+from scfframe.base.arrays import Integers
 from scfframe.errors import InputError
 from scfframe.readers.options import DataOptions
 from scfframe.readers.reading import Column, LeftOut

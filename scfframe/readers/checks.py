@@ -5,14 +5,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from scfframe import units
-from scfframe.arrays import Flags, Floats, Integers, Texts
-from scfframe.measurements import Measurements, SolubilityData, VLEData, distinct
+from scfframe.base import units
+from scfframe.base.arrays import Flags, Floats, Integers, Texts
 from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.amounts import FRACTIONS
 from scfframe.readers.conversion import StatedSolubility
 from scfframe.readers.names import codes
 from scfframe.readers.reading import LeftOut
+from scfframe.values.measurements import Measurements, SolubilityData, VLEData, distinct
 
 Data = TypeVar("Data", bound=Measurements)
 

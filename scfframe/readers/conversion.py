@@ -5,14 +5,14 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from scfframe.arrays import Flags, Floats, Texts
-from scfframe.components import Component
+from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.errors import InputError
-from scfframe.measurements import SolubilityData, distinct
 from scfframe.readers import amounts
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.names import codes
 from scfframe.readers.options import option
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData, distinct
 
 Lookup = Callable[[str], Component]
 
@@ -76,7 +76,7 @@ class _Substances:
 
     def molar_masses(self, field: str, rows: Flags) -> Floats:
         """Of the solute, solvent or cosolvent in these rows; NaN in the others."""
-        from scfframe.estimation import resolve
+        from scfframe.properties import resolve
 
         names = getattr(self.data, field)[rows]
         structures = dict(zip(names.tolist(), self.data.smiles[rows].tolist(), strict=True))
@@ -97,8 +97,8 @@ class _Substances:
 
     def densities(self, rows: Flags) -> Floats:
         """Of the pure solvent in these rows, in kg/m3; NaN in the others."""
-        from scfframe.estimation.identity import identified
-        from scfframe.reference_density import reference_density
+        from scfframe.properties.identity import identified
+        from scfframe.properties.reference_density import reference_density
 
         data, column = self.data, np.full(len(rows), np.nan)
         for name in distinct(data.solvent[rows]):

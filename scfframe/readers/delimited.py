@@ -6,13 +6,13 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.errors import InputError
 from scfframe.readers.account import Account
 from scfframe.readers.amounts import parse_amount, take_power
 from scfframe.readers.header import Header
 from scfframe.readers.headings import Role, find_unit
-from scfframe.readers.layout import HEADER_WITHIN, Table, find_tables, is_numeric_row
+from scfframe.readers.layout import HEADER_WITHIN, CellTable, find_tables, is_numeric_row
 from scfframe.readers.numbers import Row, is_plain_number, parse_number, plain
 
 _SEPARATORS = "\t;,| "
@@ -22,7 +22,7 @@ _PASTED_NUMBER = re.compile(rf"(?<!\S)(?!10\^?[-−]){_VALUE}(?: ?± ?{_VALUE})?
 _JOINS_BOTH = tuple("±×·⋅*/=")
 
 
-def read_delimited(text: str, account: Account) -> list[Table]:
+def read_delimited(text: str, account: Account) -> list[CellTable]:
     """The tables in `text`, split by whichever separator makes the most sense of them."""
     trials = {}
     problem = None

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 import attrs
 
-from scfframe import units
+from scfframe.base import units
 from scfframe.readers.amounts import FRACTIONS, Amount, parse_amount, take_power
 from scfframe.readers.numbers import plain
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.header import Header, choose_columns
 from scfframe.readers.headings import Role, parse_heading
-from scfframe.readers.layout import Table
+from scfframe.readers.layout import CellTable
 from scfframe.readers.numbers import Cell
 
 
-def read_columns(source: Any, account: Account) -> list[Table]:
+def read_columns(source: Any, account: Account) -> list[CellTable]:
     """The table in anything whose `items` are headings and columns. One value fills a column."""
     if not hasattr(source, "items"):
         raise account.error(
@@ -38,7 +38,7 @@ def read_columns(source: Any, account: Account) -> list[Table]:
     size = max(lengths.values(), default=1)
     limits.enforce("Rows of data", size, limits.ROWS, "Split the data.")
     cells = {place: _cells(key, values, size, account) for place, (key, values) in used.items()}
-    return [Table(headings, list(range(1, size + 1)), cells, in_memory=True)]
+    return [CellTable(headings, list(range(1, size + 1)), cells, in_memory=True)]
 
 
 def _is_column(values: Any) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.header import Header, cell_text, choose_columns, find_header
 from scfframe.readers.headings import NAMES, Heading, Role, parse_heading, stated_conditions
@@ -32,7 +32,7 @@ _BATCH = 10_000
 
 
 @attrs.define
-class Table:
+class CellTable:
     """The cells under one set of headings, by column. Columns without a role are not kept."""
 
     headings: tuple[Heading, ...]
@@ -46,7 +46,7 @@ class Table:
     """Arrays follow Python's conventions: numbers are in SI, and a gap is only a gap."""
 
 
-def find_tables(rows: Iterable[Row], account: Account, separator: str = "\t") -> list[Table]:
+def find_tables(rows: Iterable[Row], account: Account, separator: str = "\t") -> list[CellTable]:
     """The tables in `rows`. With a space as `separator`, cells have lost their columns."""
     sorter = _Sorter(account, separator)
     for count, (row, cells) in enumerate(rows):
@@ -79,8 +79,8 @@ def _line(cells: Sequence[Cell]) -> str:
 class _Sorter:
     account: Account
     separator: str
-    tables: list[Table] = attrs.field(factory=list)
-    table: Table | None = None
+    tables: list[CellTable] = attrs.field(factory=list)
+    table: CellTable | None = None
     key: int = 0
     """A column that holds a number in every ordinary row."""
     text: list[Row] = attrs.field(factory=list)
@@ -210,7 +210,7 @@ class _Sorter:
 
     def _start(self, header: Header) -> None:
         self._flush()
-        self.table = Table(header.headings)
+        self.table = CellTable(header.headings)
         self.tables.append(self.table)
         limits.enforce(
             f"{self.account.name}, tables",
@@ -222,7 +222,7 @@ class _Sorter:
         self.table.cells = {i: [] for i, role in enumerate(roles) if role is not Role.IGNORED}
         self.key = roles.index(Role.PRESSURE if Role.PRESSURE in roles else Role.TEMPERATURE)
 
-    def _fit(self, table: Table, row: int, cells: Sequence[Cell]) -> None:
+    def _fit(self, table: CellTable, row: int, cells: Sequence[Cell]) -> None:
         """Keep a row if it is certain which heading each of its cells is under."""
         width = len(table.headings)
         if self.separator == " ":
@@ -252,7 +252,7 @@ class _Sorter:
             return [*[""] * missing, *cells] if set(roles[missing:]) & set(_CONDITIONS) else cells
         return cells
 
-    def _keep(self, table: Table, row: int, cells: Sequence[Cell]) -> None:
+    def _keep(self, table: CellTable, row: int, cells: Sequence[Cell]) -> None:
         table.rows.append(row)
         self.batch.append(cells)
         if len(self.batch) == _BATCH:

@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from scfframe import limits
-from scfframe.arrays import Flags, Integers, Texts
-from scfframe.components import Component, name_key
+from scfframe.base import limits
+from scfframe.base.arrays import Flags, Integers, Texts
 from scfframe.errors import InputError, did_you_mean
-from scfframe.measurements import Measurements, SolubilityData, VLEData, distinct
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.header import cell_text
 from scfframe.readers.numbers import NOT_MEASURED, Cell, plain
 from scfframe.readers.options import option
 from scfframe.readers.reading import LeftOut
+from scfframe.values.components import Component, name_key
+from scfframe.values.measurements import Measurements, SolubilityData, VLEData, distinct
 
 Data = TypeVar("Data", bound=Measurements)
 Solubilities = TypeVar("Solubilities", bound=SolubilityData)
@@ -226,7 +226,7 @@ def _same_substances(wanted: str, names: list[str], structures: dict[str, str]) 
 
 
 def _identify(name: str) -> Component | None:
-    from scfframe.estimation.identity import identified
+    from scfframe.properties.identity import identified
 
     try:
         return identified(Component(name))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from scfframe.arrays import Flags, Floats
+from scfframe.base.arrays import Flags, Floats
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.options import option
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats, Texts
+from scfframe.base.arrays import Floats, Texts
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.amounts import FRACTIONS, MOLE_FRACTION, Amount, parse_amount
 from scfframe.readers.headings import DIMENSIONS, Heading, Role, find_unit, parse_heading

@@ -8,23 +8,23 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from scfframe import limits
-from scfframe.arrays import Integers, Texts
+from scfframe.base import limits
+from scfframe.base.arrays import Integers, Texts
 from scfframe.errors import InputError
-from scfframe.measurements import Measurements, SolubilityData, VLEData
 from scfframe.readers import workbook
 from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.checks import implausible, possible
 from scfframe.readers.conversion import Lookup, StatedSolubility, to_mole_fractions
 from scfframe.readers.delimited import read_delimited
 from scfframe.readers.in_memory import read_columns
-from scfframe.readers.layout import Table
+from scfframe.readers.layout import CellTable
 from scfframe.readers.names import settle_solubility, settle_vle
 from scfframe.readers.options import DataOptions, option
 from scfframe.readers.reading import LeftOut, Reading
 from scfframe.readers.table import table_points
 from scfframe.readers.text import decode, read_bytes
 from scfframe.readers.thermoml import read_thermoml
+from scfframe.values.measurements import Measurements, SolubilityData, VLEData
 
 Data = TypeVar("Data", bound=Measurements)
 
@@ -114,7 +114,9 @@ def _file_points(account: Account) -> list[StatedSolubility | VLEData]:
     return _points(tables, start, account)
 
 
-def _points(tables: list[Table], start: str, account: Account) -> list[StatedSolubility | VLEData]:
+def _points(
+    tables: list[CellTable], start: str, account: Account
+) -> list[StatedSolubility | VLEData]:
     if not tables:
         begins = f" (it begins {quoted(start, 100)})" if start else ""
         raise account.error(

@@ -2,7 +2,7 @@
 
 import attrs
 
-from scfframe.measurements import SolubilityData, VLEData
+from scfframe.values.measurements import SolubilityData, VLEData
 
 EXPANDED_LIQUID = "a solid in a gas-expanded liquid, not in a supercritical fluid"
 

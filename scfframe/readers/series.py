@@ -5,16 +5,16 @@ import statistics
 from collections.abc import Sequence
 from enum import Enum, auto
 
-from scfframe.components import name_key
 from scfframe.errors import InputError, did_you_mean
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.amounts import FRACTIONS, MOLE_FRACTION
 from scfframe.readers.header import COLUMN_OPTIONS
 from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role, find_unit
-from scfframe.readers.layout import Table
+from scfframe.readers.layout import CellTable
 from scfframe.readers.names import is_gas
 from scfframe.readers.numbers import is_blank, parse_number
 from scfframe.readers.options import option
+from scfframe.values.components import name_key
 
 _SAMPLED = 200
 # A gas makes up more of a liquid than this, and a solid less of a fluid.
@@ -32,7 +32,7 @@ Series = dict[Role, int]
 """The place of each role's column. In vapour-liquid data, SOLUBILITY is the vapour's y."""
 
 
-def find_series(table: Table, account: Account) -> tuple[Kind, list[Series]]:
+def find_series(table: CellTable, account: Account) -> tuple[Kind, list[Series]]:
     """One series, or one for each temperature or each of some tables side by side."""
     by_role = _by_role(table, account)
     kind = _classify(table, by_role, account)
@@ -58,7 +58,7 @@ def find_series(table: Table, account: Account) -> tuple[Kind, list[Series]]:
     return kind, series
 
 
-def _by_role(table: Table, account: Account) -> dict[Role, list[int]]:
+def _by_role(table: CellTable, account: Account) -> dict[Role, list[int]]:
     by_role: dict[Role, list[int]] = {}
     for place, heading in enumerate(table.headings):
         role = heading.role
@@ -75,7 +75,7 @@ def _by_role(table: Table, account: Account) -> dict[Role, list[int]]:
     return by_role
 
 
-def _holds_amounts(table: Table, place: int) -> bool:
+def _holds_amounts(table: CellTable, place: int) -> bool:
     cells = [cell for cell in table.cells[place][:_SAMPLED] if not is_blank(cell)]
     numbers = [parse_number(cell) for cell in cells]
     return any(n and n.value > 0 and n.suffix.replace(" ", "") in _PERCENTS for n in numbers)
@@ -84,7 +84,7 @@ def _holds_amounts(table: Table, place: int) -> bool:
 _PERCENTS = ("", "%", "mol%", "mass%", "wt%")
 
 
-def _typical(table: Table, place: int) -> float:
+def _typical(table: CellTable, place: int) -> float:
     """A middling value of a column of amounts."""
     cells = table.cells[place]
     numbers = [parse_number(cell) for cell in cells[:: len(cells) // _SAMPLED + 1]]
@@ -92,7 +92,7 @@ def _typical(table: Table, place: int) -> float:
     return statistics.median(values) * table.headings[place].amount.factor if values else math.nan
 
 
-def _classify(table: Table, by_role: dict[Role, list[int]], account: Account) -> Kind:
+def _classify(table: CellTable, by_role: dict[Role, list[int]], account: Account) -> Kind:
     """Tell what x and y are, and leave in `by_role` only those that will be read."""
     headings = table.headings
     xs, ys = by_role.pop(Role.LIQUID, []), by_role.get(Role.SOLUBILITY, [])
@@ -186,7 +186,9 @@ def _best_solubilities(
     return places
 
 
-def _pair(table: Table, role: Role, places: list[int], count: int, account: Account) -> list[int]:
+def _pair(
+    table: CellTable, role: Role, places: list[int], count: int, account: Account
+) -> list[int]:
     """The column with this role for each of `count` series."""
     headings = table.headings
     if role in DIMENSIONS:

@@ -7,15 +7,14 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe import limits
-from scfframe.arrays import Flags, Floats, Texts
-from scfframe.measurements import VLEData
+from scfframe.base import limits
+from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.readers import quantities
 from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.amounts import MOLE_FRACTION
 from scfframe.readers.conversion import StatedSolubility
 from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role, find_unit
-from scfframe.readers.layout import Table
+from scfframe.readers.layout import CellTable
 from scfframe.readers.names import is_gas, repeated, tidy_names
 from scfframe.readers.numbers import (
     Cell,
@@ -29,6 +28,7 @@ from scfframe.readers.numbers import (
 from scfframe.readers.options import option
 from scfframe.readers.reading import EXPANDED_LIQUID, Column, LeftOut
 from scfframe.readers.series import Kind, Series, find_series
+from scfframe.values.measurements import VLEData
 
 _CONDITIONS = (Role.TEMPERATURE, Role.PRESSURE)
 _WRITTEN_ONCE = (*_CONDITIONS, Role.SOLUTE, Role.SOLVENT, Role.GAS)
@@ -36,7 +36,7 @@ _DITTO = ("〃", "''", '"', "”", "ditto")
 _IN_VLE = {Role.SOLUBILITY: "gas in the vapour", Role.LIQUID: "gas in the liquid"}
 
 
-def table_points(table: Table, account: Account) -> list[StatedSolubility | VLEData]:
+def table_points(table: CellTable, account: Account) -> list[StatedSolubility | VLEData]:
     """The points of each series, without the rows that lack a number."""
     kind, series = find_series(table, account)
     points = len(table.rows) * len(series)
@@ -59,7 +59,7 @@ def table_points(table: Table, account: Account) -> list[StatedSolubility | VLED
 
 @attrs.define
 class _SeriesReader:
-    table: Table
+    table: CellTable
     series: Series
     account: Account
     described: dict[int, Column]

@@ -4,7 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.errors import InputError
 
 _MARKED_ENCODINGS = (

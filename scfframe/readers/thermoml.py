@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from scfframe import limits
-from scfframe.arrays import Floats
-from scfframe.measurements import VLEData
+from scfframe.base import limits
+from scfframe.base.arrays import Floats
 from scfframe.readers import amounts
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.conversion import StatedSolubility
@@ -18,6 +17,7 @@ from scfframe.readers.thermoml_xml import (
     read_data_set,
     sections,
 )
+from scfframe.values.measurements import VLEData
 
 _TEMPERATURES = ("Temperature, K", "Boiling temperature at pressure P, K")
 _PRESSURES = ("Pressure, kPa", "Vapor or sublimation pressure, kPa")

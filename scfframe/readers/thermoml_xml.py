@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 import attrs
 import numpy as np
 
-from scfframe import limits
-from scfframe.arrays import Floats, Integers
+from scfframe.base import limits
+from scfframe.base.arrays import Floats, Integers
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.names import is_gas, tidy_names
 

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.errors import did_you_mean
 from scfframe.readers.account import Account, quoted
-from scfframe.readers.layout import Table, find_tables
+from scfframe.readers.layout import CellTable, find_tables
 from scfframe.readers.numbers import Row, plain
 from scfframe.readers.options import option
 
@@ -32,7 +32,7 @@ _SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,12})
 _RESAVE = "Save the sheet as .xlsx or CSV."
 
 
-def read_workbook(content: bytes, account: Account) -> list[Table]:
+def read_workbook(content: bytes, account: Account) -> list[CellTable]:
     """The tables on the sheet that was asked for, or on the only sheet that has any."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 
-from scfframe import estimation, registry
-from scfframe.arrays import Floats
-from scfframe.components import CURVES, Component, Property
+from scfframe import registry
+from scfframe.base.arrays import Floats
 from scfframe.errors import InputError, MissingPropertyError, did_you_mean
 from scfframe.fitting.correlation_candidate import CorrelationCandidate
 from scfframe.fitting.eos_candidate import EosCandidate, with_placeholder
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.terms import VARYING, binary_parameters, binary_term
 from scfframe.interfaces import Correlation
+from scfframe.properties import identified, resolve
 from scfframe.study.spec import StudySpec
 from scfframe.study.subjects import Subject
 from scfframe.study.substances import find
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import CURVES, Component, Property
 
 
 def usual_parameters(subject: Subject, model: Combination) -> list[str]:
@@ -76,19 +77,19 @@ def correlation_candidate(subject: Subject, correlation: Correlation) -> Correla
     solute = subject.solute
     for name in correlation.requires:
         try:
-            solute = estimation.resolve(solute, {name: needed_by})
+            solute = resolve(solute, {name: needed_by})
         except MissingPropertyError:
             if name not in correlation.defaults:
                 raise
             assumed = Property(correlation.defaults[name], "assumed", "not known")
             solute = solute.with_properties(**{name: assumed})
-    solvent = estimation.resolve(subject.solvent, {"molar_mass": needed_by})
+    solvent = resolve(subject.solvent, {"molar_mass": needed_by})
     return CorrelationCandidate(
         subject=subject.name,
         label=registry.label(correlation),
         data=subject.data,
         correlation=correlation,
-        solvent=estimation.identified(solvent),
+        solvent=identified(solvent),
         solute=solute,
     )
 

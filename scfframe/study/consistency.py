@@ -4,11 +4,11 @@ import difflib
 import itertools
 from collections.abc import Sequence
 
-from scfframe import limits
-from scfframe.components import Component, name_key
+from scfframe.base import limits
 from scfframe.errors import InputError, did_you_mean
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find, identity
+from scfframe.values.components import Component, name_key
 
 _ORDERLESS = ("k", "l")
 

@@ -8,16 +8,17 @@ from typing import Any
 
 import attrs
 
-from scfframe import limits, registry, units
+from scfframe import registry
+from scfframe.base import limits, units
 from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
 from scfframe.interfaces import Correlation, EoS, MixingRule, PropertyEstimator, SolidModel
 from scfframe.readers import DataOptions
 from scfframe.readers.text import read_text
-from scfframe.study.section import Section, strings
 from scfframe.study.spec import CompareOptions, Conditions, listed
+from scfframe.study.toml_table import TomlTable, strings
 from scfframe.study.values import read_binaries, read_components
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
 
 FORMAT = 1
 _TABLES = ("system", "components", "binary", "model", "conditions", "data", "fit", "compare")
@@ -29,8 +30,8 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
     file = Path(path)
     document = _document(file)
 
-    def table(name: str, keys: Any = None) -> Section:
-        return Section(document.content.get(name, {}), f"{file}, [{name}]", keys)
+    def table(name: str, keys: Any = None) -> TomlTable:
+        return TomlTable(document.content.get(name, {}), f"{file}, [{name}]", keys)
 
     system = table("system", ("solvent", "solute", "cosolvent", "antisolvent"))
     for key in ("solute", "antisolvent"):
@@ -56,7 +57,7 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
     return fields
 
 
-def _document(file: Path) -> Section:
+def _document(file: Path) -> TomlTable:
     text = read_text(file, limits.STUDY_FILE_BYTES)
     try:
         content = tomllib.loads(text)
@@ -75,10 +76,10 @@ def _document(file: Path) -> Section:
             f"{file}: format = {version!r:.20}, but this scfframe reads format = {FORMAT}. "
             "If the file is from a later release, upgrade scfframe."
         )
-    return Section(content, str(file), ("format", *_TABLES))
+    return TomlTable(content, str(file), ("format", *_TABLES))
 
 
-def _model(table: Section, melts: bool) -> dict[str, Any]:
+def _model(table: TomlTable, melts: bool) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     for key, kind in (("eos", EoS), ("mixing", MixingRule), ("solid", SolidModel)):
         if key in table:
@@ -102,7 +103,7 @@ def _model(table: Section, melts: bool) -> dict[str, Any]:
     return {"model": model, "estimators": estimators}
 
 
-def _conditions(table: Section) -> Conditions:
+def _conditions(table: TomlTable) -> Conditions:
     axes = {key: table.quantities(key, _AXES[key]) for key in _AXES if key in table}
     fields: dict[str, Any] = dict(axes)
     fractions = table.content.get("cosolvent_fraction")
@@ -126,7 +127,7 @@ def _conditions(table: Section) -> Conditions:
     return Conditions(**fields, paired=bool(table.get("paired", bool)))
 
 
-def _fit(table: Section) -> FitOptions:
+def _fit(table: TomlTable) -> FitOptions:
     kinds = {"per_isotherm": bool, "weighted": bool, "objective": str, "form": str}
     kinds |= {"bootstrap": int, "seed": int}
     fields: dict[str, Any] = {key: table.get(key, kinds[key]) for key in kinds if key in table}
@@ -141,7 +142,7 @@ def _fit(table: Section) -> FitOptions:
         return FitOptions(**fields)
 
 
-def _compare(table: Section) -> CompareOptions:
+def _compare(table: TomlTable) -> CompareOptions:
     """Names are checked now. A plugin that is broken is left for the comparison to skip."""
     kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel}
     kinds |= {"estimator": PropertyEstimator, "correlations": Correlation}
@@ -158,7 +159,7 @@ def _compare(table: Section) -> CompareOptions:
     return CompareOptions(**fields)
 
 
-def _data(table: Section, folder: Path) -> dict[str, Any]:
+def _data(table: TomlTable, folder: Path) -> dict[str, Any]:
     table.require("file")
     name = str(table.get("file", str))
     file = folder / name

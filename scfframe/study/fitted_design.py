@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import attrs
 
-from scfframe.design import Design, design
+from scfframe.calculations.design import Design, design
+from scfframe.calculations.solubility import SolidFluidSystem
 from scfframe.errors import InputError, ScfframeError
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
-from scfframe.solubility import SolidFluidSystem
 from scfframe.study.saving import fitted_candidate
 from scfframe.study.spec import Conditions
 

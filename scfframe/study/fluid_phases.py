@@ -9,15 +9,23 @@ from collections.abc import Sequence
 import attrs
 from numpy.typing import ArrayLike
 
-from scfframe import antisolvent, limits, units
-from scfframe.components import Component
-from scfframe.conditions import as_array
+from scfframe.base import limits, units
+from scfframe.base.conditions import as_array
+from scfframe.calculations import antisolvent
+from scfframe.calculations.vle import (
+    Choice,
+    FlashResult,
+    FluidPair,
+    SaturationResult,
+    VLEResult,
+    choose,
+)
+from scfframe.calculations.vle.pair import temperatures
 from scfframe.errors import InputError, ScfframeError
 from scfframe.study.consistency import check_distinct
 from scfframe.study.spec import StudySpec
-from scfframe.system import Combination
-from scfframe.vle import Choice, FlashResult, FluidPair, SaturationResult, VLEResult, choose
-from scfframe.vle.pair import temperatures
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 
 _MAX_GAS_POINTS = 10_000
 

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from scfframe import registry
-from scfframe.components import Component
 from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.outcome import FitResult
 from scfframe.fitting.vle import BubbleCandidate, MeasuredPair, main_parameters
-from scfframe.measurements import VLEData
 from scfframe.study.candidates import parameter_labels
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.fits import fit_each
 from scfframe.study.fluid_phases import pair_names
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
+from scfframe.values.measurements import VLEData
 
 
 def fit_vle(spec: StudySpec, data: VLEData) -> FitResult:

@@ -8,8 +8,6 @@ import numpy as np
 import tomlkit
 
 from scfframe import registry
-from scfframe.components import Component, Property
-from scfframe.curves import ClapeyronCurve, TabulatedCurve
 from scfframe.errors import InputError
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
@@ -17,6 +15,8 @@ from scfframe.fitting.terms import BinaryTerm
 from scfframe.interfaces import Binary, TemperatureFunction
 from scfframe.study.file import FORMAT
 from scfframe.study.spec import Conditions
+from scfframe.values.components import Component, Property
+from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
 _HEADER = "# A fitted model. Run it with: scfframe solubility THIS_FILE\n"
 _MAX_LISTED = 2_000

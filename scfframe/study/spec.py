@@ -8,15 +8,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scfframe.arrays import Floats
-from scfframe.components import Component, name_key
+from scfframe.base.arrays import Floats
 from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
-from scfframe.parameters import Binary
 from scfframe.readers import DataOptions
 from scfframe.registry import ModelSpec
 from scfframe.study.substances import find
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component, name_key
+from scfframe.values.parameters import Binary
 
 Substance = str | Component
 

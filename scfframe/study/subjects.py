@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe import estimation
-from scfframe.arrays import Flags, Integers, Texts
-from scfframe.components import Component, Property
+from scfframe.base.arrays import Flags, Integers, Texts
 from scfframe.errors import InputError, did_you_mean
-from scfframe.measurements import SolubilityData, distinct
+from scfframe.properties import resolve
 from scfframe.readers import Reading, above_melting_point, read_data
 from scfframe.study.consistency import check_names
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
+from scfframe.values.components import Component, Property
+from scfframe.values.measurements import SolubilityData, distinct
 
 UNNAMED = "the solute"
 _USUAL_SOLVENT = "CO2"
@@ -150,6 +150,6 @@ def _solute(spec: StudySpec, data: SolubilityData) -> Component:
     properties = {**from_file, **described.properties}
     solute = Component(described.name, smiles, described.cas, **properties)
     try:
-        return estimation.resolve(solute, {}, optional=["Tm"])
+        return resolve(solute, {}, optional=["Tm"])
     except InputError:  # A bad SMILES stops only the models that need one, and they report it.
         return solute

@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Sequence
 
-from scfframe.components import Component, name_key
 from scfframe.errors import InputError
-from scfframe.estimation.identity import identified
+from scfframe.properties.identity import identified
+from scfframe.values.components import Component, name_key
 
 
 def find(

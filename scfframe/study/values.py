@@ -6,17 +6,8 @@ from typing import Any, get_args
 
 import attrs
 
-from scfframe import registry, units
-from scfframe.components import (
-    CURVES,
-    DIMENSIONS,
-    Component,
-    Origin,
-    Property,
-    given_number,
-    name_key,
-)
-from scfframe.curves import ClapeyronCurve, TabulatedCurve
+from scfframe import registry
+from scfframe.base import units
 from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import (
     ActivityModel,
@@ -29,17 +20,27 @@ from scfframe.interfaces import (
     SolidModel,
     TemperatureFunction,
 )
-from scfframe.study.section import Section
+from scfframe.study.toml_table import TomlTable
+from scfframe.values.components import (
+    CURVES,
+    DIMENSIONS,
+    Component,
+    Origin,
+    Property,
+    given_number,
+    name_key,
+)
+from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
 _PROVENANCE = ("origin", "method", "notes")
 _COMPONENT_KEYS = ("smiles", "cas", "groups", *DIMENSIONS, *CURVES)
 _BINARY_KEYS = ("pair", "k", "l")
 
 
-def read_components(tables: Section) -> list[Component]:
+def read_components(tables: TomlTable) -> list[Component]:
     components: dict[str, Component] = {}
     for name, content in tables.content.items():
-        table = Section(content, f"{tables.place.removesuffix(']')}.{name}]")
+        table = TomlTable(content, f"{tables.place.removesuffix(']')}.{name}]")
         if not set(_COMPONENT_KEYS).issuperset(table.content):
             table.allow([*_COMPONENT_KEYS, *_plugin_properties()])
         if name_key(name) in components:
@@ -57,7 +58,7 @@ def read_components(tables: Section) -> list[Component]:
 def read_binaries(content: object, place: str) -> list[Binary]:
     binaries: list[Binary] = []
     for number, entry in enumerate(content if isinstance(content, list) else [content], start=1):
-        table = Section(entry, f"{place} number {number}")
+        table = TomlTable(entry, f"{place} number {number}")
         if not set(_BINARY_KEYS).issuperset(table.content):
             table.allow([*_BINARY_KEYS, *_plugin_binary_parameters()])
         table.require("pair")
@@ -74,7 +75,7 @@ def read_binaries(content: object, place: str) -> list[Binary]:
     return binaries
 
 
-def _unwrap(table: Section, key: str) -> tuple[Section, str, dict[str, Any]]:
+def _unwrap(table: TomlTable, key: str) -> tuple[TomlTable, str, dict[str, Any]]:
     """A value may be wrapped as { value = ..., origin = ..., method = ..., notes = [...] }."""
     content = table.content[key]
     if not isinstance(content, dict) or "value" not in content:
@@ -88,7 +89,7 @@ def _unwrap(table: Section, key: str) -> tuple[Section, str, dict[str, Any]]:
     return wrapper, "value", {"origin": origin, "method": method, "notes": notes}
 
 
-def _property(table: Section, name: str) -> Property:
+def _property(table: TomlTable, name: str) -> Property:
     holder, key, provenance = _unwrap(table, name)
     value: Any
     if name in CURVES:
@@ -100,7 +101,7 @@ def _property(table: Section, name: str) -> Property:
     return Property(value, **provenance)
 
 
-def _curve(table: Section) -> PressureCurve:
+def _curve(table: TomlTable) -> PressureCurve:
     table.allow(("T", "P", "unit") if "T" in table or "P" in table else ("A", "B", "unit"))
     unit = table.get("unit", str) or "Pa"
     factor = _pressure_factor(unit, table.where("unit"))
@@ -128,7 +129,7 @@ def _pressure_factor(unit: str, where: str) -> float:
     return {"mPa": 1e-3, "MPa": 1e6}.get(unit) or units.VAPOUR_PRESSURE.scale(unit, where)[0]
 
 
-def _function(holder: Section, key: str) -> TemperatureFunction:
+def _function(holder: TomlTable, key: str) -> TemperatureFunction:
     if not isinstance(holder.content[key], dict):
         return TemperatureFunction((holder.quantity(key),))
     table = holder.table(key)

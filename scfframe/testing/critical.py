@@ -3,16 +3,16 @@
 import numpy as np
 from scipy.optimize import root
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
 from scfframe.compiler.kernel import compile_kernel
-from scfframe.fluid.energy import Energy
 from scfframe.testing.claims import expect
-from scfframe.testing.subject import Subject
+from scfframe.testing.specimen import Specimen
+from scfframe.thermo.fluid.energy import Energy
 
 _PACKINGS = np.linspace(0.05, 0.6, 111)
 
 
-def critical_conditions(subject: Subject) -> None:
+def critical_conditions(subject: Specimen) -> None:
     """A pure fluid's critical point is at its Tc and Pc, within `critical_tolerance`."""
     tolerance = subject.eos.critical_tolerance or 0.0
     for component in subject.components:

@@ -7,14 +7,15 @@ import attrs
 import numpy as np
 from hypothesis.strategies import builds, floats, just, lists, sampled_from, tuples
 
-from scfframe import estimation, prediction
+from scfframe.calculations import prediction
 from scfframe.compiler.graph import ancestry, as_node, variables
 from scfframe.compiler.kernel import compile_kernel
-from scfframe.components import Component
 from scfframe.errors import EstimationError, MissingPropertyError, PluginError
 from scfframe.interfaces.empirical import Correlation, CorrelationState, Predictor, Prior
 from scfframe.math import Scalar
+from scfframe.properties import resolve
 from scfframe.testing.claims import expect, for_all
+from scfframe.values.components import Component
 
 _FIELDS = tuple(attrs.fields_dict(CorrelationState))
 # Two spellings of each solid, and its melting point in K.
@@ -165,7 +166,7 @@ def _trace(model: Correlation) -> tuple[list[Any], Any]:
 
 def _solids_and_states(model: Predictor) -> tuple[Any, Any]:
     """The solids that the predictor accepts, and dense states just above its solvent's Tc."""
-    solvent = estimation.resolve(model.solvent, dict.fromkeys(("Tc", "Pc"), "this check"))
+    solvent = resolve(model.solvent, dict.fromkeys(("Tc", "Pc"), "this check"))
     Tc, Pc = solvent["Tc"], solvent["Pc"]
     solids, refusal = [], ""
     for *spellings, Tm in _SOLIDS:

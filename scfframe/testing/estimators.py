@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from scfframe.components import DIMENSIONS, Component, PressureCurve, Property
 from scfframe.errors import EstimationError
-from scfframe.estimation.resolver import Resolver
 from scfframe.interfaces.molecules import molecule
 from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.properties.resolver import Resolver
 from scfframe.testing.claims import expect, for_all
+from scfframe.values.components import DIMENSIONS, Component, PressureCurve, Property
 
 _LINKS = (
     "C", "C(C)", "C(C)(C)", "C=C", "c1ccc(cc1)", "C1CCC(CC1)", "CO", "C(O)", "C(=O)C", "C(=O)OC",

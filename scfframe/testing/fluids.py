@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from hypothesis import assume
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
 from scfframe.interfaces import (
     ActivityModel,
     Component,
@@ -22,14 +22,14 @@ from scfframe.interfaces.solvers import Phase
 from scfframe.math import Scalar
 from scfframe.testing.claims import expect, expect_close, for_all
 from scfframe.testing.samples import NAMES, Extras
-from scfframe.testing.subject import EVERY, State, Subject
+from scfframe.testing.specimen import EVERY, Specimen, State
 
 _STEP = 1e-5
 _STENCIL = np.array([-_STEP, 0.0, _STEP])
 _SIMPSON = np.array([1, 4, 1]) / 6
 
 
-def a_phase_exists(subject: Subject) -> None:
+def a_phase_exists(subject: Specimen) -> None:
     """There is a positive volume and a finite ln phi at every state."""
 
     @for_all(subject.states())
@@ -39,7 +39,7 @@ def a_phase_exists(subject: Subject) -> None:
         expect(np.isfinite(phase.ln_phi), f"ln phi is {phase.ln_phi[0]}.")
 
 
-def ideal_gas_limit(subject: Subject) -> None:
+def ideal_gas_limit(subject: Specimen) -> None:
     """Z goes to 1 and ln phi to 0 as the pressure vanishes."""
 
     @for_all(subject.states().map(lambda state: attrs.evolve(state, P=1e-4, root="vapour")))
@@ -49,7 +49,7 @@ def ideal_gas_limit(subject: Subject) -> None:
         expect_close("ln phi", phase.ln_phi[0], 0.0, 1e-6)
 
 
-def extensivity(subject: Subject) -> None:
+def extensivity(subject: Specimen) -> None:
     """The energy is in proportion to the amount of fluid."""
 
     def at_one_density(
@@ -67,7 +67,7 @@ def extensivity(subject: Subject) -> None:
         expect_close(f"The energy of {total} mol, in J,", many, total * one)
 
 
-def gibbs_duhem(subject: Subject) -> None:
+def gibbs_duhem(subject: Specimen) -> None:
     """sum x d(ln phi) is 0 at constant T and P, and (Z - 1) d(ln P) at constant T and x."""
 
     @for_all(subject.states())
@@ -80,7 +80,7 @@ def gibbs_duhem(subject: Subject) -> None:
         expect_close("sum x d(ln phi)/d(ln P)", state.x @ _slope(phase), Z - 1, 1e-5)
 
 
-def derivatives_match_differences(subject: Subject) -> None:
+def derivatives_match_differences(subject: Specimen) -> None:
     """ln phi and its exact derivatives agree with finite differences."""
 
     @for_all(subject.states())
@@ -97,7 +97,7 @@ def derivatives_match_differences(subject: Subject) -> None:
         expect_close("d(ln phi)/d(ln P)", _SIMPSON @ exact, _slope(phase), 1e-5)
 
 
-def pure_component_limit(subject: Subject) -> None:
+def pure_component_limit(subject: Specimen) -> None:
     """A mixture that holds only one component is that component."""
 
     @for_all(subject.states())
@@ -117,7 +117,7 @@ def pure_component_limit(subject: Subject) -> None:
             _expect_same(f"For {pure}", subject.phases(state, x), [i], alone, [0])
 
 
-def split_component(subject: Subject) -> None:
+def split_component(subject: Specimen) -> None:
     """Nothing changes when a component is entered twice, its amount shared between the two."""
 
     @for_all(subject.states())
@@ -130,7 +130,7 @@ def split_component(subject: Subject) -> None:
             _expect_same("For {0} + {1} + {1}".format(*names), split, EVERY, whole, [0, 1, 1])
 
 
-def permutation(subject: Subject) -> None:
+def permutation(subject: Specimen) -> None:
     """The order of the components changes nothing."""
 
     @for_all(subject.states())
@@ -142,7 +142,7 @@ def permutation(subject: Subject) -> None:
             _expect_same(f"In the order {names}", other, EVERY, usual, order)
 
 
-def zero_mole_fraction(subject: Subject) -> None:
+def zero_mole_fraction(subject: Specimen) -> None:
     """An absent component changes nothing, and has the ln phi of infinite dilution."""
 
     @for_all(subject.states())
@@ -195,9 +195,9 @@ class _ExcessRule(MixingRule):
         return {"GE / (R T)": self.activity.excess_gibbs(T, x, mixture)}
 
 
-def liquid_of(activity: ActivityModel, extras: Extras) -> Subject:
+def liquid_of(activity: ActivityModel, extras: Extras) -> Specimen:
     """A subject whose ln phi is ln gamma, so that it takes the properties of a mixture."""
-    return Subject(_ExcessOnly(), _ExcessRule(activity), extras)
+    return Specimen(_ExcessOnly(), _ExcessRule(activity), extras)
 
 
 def _expect_same(
@@ -211,13 +211,13 @@ def _amounts(state: State, j: int) -> Floats:
     return np.asarray(state.x + np.outer(_STENCIL, np.eye(3)[j]))
 
 
-def _along_amount(subject: Subject, state: State, j: int) -> tuple[Phase, Floats]:
+def _along_amount(subject: Specimen, state: State, j: int) -> tuple[Phase, Floats]:
     amounts = _amounts(state, j)
     phase = subject.phases(state, amounts / amounts.sum(axis=1, keepdims=True))
     return _if_smooth(phase, np.asarray(phase.ln_phi_dn)[:, :, j])
 
 
-def _along_pressure(subject: Subject, state: State) -> tuple[Phase, Floats]:
+def _along_pressure(subject: Specimen, state: State) -> tuple[Phase, Floats]:
     phase = subject.phases(state, [state.x] * 3, P=state.P * np.exp(_STENCIL))
     return _if_smooth(phase, np.asarray(phase.ln_phi_dlnP))
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from scfframe import registry
-from scfframe.components import DIMENSIONS, Component
 from scfframe.errors import InputError
 from scfframe.interfaces import Binary, Databank, EoS, MixingRule, ParameterSet
 from scfframe.testing.claims import expect
+from scfframe.values.components import DIMENSIONS, Component
 
 _NOTHING = Component("no such substance", cas="9999999-99-5")
 _COMMON = (

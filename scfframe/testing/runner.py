@@ -25,7 +25,7 @@ from scfframe.interfaces import (
 )
 from scfframe.interfaces.empirical import Predictor
 from scfframe.testing import critical, fluids, samples, solid_fluid, solids
-from scfframe.testing.subject import Subject
+from scfframe.testing.specimen import Specimen
 
 _Properties = Sequence[Callable[[Any], None]]
 
@@ -96,9 +96,9 @@ def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties]:
         _declared(model, "mixing_family")
         claims = [critical.critical_conditions] * (model.critical_tolerance is not None)
         more = [fluids.ideal_gas_limit, fluids.extensivity, *claims]
-        return Subject(model, rule, extras), [*fluids.MIXTURE_PROPERTIES, *more]
+        return Specimen(model, rule, extras), [*fluids.MIXTURE_PROPERTIES, *more]
     if isinstance(model, MixingRule):
-        subject = Subject(samples.equation_for(_declared(model, "family")), model, extras)
+        subject = Specimen(samples.equation_for(_declared(model, "family")), model, extras)
         return subject, [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit]
     if isinstance(model, ActivityModel):
         return fluids.liquid_of(model, extras), fluids.MIXTURE_PROPERTIES

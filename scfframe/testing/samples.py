@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scfframe import estimation, registry
-from scfframe.components import Component
+from scfframe import registry
 from scfframe.errors import InputError, MissingPropertyError, PluginError
 from scfframe.interfaces import EoS, MixingRule, Model
+from scfframe.properties import resolve
+from scfframe.values.components import Component
 
 Extras = Mapping[str, Sequence[Any]]
 """Further properties: for each name, its values for CO2, ethanol and decane."""
@@ -41,7 +42,7 @@ def completed(component: Component, models: Sequence[Model]) -> Component:
             if name in component:
                 continue
             try:
-                component = estimation.resolve(component, {name: f"'{model.name}'"})
+                component = resolve(component, {name: f"'{model.name}'"})
             except MissingPropertyError as error:
                 raise MissingPropertyError(
                     f"'{model.name}' needs '{name}', which is not known for the test substance "

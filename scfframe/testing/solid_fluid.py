@@ -11,11 +11,11 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
 from scfframe.interfaces import EquilibriumSolver, SolidFluidProblem, SolidFluidSolution
 from scfframe.testing import samples
 from scfframe.testing.claims import expect, expect_close, for_all
-from scfframe.testing.subject import EVERY, State, Subject
+from scfframe.testing.specimen import EVERY, Specimen, State
 
 Solver = EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]
 _SOLUTE = 2
@@ -23,7 +23,7 @@ _SOLUTE = 2
 
 class Saturation:
     def __init__(self, solver: Solver) -> None:
-        self.solver, self.subject = solver, Subject(*samples.usual_models(), {})
+        self.solver, self.subject = solver, Specimen(*samples.usual_models(), {})
 
     def states(self) -> st.SearchStrategy[State]:
         """Dense CO2 with up to 10 % of ethanol and 0.5 % of the solute, which is one phase."""

@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 
 from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import compile_kernel
-from scfframe.components import Component, PressureCurve
-from scfframe.curves import ClapeyronCurve
 from scfframe.interfaces import ATMOSPHERE, PureLiquid, R, SolidModel
 from scfframe.math import Scalar
 from scfframe.testing import samples
 from scfframe.testing.claims import expect, expect_close, for_all
+from scfframe.values.components import Component, PressureCurve
+from scfframe.values.curves import ClapeyronCurve
 
 _MELTING_POINT, _TRIPLE_PRESSURE = 353.0, 1000.0
 _FUSION_ENTHALPY, _VAPORISATION_ENTHALPY = 19e3, 52e3

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from scfframe.arrays import Floats
+from scfframe.base.arrays import Floats
 from scfframe.interfaces import FluidBatch
 from scfframe.interfaces.vle import (
     BoundaryProblem,
@@ -21,7 +21,7 @@ from scfframe.interfaces.vle import (
 )
 from scfframe.testing import samples
 from scfframe.testing.claims import expect, expect_close, for_all
-from scfframe.testing.subject import EVERY, State, Subject
+from scfframe.testing.specimen import EVERY, Specimen, State
 
 _PAIR = (0, 1)
 _CO2_ETHANOL = "k:CO2/ethanol"
@@ -46,8 +46,8 @@ _LEAN = _states(range(280, 350), range(8), [(1, 50), (40, 50), (0, 0)], range(5,
 
 
 @functools.cache
-def _subject() -> Subject:
-    return Subject(*samples.usual_models(), {})
+def _subject() -> Specimen:
+    return Specimen(*samples.usual_models(), {})
 
 
 @functools.cache

@@ -7,10 +7,10 @@ import time
 
 import numpy as np
 
-from scfframe.components import Component
+from scfframe.calculations.vle import FluidPair, choose
 from scfframe.interfaces import Binary
-from scfframe.system import Combination
-from scfframe.vle import FluidPair, choose
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 
 POINTS = 10_000
 K = 0.08

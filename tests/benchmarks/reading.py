@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.errors import LimitError
 from scfframe.readers import read_data
 

@@ -52,7 +52,7 @@ def test_extra_parameters_do_not_win_for_free():
 
 
 def test_chrastil_agrees_with_linear_regression():
-    from scfframe.reference_density import reference_density
+    from scfframe.properties.reference_density import reference_density
 
     (fit,) = study(eos=[], correlations="chrastil").compare().fits
     density = reference_density(scfframe.Component("CO2", cas="124-38-9"), PURE.T, PURE.P)

@@ -108,7 +108,7 @@ def test_the_cache_survives_sharing_damage_and_being_unwritable(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no permission bits.")
 def test_a_cache_that_others_can_write_is_not_used(tmp_path, monkeypatch):
-    from scfframe.files import read_cache, write_cache
+    from scfframe.base.files import read_cache, write_cache
 
     monkeypatch.setenv("SCFFRAME_CACHE_DIR", str(tmp_path))
     write_cache("kernels", "key", b"code")

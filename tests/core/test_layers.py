@@ -9,19 +9,22 @@ import scfframe.interfaces
 
 ROOT = Path(__file__).parents[2]
 LAYERS = [
-    "version errors arrays limits units files temperature_tables conditions",
+    "version errors base",
     "compiler math",
-    "components curves parameters measurements",
+    "values",
     "interfaces",
     "registry",
-    "fluid solid estimation reference_density",
-    "system",
-    "solubility prediction vle antisolvent design",
+    "properties",
+    "thermo",
+    "calculations",
     "fitting",
-    "readers study",
+    "readers",
+    "study",
     "comparison",
     "api",
-    "report testing cli __main__ __init__",
+    "report",
+    "testing",
+    "cli __main__ __init__",
 ]
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 

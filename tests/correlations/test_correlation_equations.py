@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import least_squares
 
 from scfframe import registry
-from scfframe.components import Component
+from scfframe.base.units import R
 from scfframe.interfaces.empirical import Correlation, CorrelationState
-from scfframe.reference_density import reference_density
-from scfframe.units import R
+from scfframe.properties.reference_density import reference_density
+from scfframe.values.components import Component
 
 STATE = CorrelationState(320.0, 2e7, 800.0, 0.0, 0.044, 0.2)
 LN_RHO = math.log(800)

@@ -3,9 +3,9 @@ import pytest
 import teqp
 from scipy.optimize import brentq
 
-from scfframe.components import Component
 from scfframe.errors import InputError
-from scfframe.reference_density import reference_citation, reference_density
+from scfframe.properties.reference_density import reference_citation, reference_density
+from scfframe.values.components import Component
 
 CO2 = Component("CO2", cas="124-38-9")
 

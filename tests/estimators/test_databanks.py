@@ -6,11 +6,11 @@ import sys
 import pytest
 
 from scfframe import registry
-from scfframe.components import Component, name_key
 from scfframe.errors import InputError
-from scfframe.estimation import identify, resolve
 from scfframe.interfaces.molecules import looks_like_smiles, structure_key
 from scfframe.interfaces.properties import Databank, PropertyEstimator
+from scfframe.properties import identify, resolve
+from scfframe.values.components import Component, name_key
 from scfframe_plugins.databanks import chemicals_files, chemicals_library, solvents
 
 CHEMICALS = registry.get(Databank, "chemicals")
@@ -94,7 +94,7 @@ def test_no_solvent_name_is_shared_or_reads_as_a_smiles():
 
 def test_a_solvent_needs_no_heavy_import():
     script = (
-        "import sys; from scfframe.estimation import identify, resolve;"
+        "import sys; from scfframe.properties import identify, resolve;"
         "c = resolve(identify('CO2'), dict.fromkeys(['Tc', 'omega', 'unifac_groups'], 'x'));"
         "a = resolve(identify('anthracene'), {'molar_mass': 'x'}, optional=['Tm']);"
         "print(c['Tc'], a['Tm'] > 0, {'rdkit', 'chemicals', 'pandas', 'scipy'} & set(sys.modules))"

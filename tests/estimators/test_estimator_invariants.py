@@ -6,11 +6,11 @@ import attrs
 import pytest
 
 from scfframe import registry
-from scfframe.components import Property
 from scfframe.errors import EstimationError
 from scfframe.interfaces.molecules import molecule
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe.testing import estimators as invariants
+from scfframe.values.components import Property
 from scfframe_plugins.estimators import schemes
 from scfframe_plugins.estimators.joback import Joback
 from scfframe_plugins.estimators.structures import pattern

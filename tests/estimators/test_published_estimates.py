@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from scfframe import registry
-from scfframe.components import Component
-from scfframe.estimation.resolver import Resolver
 from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.properties.resolver import Resolver
+from scfframe.values.components import Component
 from scfframe_plugins.estimators import miller
 
 PENICILLIN = "CC1(C(N2C(S1)C(C2=O)NC(=O)CC3=CC=CC=C3)C(=O)O)C"

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from scfframe import registry
-from scfframe.components import Component
 from scfframe.errors import InputError, MissingPropertyError
-from scfframe.estimation import identify, resolve
 from scfframe.interfaces.properties import PropertyEstimator
+from scfframe.properties import identify, resolve
+from scfframe.values.components import Component
 
 PENICILLIN = "CC1(C(N2C(S1)C(C2=O)NC(=O)CC3=CC=CC=C3)C(=O)O)C"
 AMPICILLIN = "CC1(C(N2C(S1)C(C2=O)NC(=O)C(C3=CC=CC=C3)N)C(=O)O)C"

@@ -3,8 +3,8 @@
 import numpy as np
 
 from scfframe import registry
-from scfframe.fluid import Fluid
 from scfframe.interfaces import STABLE, Binary, Component, EoS, MixingRule
+from scfframe.thermo.fluid import Fluid
 
 CO2 = Component("CO2", Tc=304.12, Pc=73.74e5, omega=0.225, Vc=94.07e-6, unifac_groups={"CO2": 1})
 ETHANOL = Component(

@@ -3,11 +3,11 @@ import pickle
 import numpy as np
 import pytest
 
-from scfframe.components import Component
+from scfframe.calculations.prediction import predict
 from scfframe.errors import EstimationError, InputError
 from scfframe.interfaces.empirical import Predictor, Prior
-from scfframe.measurements import SolubilityData
-from scfframe.prediction import predict
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData
 
 CO2 = Component("CO2")
 ANTHRACENE = Component("anthracene", "c1ccc2cc3ccccc3cc2c1", Tm=489.0)

@@ -11,7 +11,7 @@ import pytest
 import xlwt
 from numpy.testing import assert_equal
 
-from scfframe import limits
+from scfframe.base import limits
 from scfframe.errors import InputError, LimitError
 from scfframe.readers import read_data
 from scfframe.readers.text import read_text

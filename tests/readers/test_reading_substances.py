@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from scfframe.components import Component
 from scfframe.errors import InputError
+from scfframe.values.components import Component
 
 TWO = "solute,T_K,P_MPa,y\nnaphthalene,308,10,1e-2\nCaffeine,308,10,1e-5\n"
 # g/mol, from the standard atomic weights.

@@ -17,13 +17,7 @@ import scfframe
 from scfframe.cli import main
 
 STUDIES = Path(__file__).parent / "studies"
-MODULES = (
-    "scfframe",
-    "scfframe.interfaces",
-    "scfframe.math",
-    "scfframe.errors",
-    "scfframe.testing",
-)
+MODULES = [f"scfframe{end}" for end in ("", ".interfaces", ".math", ".errors", ".testing")]
 JOBS = {
     "compare": "compare measured.toml --target 0.004",
     "compare many": "compare two-solutes.toml",

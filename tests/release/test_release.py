@@ -66,7 +66,7 @@ def test_the_documented_attributes_of_results_are_kept():
     parts = [
         (comparison.ranking[0], "fit rank delta_aicc tied_with"),
         (fit, "solute model kind T data predicted parameters correlation unidentifiable"),
-        (fit, "unstable_points warnings aard aicc"),
+        (fit, "unstable_points warnings aard_percent aicc"),
         (fit.parameters["k:CO2/aspirin"], "value stderr low high unit"),
     ]
     for part, names in parts:
@@ -76,5 +76,7 @@ def test_the_documented_attributes_of_results_are_kept():
 def test_fits_kept_by_the_release_do_not_stop_a_run(tmp_path):
     study = scfframe.load_study(surface.STUDIES / "measured.toml")
     store = shutil.copytree(Path(__file__).with_name("kept-fits"), tmp_path / "store")
-    scores = [[entry.fit.aard for entry in study.compare(store=s).ranking] for s in (store, None)]
+    scores = [
+        [entry.fit.aard_percent for entry in study.compare(store=s).ranking] for s in (store, None)
+    ]
     assert scores[0] == pytest.approx(scores[1])

@@ -3,9 +3,9 @@ import pytest
 
 from report.report_cases import ONE_EOS, SMILES, data_file, page_text, points, run, study, table
 from scfframe import load_study
+from scfframe.base.units import R
 from scfframe.comparison import diagnostics
 from scfframe.fitting.results import Fit
-from scfframe.units import R
 
 TWO = 'correlations = ["chrastil", "bartle"]\n[fit]\nbootstrap = 20\n'
 

@@ -3,9 +3,9 @@ import pytest
 
 from report.report_cases import data_file, page_text, points, run, study, table
 from scfframe import Study
-from scfframe.parameters import Binary
-from scfframe.system import Combination
-from scfframe.units import R
+from scfframe.base.units import R
+from scfframe.thermo.system import Combination
+from scfframe.values.parameters import Binary
 
 BOTH = '[fit]\nbootstrap = 20\nparameters = ["k", "sublimation_pressure"]\n'
 

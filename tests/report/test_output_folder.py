@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 from scfframe.errors import OutputError
-from scfframe.report import record
-from scfframe.report.document import Document, Figure, Section, Table
-from scfframe.report.writer import write_report
+from scfframe.report.render import record
+from scfframe.report.render.document import Document, Figure, Section, Table
+from scfframe.report.render.writer import write_report
 
 
 def report(value, *names, **attachments):

@@ -14,13 +14,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scfframe.report import cells, csv_table, style
-from scfframe.report.document import Caution, Document, Figure, Section, Table
-from scfframe.report.images import render
-from scfframe.report.latex import escape, latex_table
-from scfframe.report.terminal import show
-from scfframe.report.text import FileNames
-from scfframe.report.writer import write_report
+from scfframe.report.render import cells, csv_table, style
+from scfframe.report.render.document import Caution, Document, Figure, Section, Table
+from scfframe.report.render.images import render
+from scfframe.report.render.latex import escape, latex_table
+from scfframe.report.render.terminal import show
+from scfframe.report.render.text import FileNames
+from scfframe.report.render.writer import write_report
 
 AWKWARD = [
     *["<script>alert(1)</script>", '"><img src=x>', "{{ 7 * 7 }}", "[/bold] :smile:", "\x1b[2J"],

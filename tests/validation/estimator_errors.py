@@ -20,12 +20,12 @@ import numpy as np
 from chemicals import critical, phase_change, vapor_pressure
 
 from scfframe import registry
-from scfframe.components import Component
 from scfframe.errors import EstimationError, InputError
-from scfframe.estimation import resolve
-from scfframe.estimation.resolver import Resolver
 from scfframe.interfaces.molecules import molecule
 from scfframe.interfaces.properties import Databank, PropertyEstimator
+from scfframe.properties import resolve
+from scfframe.properties.resolver import Resolver
+from scfframe.values.components import Component
 
 HEAVY_ATOMS = 10
 CONSTANTS = ("Tb", "Tc", "Pc", "Vc", "Tm", "fusion_enthalpy")

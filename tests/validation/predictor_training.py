@@ -12,10 +12,10 @@ import attrs
 import numpy as np
 from scipy.optimize import brentq
 
-from scfframe.components import Component
+from scfframe.calculations.prediction import BAND_DEVIATIONS
 from scfframe.interfaces.empirical import SolventStates
-from scfframe.measurements import SolubilityData
-from scfframe.prediction import BAND_DEVIATIONS
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData
 from scfframe_plugins.predictors import descriptors
 
 ITERATIONS = 20

@@ -13,9 +13,9 @@ import numpy as np
 from train_predictor import read_solutes
 
 from scfframe.api import Study
-from scfframe.components import Component
 from scfframe.errors import ScfframeError
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 
 EQUATIONS = ("lee-kesler-plocker", "mmm", "peng-robinson")
 GROUPS = ("constantinou-gani", "joback")

@@ -17,18 +17,18 @@ import attrs
 import numpy as np
 from scipy.optimize import least_squares
 
-from scfframe.components import Component
 from scfframe.errors import InputError
-from scfframe.estimation import identify
 from scfframe.interfaces.vle import BoundaryProblem
-from scfframe.system import Combination
+from scfframe.properties import identify
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 from scfframe_plugins.activity.unifac_tables import load_table
 from scfframe_plugins.solvers.bubble_pressure import BubblePressure
 
 ROOT = Path(__file__).parents[2]
 K_FILE = ROOT / "plugins/scfframe_plugins/parameter_sets/co2_vle.csv"
 GROUP_FILE = ROOT / "plugins/scfframe_plugins/activity/lcvm_fitted.csv"
-DEFAULT_FILE = ROOT / "scfframe/vle/default.json"
+DEFAULT_FILE = ROOT / "scfframe/calculations/vle/default.json"
 
 CO2 = Component("CO2")
 ALCOHOLS = ("ethanol", "1-propanol", "1-butanol")

@@ -10,9 +10,9 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from scfframe.estimation import identify
-from scfframe.measurements import SolubilityData
+from scfframe.properties import identify
 from scfframe.readers import examine
+from scfframe.values.measurements import SolubilityData
 
 
 def point(solute, cosolvent, *numbers):

@@ -2,7 +2,7 @@
 
     python tests/validation/train_predictor.py scco2_solubility.csv [--write]
 
-Each solute is predicted, through `scfframe.prediction.predict`, by a model trained without it.
+Each solute is predicted, through `predict`, by a model trained without it.
 """
 
 import argparse
@@ -15,10 +15,10 @@ import attrs
 import numpy as np
 from predictor_training import Solute, train
 
-from scfframe.components import Component, Property
-from scfframe.measurements import distinct
-from scfframe.prediction import predict, states_of
+from scfframe.calculations.prediction import predict, states_of
 from scfframe.readers import read_data
+from scfframe.values.components import Component, Property
+from scfframe.values.measurements import distinct
 from scfframe_plugins.predictors import co2_regression
 from scfframe_plugins.predictors.co2_regression import CO2Regression
 

@@ -10,11 +10,11 @@ from collections import Counter
 
 import numpy as np
 
-from scfframe.components import Component
+from scfframe.calculations.vle.pair import solver
 from scfframe.interfaces import Binary
 from scfframe.interfaces.vle import FlashProblem
-from scfframe.system import Combination
-from scfframe.vle.pair import solver
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 
 CONSTANTS = {
     "CO2": (304.12, 7.374e6, 0.225),

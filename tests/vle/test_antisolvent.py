@@ -2,12 +2,12 @@ import attrs
 import numpy as np
 import pytest
 
-from scfframe.components import Component
 from scfframe.errors import InputError
 from scfframe.interfaces import Binary
 from scfframe.study.fluid_phases import bubble_pressure, gas
 from scfframe.study.spec import Conditions, StudySpec
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 from vle.vle_cases import CO2, ETHANOL, naphthalene_in_acetone
 
 ALCOHOLS = [

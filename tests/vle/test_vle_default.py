@@ -1,11 +1,11 @@
 import attrs
 import pytest
 
-from scfframe.components import Component
 from scfframe.interfaces import Binary
 from scfframe.study.fluid_phases import bubble_pressure, gas
 from scfframe.study.spec import Conditions, StudySpec
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 
 
 def boil(cosolvent, T=313.15, solvent="CO2", **options):

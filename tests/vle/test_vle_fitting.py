@@ -7,7 +7,7 @@ from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
 from scfframe.interfaces import Binary
 from scfframe.study.spec import CompareOptions
-from scfframe.system import Combination
+from scfframe.thermo.system import Combination
 from vle.vle_cases import CO2, ETHANOL
 
 TRUE = {"k": 0.075, "l": -0.015}

@@ -3,13 +3,13 @@ import numpy as np
 import pytest
 
 from scfframe import registry
+from scfframe.calculations.vle.pair import both, solver
 from scfframe.errors import InputError
 from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule
 from scfframe.interfaces.vle import BoundaryProblem
 from scfframe.study import fluid_phases as phases
-from scfframe.system import Combination
 from scfframe.testing.vle import PROPERTIES
-from scfframe.vle.pair import both, solver
+from scfframe.thermo.system import Combination
 from scfframe_plugins.solvers.tangent_plane import lowest_distance
 from validation.vle_flashes import verdicts
 from vle.vle_cases import CO2, ETHANE, ETHANOL, HEXADECANE, METHANE, NITROGEN, pair

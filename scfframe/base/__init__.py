@@ -1,0 +1,1 @@
+"""Units, limits, files and notes: what every other layer stands on."""

@@ -1,0 +1,1 @@
+"""What is calculated from a bound model, or from a structure."""

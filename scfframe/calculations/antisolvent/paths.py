@@ -1,0 +1,147 @@
+"""The liquids that form as an antisolvent is added at one temperature.
+
+A path is followed by its `loading`, the antisolvent's mole fraction in the solute-free liquid,
+because pressure hardly changes where it matters most.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Flags, Floats, Integers, Texts
+from scfframe.calculations.solubility import SolidFluidSystem
+from scfframe.calculations.vle.pair import both, solver
+from scfframe.interfaces import FluidBatch
+from scfframe.interfaces.vle import (
+    BoundaryProblem,
+    BoundarySolution,
+    FlashProblem,
+    SolidLiquidVapourProblem,
+)
+from scfframe.thermo.fluid import Fluid
+
+_SAMPLES = np.concatenate([np.linspace(0, 0.96, 49), [0.97, 0.98, 0.99, 0.995, 0.999, 1.0]])
+_EDGE_ROUNDS = 7
+
+
+@attrs.frozen(eq=False)
+class Liquids:
+    """Liquids at their bubble points, stable or not. `x` and `y` have the antisolvent first."""
+
+    loading: Floats
+    x: Floats
+    y: Floats
+    P: Floats
+    volume: Floats
+    status: Texts
+    reason: Texts
+
+    @classmethod
+    def of(cls, x: Floats, bubbles: BoundarySolution) -> "Liquids":
+        real = bubbles.found | (bubbles.status == "unstable")
+        P, volume = np.where(real, [bubbles.P, bubbles.volume[:, 0]], np.nan)
+        loading = x[:, 0] / (x[:, 0] + x[:, -1])
+        return cls(loading, x, bubbles.incipient, P, volume, bubbles.status, bubbles.reason)
+
+    @property
+    def stable(self) -> Flags:
+        stable: Flags = self.status == "ok"
+        return stable
+
+    def take(self, rows: Flags | Integers) -> "Liquids":
+        return Liquids(*(column[rows] for column in attrs.astuple(self, recurse=False)))
+
+
+@attrs.frozen(eq=False)
+class Path(ABC):
+    fluid: Fluid
+    T: float
+
+    @abstractmethod
+    def at(self, loading: Floats) -> Liquids: ...
+
+    @abstractmethod
+    def at_pressure(self, P: Floats) -> Liquids: ...
+
+    def batch(self, count: int) -> FluidBatch:
+        return self.fluid.at(np.full(count, self.T))
+
+    def one(self, loading: float) -> Liquids:
+        return self.at(np.array([loading]))
+
+    def trace(self) -> Liquids:
+        """The whole path, with the last stable liquid on each side of any that split."""
+        coarse = self.at(_SAMPLES)
+        splits = coarse.status == "unstable"
+        edges = [
+            self._edge(*_SAMPLES[[i, i + 1] if splits[i + 1] else [i + 1, i]])
+            for i in np.flatnonzero(np.diff(splits) & np.diff(coarse.stable))
+        ]
+        return self.at(np.union1d(_SAMPLES, edges)) if edges else coarse
+
+    def lowest(self, quantity: Callable[[Liquids], Floats], low: float, high: float) -> Liquids:
+        """The liquid between two loadings at which `quantity` is least, by Brent's method."""
+        from scipy.optimize import minimize_scalar
+
+        def objective(loading: float) -> float:
+            return float(np.nan_to_num(quantity(self.one(loading))[0], nan=1e6))
+
+        found = minimize_scalar(objective, bounds=(low, high), options={"xatol": 1e-7})
+        return self.one(found.x)
+
+    def _edge(self, stable: float, unstable: float) -> float:
+        for _ in range(_EDGE_ROUNDS):
+            loading = np.linspace(stable, unstable, 7)
+            last = np.append(self.at(loading[1:-1]).stable, False).argmin()
+            stable, unstable = loading[last : last + 2]
+        return stable
+
+
+@attrs.frozen(eq=False)
+class SolventPath(Path):
+    """The antisolvent and the solvent alone."""
+
+    def at(self, loading: Floats) -> Liquids:
+        x = both(loading)
+        return Liquids.of(
+            x, solver("bubble-pressure").solve(self.batch(len(x)), BoundaryProblem(x))
+        )
+
+    def at_pressure(self, P: Floats) -> Liquids:
+        """The tie line at each pressure, from a flash of a feed that lies about midway on it."""
+        traced = self.trace()
+        traced = traced.take(traced.stable)
+        feed = np.full(len(P), 0.5)
+        if len(traced.P):
+            feed = np.interp(P, traced.P, 0.5 * (traced.x[:, 0] + traced.y[:, 0]))
+        flash = solver("flash").solve(self.batch(len(P)), FlashProblem(P, both(feed)))
+        found = self.at(np.nan_to_num(flash.x[:, 0, 0]))
+        missing = flash.status != "vapour-liquid"
+        found.status[missing] = np.where(flash.status[missing] == "failed", "failed", "none")
+        found.reason[missing] = "no liquid was found that boils at this pressure"
+        return found
+
+
+@attrs.frozen(eq=False)
+class SaturatedPath(Path):
+    """Liquids that are saturated with the solid solute."""
+
+    system: SolidFluidSystem
+
+    def at(self, loading: Floats) -> Liquids:
+        return self._solve(len(loading), SolidLiquidVapourProblem(self._ln_fugacity, x=loading))
+
+    def at_pressure(self, P: Floats) -> Liquids:
+        return self._solve(len(P), SolidLiquidVapourProblem(self._ln_fugacity, P=P))
+
+    def _solve(self, count: int, problem: SolidLiquidVapourProblem) -> Liquids:
+        found = solver("solid-liquid-vapour").solve(self.batch(count), problem)
+        if self.T >= self.system.melting_point:
+            found.bubbles.status[:] = "no-solid"
+            found.bubbles.reason[:] = "the temperature is at or above the melting point"
+        return Liquids.of(found.liquid, found.bubbles)
+
+    def _ln_fugacity(self, fluid: FluidBatch, P: Floats) -> Floats:
+        return self.system.ln_solid_fugacity(fluid, P, self.system.solid_inputs(fluid.T))[0, :]

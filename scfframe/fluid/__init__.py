@@ -1,5 +1,0 @@
-"""A mixture model bound to its components, and everything derived from its energy."""
-
-from scfframe.fluid.bound import Fluid, binary_slots, check_compatible
-
-__all__ = ["Fluid", "binary_slots", "check_compatible"]

@@ -1,0 +1,6 @@
+"""Resolves properties: given values, then the databanks, then estimators."""
+
+from scfframe.properties.identity import identified, identify
+from scfframe.properties.resolver import resolve
+
+__all__ = ["identified", "identify", "resolve"]

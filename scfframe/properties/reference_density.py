@@ -1,0 +1,217 @@
+"""A pure solvent's density from its reference equation of state, as teqp ships it.
+
+Correlations need this: a cubic equation is 10 % low for CO2 at 313 K and 10 MPa.
+"""
+
+import functools
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Flags, Floats
+from scfframe.errors import InputError
+from scfframe.values.components import Component, name_key
+
+_CITATIONS = {"Span-JPCRD-1996": "Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996) 1509"}
+_PURE = np.ones(1)
+_MAX_STEPS = 200
+_TOLERANCE = 1e-11
+_SEEDING_STRIDE = 64
+
+
+def reference_density(solvent: Component, T: Floats | float, P: Floats | float) -> Floats:
+    """The density in kg/m3 of the solvent's stable phase. T and P broadcast."""
+    fluid = _fluid(solvent.cas, solvent.name)
+    T, P = np.broadcast_arrays(np.asarray(T, dtype=float), np.asarray(P, dtype=float))
+    fluid.check_range(solvent.name, T.ravel(), P.ravel())
+    # Complex numbers sort as pairs, many times faster than the rows of a matrix.
+    states, rows = np.unique(T.ravel() + 1j * P.ravel(), return_inverse=True)
+    density = fluid.molar_density(states.real, states.imag) * fluid.equation["molar_mass"]
+    unsolved = np.isnan(density)
+    _refuse(unsolved, solvent.name, states.real, states.imag, "its equation has no root there")
+    return np.asarray(density[rows].reshape(T.shape), dtype=float)
+
+
+def reference_citation(solvent: Component) -> str:
+    """The source of the equation that `reference_density` uses for this solvent."""
+    key = _fluid(solvent.cas, solvent.name).equation["BibTeX_EOS"]
+    source = _CITATIONS.get(key, f"the reference equation '{key}'")
+    return f"Density of {solvent.name}: {source}, evaluated with teqp"
+
+
+@attrs.frozen
+class _Fluid:
+    model: Any
+    equation: Mapping[str, Any]
+    ancillaries: Mapping[str, Any]
+    """Approximate saturation curves, which only bracket the roots, and the melting line."""
+
+    def check_range(self, name: str, T: Floats, P: Floats) -> None:
+        T_min = max(self.equation["Ttriple"], self.ancillaries["rhoL"]["Tmin"])
+        T_max, P_max = self.equation["T_max"], self.equation["p_max"]
+        inside = (T >= T_min) & (T <= T_max) & (P > 0) & (P <= P_max)
+        span = f"{T_min:g} to {T_max:g} K and above 0 up to {P_max / 1e6:g} MPa"
+        _refuse(~inside, name, T, P, f"its equation holds from {span}")
+        _refuse(P > self._melting_pressure(T), name, T, P, "it is a solid there")
+
+    def molar_density(self, T: Floats, P: Floats) -> Floats:
+        """Of the vapour-like and the liquid-like root, the one of lower Gibbs energy."""
+        curves = self.ancillaries
+        critical = self.equation["STATES"]["reducing"]["rhomolar"]
+        densest = 10 * critical
+        saturation = _ancillary(curves["pS"], T)
+        vapour, liquid = _ancillary(curves["rhoV"], T), _ancillary(curves["rhoL"], T)
+        ideal = P / (self.equation["gas_constant"] * T)
+        # An equation's own critical point can lie a little above the tabulated one.
+        splits = T < 1.01 * curves["pS"]["T_r"]
+
+        density = np.full(len(T), np.nan)
+        # The limits keep each search off the spurious loops inside the two-phase region.
+        rows = splits & (P < 1.2 * saturation)
+        middle = (vapour + liquid) / 2
+        top = np.minimum(1.5 * vapour, middle)[rows]
+        density[rows] = self._root(T[rows], P[rows], ideal[rows], 0.0, top, branch=-1)
+
+        rows = splits & (P > 0.8 * saturation)
+        bottom = np.maximum(0.9 * liquid, middle)[rows]
+        dense = self._root(T[rows], P[rows], 1.02 * liquid[rows], bottom, densest, branch=1)
+        light = density[rows]
+        both = ~np.isnan(light + dense)
+        at = T[rows][both]
+        vapour_wins = np.isnan(dense)
+        vapour_wins[both] = self._gibbs(at, light[both]) < self._gibbs(at, dense[both])
+        density[rows] = np.where(vapour_wins, light, dense)
+
+        rows = ~splits | (np.isnan(density) & (T > 0.999 * curves["pS"]["T_r"]))
+        start = self._seeds(T[rows], P[rows], np.minimum(ideal[rows], 2 * critical))
+        density[rows] = self._root(T[rows], P[rows], start, 0.0, densest, branch=0)
+        return density
+
+    def _seeds(self, T: Floats, P: Floats, rough: Floats) -> Floats:
+        """For a large batch, start each state from the solution of one near it."""
+        if len(T) < 100 * _SEEDING_STRIDE:
+            return rough
+        order = np.lexsort((P, np.round(np.log(T) * 500)))
+        sample = order[::_SEEDING_STRIDE]
+        solved = self.molar_density(T[sample], P[sample])
+        seeds = np.empty(len(T))
+        places = np.arange(len(T))
+        seeds[order] = np.interp(places, places[::_SEEDING_STRIDE], solved)
+        return np.where(np.isnan(seeds), rough, seeds)
+
+    def _root(
+        self,
+        T: Floats,
+        P: Floats,
+        start: Floats,
+        lowest: Floats | float,
+        highest: Floats | float,
+        branch: int,
+    ) -> Floats:
+        """Newton's method inside a shrinking bracket; NaN where the branch has no root.
+
+        `branch` is -1 for the vapour, 1 for the liquid and 0 for an isotherm without a loop.
+        """
+        roots = np.full(len(T), np.nan)
+        rows = np.arange(len(T))
+        target = P / (self.equation["gas_constant"] * T)
+        low, high = np.full(len(T), lowest), np.full(len(T), highest)
+        density = np.where((start > low) & (start < high), start, (low + high) / 2)
+        for _ in range(_MAX_STEPS):
+            if not len(rows):
+                break
+            _, first, second = self._derivatives(T[rows], density)
+            miss = density * (1 + first) - target[rows]
+            slope = 1 + 2 * first + second
+            rising = slope > 0
+            too_dense = np.where(rising | (branch == 0), miss > 0, branch < 0)
+            # Some equations turn over, far above their highest pressure.
+            too_dense |= ~rising & (density > self.equation["STATES"]["sat_min_liquid"]["rhomolar"])
+            low, high = np.where(too_dense, low, density), np.where(too_dense, density, high)
+            step = miss / np.where(rising, slope, np.nan)
+            newton = density - step
+            # Convergence is quadratic, so the error after this step is near its square.
+            converged = np.abs(step) <= 1e-7 * density
+            pinched = high - low <= _TOLERANCE * high
+            flat = pinched & (np.abs(miss) <= _TOLERANCE * target[rows])
+            roots[rows[flat]] = density[flat]
+            roots[rows[converged]] = newton[converged]
+            density = np.where((newton > low) & (newton < high), newton, (low + high) / 2)
+            going = ~(converged | pinched)
+            rows, density, low, high = rows[going], density[going], low[going], high[going]
+        return roots
+
+    def _derivatives(self, T: Floats, density: Floats) -> Floats:
+        """The residual Helmholtz energy over RT, and its two reduced density derivatives."""
+        evaluate = self.model.get_Ar02n
+        states = zip(T.tolist(), density.tolist(), strict=True)
+        values = (evaluate(*state, _PURE) for state in states)
+        return np.asarray(np.fromiter(values, np.dtype((float, 3)), len(T)).T, dtype=float)
+
+    def _gibbs(self, T: Floats, density: Floats) -> Floats:
+        """G / RT, less a function of T alone."""
+        energy, first, _ = self._derivatives(T, density)
+        return np.asarray(energy + first + np.log(density))
+
+    def _melting_pressure(self, T: Floats) -> Floats:
+        """Infinite where the fluid's file has no melting line."""
+        pressure = np.full(len(T), np.inf)
+        line = self.ancillaries.get("melting_line", {})
+        for part in line.get("parts", ()):
+            rows = (T > part["T_min"]) & (T <= part["T_max"]) & (T > part["T_0"])
+            ratio = T[rows] / part["T_0"]
+            if line["type"] == "Simon":
+                pressure[rows] = part["p_0"] + part["a"] * (ratio ** part["c"] - 1)
+                continue
+            in_theta = line["type"] == "polynomial_in_Theta"
+            terms = zip(part["a"], part["t"], strict=True)
+            rise = sum(a * ((ratio - 1) ** t if in_theta else ratio**t - 1) for a, t in terms)
+            pressure[rows] = part["p_0"] * (1 + rise)
+        return pressure
+
+
+def _ancillary(curve: Mapping[str, Any], T: Floats) -> Floats:
+    """A saturation curve, held at its critical value above the critical temperature."""
+    theta = np.maximum(1 - T / curve["T_r"], 1e-12)
+    total = sum(n * theta**t for n, t in zip(curve["n"], curve["t"], strict=True))
+    if curve["type"] == "rhoLnoexp":
+        return np.asarray(curve["reducing_value"] * (1 + total))
+    scale = curve["T_r"] / T if curve["using_tau_r"] else 1.0
+    return np.asarray(curve["reducing_value"] * np.exp(scale * total))
+
+
+def _refuse(bad: Flags, name: str, T: Floats, P: Floats, reason: str) -> None:
+    if bad.any():
+        first = int(bad.argmax())
+        raise InputError(
+            f"There is no reference density of {name} at {T[first]:g} K and {P[first] / 1e6:g} "
+            f"MPa: {reason}. Check the units of T and P, or leave such states out."
+        )
+
+
+@functools.lru_cache(maxsize=32)
+def _fluid(cas: str | None, name: str) -> _Fluid:
+    import teqp
+
+    root = teqp.get_datapath()
+    for path in sorted(Path(root, "dev", "fluids").glob("*.json")):
+        text = path.read_text(encoding="utf-8")
+        if cas is not None and cas not in text:
+            continue
+        record = json.loads(text)
+        info, equation = record["INFO"], record["EOS"][0]
+        names = {name_key(alias) for alias in (info["NAME"], *info["ALIASES"])}
+        matches = name_key(name) in names if cas is None else info["CAS"] == cas
+        # teqp ships methanol's equation but cannot evaluate its association term.
+        if matches and not equation["pseudo_pure"] and "HelmholtzAssociating" not in text:
+            model = teqp.build_multifluid_model([str(path)], root)
+            return _Fluid(model, equation, record["ANCILLARIES"])
+    raise InputError(
+        f"There is no reference equation for the density of {name}"
+        f"{f' (CAS {cas})' if cas else ''}, and correlations need one. Name a pure solvent such as "
+        "CO2, ethane, ethylene, propane, R23 or water, or use an equation of state."
+    )

@@ -1,0 +1,1 @@
+"""What each job has to say, apart from how it is shown."""

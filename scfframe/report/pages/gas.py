@@ -1,0 +1,149 @@
+"""What `scfframe gas` has to say."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from scfframe.calculations.antisolvent import Expansion, GasCurve, GasResult
+from scfframe.calculations.vle.pair import solver
+from scfframe.report.pages.gas_figures import expansion_figures, solute_figures
+from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
+from scfframe.report.render.document import Block, Caution, Document, Section, Table
+
+_MOST_SENTENCES = 6
+_HEADINGS = {
+    "P": ("P / MPa", 1e-6),
+    "x": ("x", 1),
+    "y": ("y", 1),
+    "expansion": ("Δv/v / %", 100),
+    "total_expansion": ("ΔV/V / %", 100),
+    "x_solute_free": ("x, solute-free", 1),
+    "x_solute": ("x solute", 1),
+    "y_solute": ("y solute", 1),
+    "yield": ("yield / %", 100),
+}
+
+
+def gas_document(result: GasResult) -> Document:
+    choices = [c for curve in result.curves for c in (curve.choice, curve.ternary_choice) if c]
+    listed = result.listed
+    whose = f"x and y are the mole fractions of {result.antisolvent} in the liquid and the vapour."
+    points = _points(result.curves, [curve.binary for curve in result.curves])
+    sections = [
+        Section("Ranking", _ranking(result)),
+        Section(
+            "Expansion of the solvent",
+            [
+                *expansion_figures(result),
+                Table("expansion", whose, points, listed and list(points)[:-1]),
+            ],
+        ),
+    ]
+    models = [solver("bubble-pressure")]
+    if result.solute:
+        points = _points(result.curves, [c.ternary for c in result.curves if c.ternary])
+        table = Table(
+            "saturated-liquid", f"Beside the solid. {whose}", points, listed and list(points)[:-1]
+        )
+        sections.append(Section(f"With {result.solute}", [*solute_figures(result), table]))
+        models += [solver("solid-liquid-vapour"), choices[-1].model.solid]
+    return Document(
+        f"{result.antisolvent} as an antisolvent" + f" for {result.solute}" * bool(result.solute),
+        [*_conclusion(result), model_sentence(choices), *map(Caution, result.warnings)],
+        [*sections, inputs_section(choices)],
+        citations(choices, *models),
+    )
+
+
+def _conclusion(result: GasResult) -> list[str]:
+    sentences = []
+    for T, group in itertools.groupby(result.ranking, key=lambda curve: curve.T):
+        best, *others = curves = list(group)
+        if not math.isnan(best.deciding.P_min):
+            least = " needs the least pressure: it" * bool(others)
+            which = f", saturated with {result.solute}," * bool(result.solute)
+            sentences.append(
+                f"At {T:g} K {best.solvent}{which}{least} reaches its least molar volume at "
+                f"{best.deciding.P_min / 1e6:.4g} MPa, with {100 * best.deciding.x_min:.0f} mol % "
+                f"{result.antisolvent}.{_precipitation(best)}"
+            )
+        sentences += [
+            f"{curve.solvent} at {T:g} K has no P_min: {curve.deciding.reason}."
+            + _precipitation(curve)
+            for curve in curves
+            if math.isnan(curve.deciding.P_min)
+        ]
+    more = ["The ranking has the rest."] * (len(sentences) > _MOST_SENTENCES)
+    return sentences[:_MOST_SENTENCES] + more
+
+
+def _precipitation(curve: GasCurve) -> str:
+    found = curve.precipitation
+    if found is None or found.status == "no-liquid":
+        return ""
+    start = f" {found.reason.capitalize()}."
+    if found.status == "ok":
+        start = f" Precipitation begins at {found.P_onset / 1e6:.4g} MPa."
+    if not found.yield_max > 0:
+        return start
+    best = f"{math.floor(1000 * found.yield_max) / 10:g} %, at {found.P_yield_max / 1e6:.4g} MPa"
+    return f"{start} The yield is at most {best}."
+
+
+def _ranking(result: GasResult) -> list[Block]:
+    curves = result.ranking
+    names = {"T / K": [c.T for c in curves], "solvent": [c.solvent for c in curves]}
+    ranked = {"rank": [result.rank(curve) for curve in curves], **names}
+    order = " Solvents are ranked at each temperature by the lowest P_min."
+    meaning = (
+        f"Where the liquid's molar volume is least. x is the mole fraction of "
+        f"{result.antisolvent}, Δv/v the change of molar volume and ΔV/V that of the whole liquid."
+    )
+    solute_free = _minima([curve.binary for curve in curves])
+    if not result.solute:
+        return [Table("ranking", meaning + order, ranked | solute_free)]
+    saturated = [curve.ternary for curve in curves if curve.ternary]
+    solubility = {"x solute at the start": [part.curve["x_solute"][0] for part in saturated]}
+    blocks: list[Block] = [
+        Table(
+            "ranking",
+            f"Saturated with {result.solute}. {meaning}{order}",
+            ranked | solubility | _minima(saturated),
+        ),
+        Table("solute-free", "The same without the solute.", names | solute_free),
+    ]
+    if found := [curve.precipitation for curve in curves if curve.precipitation]:
+        columns = {
+            "P onset / MPa": [each.P_onset / 1e6 for each in found],
+            "best yield / %": [100 * each.yield_max for each in found],
+            "at P / MPa": [each.P_yield_max / 1e6 for each in found],
+            "status": [each.status for each in found],
+        }
+        caption = "From the starting solution, at equilibrium and with no solvent lost."
+        blocks.append(Table("precipitation", caption, names | columns))
+    return blocks
+
+
+def _minima(parts: Sequence[Expansion]) -> dict[str, Any]:
+    return {
+        "P_min / MPa": [part.P_min / 1e6 for part in parts],
+        "x": [part.x_min for part in parts],
+        "Δv/v / %": [100 * part.expansion_min for part in parts],
+        "ΔV/V / %": [100 * part.total_expansion_at_min for part in parts],
+        "status": [part.status for part in parts],
+    }
+
+
+def _points(curves: Sequence[GasCurve], parts: Sequence[Expansion]) -> dict[str, Any]:
+    counts = [len(part.points["x"]) for part in parts]
+    columns = {
+        "solvent": np.repeat(np.array([curve.solvent for curve in curves], dtype=object), counts),
+        "T / K": np.repeat([curve.T for curve in curves], counts),
+    }
+    for key in [*(key for key in _HEADINGS if key in parts[0].points), "status", "reason"]:
+        heading, factor = _HEADINGS.get(key, (key, 1))
+        columns[heading] = np.concatenate([part.points[key] for part in parts]) * factor
+    return columns

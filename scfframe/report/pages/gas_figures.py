@@ -1,0 +1,106 @@
+"""The figures of a gas-antisolvent study: a colour for each solvent, a dash for each T."""
+
+import functools
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from scfframe.calculations.antisolvent import GasResult
+from scfframe.report.render import style
+from scfframe.report.render.document import Figure
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_FACTORS = {"P": 1e-6, "expansion": 100, "total_expansion": 100, "yield": 100}
+_LABELS = {
+    "P": "$P$ / MPa",
+    "expansion": "Change of molar volume $Δv/v$ / %",
+    "total_expansion": "Total expansion $ΔV/V$ / %",
+    "x_solute": "Solute mole fraction in the liquid",
+    "yield": "Yield / %",
+}
+# Both expansions soar as the liquid nears its critical point, which would flatten the rest.
+_CEILINGS = {"expansion": 30.0, "total_expansion": 1000.0}
+
+
+@attrs.frozen
+class _Plot:
+    across: str
+    up: str
+    saturated: bool = False
+
+
+def expansion_figures(result: GasResult) -> list[Figure]:
+    marked = "The relative change of molar volume against {}. A symbol marks the minimum."
+    return [
+        _figure(result, "expansion-pressure", marked.format("pressure"), _Plot("P", "expansion")),
+        _figure(
+            result, "expansion-fraction", marked.format("composition"), _Plot("x", "expansion")
+        ),
+        _figure(
+            result,
+            "total-expansion",
+            "The growth of the whole liquid.",
+            _Plot("P", "total_expansion"),
+        ),
+    ]
+
+
+def solute_figures(result: GasResult) -> list[Figure]:
+    plots = {
+        "solubility": ("x_solute", "The solubility in the expanded liquid."),
+        "saturated-expansion": ("expansion", "The change of molar volume of the saturated liquid."),
+    }
+    if result.curves[0].precipitation:
+        plots["yield"] = ("yield", "The part of the dissolved solute that has precipitated.")
+    return [
+        _figure(result, name, caption, _Plot("P", key, saturated=True))
+        for name, (key, caption) in plots.items()
+    ]
+
+
+def _figure(result: GasResult, name: str, caption: str, plot: _Plot) -> Figure:
+    return Figure(name, caption, functools.partial(_draw, result, plot))
+
+
+def _draw(result: GasResult, plot: _Plot, figure: "matplotlib.figure.Figure") -> None:
+    axes = figure.subplots()
+    solvents = list(dict.fromkeys(curve.solvent for curve in result.curves))
+    levels = list(dict.fromkeys(curve.T for curve in result.curves))
+    # With one solvent, or more temperatures than dashes, colour is better spent on temperature.
+    by_temperature = len(solvents) == 1 or len(levels) > max(len(style.LINE_STYLES), len(solvents))
+    names = [style.plain(name) for name in solvents], [f"{T:g} K" for T in levels]
+    coloured, dashed = names[::-1] if by_temperature else names
+    across, up = _FACTORS.get(plot.across, 1), _FACTORS.get(plot.up, 1)
+    for curve in result.curves:
+        part = curve.deciding if plot.saturated else curve.binary
+        places = solvents.index(curve.solvent), levels.index(curve.T)
+        colour, dash = places[::-1] if by_temperature else places
+        look = style.series(colour)
+        x, y = across * part.curve[plot.across], up * part.curve[plot.up]
+        axes.plot(x, y, color=look["color"], linestyle=_dashes(dash))
+        if plot.up == "expansion":
+            least = part.P_min if plot.across == "P" else part.x_min
+            axes.plot(across * least, up * part.expansion_min, markerfacecolor="white", **look)
+    for index, name in enumerate(coloured):
+        look = style.series(index) | ({} if plot.up == "expansion" else {"marker": ""})
+        axes.plot([], [], label=name, markerfacecolor="white", **look)
+    for index, name in enumerate(dashed if len(dashed) > 1 else []):
+        axes.plot([], [], color=style.GREY, linestyle=_dashes(index), label=name)
+    axes.legend(title=dashed[0] if len(dashed) == 1 else None)
+    fraction = f"Mole fraction of {style.plain(result.antisolvent)} in the liquid"
+    axes.set(xlabel=_LABELS.get(plot.across, fraction), ylabel=_LABELS[plot.up])
+    axes.set_xlim(left=0)
+    low, high = axes.dataLim.intervaly
+    if plot.up == "x_solute" and np.isfinite(high):
+        axes.set_yscale("log")
+    elif plot.up == "yield":
+        axes.set_ylim(-2, 102)
+    elif high > (ceiling := _CEILINGS.get(plot.up, np.inf)):
+        axes.set_ylim(low - 0.05 * (ceiling - low), ceiling)
+
+
+def _dashes(index: int) -> str:
+    return style.LINE_STYLES[index % len(style.LINE_STYLES)]

@@ -1,0 +1,127 @@
+"""What `scfframe predict` has to say."""
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scfframe.base.arrays import Floats
+from scfframe.calculations.prediction import Prediction
+from scfframe.report.render import style
+from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
+from scfframe.values.components import DIMENSIONS
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_MOST_SERIES = 4
+# Measured isotherms are often written as 308.1, 308.15 or 308.2 K.
+_SAME = {"T": 0.5, "P": 0.05e6}
+_SCALES = {"T": (1.0, "K"), "P": (1e6, "MPa")}
+
+
+def prediction_document(result: Prediction) -> Document:
+    columns = result.to_columns()
+    table = {
+        "T / K": columns["T"],
+        "P / MPa": columns["P"] / 1e6,
+        "y": _rounded(columns["y"]),
+        "y low": _rounded(columns["y_low"]),
+        "y high": _rounded(columns["y_high"]),
+        "status": columns["status"],
+    }
+    caption = "The solute's mole fraction, and the band in which 90 % of measurements lie."
+    blocks: list[Block] = [Table("prediction", caption, table)]
+    if np.isfinite(columns["y"]).any():
+        blocks.append(_figure(result, columns))
+    return Document(
+        f"Predicted solubility of {result.solute.name} in {result.solvent.name}",
+        [*_conclusion(result, columns), *map(Caution, result.warnings)],
+        [Section("Prediction", blocks), Section("Inputs", _inputs(result))],
+        result.citations,
+    )
+
+
+def _rounded(y: Floats) -> Floats:
+    """Three digits are already more than the band supports."""
+    return np.array([float(f"{value:.2e}") for value in y.tolist()])
+
+
+def _conclusion(result: Prediction, columns: dict[str, Any]) -> list[str]:
+    solid = np.isfinite(columns["y"])
+    if not solid.any():
+        return ["There is no solid at these conditions, so nothing is predicted."]
+    y = columns["y"][solid]
+    span = " to ".join(dict.fromkeys(f"{value:.1e}" for value in (y.min(), y.max())))
+    factor = float(f"{np.median(y / columns['y_low'][solid]):.2g}")
+    summary = (
+        f"The predicted mole fraction is {span}. Nine measurements in ten lie within a factor of "
+        f"about {factor:g} of such a prediction."
+    )
+    if result.data is None:
+        return [summary, "One measured point in a [data] file would narrow the band greatly."]
+    count = len(result.data)
+    return [summary, f"It is calibrated to {count:,} measured point{'s' * (count > 1)}."]
+
+
+def _inputs(result: Prediction) -> list[Block]:
+    rows = [("predictor", result.predictor.name, "", "")]
+    if result.solute.smiles:
+        rows.append(("structure", result.solute.smiles, "", ""))
+    for name, known in result.properties.items():
+        unit = DIMENSIONS[name].si if name in DIMENSIONS else ""
+        value = f"{known.value:.5g} {unit}" if isinstance(known.value, float) else ""
+        rows.append((name, value, known.origin, known.method))
+    headings = ("input", "value", "origin", "source")
+    return [Table("inputs", "", dict(zip(headings, zip(*rows, strict=True), strict=True)))]
+
+
+def _figure(result: Prediction, columns: dict[str, Any]) -> Figure:
+    """y against whichever of P and T takes more values, for a few values of the other."""
+    solid = {name: column[np.isfinite(columns["y"])] for name, column in columns.items()}
+    held, varied = sorted("TP", key=lambda name: len(np.unique(solid[name])))
+    levels = np.unique(solid[held])
+    shown = levels[np.unique(np.linspace(0, len(levels) - 1, _MOST_SERIES).round().astype(int))]
+    caption = "The predicted solubility with its 90 % band"
+    if len(shown) < len(levels):
+        caption += f", at {len(shown)} of the {len(levels):,} values of {held}"
+    caption += "." if result.data is None else ". Open symbols are measured."
+    draw = functools.partial(_draw, result, solid, held, varied, shown)
+    return Figure("prediction", caption, draw)
+
+
+def _draw(
+    result: Prediction,
+    columns: dict[str, Any],
+    held: str,
+    varied: str,
+    levels: Floats,
+    figure: "matplotlib.figure.Figure",
+) -> None:
+    axes = figure.subplots()
+    (x_scale, x_unit), (scale, unit) = _SCALES[varied], _SCALES[held]
+    measured = result.data.to_columns() if result.data is not None else None
+    elsewhere = np.ones(len(result.data or ()), dtype=bool)
+    for index, level in enumerate(levels):
+        rows = np.flatnonzero(columns[held] == level)
+        rows = rows[np.argsort(columns[varied][rows])]
+        x, y, low, high = (columns[name][rows] for name in (varied, "y", "y_low", "y_high"))
+        look, label = style.series(index), f"{level / scale:g} {unit}"
+        if len(rows) == 1:
+            axes.errorbar(x / x_scale, y, [y - low, high - y], label=label, **look)
+        else:
+            line = style.LINE_STYLES[index]
+            axes.plot(x / x_scale, y, color=look["color"], linestyle=line, label=label)
+            axes.fill_between(x / x_scale, low, high, color=look["color"], alpha=0.15, linewidth=0)
+        if measured:
+            near = elsewhere & (np.abs(measured[held] - level) <= _SAME[held])
+            elsewhere &= ~near
+            points = (measured[varied][near] / x_scale, measured["y"][near])
+            axes.plot(*points, linestyle="none", markerfacecolor="white", **look)
+    if measured and elsewhere.any():
+        points = (measured[varied][elsewhere] / x_scale, measured["y"][elsewhere])
+        axes.plot(*points, "o", color=style.GREY, fillstyle="none", label=f"measured, other {held}")
+    axes.set(xlabel=f"${varied}$ / {x_unit}", ylabel="Mole fraction $y$", yscale="log")
+    if np.ptp(columns[varied]) == 0 and not measured:
+        axes.set_xticks(columns[varied][:1] / x_scale)
+    axes.legend()

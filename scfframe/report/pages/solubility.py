@@ -1,0 +1,252 @@
+"""What `scfframe solubility` has to say."""
+
+import functools
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Floats
+from scfframe.calculations.design import Design, design, spread
+from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem, SolubilityResult
+from scfframe.calculations.vle import Choice
+from scfframe.report.pages.design import design_blocks, design_json
+from scfframe.report.pages.vle_inputs import inputs_section
+from scfframe.report.pages.wording import columns_of, counted, fluid_name, listing, span
+from scfframe.report.render import style
+from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
+from scfframe.report.render.json_text import rows
+from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend
+from scfframe.values.components import DIMENSIONS, PressureCurve
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_MOST_SERIES = 6
+_MOST_DRAWN = 2_000
+_MOST_MARKED = 25
+_MOST_TIE_LINES = 10_000
+_AXES = {
+    "P": (P_LABEL, 1e-6),
+    "cosolvent_fraction": ("Cosolvent / mol %", 100.0),
+    "T": ("$T$ / K", 1.0),
+}
+
+
+def design_near(system: SolidFluidSystem, result: SolubilityResult, target: float | None) -> Design:
+    """The crossovers and the target, in the fluids and near the conditions of `result`."""
+    fractions = _fractions(result, result.to_columns())
+    firsts = np.unique(_key(list(fractions.values()), np.size(result.y)), return_index=True)[1]
+    fluids = [
+        {name: float(x[row]) for name, x in fractions.items() if x[row] > 0}
+        for row in spread(firsts, _MOST_SERIES)
+    ]
+    return design(system, result.T, result.P, fluids, target, sweep=False)
+
+
+def solubility_json(result: SolubilityResult, answers: Design | None) -> dict[str, Any]:
+    points = rows(result.to_columns())
+    for row, phases in result.phases.items():
+        points[row]["phases"] = phases
+    properties = {
+        component.name: {
+            name: {
+                "value": str(p.value) if isinstance(p.value, PressureCurve) else p.value,
+                "unit": DIMENSIONS[name].si if name in DIMENSIONS else "",
+                "origin": p.origin,
+                "method": p.method,
+            }
+            for name, p in component.properties.items()
+            if name != "identity"
+        }
+        for component in result.components
+    }
+    binaries = {
+        b.label: {
+            "value": b.value.coefficients[0] if b.value.form == "constant" else str(b.value),
+            "origin": b.origin,
+            "method": b.method,
+        }
+        for b in result.binaries
+    }
+    return {
+        "points": points,
+        "properties": properties,
+        "binaries": binaries,
+        "design": answers and design_json(answers),
+        "warnings": result.warnings,
+    }
+
+
+def solubility_document(
+    system: SolidFluidSystem, result: SolubilityResult, answers: Design | None, detailed: bool
+) -> Document:
+    """Unless it is `detailed`, it holds only what a terminal shows."""
+    columns, model = result.to_columns(), system.model
+    outcomes = Counter(zip(columns["status"].tolist(), columns["reason"].tolist(), strict=True))
+    blocks: list[Block] = [_points_table(result, columns, outcomes)]
+    if detailed:
+        if np.isfinite(columns["y_lowest_root"]).any():
+            blocks.append(_figure(result, columns))
+        blocks += _tie_lines(result, columns)
+    solvent, solute, *cosolvents = (component.name for component in result.components)
+    models = (*model.fluid_models, model.solid, *model.estimators, system.solver)
+    return Document(
+        f"Solubility of {solute} in {solvent}" + f" with {listing(cosolvents)}" * bool(cosolvents),
+        [
+            *_conclusion(columns, outcomes),
+            f"Model: {model.fluid_label} + {model.solid.name}.",
+            *map(Caution, result.warnings),
+        ],
+        [
+            Section("Solubility", blocks),
+            Section("Design questions", design_blocks(answers) if answers else ()),
+            system_inputs([system], binaries_on_terminal=True),
+        ],
+        [each.citation for each in models],
+    )
+
+
+def system_inputs(
+    systems: Sequence[SolidFluidSystem], binaries_on_terminal: bool = False
+) -> Section:
+    """The properties and binary parameters, with their origins."""
+    section = inputs_section([Choice(s.model, s.fluid, "", "given") for s in systems])
+    blocks = [
+        attrs.evolve(block, terminal=["parameter", "value", "origin"])
+        if binaries_on_terminal and isinstance(block, Table) and "parameter" in block.columns
+        else block
+        for block in section.blocks
+    ]
+    return attrs.evolve(section, blocks=blocks)
+
+
+def _conclusion(columns: dict[str, Any], outcomes: Counter[tuple[str, str]]) -> list[str | Caution]:
+    total = len(columns["y"])
+    sentences: list[str | Caution] = []
+    for (status, reason), count in outcomes.most_common():
+        share = f"{count:,} of {counted(total, 'point')}"
+        if status not in ("ok", "unchecked"):
+            sentences.append(Caution(f"At {share} the status is '{status}': {reason}."))
+            continue
+        y = columns["y"][columns["status"] == status]
+        found = f"The solute's mole fraction is {span((y.min(), y.max()), '.3e')}"
+        if status == "ok":
+            sentences.insert(0, f"{found}, in one stable fluid beside the solid at {share}.")
+        else:
+            sentences[:0] = [f"{found}.", Caution("Stability was not tested.")]
+    return sentences
+
+
+def _points_table(
+    result: SolubilityResult, columns: dict[str, Any], outcomes: Counter[tuple[str, str]]
+) -> Table:
+    table = {
+        "T / K": columns["T"],
+        "P / MPa": columns["P"] / 1e6,
+        **{f"{name} / mol %": 100 * x for name, x in _fractions(result, columns).items()},
+        "y": columns["y"],
+        "y, lowest root": columns["y_lowest_root"],
+        "status": columns["status"],
+        "reason": columns["reason"],
+    }
+    hidden, caption = ["reason"], "The solute's mole fraction y."
+    if np.array_equal(columns["y"], columns["y_lowest_root"]):
+        hidden.append("y, lowest root")
+    else:
+        caption += " The lowest root is what papers report, stable or not."
+    if not any(reason for _, reason in outcomes):
+        del table["reason"]
+    return Table("solubility", caption, table, [key for key in table if key not in hidden])
+
+
+def _tie_lines(result: SolubilityResult, columns: dict[str, Any]) -> list[Block]:
+    phases = result.phases
+    listed = [
+        {"T / K": columns["T"][row], "P / MPa": columns["P"][row] / 1e6}
+        | {"cosolvent / mol %": 100 * columns["cosolvent_fraction"][row]}
+        | {"status": columns["status"][row], "phase": number}
+        | {f"x, {name}": x for name, x in phase["x"].items()}
+        | {"v / cm³ mol⁻¹": 1e6 * phase["volume"]}
+        for row in sorted(phases)[:_MOST_TIE_LINES]
+        for number, phase in enumerate(phases[row], start=1)
+    ]
+    caption = "The two fluids that coexist, the solute-lean one first."
+    if len(phases) > _MOST_TIE_LINES:
+        caption += f" These are the first {_MOST_TIE_LINES:,} pairs; --json gives them all."
+    table = Table("tie-lines", caption, columns_of(listed, ["cosolvent / mol %"]), terminal=False)
+    return [table] if listed else []
+
+
+def _fractions(result: SolubilityResult, columns: dict[str, Any]) -> dict[str, Floats]:
+    return {
+        c.name: columns.get(f"cosolvent_fraction:{c.name}", columns["cosolvent_fraction"])
+        for c in result.components[SOLUTE + 1 :]
+    }
+
+
+def _key(columns: Sequence[Floats], count: int) -> Floats:
+    """One number for each distinct row, since sorting whole rows of a huge grid is slow."""
+    key = np.zeros(count)
+    for place, column in enumerate(columns):
+        key += column * np.pi**place
+    return key
+
+
+def _figure(result: SolubilityResult, columns: dict[str, Any]) -> Figure:
+    """y against P; or against the fraction or T, where that takes many more values."""
+    counts = {name: len(np.unique(columns[name])) for name in _AXES}
+    varied = "P" if counts["P"] > 3 else max(_AXES, key=counts.__getitem__)
+    fractions = _fractions(result, columns)
+    held = [columns[name] * _AXES[name][1] for name in "TP" if name != varied]
+    if varied != "cosolvent_fraction":
+        held += fractions.values()
+    elif len(fractions) > 1:
+        held += [x > 0 for x in fractions.values()]
+    key = _key(held, len(columns["y"]))
+    levels = np.unique(key)
+    series = {}
+    for level in spread(levels, _MOST_SERIES):
+        own = np.flatnonzero(key == level)
+        own = spread(own[np.argsort(columns[varied][own], kind="stable")], _MOST_DRAWN)
+        row = own[-1]
+        parts = [f"{columns['T'][row]:g} K"] * (varied != "T")
+        parts += [f"{columns['P'][row] / 1e6:g} MPa"] * (varied != "P")
+        parts += [
+            name if varied == "cosolvent_fraction" else fluid_name(name, x[row])
+            for name, x in fractions.items()
+            if x[row] > 0
+        ]
+        series[", ".join(parts)] = {name: column[own] for name, column in columns.items()}
+    caption = "The calculated solubility"
+    if len(series) < len(levels):
+        caption += f", on {len(series)} of the {len(levels):,} curves"
+    caption += "."
+    if not all(_is_sound(points).all() for points in series.values()):
+        caption += " Crosses on a dotted line show the lowest root where the status is not 'ok'."
+    return Figure("solubility-curves", caption, functools.partial(_draw, series, varied))
+
+
+def _is_sound(points: dict[str, Any]) -> Any:
+    return (points["status"] == "ok") | (points["status"] == "unchecked")
+
+
+def _draw(
+    series: dict[str, dict[str, Any]], varied: str, figure: "matplotlib.figure.Figure"
+) -> None:
+    axes, (label, factor) = figure.subplots(), _AXES[varied]
+    for index, (name, points) in enumerate(series.items()):
+        look, x, sound = style.series(index), factor * points[varied], _is_sound(points)
+        every = max(1, len(x) // (_MOST_MARKED // 2)) if len(x) > _MOST_MARKED else 1
+        y = np.where(sound, points["y"], np.nan)
+        axes.plot(x, y, label=style.plain(name), markevery=every, markersize=3, **look)
+        root = np.where(sound, np.nan, points["y_lowest_root"])
+        axes.plot(x, root, ":", color=look["color"])
+        marked = spread(np.flatnonzero(~sound), _MOST_MARKED // 2)
+        axes.plot(x[marked], root[marked], "x", color=look["color"])
+    axes.set(xlabel=label, ylabel=Y_LABEL)
+    if any((points["y_lowest_root"] > 0).any() for points in series.values()):
+        axes.set_yscale("log")
+    legend(figure, [axes])

@@ -1,0 +1,59 @@
+"""The models and values behind a vle or gas result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scfframe.calculations.vle import Choice
+from scfframe.interfaces import Model
+from scfframe.report.render.document import Block, Section, Table
+from scfframe.values.components import DIMENSIONS, PressureCurve
+
+
+def model_sentence(choices: Sequence[Choice]) -> str:
+    labels = dict.fromkeys(
+        choice.label + (", with parameters fitted by this project" * (choice.origin == "fitted"))
+        for choice in choices
+    )
+    return f"Model: {'; '.join(labels)}."
+
+
+def inputs_section(choices: Sequence[Choice]) -> Section:
+    properties = {
+        (component.name, name, _spelled(name, known.value), known.origin, known.method): None
+        for choice in choices
+        for component in choice.fluid.components
+        for name, known in component.properties.items()
+        if name != "identity"
+    }
+    binaries = {
+        (binary.label, str(binary.value), binary.origin, binary.method): None
+        for choice in choices
+        for binary in choice.fluid.binaries
+    }
+    tables = (
+        ("properties", "Component properties.", ("component", "property"), properties),
+        ("binary-parameters", "Binary parameters.", ("parameter",), binaries),
+    )
+    blocks: list[Block] = [
+        Table(name, caption, _columns((*keys, "value", "origin", "source"), rows), terminal=False)
+        for name, caption, keys, rows in tables
+        if rows
+    ]
+    return Section("Inputs", blocks)
+
+
+def citations(choices: Sequence[Choice], *others: Model) -> list[str]:
+    models = [*(model for choice in choices for model in choice.model.fluid_models), *others]
+    return list(dict.fromkeys(model.citation for model in models if model.citation))
+
+
+def _columns(headings: Sequence[str], rows: Mapping[Any, None]) -> dict[str, Any]:
+    return dict(zip(headings, zip(*rows, strict=True), strict=True))
+
+
+def _spelled(name: str, value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{count:g} {group}" for group, count in value.items())
+    if isinstance(value, PressureCurve | str):
+        return str(value)
+    return f"{value:.6g} {DIMENSIONS[name].si if name in DIMENSIONS else ''}".strip()

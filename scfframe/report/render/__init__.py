@@ -1,0 +1,1 @@
+"""The formats: terminal, HTML, LaTeX, CSV, JSON and images."""

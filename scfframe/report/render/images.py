@@ -1,0 +1,56 @@
+"""A figure as SVG and PNG, with the same bytes every time and no window."""
+
+import io
+import warnings
+from typing import Any
+
+import attrs
+
+from scfframe.report.render import style
+from scfframe.report.render.document import Figure
+
+DOTS_PER_INCH = 300
+_MOST_VECTOR_MARKS = 5_000
+
+
+@attrs.frozen
+class Images:
+    svg: bytes
+    png: bytes
+
+
+def render(figure: Figure) -> Images:
+    """Draw `figure` in the journal style."""
+    import matplotlib
+    import matplotlib.figure
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+    from scfframe.report.render.ticks import use_unicode_powers
+
+    with matplotlib.rc_context(style.settings()), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes. The caption still has it.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        sheet = matplotlib.figure.Figure(figure.size, DOTS_PER_INCH, layout="constrained")
+        FigureCanvasAgg(sheet)
+        figure.draw(sheet)
+        for axes in sheet.axes:
+            use_unicode_powers(axes.xaxis)
+            use_unicode_powers(axes.yaxis)
+            _rasterise_crowds(axes)
+        # Laying out is most of the cost, so it is done once for both formats.
+        (sheet.get_layout_engine() or ConstrainedLayoutEngine()).execute(sheet)
+        sheet.set_layout_engine(None)
+        svg, png = io.BytesIO(), io.BytesIO()
+        sheet.savefig(png, format="png")
+        sheet.savefig(svg, format="svg", metadata={"Date": None})
+    return Images(svg.getvalue(), png.getvalue())
+
+
+def _rasterise_crowds(axes: Any) -> None:
+    """Keeps the SVG of a very large data set small enough to open. Its text stays vector."""
+    marks = sum(len(line.get_xydata()) for line in axes.lines if line.get_marker() != "None")
+    marks += sum(max(len(c.get_offsets()), len(c.get_paths())) for c in axes.collections)
+    if marks > _MOST_VECTOR_MARKS:
+        for artist in (*axes.lines, *axes.collections):
+            artist.set_rasterized(True)

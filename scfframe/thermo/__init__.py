@@ -1,0 +1,1 @@
+"""Models bound to components and compiled: the fluid, the solid and their defaults."""

@@ -1,0 +1,142 @@
+"""Traces a model's Gibbs energy, and derives fugacities from it."""
+
+import functools
+from collections.abc import Callable, Sequence
+
+import attrs
+
+from scfframe.base.units import R
+from scfframe.compiler.derivatives import differentiate, partial
+from scfframe.compiler.graph import Node, as_node, fingerprint, substitute, variables
+from scfframe.errors import plugin_faults
+from scfframe.interfaces.fluids import EoS, MixingRule, Mixture
+from scfframe.math import Scalar, log
+from scfframe.values.components import Component
+from scfframe.values.parameters import BinaryParameter
+
+Slot = tuple[BinaryParameter, int, int]
+"""A binary parameter, and the places of its two components."""
+
+
+@attrs.frozen(eq=False)
+class ImplicitDensity:
+    """A density that is fixed by `excess` = 0, where `excess` rises with the model's pressure."""
+
+    density: Node
+    excess: Node
+    ideal: Node
+    limit: Node
+
+
+class Energy:
+    """g = G(residual) / (R T) of one mole, over variables that stand for any state.
+
+    g is stationary in each implicit density, so its first derivatives hold the densities fixed.
+    """
+
+    def __init__(
+        self, eos: EoS, mixing: MixingRule, components: Sequence[Component], slots: Sequence[Slot]
+    ) -> None:
+        self.T, self.P = variables(2)
+        self.x = variables(len(components))
+        self.binary = variables(len(slots))
+        self.constants: list[Node] = []
+        self.constant_values: list[float] = []
+        self.implicit: list[ImplicitDensity] = []
+        self.g = self._trace(eos, mixing, components, slots)
+        self.densities = [implicit.density for implicit in self.implicit]
+        self.state = [self.T, self.P, *self.x, *self.binary, *self.densities]
+        limits = [implicit.limit for implicit in self.implicit]
+        self.fingerprint = (
+            len(components),
+            len(slots),
+            fingerprint([*self.state, *self.constants], [self.g, *limits]),
+        )
+
+    @functools.cached_property
+    def ln_phi(self) -> list[Node]:
+        # Moving against the last component keeps every derivative on the simplex.
+        last = self.x[-1]
+        slopes: list[Scalar] = [
+            differentiate([self.g], [fraction, last], [1.0, -1.0])[0] for fraction in self.x[:-1]
+        ]
+        base = self.g - sum(x * slope for x, slope in zip(self.x, slopes, strict=False))
+        return [*(base + slope for slope in slopes), base]
+
+    @functools.cached_property
+    def volume(self) -> Node:
+        volume: Node = R * self.T * (1 / self.P + partial(self.g, self.P))
+        return volume
+
+    @functools.cached_property
+    def isotherms(self) -> list[list[Node]]:
+        """For each density: its `excess`, and that function's slope and curvature."""
+        slopes = [partial(implicit.excess, implicit.density) for implicit in self.implicit]
+        return [
+            [implicit.excess, slope, partial(slope, implicit.density)]
+            for implicit, slope in zip(self.implicit, slopes, strict=True)
+        ]
+
+    def ln_phi_rate(self, moving: Sequence[Node], rates: Sequence[Scalar]) -> list[Node]:
+        """The change of ln phi with the `moving` variables, as the densities follow them."""
+        pushes = differentiate([implicit.excess for implicit in self.implicit], moving, rates)
+        follow = [
+            -push * (1 / slope) for push, (_, slope, _) in zip(pushes, self.isotherms, strict=True)
+        ]
+        return differentiate(self.ln_phi, [*moving, *self.densities], [*rates, *follow])
+
+    def at(
+        self,
+        results: Sequence[Node],
+        state: Sequence[Scalar],
+        others: Sequence[Node] = (),
+        values: Sequence[Scalar] = (),
+    ) -> list[Node]:
+        """`results` with the first variables of `self.state`, and any `others`, filled in."""
+        return substitute(results, [*self.state[: len(state)], *others], [*state, *values])
+
+    def _trace(
+        self, eos: EoS, mixing: MixingRule, components: Sequence[Component], slots: Sequence[Slot]
+    ) -> Node:
+        parts = (eos, *mixing.parts())
+        declared = dict.fromkeys(name for p in parts for name in (*p.requires, *p.defaults))
+        traced = [self._trace_component(component, list(declared)) for component in components]
+        parameters = [parameter for part in mixing.parts() for parameter in part.binary_parameters]
+        matrices: dict[str, list[list[Scalar]]] = {
+            parameter.name: [[parameter.default] * len(traced) for _ in traced]
+            for parameter in parameters
+        }
+        for (parameter, i, j), value in zip(slots, self.binary, strict=True):
+            matrices[parameter.name][i][j] = value
+            if parameter.symmetric:
+                matrices[parameter.name][j][i] = value
+        with plugin_faults(f"'{eos.name}' with '{mixing.name}'"):
+            mixed = mixing.mix(eos, self.T, self.x, Mixture(traced, matrices, self._constant))
+            energy = eos.residual_gibbs(self.T, self.P, self.x, mixed, self._pure_fluid)
+            return as_node(energy * (1 / (R * self.T)))
+
+    def _trace_component(self, component: Component, names: Sequence[str]) -> Component:
+        properties = {}
+        for name in names:
+            known = component.properties[name]
+            is_number = isinstance(known.value, float | int)
+            value = self._constant(known.value) if is_number else known.value
+            properties[name] = attrs.evolve(known, value=value)
+        return Component(component.name, component.smiles, component.cas, **properties)
+
+    def _constant(self, value: float) -> Node:
+        self.constants += variables(1)
+        self.constant_values.append(float(value))
+        return self.constants[-1]
+
+    def _pure_fluid(
+        self, helmholtz: Callable[[Scalar], Scalar], ideal_density: Scalar, max_density: Scalar
+    ) -> Scalar:
+        (density,) = variables(1)
+        energy = helmholtz(density)
+        excess = density * (1 + density * partial(energy, density)) - ideal_density
+        self.implicit.append(
+            ImplicitDensity(density, excess, as_node(ideal_density), as_node(max_density))
+        )
+        Z = ideal_density * (1 / density)
+        return energy + Z - 1 - log(Z)

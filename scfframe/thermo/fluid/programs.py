@@ -1,0 +1,86 @@
+"""The kernels of one traced energy: a solver's function, compiled together with the fluid.
+
+Machine code is cached under its traced expression. Tracing a whole solver is slow, though, so
+scfframe's own functions are also cached under the energy and the state of their source files.
+"""
+
+import functools
+import hashlib
+import importlib.util
+import struct
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from pathlib import Path
+
+from scfframe.base.files import read_cache, write_cache
+from scfframe.compiler.graph import variables
+from scfframe.compiler.kernel import Kernel, compile_kernel
+from scfframe.compiler.machine_code import host_key
+from scfframe.math import Scalar
+from scfframe.thermo.fluid.energy import Energy
+from scfframe.thermo.fluid.traced import RowFluid
+from scfframe.version import __version__
+
+RowFunction = Callable[..., Sequence[Scalar]]
+
+_OWN_PACKAGES = ("scfframe", "scfframe_plugins")
+_SIZES = struct.Struct("3I")
+
+
+def _source_stamp() -> str:
+    specs = filter(None, map(importlib.util.find_spec, _OWN_PACKAGES))
+    folders = [folder for spec in specs for folder in spec.submodule_search_locations or ()]
+    files = sorted(file for folder in folders for file in Path(folder).rglob("*.py"))
+    states = [(file.name, (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
+    return hashlib.sha256(repr((__version__, states)).encode()).hexdigest()
+
+
+# Taken on import, so that it describes the code that runs even if a file is edited later.
+_SOURCE_STAMP = _source_stamp()
+
+
+class Programs:
+    """Shared by all fluids with the same energy, whatever their constants."""
+
+    def __init__(self, energy: Energy) -> None:
+        self._energy = energy
+        self._kernels: dict[Hashable, Kernel] = {}
+
+    def kernel(self, function: RowFunction, width: int, settings: Mapping[str, Hashable]) -> Kernel:
+        """Its columns are T, the binary parameters, and the function's own `width` columns."""
+        key = (function, width, *settings.items())
+        if key not in self._kernels:
+            self._kernels[key] = self._recall(function, width, settings)
+        return self._kernels[key]
+
+    def _recall(
+        self, function: RowFunction, width: int, settings: Mapping[str, Hashable]
+    ) -> Kernel:
+        name = f"{function.__module__}.{getattr(function, '__qualname__', '<')}"
+        is_own = name.partition(".")[0] in _OWN_PACKAGES and "<" not in name
+        if not is_own or not all(
+            isinstance(value, int | float | str) for value in settings.values()
+        ):
+            return self._trace(function, width, settings)
+        key = repr((host_key(), _SOURCE_STAMP, name, width, dict(settings), self._digest))
+        if stored := read_cache("programs", key):
+            return Kernel(stored[_SIZES.size :], _SIZES.unpack_from(stored))
+        kernel = self._trace(function, width, settings)
+        write_cache("programs", key, _SIZES.pack(*kernel.sizes) + kernel.code)
+        return kernel
+
+    def _trace(self, function: RowFunction, width: int, settings: Mapping[str, Hashable]) -> Kernel:
+        energy = self._energy
+        (T,), binary, inputs = variables(1), variables(len(energy.binary)), variables(width)
+        results = function(RowFluid(energy, T, binary), *inputs, **settings)
+        return compile_kernel([T, *binary, *inputs], results, energy.constants)
+
+    @functools.cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(repr(self._energy.fingerprint).encode()).hexdigest()
+
+
+_programs: dict[Hashable, Programs] = {}
+
+
+def programs_of(energy: Energy) -> Programs:
+    return _programs.setdefault(energy.fingerprint, Programs(energy))

@@ -1,0 +1,1 @@
+"""Components, parameters, curves and measurements, each with its origin."""

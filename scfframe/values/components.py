@@ -1,0 +1,146 @@
+"""Substances and their properties. Every value says where it came from."""
+
+import functools
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+
+from scfframe.base import limits, units
+from scfframe.base.arrays import Floats
+from scfframe.errors import InputError, MissingPropertyError
+
+Origin = Literal["given", "databank", "estimated", "fitted", "assumed"]
+
+DIMENSIONS: Mapping[str, units.Dimension] = {
+    "Tc": units.TEMPERATURE,
+    "Pc": units.PRESSURE,
+    "Vc": units.MOLAR_VOLUME,
+    "omega": units.NUMBER,
+    "Tb": units.TEMPERATURE,
+    "Tm": units.TEMPERATURE,
+    "molar_mass": units.MOLAR_MASS,
+    "solid_volume": units.MOLAR_VOLUME,
+    "fusion_enthalpy": units.MOLAR_ENERGY,
+    "fusion_heat_capacity": units.HEAT_CAPACITY,
+    "fusion_volume": units.VOLUME_CHANGE,
+}
+"""Properties with a unit. Any other numeric property is a pure number."""
+
+_POSSIBLE = {
+    **dict.fromkeys(("Tc", "Tb", "Tm"), (1.0, 5000.0)),
+    "Pc": (5e4, 3e8),
+    "omega": (-1.0, 5.0),
+}
+
+CURVES = ("sublimation_pressure", "vapour_pressure")
+"""Properties whose value is a `PressureCurve`."""
+
+
+class PressureCurve(ABC):
+    """A sublimation or vapour pressure as a function of temperature."""
+
+    @abstractmethod
+    def ln_pressure(self, T: Floats) -> Floats:
+        """ln(P / Pa)."""
+
+    def warnings(self, T: Floats) -> tuple[str, ...]:
+        """What a user should know before trusting the curve at these temperatures."""
+        return ()
+
+
+@attrs.frozen
+class Property:
+    """A value in SI, with its origin.
+
+    `method` names the estimator or source, and `inputs` the properties that it used. `notes` are
+    caveats that results must show. `details` are working, such as the groups that were found.
+    """
+
+    value: Any
+    origin: Origin = "given"
+    method: str = "given"
+    inputs: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = attrs.field(factory=dict)
+
+
+@attrs.frozen(init=False)
+class Component:
+    """A substance: `Component("anthracene", Tc="869.3 K", Pc=3.12e6, omega=0.3531)`.
+
+    Each keyword is a property: a quantity, a `PressureCurve`, group counts or a `Property`.
+    """
+
+    name: str
+    smiles: str | None
+    cas: str | None
+    properties: Mapping[str, Property]
+
+    def __init__(
+        self, name: str, smiles: str | None = None, cas: str | None = None, **properties: Any
+    ) -> None:
+        if smiles is not None:
+            limits.enforce(
+                "Characters in a SMILES",
+                len(smiles),
+                limits.SMILES_LENGTH,
+                "Give the properties of so large a molecule instead.",
+            )
+        checked = {key: _as_property(key, value, name) for key, value in properties.items()}
+        self.__attrs_init__(name, smiles, cas, checked)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.properties
+
+    def __getitem__(self, name: str) -> Any:
+        """The value of a property."""
+        if name not in self.properties:
+            raise MissingPropertyError(
+                f"{self.name} has no {name}. Give it under [components] in the study file."
+            )
+        return self.properties[name].value
+
+    def with_properties(self, **properties: Any) -> "Component":
+        """A copy in which these properties are added or replaced."""
+        return Component(self.name, self.smiles, self.cas, **{**self.properties, **properties})
+
+
+@functools.lru_cache(maxsize=4096)
+def name_key(name: str) -> str:
+    """One key for the spellings of a name: `CO₂` and `co2`, `β-carotene` and `beta carotene`."""
+    letters = []
+    for letter in unicodedata.normalize("NFKC", name).casefold():
+        greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(letter, ""))
+        letters.append(greek[1].lower() if greek else letter)
+    # A sign in brackets tells enantiomers apart, so that dash stays.
+    return re.sub(r"[\s_]|(?<!\()[-‐-―−]", "", "".join(letters))
+
+
+def _as_property(key: str, value: Any, component: str) -> Property:
+    if isinstance(value, Property):
+        return value
+    where = f"{key} of {component}"
+    if key in CURVES:
+        if not isinstance(value, PressureCurve):
+            raise InputError(f"{where}: expected a ClapeyronCurve or a TabulatedCurve.")
+        return Property(value)
+    if isinstance(value, Mapping) and key not in DIMENSIONS:
+        return Property(dict(value))
+    return Property(given_number(key, value, where))
+
+
+def given_number(name: str, quantity: object, where: str) -> float:
+    """A property in SI, refused if no substance has such a value: the usual cause is its unit."""
+    dimension = DIMENSIONS.get(name, units.NUMBER)
+    value = units.to_si(quantity, dimension, where)
+    low, high = _POSSIBLE.get(name, dimension.plausible)
+    if not low <= value <= high:
+        raise InputError(
+            f"{where}: no substance has {name} = {f'{value:g} {dimension.si}'.strip()}. "
+            "Check the number and its unit."
+        )
+    return value

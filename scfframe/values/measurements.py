@@ -1,0 +1,61 @@
+"""Measured data in SI, however they were written down."""
+
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Flags, Floats, Integers, Texts
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Measurements:
+    """Columns of one length. A missing number is NaN and a missing name is ""."""
+
+    T: Floats
+    P: Floats
+    solvent: Texts
+    row: Integers
+    """Where each point stands in its file, counted from 1, for messages."""
+
+    def __len__(self) -> int:
+        return len(self.T)
+
+    def to_columns(self) -> dict[str, Any]:
+        """A dict of columns that pandas accepts."""
+        return attrs.asdict(self, recurse=False)
+
+    def take(self, rows: Flags | Integers) -> Self:
+        """These rows only."""
+        return type(self)(**{name: column[rows] for name, column in self.to_columns().items()})
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class SolubilityData(Measurements):
+    """Mole fractions `y` of solids in a fluid. The cosolvent fraction is solute-free."""
+
+    y: Floats
+    y_uncertainty: Floats
+    solute: Texts
+    smiles: Texts
+    cosolvent: Texts
+    cosolvent_fraction: Floats
+    Tm: Floats
+    fusion_enthalpy: Floats
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class VLEData(Measurements):
+    """Binary vapour-liquid equilibria of a `gas` and a liquid `solvent`.
+
+    `x` and `y` are the mole fractions of the gas in the liquid and in the vapour.
+    """
+
+    gas: Texts
+    x: Floats
+    y: Floats
+
+
+def distinct(names: Texts | list[str]) -> list[str]:
+    """The names in a column, in order of first appearance."""
+    return list(dict.fromkeys(np.asarray(names).tolist()))
