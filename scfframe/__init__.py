@@ -11,10 +11,11 @@ from scfframe.version import __version__
 
 if TYPE_CHECKING:
     from scfframe.api import Study, estimate, load_study
+    from scfframe.base.hooks import hookimpl
     from scfframe.fitting.options import FitOptions
     from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule, PropertyEstimator
     from scfframe.readers import DataOptions, read_data
-    from scfframe.registry import available_models, hookimpl, register
+    from scfframe.registry import available_models, register
     from scfframe.study.spec import CompareOptions, Conditions
     from scfframe.thermo.system import Combination
     from scfframe.values.components import Component
@@ -30,7 +31,8 @@ _HOMES = {
     "interfaces": ("EoS", "EquilibriumSolver", "MixingRule", "PropertyEstimator"),
     "values.parameters": ("Binary", "TemperatureFunction"),
     "readers": ("DataOptions", "read_data"),
-    "registry": ("available_models", "hookimpl", "register"),
+    "base.hooks": ("hookimpl",),
+    "registry": ("available_models", "register"),
     "study.spec": ("CompareOptions", "Conditions"),
     "thermo.system": ("Combination",),
 }

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from scfframe import registry
 from scfframe.base.files import write_atomically
+from scfframe.base.results import Result
 from scfframe.calculations.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
 from scfframe.errors import InputError, OutputError, ScfframeError
 from scfframe.interfaces import PropertyEstimator
@@ -22,20 +23,23 @@ from scfframe.registry import ModelSpec
 from scfframe.study import subjects
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
-from scfframe.study.spec import StudySpec, listed
+from scfframe.study.spec import StudySpec
+from scfframe.thermo.system import listed
 from scfframe.values.components import Component
 from scfframe.values.measurements import VLEData
 
 if TYPE_CHECKING:
     from scfframe.calculations.antisolvent import GasResult
     from scfframe.calculations.design import Design
+    from scfframe.calculations.phase import PhaseResult
     from scfframe.calculations.prediction import Prediction
     from scfframe.calculations.vle import FlashResult, SaturationResult, VLEResult
     from scfframe.comparison.ranking import Comparison
     from scfframe.fitting.outcome import FitResult
     from scfframe.fitting.results import Fit
 
-Result = TypeVar("Result", "FitResult", "Comparison")
+Fitted = TypeVar("Fitted", "FitResult", "Comparison")
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 def load_study(path: str | os.PathLike[str]) -> "Study":
@@ -82,7 +86,7 @@ class Study(StudySpec):
         """
         if T is None or P is None or cosolvent_fraction is None:
             T, P, cosolvent_fraction = self._complete(T, P, cosolvent_fraction)
-        return self._system.solubility(T, P, cosolvent_fraction, stability)
+        return self._own(self._system.solubility(T, P, cosolvent_fraction, stability))
 
     def fit(self) -> "FitResult":
         """Fit the study's model to its data."""
@@ -91,8 +95,8 @@ class Study(StudySpec):
         if isinstance(self._reading.data, VLEData):
             from scfframe.study.measured_vle import fit_vle
 
-            return _with_warnings(fit_vle(self, self._reading.data), self._reading)
-        return fit_solubilities(self, *self._subjects)
+            return self._own(_with_warnings(fit_vle(self, self._reading.data), self._reading))
+        return self._own(fit_solubilities(self, *self._subjects))
 
     def compare(
         self,
@@ -113,8 +117,10 @@ class Study(StudySpec):
         if isinstance(self._reading.data, VLEData):
             from scfframe.comparison.vle import compare_vle
 
-            return _with_warnings(compare_vle(self, self._reading.data, execution), self._reading)
-        return compare_solubilities(self, *self._subjects, execution)
+            return self._own(
+                _with_warnings(compare_vle(self, self._reading.data, execution), self._reading)
+            )
+        return self._own(compare_solubilities(self, *self._subjects, execution))
 
     def save_fit(self, fit: "FitResult | Fit", path: str | os.PathLike[str]) -> None:
         """Write one solute's fitted model as a study file that `solubility` runs as it is."""
@@ -136,7 +142,12 @@ class Study(StudySpec):
         T, P, _ = self._complete(None, None, 0.0)
         return design(self._system, T, P, target=self.conditions.target_solubility)
 
-    def predict(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> "Prediction":
+    def predict(
+        self,
+        T: ArrayLike | None = None,
+        P: ArrayLike | None = None,
+        predictor: ModelSpec | None = None,
+    ) -> "Prediction":
         """The solubility from the structure, with a 90 % band, calibrated to any data."""
         from scfframe.calculations.prediction import predict
 
@@ -145,9 +156,11 @@ class Study(StudySpec):
             raise InputError(f"{self.where}: predict is for the pure solvent, with no cosolvent.")
         T, P, _ = self._complete(T, P, 0.0)
         solvent, solute, *_ = self._components
+        if predictor is None and self.model is not None:
+            predictor = self.model.predictor
         if self.data is None:
-            return predict(solute, solvent, T, P)
-        prediction = predict(solute, solvent, T, P, self._subject.data)
+            return self._own(predict(solute, solvent, T, P, None, predictor))
+        prediction = self._own(predict(solute, solvent, T, P, self._subject.data, predictor))
         return attrs.evolve(prediction, warnings=(*self._subjects[1], *prediction.warnings))
 
     def bubble_pressure(
@@ -156,33 +169,46 @@ class Study(StudySpec):
         """`x` is the liquid's mole fraction of the solvent, or else of the antisolvent."""
         from scfframe.study import fluid_phases
 
-        return fluid_phases.bubble_pressure(self, T, x, stability)
+        return self._own(fluid_phases.bubble_pressure(self, T, x, stability))
 
     def dew_pressure(
         self, T: ArrayLike | None = None, y: ArrayLike | None = None
     ) -> "SaturationResult":
         from scfframe.study import fluid_phases
 
-        return fluid_phases.dew_pressure(self, T, y)
+        return self._own(fluid_phases.dew_pressure(self, T, y))
 
     def flash(
         self, T: ArrayLike | None = None, P: ArrayLike | None = None, z: ArrayLike | None = None
     ) -> "FlashResult":
         from scfframe.study import fluid_phases
 
-        return fluid_phases.flash(self, T, P, z)
+        return self._own(fluid_phases.flash(self, T, P, z))
 
     def vle(self) -> "VLEResult":
         """The P-x-y isotherm at each of the study's temperatures."""
         from scfframe.study import fluid_phases
 
-        return fluid_phases.vle(self)
+        return self._own(fluid_phases.vle(self))
 
     def gas(self) -> "GasResult":
         """The gas-antisolvent curves of each solvent at each temperature."""
         from scfframe.study import fluid_phases
 
-        return fluid_phases.gas(self)
+        return self._own(fluid_phases.gas(self))
+
+    def phase(self, T: ArrayLike, P: ArrayLike, x: ArrayLike) -> "PhaseResult":
+        """Z, the volume and ln phi of one phase. `x` runs solvent, solute, cosolvents.
+
+        Components past the end of `x` are left out.
+        """
+        from scfframe.study import fluid_phases
+
+        known = self._components if self.data is not None else map(self.component, self.named)
+        return self._own(fluid_phases.phase(self, list(known), T, P, x))
+
+    def _own(self, result: AnyResult) -> AnyResult:
+        return attrs.evolve(result, study=self)
 
     @functools.cached_property
     def _reading(self) -> Reading:
@@ -251,5 +277,5 @@ def _of_one_solute(fit: "FitResult | Fit") -> list["Fit"]:
     return fits
 
 
-def _with_warnings(result: Result, reading: Reading) -> Result:
+def _with_warnings(result: Fitted, reading: Reading) -> Fitted:
     return attrs.evolve(result, warnings=(*reading.warnings, *result.warnings))

@@ -20,6 +20,10 @@ class LimitError(InputError):
 class MissingPropertyError(InputError):
     """A model needs a property that was not given, found or estimated."""
 
+    def __init__(self, *args: object, name: str = "") -> None:
+        super().__init__(*args)
+        self.name = name
+
 
 class EstimationError(ScfframeError):
     """An estimator refuses a molecule."""
@@ -47,7 +51,10 @@ def plugin_faults(model: str) -> Iterator[None]:
     try:
         yield
     except MissingPropertyError as error:
-        raise PluginError(f"{model}: {error} A model lists what it reads in `requires`.") from error
+        raise PluginError(
+            f"{model} reads the property '{error.name}' but does not declare it. "
+            "List it in `requires` or `defaults`."
+        ) from error
     except PluginError as error:
         raise PluginError(f"{model}: {error}") from error
     except ScfframeError:

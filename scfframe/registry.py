@@ -1,15 +1,16 @@
 """Finds models by kind and name, through pluggy. Listing names imports no plugin."""
 
 import contextlib
-import functools
-import importlib.metadata
 import inspect
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import attrs
-import pluggy
 
+from scfframe.base import hooks
+from scfframe.base.commands import Command
+from scfframe.base.hooks import entry_points, hookimpl
+from scfframe.base.hooks import provider as provider
 from scfframe.errors import InputError, PluginError, did_you_mean
 from scfframe.interfaces.model import Model
 
@@ -18,41 +19,36 @@ Registrable = TypeVar("Registrable")
 ModelSpec = str | Mapping[str, Any] | Model
 """A model, its name, or a table of its `name` and options."""
 
-hookimpl = pluggy.HookimplMarker("scfframe")
-_hookspec = pluggy.HookspecMarker("scfframe")
 
+class _Bare:
+    """Lets a bare model or command stand as a pluggy plugin."""
 
-class _Hooks:
-    @_hookspec
-    def scfframe_models(self) -> Iterable[type[Model] | Model]:
-        """The models that a plugin offers."""
-        return ()
-
-
-class _OneModel:
-    """Lets a bare model stand as a pluggy plugin."""
-
-    def __init__(self, model: type[Model] | Model) -> None:
-        self.model = model
+    def __init__(self, offered: Any) -> None:
+        self.offered = offered
 
     @hookimpl
-    def scfframe_models(self) -> Iterable[type[Model] | Model]:
-        return (self.model,)
+    def scfframe_models(self) -> Iterable[Any]:
+        return [self.offered] if _is_a(self.offered, Model) else []
+
+    @hookimpl
+    def scfframe_commands(self) -> Iterable[Any]:
+        return [self.offered] if _is_a(self.offered, Command) else []
 
 
-_manager = pluggy.PluginManager("scfframe")
-_manager.add_hookspecs(_Hooks)
 _loaded: dict[str, Model] = {}
 
 
 def register(plugin: Registrable) -> Registrable:
-    """Add a model, or an object with a `scfframe_models` hook, with no packaging.
+    """Add a model, a command, or an object with hooks, with no packaging.
 
     It works as a class decorator. Registering a name again replaces the model, as a notebook
     cell that is run twice needs, but an installed model is never replaced.
     """
     models = _offered_by(plugin)
-    for key in models.keys() & _entry_points().keys():
+    others = [*hooks.offering("scfframe_commands"), *hooks.offering("scfframe_invariants")]
+    if not (models or _is_a(plugin, Command) or any(plugin is other for other in others)):
+        raise PluginError(f"{plugin!r} is not a model and has no `scfframe_models` hook.")
+    for key in models.keys() & entry_points().keys():
         raise PluginError(f"'{key}' is already installed. Give your model another name.")
     _loaded.update(models)
     return plugin
@@ -66,13 +62,13 @@ def names(kind: type[Model]) -> list[str]:
 
 def keys() -> list[str]:
     """`kind.name` of every model."""
-    return sorted(_entry_points().keys() | _loaded.keys())
+    others = {*hooks.installed(hooks.COMMAND), *hooks.installed(hooks.INVARIANTS)}
+    return sorted((entry_points().keys() - others) | _loaded.keys())
 
 
-def provider(key: str) -> str:
-    """The package that supplies a model."""
-    entries = _entry_points().get(key, [])
-    return ", ".join(_package_name(entry.dist) for entry in entries if entry.dist) or "script"
+def third_party(kind: type[Model]) -> list[str]:
+    """The names of one kind of model that scfframe does not itself supply."""
+    return [name for name in names(kind) if provider(f"{kind.kind}.{name}") != "scfframe"]
 
 
 def load(key: str) -> Model:
@@ -117,7 +113,7 @@ def options(model: Model) -> dict[str, Any]:
 def describe(model: Model) -> str | dict[str, Any]:
     """The shortest spec that `get` turns back into `model`."""
     key = f"{model.kind}.{model.name}"
-    usual = options(load(key)) if key in _loaded or key in _entry_points() else {}
+    usual = options(load(key)) if key in _loaded or key in entry_points() else {}
     changed = {
         name: describe(value) if isinstance(value, Model) else value
         for name, value in options(model).items()
@@ -129,6 +125,19 @@ def describe(model: Model) -> str | dict[str, Any]:
 def label(model: Model) -> str:
     """A model's name, with any options that differ from its defaults."""
     return _spell(describe(model))
+
+
+def title(model: Model) -> str:
+    """What a paper calls a model, with the models that it holds and any changed options."""
+    spec = describe(model)
+    changed = {} if isinstance(spec, str) else spec
+    details = [
+        title(value) if isinstance(value, Model) else f"{option.replace('_', ' ')} = {value}"
+        for option, value in options(model).items()
+        if isinstance(value, Model) or (option in changed and isinstance(value, str | int | float))
+    ]
+    words = model.title or model.name
+    return f"{words} ({', '.join(details)})" if details else words
 
 
 def _spell(spec: Any) -> str:
@@ -146,7 +155,7 @@ def _build(kind: str, spec: ModelSpec) -> Model:
     if not isinstance(name, str):
         raise InputError(f"Name the {kind} with a string, or with a table that has a `name`.")
     key = f"{kind}.{name}"
-    if key not in _loaded and key not in _entry_points():
+    if key not in _loaded and key not in entry_points():
         known = [other.partition(".")[2] for other in keys() if other.startswith(f"{kind}.")]
         raise InputError(f"There is no {kind} called '{name}'. {did_you_mean(name, known)}")
     return _with_options(load(key), chosen) if chosen else load(key)
@@ -168,53 +177,27 @@ def _with_options(model: Any, chosen: dict[str, Any]) -> Any:
         raise InputError(f"Bad option for '{model.name}': {error.args[0]}") from error
 
 
-@functools.cache
-def _package_name(distribution: importlib.metadata.Distribution) -> str:
-    return distribution.name
-
-
-@functools.cache
-def _entry_points() -> dict[str, list[importlib.metadata.EntryPoint]]:
-    found: dict[str, list[importlib.metadata.EntryPoint]] = {}
-    for entry in importlib.metadata.entry_points(group="scfframe"):
-        found.setdefault(entry.name, []).append(entry)
-    return found
-
-
 def _load_entry_point(key: str) -> Model:
-    def fault(text: str) -> PluginError:
-        return PluginError(f"The plugin '{key}' from {provider(key)} {text}")
-
-    entry, *rivals = _entry_points()[key]
-    if rivals:
-        raise fault("is installed more than once. Uninstall all but one.")
-    try:
-        models = _offered_by(entry.load())
-    except (Exception, SystemExit) as error:  # Importing foreign code can fail in any way.
-        raise fault(
-            f"is broken ({type(error).__name__}: {error}). Repair or uninstall it."
-        ) from error
+    with hooks.loaded(key) as plugin:
+        models = _offered_by(plugin)
     if key not in models:
-        raise fault(f"offers {', '.join(models)}. Name its entry point to match.")
+        offered = ", ".join(models) or "no model"
+        raise hooks.fault(key, f"offers {offered}. Name its entry point to match.")
     return models[key]
 
 
+def _is_a(plugin: Any, kind: type) -> bool:
+    return issubclass(plugin if inspect.isclass(plugin) else type(plugin), kind)
+
+
 def _offered_by(plugin: Any) -> dict[str, Model]:
-    if isinstance(plugin, Model) or (inspect.isclass(plugin) and issubclass(plugin, Model)):
-        plugin = _OneModel(plugin)
-    if not _manager.is_registered(plugin):
-        _manager.register(plugin)
-    # Only this plugin is asked, so that a fault in another cannot be blamed on it.
-    hooks = _manager.hook.scfframe_models.get_hookimpls()
-    offers: list[Any] = [hook.function() for hook in hooks if hook.plugin is plugin]
+    if _is_a(plugin, Model) or _is_a(plugin, Command):
+        plugin = _Bare(plugin)
     try:
-        offered = [item for offer in offers for item in offer]
+        offered = hooks.call("scfframe_models", plugin)
         models: list[Any] = [item() if inspect.isclass(item) else item for item in offered]
-        keyed = {f"{model.kind}.{model.name}": model for model in models}
+        return {f"{model.kind}.{model.name}": model for model in models}
     except (TypeError, AttributeError) as error:
         raise PluginError(
             f"A model needs a `name`, its kind's methods and a default for each field: {error}"
         ) from error
-    if not keyed:
-        raise PluginError(f"{plugin!r} is not a model and has no `scfframe_models` hook.")
-    return keyed

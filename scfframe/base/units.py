@@ -101,15 +101,29 @@ FRACTION = Dimension(
     likely=("mol %",),
     positive=False,
 )
+LENGTH = Dimension(
+    "length",
+    {"m": 1.0, "nm": 1e-9, "Å": 1e-10, "angstrom": 1e-10, "A": 1e-10, "pm": 1e-12},
+    plausible=(0.0, math.inf),
+)
 NUMBER = Dimension("pure number", {"": 1.0}, plausible=(-math.inf, math.inf), positive=False)
 
+_CONVERTIBLE = (
+    TEMPERATURE,
+    PRESSURE,
+    MOLAR_VOLUME,
+    MOLAR_MASS,
+    MOLAR_ENERGY,
+    HEAT_CAPACITY,
+    LENGTH,
+)
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _SYNONYMS = {"celsius": "c", "kelvin": "k", "fahrenheit": "f", "bars": "bar", "bara": "bar"}
 
 
 def to_si(quantity: object, dimension: Dimension, where: str) -> float:
     """A string with a unit, or a bare number in SI, as a float in SI."""
-    number, unit = _split(quantity, dimension, where)
+    number, unit = split(quantity, dimension, where)
     if not unit:
         _refuse_absurd(number, dimension, where)
         return number
@@ -120,7 +134,18 @@ def to_si(quantity: object, dimension: Dimension, where: str) -> float:
     return value
 
 
-def _split(quantity: object, dimension: Dimension, where: str) -> tuple[float, str]:
+def convert(quantity: object, unit: str, where: str) -> float:
+    """A string with a unit, or a bare number in `unit`, as a float in `unit`."""
+    alone = Dimension(f"this property, which is in {unit}", {unit: 1.0}, NUMBER.plausible)
+    dimension = next((d for d in _CONVERTIBLE if d.find(unit)), alone if unit else NUMBER)
+    number, given = split(quantity, dimension, where)
+    if not given or dimension.find(given) == dimension.find(unit):
+        return number
+    (factor, offset), (own_factor, own_offset) = (dimension.scale(u, where) for u in (given, unit))
+    return (number * factor + offset - own_offset) / own_factor
+
+
+def split(quantity: object, dimension: Dimension, where: str) -> tuple[float, str]:
     if isinstance(quantity, str):
         match = _QUANTITY.fullmatch(quantity[:200].replace("−", "-"))
         if match and match[2][:1] == ",":

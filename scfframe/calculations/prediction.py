@@ -12,11 +12,13 @@ from scfframe import registry
 from scfframe.base import limits, units
 from scfframe.base.arrays import Floats, Texts
 from scfframe.base.conditions import as_array
+from scfframe.base.results import Result
 from scfframe.errors import EstimationError, InputError, PluginError
-from scfframe.interfaces.empirical import Predictor, Prior, SolventStates
+from scfframe.interfaces.predictors import Predictor, Prior, SolventStates
 from scfframe.properties import resolve
 from scfframe.properties.identity import identified, unknown_name
 from scfframe.properties.reference_density import reference_citation, reference_density
+from scfframe.thermo import defaults
 from scfframe.values.components import Component, Property, name_key
 from scfframe.values.measurements import SolubilityData, distinct
 
@@ -28,13 +30,14 @@ _SCATTER_WEIGHT = 2.0
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Prediction:
+class Prediction(Result):
     """Arrays in the shape that T and P broadcast to.
 
     `y` is the median, and a new measurement lies between `y_low` and `y_high` nine times in ten.
     `status` is "ok", or "no-solid" at or above the melting point, where all three are NaN.
     """
 
+    page = "prediction"
     T: Floats
     P: Floats
     y: Floats
@@ -70,10 +73,10 @@ def predict(
     T: ArrayLike,
     P: ArrayLike,
     data: SolubilityData | None = None,
-    predictor: registry.ModelSpec = "co2-regression",
+    predictor: registry.ModelSpec | None = None,
 ) -> Prediction:
     """The solute's mole fraction in the pure solvent, calibrated to its `data` if there are any."""
-    model = registry.get(Predictor, predictor)
+    model = registry.get(Predictor, predictor or defaults.PREDICTOR)
     if not _is_solvent_of(model, solvent):
         raise InputError(
             f"'{model.name}' predicts solubility in pure {model.solvent.name} only, not in "

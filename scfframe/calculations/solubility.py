@@ -9,10 +9,11 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scfframe import registry
 from scfframe.base import limits, units
 from scfframe.base.arrays import Floats, Texts
 from scfframe.base.conditions import as_array
+from scfframe.base.notes import Note, as_note, gravest_first
+from scfframe.base.results import Result
 from scfframe.base.temperature_tables import outside_table
 from scfframe.errors import InputError, MissingPropertyError, did_you_mean
 from scfframe.interfaces import (
@@ -25,7 +26,8 @@ from scfframe.interfaces import (
 )
 from scfframe.properties import resolve
 from scfframe.thermo import solid
-from scfframe.thermo.system import Combination, fluid_warnings
+from scfframe.thermo.fluid.energy import Varied
+from scfframe.thermo.system import Combination, caveats, fluid_warnings
 from scfframe.values.components import Component, PressureCurve, name_key
 
 SOLUTE = 1
@@ -47,6 +49,7 @@ class SolidFluidSystem:
         solute: Component,
         cosolvents: Sequence[Component] = (),
         binaries: Sequence[Binary] = (),
+        varied: Sequence[Varied] = (),
     ) -> None:
         # The melting point decides a status, so only a given or measured one will do.
         solute = resolve(solute, {}, optional=["Tm"])
@@ -54,11 +57,11 @@ class SolidFluidSystem:
         self.melting_point: float = Tm.value if Tm and Tm.origin != "estimated" else math.inf
         solute = model.complete(solute, [model.solid, *model.fluid_models])
         self.model = model
-        self.fluid = model.bind([solvent, solute, *cosolvents], binaries)
+        self.fluid = model.bind([solvent, solute, *cosolvents], binaries, varied)
         self.solute = self.fluid.components[SOLUTE]
         self.solid_properties = solid.property_names(model.solid)
         self.solver: EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]
-        self.solver = registry.get(EquilibriumSolver, "solid-fluid")
+        self.solver = model.solver_of("solid-fluid")
 
     def solubility(
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction, stability: bool
@@ -109,15 +112,17 @@ class SolidFluidSystem:
             solvent[place] = fraction
         return solvent.T
 
-    def warnings(self, T: Floats, idle: Sequence[str] = ()) -> list[str]:
+    def warnings(self, T: Floats, idle: Sequence[str] = ()) -> list[Note]:
         """What a user should know about results at these temperatures."""
-        warnings = [*fluid_warnings(self.fluid, idle), *self.model.solid.caveats]
+        warnings = [*fluid_warnings(self.fluid, idle), *caveats([self.model.solid])]
         for name in self.solid_properties:
             if isinstance(curve := self.solute[name], PressureCurve):
-                warnings += [f"{name} of {self.solute.name}: {text}" for text in curve.warnings(T)]
+                subject = f"{name} of {self.solute.name}"
+                warnings += [as_note(text, "curve").about(subject) for text in curve.warnings(T)]
         for binary in self.fluid.binaries:
             if binary.value.form == "table" and outside_table(binary.value.T, T):
-                warnings.append(f"{binary.label} is extrapolated beyond its table of temperatures.")
+                text = f"{binary.label} is extrapolated beyond its table of temperatures."
+                warnings.append(Note(text, "extrapolated", binary.label))
         return warnings
 
     @functools.cached_property
@@ -177,13 +182,14 @@ class SolidFluidSystem:
 
 
 @attrs.frozen(eq=False, repr=False)
-class SolubilityResult:
+class SolubilityResult(Result):
     """Arrays in the shape that the conditions broadcast to.
 
     `y` is the solute's mole fraction in the one stable fluid beside the solid, and NaN when there
     is none. `y_lowest_root` is what papers report, stable or not. `reason` explains `status`.
     """
 
+    page = "solubility"
     system: SolidFluidSystem
     _conditions: Sequence[Floats]
     _tie_lines: Sequence[TieLines]
@@ -215,7 +221,7 @@ class SolubilityResult:
         return self.system.fluid.binaries
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         fluid = self.system.fluid
         present: list[Any] = [True, True, *(fraction > 0 for fraction in self._conditions[2:])]
         idle = [
@@ -225,8 +231,9 @@ class SolubilityResult:
         ]
         warnings = self.system.warnings(np.unique(self._conditions[0]), idle)
         if np.any(self.y > _NEAR_MELT) and self.system.molar_masses is None:
-            warnings.append("With no molar_mass, `melt` is told from `ok` by size and not by mass.")
-        return warnings
+            text = "With no molar_mass, `melt` is told from `ok` by size and not by mass."
+            warnings.append(Note(text, "melt-by-size", self.system.solute.name, "routine"))
+        return gravest_first(warnings)
 
     @property
     def phases(self) -> dict[int, list[dict[str, Any]]]:

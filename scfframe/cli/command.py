@@ -1,6 +1,7 @@
 """What the commands share.
 
-Each command is a module with `configure(parser)` and `run(arguments) -> Outcome`.
+Each command is a module with `configure(parser)` and `run(arguments)`, which returns a result, or
+an `Outcome` if what it shows is no calculation.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -9,6 +10,9 @@ from typing import Any
 
 import attrs
 
+from scfframe.base.results import Result
+from scfframe.errors import PluginError
+from scfframe.report import presentation
 from scfframe.report.render.document import Document
 from scfframe.report.render.json_text import rows
 
@@ -25,3 +29,21 @@ class Outcome:
     inputs: Sequence[Path] = ()
     """The files that were read, for the record of the run."""
     exit_code: int = 0
+
+
+def as_outcome(returned: object, name: str, detailed: bool) -> Outcome:
+    """Whatever the command `name` returned: an outcome, a result or a dict."""
+    if isinstance(returned, Outcome):
+        return returned
+    if isinstance(returned, Result):
+        return Outcome(
+            lambda: presentation.content(returned),
+            lambda: presentation.document(returned, detailed),
+            presentation.inputs(returned),
+        )
+    if not isinstance(returned, Mapping):
+        raise PluginError(
+            f"The command '{name}' must return a result or a dict, or set `reports = False`."
+        )
+    lines = [f"{key}: {value}" for key, value in returned.items()]
+    return Outcome(lambda: returned, lambda: Document(f"scfframe {name}", lines, []))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from scfframe.cli.command import Outcome
+from scfframe.cli.command import Outcome, as_outcome
 from scfframe.cli.progress import progress_bar
 from scfframe.report.render.cells import row_count
 from scfframe.report.render.document import Table
@@ -20,14 +20,14 @@ RESULT_FILE_ROWS = 1_000_000
 
 
 def prepare(
-    run: Callable[[argparse.Namespace], Outcome],
+    run: Callable[[argparse.Namespace], object],
     arguments: argparse.Namespace,
     command: Sequence[str],
 ) -> tuple[int, Callable[[], None]]:
     """Do all the work. Return the exit code, and a function that prints the result."""
     if arguments.out is not None:
         check_folder(arguments.out, arguments.overwrite, command)
-    outcome = run(arguments)
+    outcome = as_outcome(run(arguments), command[1], arguments.out is not None)
     outcome = attrs.evolve(
         outcome, json=functools.cache(outcome.json), document=functools.cache(outcome.document)
     )

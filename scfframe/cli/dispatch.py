@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import importlib
 import io
 import os
 import sys
@@ -11,23 +10,12 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import NoReturn
 
+from scfframe.base.commands import Command
+from scfframe.cli import catalogue
 from scfframe.errors import InputError, OutputError, ScfframeError, did_you_mean
 from scfframe.report.render.text import printable
 from scfframe.version import __version__
 
-COMMANDS = {
-    "compare": "fit many models to measured solubilities and rank them",
-    "fit": "fit one model's parameters, with their uncertainty",
-    "solubility": "calculate a solid's solubility from a study's model",
-    "predict": "predict a solubility from the molecule, with no measurements",
-    "estimate": "look up or estimate a compound's properties",
-    "vle": "calculate bubble points and mixture critical points",
-    "gas": "find the conditions for gas antisolvent precipitation",
-    "data": "show how a data file is understood",
-    "plugins": "list the installed models",
-    "check": "test a model against the thermodynamic invariants",
-    "example": "list the bundled studies, or copy one out",
-}
 BAD_INPUT = 2
 INTERRUPTED = 130
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -60,23 +48,25 @@ class _Parser(argparse.ArgumentParser):
 
 def _dispatch(words: list[str]) -> int:
     if not words or words[0] in ("-h", "--help", "--version"):
+        with _stdout_set_aside():
+            text = f"scfframe {__version__}" if "--version" in words[:1] else _overview()
         with _printing():
-            print(f"scfframe {__version__}" if "--version" in words[:1] else _overview())
+            print(text)
         return 0
     name, *rest = words
     if name.startswith("-"):
         raise InputError(f"Give a command before '{name}'. See 'scfframe --help'.")
-    if name not in COMMANDS:
-        raise InputError(f"There is no command '{name}'. {did_you_mean(name, COMMANDS)}")
     with _stdout_set_aside():
-        command = importlib.import_module(f"scfframe.cli.{name}")
-        parser = _parser(name)
+        command = catalogue.find(name)
+        parser = _parser(command)
         command.configure(parser)
     if {"-h", "--help"} & set(rest):
         with _printing():
             print(parser.format_help(), end="")
         return 0
     arguments = _parse(parser, rest)
+    if not command.reports:
+        return int(command.run(arguments) or 0)
     from scfframe.cli.delivery import prepare
 
     with _stdout_set_aside():
@@ -87,7 +77,7 @@ def _dispatch(words: list[str]) -> int:
 
 
 def _overview() -> str:
-    listing = "\n".join(f"  {name:<12}{purpose}" for name, purpose in COMMANDS.items())
+    listing = "\n".join(f"  {name:<12}{purpose}" for name, purpose in catalogue.summaries().items())
     return (
         "usage: scfframe COMMAND [options]\n\n"
         "Fit, compare and predict the solubility of solids in supercritical fluids.\n\n"
@@ -99,13 +89,15 @@ def _overview() -> str:
     )
 
 
-def _parser(name: str) -> argparse.ArgumentParser:
-    purpose = COMMANDS[name]
+def _parser(command: Command) -> argparse.ArgumentParser:
+    purpose = command.summary
     parser = _Parser(
-        prog=f"scfframe {name}",
-        description=f"{purpose[0].upper()}{purpose[1:]}.",
+        prog=f"scfframe {command.name}",
+        description=purpose and f"{purpose[0].upper()}{purpose[1:]}.",
         allow_abbrev=False,
     )
+    if not command.reports:
+        return parser
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print one JSON object, in SI units")
     output.add_argument(

@@ -1,10 +1,13 @@
 """`scfframe plugins`: the installed models, and why any of them cannot be loaded."""
 
 import argparse
+import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scfframe import registry
+from scfframe.base import hooks
+from scfframe.cli import catalogue
 from scfframe.cli.command import Outcome
 from scfframe.errors import PluginError
 from scfframe.interfaces.fluids import EoS, MixingRule
@@ -22,6 +25,8 @@ _HEADINGS = {
     "databank": "Databanks",
     "parameters": "Parameter sets",
     "solver": "Solvers",
+    "command": "Commands",
+    "invariants": "Invariants",
 }
 _MUST_SET = {EoS: ("mixing_family", "default_mixing"), MixingRule: ("family",)}
 
@@ -38,11 +43,17 @@ def run(arguments: argparse.Namespace) -> Outcome:
             models[key] = _load(key)
         except PluginError as error:
             broken.append({**_identity(key), "reason": str(error)})
+    commands = []
+    for key in (*hooks.installed(hooks.COMMAND), *hooks.installed(hooks.INVARIANTS)):
+        try:
+            commands.append({**_identity(key), "summary": _summary(key)})
+        except PluginError as error:
+            broken.append({**_identity(key), "reason": str(error)})
     rules = [model for model in models.values() if isinstance(model, MixingRule)]
     working = [_entry(key, model, rules) for key, model in models.items()]
     return Outcome(
-        json=lambda: {"plugins": working, "broken": broken},
-        document=lambda: _document(working, broken),
+        json=lambda: {"plugins": working, "extensions": commands, "broken": broken},
+        document=lambda: _document([*working, *commands], broken),
     )
 
 
@@ -60,6 +71,14 @@ def _load(key: str) -> Model:
         where = f"The plugin '{key}' from {registry.provider(key)}"
         raise PluginError(f"{where} {' and '.join(faults)}. Repair or uninstall it.")
     return model
+
+
+def _summary(key: str) -> str:
+    if key.startswith(hooks.COMMAND):
+        return catalogue.load(key).summary
+    with hooks.loaded(key) as plugin:
+        hooks.add(plugin)
+        return (inspect.getdoc(plugin) or "").partition("\n")[0]
 
 
 def _identity(key: str) -> dict[str, str]:
@@ -84,7 +103,7 @@ def _document(
     return Document(
         "Installed models",
         [
-            f"{len(working)} models are ready. 'scfframe check NAME' tests one.",
+            f"{len(working)} plugins are ready. 'scfframe check NAME' tests a model.",
             *(Caution(entry["reason"]) for entry in broken),
         ],
         [_section(kind, entries) for kind, entries in by_kind.items() if entries],

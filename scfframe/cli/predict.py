@@ -2,12 +2,8 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from scfframe.cli.command import Outcome, rows
-
-if TYPE_CHECKING:
-    from scfframe.calculations.prediction import Prediction
+from scfframe.base.results import Result
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,26 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The points of a [data] file, even one, calibrate it and narrow the band."
 
 
-def run(arguments: argparse.Namespace) -> Outcome:
+def run(arguments: argparse.Namespace) -> Result:
     from scfframe.api import load_study
-    from scfframe.report.pages.prediction import prediction_document
 
-    study = load_study(arguments.study)
-    result = study.predict()
-    return Outcome(
-        json=lambda: _json(result),
-        document=lambda: prediction_document(result),
-        inputs=study.inputs,
-    )
-
-
-def _json(result: "Prediction") -> dict[str, Any]:
-    return {
-        "points": rows(result.to_columns()),
-        "calibration_points": len(result.data or ()),
-        "properties": {
-            name: {"value": known.value, "origin": known.origin, "method": known.method}
-            for name, known in result.properties.items()
-        },
-        "warnings": result.warnings,
-    }
+    return load_study(arguments.study).predict()

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from scfframe.cli.command import Outcome
+from scfframe.base.results import Result
 from scfframe.cli.study_source import add_target, with_target
 
 
@@ -17,18 +17,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_target(parser)
 
 
-def run(arguments: argparse.Namespace) -> Outcome:
+def run(arguments: argparse.Namespace) -> Result:
     from scfframe.api import load_study
-    from scfframe.report.pages.solubility import design_near, solubility_document, solubility_json
 
     study = with_target(load_study(arguments.study), arguments)
-    result = study.solubility(stability=not arguments.no_stability)
-    system = result.system
-    target, answers = study.conditions.target_solubility, None
-    if target is not None or not arguments.no_stability:
-        answers = design_near(system, result, target)
-    return Outcome(
-        lambda: solubility_json(result, answers),
-        lambda: solubility_document(system, result, answers, arguments.out is not None),
-        study.inputs,
-    )
+    return study.solubility(stability=not arguments.no_stability)

@@ -2,12 +2,8 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from scfframe.cli.command import Outcome, rows
-
-if TYPE_CHECKING:
-    from scfframe.calculations.vle import VLEResult
+from scfframe.base.results import Result
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,22 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "With no x under [conditions], it lists the whole isotherm at each T."
 
 
-def run(arguments: argparse.Namespace) -> Outcome:
+def run(arguments: argparse.Namespace) -> Result:
     from scfframe.api import load_study
-    from scfframe.report.pages.vle import vle_document
 
-    study = load_study(arguments.study)
-    result = study.vle()
-    return Outcome(lambda: _json(result), lambda: vle_document(result), study.inputs)
-
-
-def _json(result: "VLEResult") -> dict[str, Any]:
-    return {
-        "component": result.component,
-        "model": result.model,
-        "model_origin": result.choice.origin,
-        "bubble_points": rows(result.to_columns()),
-        "critical_points": result.critical_points,
-        "three_phase_points": result.three_phase_points,
-        "warnings": result.warnings,
-    }
+    return load_study(arguments.study).vle()

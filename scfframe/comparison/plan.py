@@ -15,9 +15,9 @@ from scfframe.fitting.terms import VARYING, binary_parameters
 from scfframe.interfaces import Correlation, EoS, MixingRule, Model, SolidModel
 from scfframe.registry import ModelSpec
 from scfframe.study.candidates import correlation_candidate, curves_of, eos_candidate
-from scfframe.study.spec import StudySpec, listed
+from scfframe.study.spec import StudySpec
 from scfframe.study.subjects import Subject
-from scfframe.thermo.system import Combination
+from scfframe.thermo.system import Combination, listed, mixing_rule
 
 # Redlich-Kwong reads no acentric factor, which is the least certain estimate for a large molecule.
 # Third-party models always take part.
@@ -49,7 +49,7 @@ def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
     axes, own = spec.compare_options, spec.combination
     equations: Sequence[ModelSpec] | None = axes.eos
     if equations is None:
-        equations = _with_own([*USUAL_EOS, *_third_party(EoS)], own.eos)
+        equations = _with_own([*USUAL_EOS, *registry.third_party(EoS)], own.eos)
     pairs: list[tuple[ModelSpec, ModelSpec | None]] = []
     for eos in equations:
         try:
@@ -62,7 +62,7 @@ def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
             usual = [
                 equation.default_mixing,
                 *(() if pairs else USUAL_MIXING),
-                *_third_party(MixingRule),
+                *registry.third_party(MixingRule),
             ]
             rules = [r for r in _with_own(usual, own.mixing) if _may_fit(r, equation)]
         elif rules and not any(_may_fit(rule, equation) for rule in rules):
@@ -83,7 +83,7 @@ def _combination(
     spec: StudySpec, subject: Subject, options: FitOptions, choice: tuple[Any, ...]
 ) -> Iterator[EosCandidate | Skipped]:
     try:
-        model = Combination(*choice)
+        model = Combination(*choice).replacing(solver=spec.combination.solver)
     except (IncompatibleModelsError, PluginError) as error:
         yield Skipped(subject.name, spec_label(*choice), str(error))
         return
@@ -114,7 +114,7 @@ def _parameter_sets(spec: StudySpec, subject: Subject, model: Combination) -> li
 
 
 def _usual_solids(spec: StudySpec, subject: Subject) -> list[ModelSpec]:
-    solids: list[ModelSpec] = ["sublimation", *_third_party(SolidModel)]
+    solids: list[ModelSpec] = ["sublimation", *registry.third_party(SolidModel)]
     # An estimated melting point is too rough to build a solid's fugacity on.
     solids += ["fusion"] * ("Tm" in subject.solute)
     return _with_own(solids, spec.combination.solid)
@@ -145,10 +145,6 @@ def _inputs(candidate: EosCandidate) -> Any:
     return candidate.parameters, [c[name] for c in components for name in read if name in c]
 
 
-def _third_party(kind: type[Model]) -> list[str]:
-    return [n for n in registry.names(kind) if registry.provider(f"{kind.kind}.{n}") != "scfframe"]
-
-
 def _with_own(usual: Sequence[ModelSpec], own: Model) -> list[ModelSpec]:
     """The usual choices, and the one under [model] if it is another."""
     choices: list[ModelSpec] = [each for i, each in enumerate(usual) if each not in usual[:i]]
@@ -157,6 +153,8 @@ def _with_own(usual: Sequence[ModelSpec], own: Model) -> list[ModelSpec]:
 
 def _may_fit(rule: ModelSpec, eos: EoS) -> bool:
     try:
-        return registry.get(MixingRule, rule).family == eos.mixing_family
+        return bool(mixing_rule(eos, rule))
+    except IncompatibleModelsError:
+        return False
     except PluginError:  # A broken rule stays in the plan, so that it is reported.
         return True

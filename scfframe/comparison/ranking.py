@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from scfframe.base.results import Result
 from scfframe.fitting.results import Fit
 from scfframe.values.measurements import distinct
 
@@ -63,9 +64,10 @@ class Overall:
 
 
 @attrs.frozen(eq=False, repr=False)
-class Comparison:
+class Comparison(Result):
     """Fits ranked by AICc for each solute. `warnings` concern the data as a whole."""
 
+    page = "compare"
     fits: Sequence[Fit]
     skipped: Sequence[Skipped] = ()
     warnings: Sequence[str] = ()

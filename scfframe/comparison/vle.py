@@ -43,7 +43,7 @@ def _plan(
     extra = _EXCESS_GIBBS if axes.eos is None and axes.mixing is None else ()
     for eos, mixing in (*fluid_models(spec), *extra):
         try:
-            model = Combination(eos, mixing, estimators=spec.combination.estimators)
+            model = spec.combination.replacing(eos=eos, mixing=mixing)
         except ScfframeError as error:
             yield Skipped(pair.name, spec_label(eos, mixing), str(error))
             continue

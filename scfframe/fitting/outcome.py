@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from scfframe.base.results import Result
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
 from scfframe.fitting.options import FitOptions
@@ -16,9 +17,10 @@ from scfframe.values.measurements import distinct
 
 
 @attrs.frozen(eq=False)
-class FitResult:
+class FitResult(Result):
     """The `fits` of every solute. `warnings` concern the data; each fit has its own as well."""
 
+    page = "fit"
     fits: Sequence[Fit]
     warnings: Sequence[str] = ()
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.calculations.vle import FluidPair, choose
-from scfframe.calculations.vle.pair import both, solver
+from scfframe.calculations.vle.pair import both
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate, FitProblem
 from scfframe.fitting.terms import (
@@ -89,7 +89,11 @@ class BubbleCandidate(Candidate):
         return attrs.evolve(self, binaries=(*fitted, *self.binaries))
 
     def pair(self) -> FluidPair:
-        return FluidPair(choose(self.model, [self.gas, self.solvent], self.binaries))
+        return FluidPair(
+            choose(
+                self.model.replacing(eos=self.model.eos), [self.gas, self.solvent], self.binaries
+            )
+        )
 
 
 class _Problem(FitProblem):
@@ -107,11 +111,11 @@ class _Problem(FitProblem):
     def ln_predicted(self, values: Floats) -> tuple[Floats, Floats]:
         shape = (len(values), len(self.T))
         fluid, x = self._batch(values), np.tile(self.points.x, len(values))
-        found = _bubbles(fluid, x)
+        found = self._bubbles(fluid, x)
         P, rates = found.P, np.asarray(found.sensitivities)
         for retreat in _RETREATS:
             if (missing := np.isnan(P)).any():
-                nearer = _bubbles(fluid.take(missing), retreat * x[missing])
+                nearer = self._bubbles(fluid.take(missing), retreat * x[missing])
                 P[missing], rates[:, missing] = nearer.P, nearer.sensitivities
         slopes = np.zeros((*shape, values.shape[1]))
         for slot, place, basis in self.varied:
@@ -155,8 +159,8 @@ class _Problem(FitProblem):
             binary[slot] = (values[:, place] @ basis.T).ravel()
         return self.fluid.at(T, binary)
 
-
-def _bubbles(fluid: Batch, x: Floats) -> BoundarySolution:
-    problem = BoundaryProblem(both(x), stability=False, sensitivities=True)
-    found: BoundarySolution = solver("bubble-pressure").solve(fluid, problem)
-    return found
+    def _bubbles(self, fluid: Batch, x: Floats) -> BoundarySolution:
+        problem = BoundaryProblem(both(x), stability=False, sensitivities=True)
+        solver = self.candidate.model.solver_of("bubble-pressure")
+        found: BoundarySolution = solver.solve(fluid, problem)
+        return found

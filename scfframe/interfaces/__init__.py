@@ -1,19 +1,16 @@
 """What a plugin needs, beside `scfframe.math` and `scfframe.errors`."""
 
 from scfframe.base.arrays import Flags, Floats, Integers
+from scfframe.base.commands import Command
 from scfframe.base.files import read_cache, write_cache
+from scfframe.base.notes import Note
 from scfframe.base.units import ATMOSPHERE, R
-from scfframe.interfaces.empirical import (
-    Correlation,
-    CorrelationState,
-    Predictor,
-    Prior,
-    SolventStates,
-)
+from scfframe.interfaces.correlations import Correlation, CorrelationState
 from scfframe.interfaces.fluids import (
     ActivityModel,
     CubicEoS,
     EoS,
+    FluidOffer,
     HelmholtzEoS,
     MixingRule,
     Mixture,
@@ -23,6 +20,7 @@ from scfframe.interfaces.fluids import (
 )
 from scfframe.interfaces.model import Model
 from scfframe.interfaces.molecules import molecule, structure_key
+from scfframe.interfaces.predictors import Predictor, Prior, SolventStates
 from scfframe.interfaces.properties import Databank, PropertyEstimator
 from scfframe.interfaces.solids import PureLiquid, SolidModel
 from scfframe.interfaces.solvers import (
@@ -50,6 +48,7 @@ from scfframe.interfaces.vle import (
     ThreePhaseSolution,
 )
 from scfframe.values.components import Component, PressureCurve, Property, name_key
+from scfframe.values.declared import DeclaredProperty
 from scfframe.values.parameters import Binary, BinaryParameter, TemperatureFunction
 
 __all__ = [
@@ -62,11 +61,13 @@ __all__ = [
     "BinaryParameter",
     "BoundaryProblem",
     "BoundarySolution",
+    "Command",
     "Component",
     "Correlation",
     "CorrelationState",
     "CubicEoS",
     "Databank",
+    "DeclaredProperty",
     "EoS",
     "EquilibriumSolver",
     "Flags",
@@ -74,6 +75,7 @@ __all__ = [
     "FlashSolution",
     "Floats",
     "FluidBatch",
+    "FluidOffer",
     "HelmholtzEoS",
     "Integers",
     "IsothermCurve",
@@ -81,6 +83,7 @@ __all__ = [
     "MixingRule",
     "Mixture",
     "Model",
+    "Note",
     "ParameterSet",
     "Parameters",
     "Phase",

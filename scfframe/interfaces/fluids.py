@@ -6,14 +6,14 @@ and `scfframe.math`, and never branch on a value.
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 import attrs
 
 from scfframe.base.units import R
 from scfframe.interfaces.model import Model
 from scfframe.math import Scalar, log, where
-from scfframe.values.components import Component
+from scfframe.values.components import Component, Origin
 from scfframe.values.parameters import Binary, BinaryParameter
 
 Parameters = Mapping[str, Scalar]
@@ -52,6 +52,17 @@ class EoS(Model):
     default_mixing: ClassVar[str]
     critical_tolerance: ClassVar[float | None] = None
     """How nearly it claims a pure fluid's Tc and Pc, relatively. None makes no claim."""
+    binary_parameters: ClassVar[tuple[BinaryParameter, ...]] = ()
+    """Those that its own `mix` reads."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "mix" in vars(cls) and not hasattr(cls, "default_mixing"):
+            cls.mixing_family = cls.default_mixing = OwnMixing.name
+
+    def mix(self, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        """Write this, and set no `default_mixing`, if it has combining rules of its own."""
+        raise NotImplementedError
 
     @abstractmethod
     def component_parameters(self, T: Scalar, component: Component) -> Parameters:
@@ -150,6 +161,25 @@ class MixingRule(MixtureModel):
         """The mixture's parameters at mole fractions `x`, some of which may be zero."""
 
 
+class OwnMixing(MixingRule):
+    """The combining rules of an equation of state that takes no mixing rule."""
+
+    name = family = "own"
+
+    def __init__(self, eos: EoS) -> None:
+        self.eos = eos
+        vars(self)["binary_parameters"] = eos.binary_parameters
+
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        return eos.mix(T, x, mixture)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OwnMixing) and other.eos == self.eos
+
+    def __hash__(self) -> int:
+        return hash(self.eos)
+
+
 class ActivityModel(MixtureModel):
     """The excess Gibbs energy of a liquid, which excess-Gibbs mixing rules hold as a field."""
 
@@ -158,6 +188,19 @@ class ActivityModel(MixtureModel):
     @abstractmethod
     def excess_gibbs(self, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Scalar:
         """GE / (R T) for one mole, at mole fractions `x`, some of which may be zero."""
+
+
+@attrs.frozen(eq=False)
+class FluidOffer:
+    """A fluid model for a study that names none. `eos` and `mixing` are as in a study file."""
+
+    eos: Any
+    mixing: Any
+    binaries: Sequence[Binary] = ()
+    label: str = ""
+    origin: Origin = "fitted"
+    T_range: tuple[float, float] | None = None
+    """The temperatures of the data that it was fitted to."""
 
 
 class ParameterSet(Model):
@@ -170,3 +213,10 @@ class ParameterSet(Model):
         self, eos: EoS, mixing: MixingRule, first: Component, second: Component
     ) -> Sequence[Binary]:
         """Its values for a pair whose CAS numbers are known, under the components' own names."""
+
+    def offers(self, first: Component, second: Component) -> Sequence[FluidOffer]:
+        """Models for the pair's vapour-liquid equilibria, the best first.
+
+        The components have their CAS numbers and the set's `requires`, where those can be had.
+        """
+        return ()

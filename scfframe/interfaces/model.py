@@ -3,7 +3,7 @@
 import inspect
 from abc import ABC
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 
 class Model(ABC):
@@ -12,13 +12,24 @@ class Model(ABC):
     kind: ClassVar[str]
     name: ClassVar[str]
     """What a study file calls it."""
+    title: ClassVar[str] = ""
+    """What a paper calls it, inside a sentence: "Peng-Robinson"."""
     citation: ClassVar[str] = ""
     requires: ClassVar[tuple[str, ...]] = ()
-    """Component properties that it reads."""
+    """Component properties that it reads. Give one of its own as a `DeclaredProperty`."""
     defaults: ClassVar[Mapping[str, float]] = {}
     """Values to assume, and report as assumed, for properties that are not known."""
     caveats: ClassVar[tuple[str, ...]] = ()
-    """Sentences that every result made with it shows, such as an unchecked constant."""
+    """Sentences that every result made with it lists, such as an unchecked constant.
+
+    They are routine. Give one that could change a conclusion as a `Note`.
+    """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A model under a new name must not go into a paper under its parent's title.
+        if "name" in vars(cls) and "title" not in vars(cls):
+            cls.title = ""
 
     @classmethod
     def summary(cls) -> str:

@@ -6,7 +6,7 @@ function of one row to `FluidBatch.run`, which compiles it together with the flu
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from typing import Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar, get_args
 
 import attrs
 
@@ -16,6 +16,17 @@ from scfframe.math import Scalar
 
 # Which density root to take. Where only one exists, all three give it.
 STABLE, LIQUID, VAPOUR = 0.0, 1.0, -1.0
+
+PROBLEMS: dict[str, set[str]] = {
+    "solid-fluid": {"SolidFluidProblem"},
+    "bubble-pressure": set(),
+    "dew-pressure": set(),
+    "flash": {"FlashProblem"},
+    "isotherm": set(),
+    "three-phase": {"ThreePhaseSolution"},
+    "solid-liquid-vapour": {"SolidLiquidVapourProblem"},
+}
+"""The kinds of problem that scfframe poses, each with any class that is its alone."""
 
 Problem = TypeVar("Problem")
 Solution = TypeVar("Solution")
@@ -57,6 +68,9 @@ class TracedPhase(Protocol):
     ) -> Sequence[Scalar]:
         """How fast each ln phi changes when these change at the given rates; `x`'s sum to 0."""
 
+    def volume_rate(self, *, binary: Sequence[Scalar]) -> Scalar:
+        """How fast the volume changes when the parameters change at the given rates."""
+
 
 class TracedFluid(Protocol):
     """The fluid of one row, at its temperature and binary parameters."""
@@ -65,6 +79,7 @@ class TracedFluid(Protocol):
     size: int
     """The number of components."""
     binary_count: int
+    """The binary parameters, and after them any component properties that a fit varies."""
     packing_count: int
 
     def phase(self, P: Scalar, x: Sequence[Scalar], root: Scalar = STABLE) -> TracedPhase:
@@ -107,6 +122,16 @@ class EquilibriumSolver(Model, Generic[Problem, Solution]):
     """A batch of problems in; results out, with a status each. It never names a model."""
 
     kind = "solver"
+    problem: ClassVar[str]
+    """Which of `PROBLEMS` it solves. The class of its problem is enough where only one has it."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for base in vars(cls).get("__orig_bases__", ()):
+            posed = [getattr(part, "__name__", "") for part in get_args(base)]
+            for name, classes in PROBLEMS.items():
+                if not hasattr(cls, "problem") and classes.intersection(posed):
+                    cls.problem = name
 
     @abstractmethod
     def solve(self, fluid: FluidBatch, problem: Problem) -> Solution:
@@ -151,7 +176,7 @@ class SolidFluidSolution:
     """`reason` explains each status but `ok` and `unchecked`.
 
     `sensitivities` is (1 + binary parameters, rows): the derivative of ln `y_lowest_root` with
-    respect to the solid's ln fugacity, and then to each binary parameter.
+    respect to the solid's ln fugacity, and then to each of the fluid's `binary_count` parameters.
     """
 
     y: Floats

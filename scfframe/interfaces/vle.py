@@ -3,12 +3,13 @@
 Compositions are mole fractions of shape (rows, components). `reason` explains a `status`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 
 from scfframe.base.arrays import Flags, Floats, Texts
-from scfframe.interfaces.solvers import FluidBatch
+from scfframe.interfaces.solvers import EquilibriumSolver, FluidBatch
 
 
 @attrs.frozen(eq=False)
@@ -67,9 +68,13 @@ class FlashSolution:
 
 @attrs.frozen
 class IsothermProblem:
-    """A binary mixture over all compositions, sampled at no fewer than `points` of them."""
+    """A binary mixture over all compositions, sampled at no fewer than `points` of them.
+
+    `solvers` holds any that the study chose for the parts of the problem, by their `problem`.
+    """
 
     points: int = 51
+    solvers: Mapping[str, EquilibriumSolver[Any, Any]] = attrs.field(factory=dict, hash=False)
 
 
 @attrs.frozen(eq=False)

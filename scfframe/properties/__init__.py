@@ -1,6 +1,7 @@
 """Resolves properties: given values, then the databanks, then estimators."""
 
+from scfframe.properties.completion import complete
 from scfframe.properties.identity import identified, identify
 from scfframe.properties.resolver import resolve
 
-__all__ = ["identified", "identify", "resolve"]
+__all__ = ["complete", "identified", "identify", "resolve"]

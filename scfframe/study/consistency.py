@@ -8,9 +8,8 @@ from scfframe.base import limits
 from scfframe.errors import InputError, did_you_mean
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find, identity
+from scfframe.study.values import installed_binary_parameters
 from scfframe.values.components import Component, name_key
-
-_ORDERLESS = ("k", "l")
 
 
 def check_names(spec: StudySpec, in_data: Sequence[Component] = ()) -> None:
@@ -31,10 +30,17 @@ def check_names(spec: StudySpec, in_data: Sequence[Component] = ()) -> None:
                 )
     seen = set()
     for binary in spec.binaries_among(known):
-        pair = frozenset(binary.pair) if binary.name in _ORDERLESS else binary.pair
+        pair = frozenset(binary.pair) if _is_symmetric(binary.name) else binary.pair
         if (binary.name, pair) in seen:
             raise InputError(f"{spec.where}, [[binary]]: {binary.label} is given twice.")
         seen.add((binary.name, pair))
+
+
+def _is_symmetric(name: str) -> bool:
+    # Asking about the two usual ones would import every plugin.
+    return name in ("k", "l") or all(
+        each.symmetric for each in installed_binary_parameters() if each.name == name
+    )
 
 
 def check_distinct(spec: StudySpec, components: Sequence[Component]) -> None:

@@ -12,16 +12,26 @@ from scfframe import registry
 from scfframe.base import limits, units
 from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
-from scfframe.interfaces import Correlation, EoS, MixingRule, PropertyEstimator, SolidModel
+from scfframe.interfaces import (
+    Correlation,
+    EoS,
+    EquilibriumSolver,
+    MixingRule,
+    Predictor,
+    PropertyEstimator,
+    SolidModel,
+)
+from scfframe.interfaces.fluids import OwnMixing
 from scfframe.readers import DataOptions
 from scfframe.readers.text import read_text
-from scfframe.study.spec import CompareOptions, Conditions, listed
+from scfframe.study.spec import CompareOptions, Conditions
 from scfframe.study.toml_table import TomlTable, strings
 from scfframe.study.values import read_binaries, read_components
-from scfframe.thermo.system import Combination
+from scfframe.thermo.system import Combination, listed
 
 FORMAT = 1
 _TABLES = ("system", "components", "binary", "model", "conditions", "data", "fit", "compare")
+_MODEL_KEYS = ("eos", "mixing", "activity", "solid", "estimator", "solver", "predictor")
 _AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE, "x": units.FRACTION}
 
 
@@ -36,18 +46,15 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
     system = table("system", ("solvent", "solute", "cosolvent", "antisolvent"))
     for key in ("solute", "antisolvent"):
         system.strings(key)
-    components = read_components(table("components"))
-    # A solid in a liquid is better described by its melting, unless its sublimation is known.
-    melts = "antisolvent" in system and not any("sublimation_pressure" in c for c in components)
     fields = {
         "path": file,
         "solvent": system.strings("solvent"),
         "solute": system.get("solute", str),
         "cosolvent": system.strings("cosolvent"),
         "antisolvent": system.get("antisolvent", str),
-        "components": components,
+        "components": read_components(table("components")),
         "binaries": read_binaries(document.content.get("binary", []), f"{file}, [[binary]]"),
-        **_model(table("model", ("eos", "mixing", "activity", "solid", "estimator")), melts),
+        **_model(table("model", _MODEL_KEYS)),
         "conditions": _conditions(table("conditions", attrs.fields_dict(Conditions))),
         "fit_options": _fit(table("fit", attrs.fields_dict(FitOptions))),
         "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions))),
@@ -79,10 +86,11 @@ def _document(file: Path) -> TomlTable:
     return TomlTable(content, str(file), ("format", *_TABLES))
 
 
-def _model(table: TomlTable, melts: bool) -> dict[str, Any]:
+def _model(table: TomlTable) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
-    for key, kind in (("eos", EoS), ("mixing", MixingRule), ("solid", SolidModel)):
-        if key in table:
+    kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel, "predictor": Predictor}
+    for key, kind in kinds.items():
+        if key in table and (key, table.content[key]) != ("mixing", OwnMixing.name):
             with table.blamed(key):
                 chosen[key] = registry.get(kind, table.content[key])
     with table.blamed("estimator"):
@@ -96,8 +104,10 @@ def _model(table: TomlTable, melts: bool) -> dict[str, Any]:
             rule = rule if isinstance(rule, dict) else {"name": rule}
             chosen["mixing"] = {**rule, "activity": table.content["activity"]}
             registry.get(MixingRule, chosen["mixing"])
-    if chosen and melts:
-        chosen.setdefault("solid", "fusion")
+    if "solver" in table:
+        with table.blamed("solver"):
+            specs = listed(table.content["solver"])
+            chosen["solver"] = [registry.get(EquilibriumSolver, spec) for spec in specs]
     with table.blamed():
         model = Combination(**chosen, estimators=estimators) if chosen else None
     return {"model": model, "estimators": estimators}

@@ -6,12 +6,13 @@ fractions are those of the first. A condition that is None is taken from the stu
 
 from collections.abc import Sequence
 
-import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base import limits, units
 from scfframe.base.conditions import as_array
 from scfframe.calculations import antisolvent
+from scfframe.calculations import phase as one_phase
 from scfframe.calculations.vle import (
     Choice,
     FlashResult,
@@ -24,7 +25,6 @@ from scfframe.calculations.vle.pair import temperatures
 from scfframe.errors import InputError, ScfframeError
 from scfframe.study.consistency import check_distinct
 from scfframe.study.spec import StudySpec
-from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 
 _MAX_GAS_POINTS = 10_000
@@ -95,6 +95,19 @@ def gas(spec: StudySpec) -> antisolvent.GasResult:
     return antisolvent.screen(pairs, triples, request)
 
 
+def phase(
+    spec: StudySpec, components: Sequence[Component], T: ArrayLike, P: ArrayLike, x: ArrayLike
+) -> one_phase.PhaseResult:
+    """With the model that a solubility would use."""
+    x = np.atleast_1d(as_array(x, units.FRACTION, "x"))
+    components = components[: x.shape[-1]]
+    if not components:
+        raise InputError(f"{spec.where}: a phase needs components under [system], and their x.")
+    check_distinct(spec, components)
+    fluid = spec.combination.bind(components, spec.binaries_among(components))
+    return one_phase.phase(fluid, T, P, x)
+
+
 def pair_names(spec: StudySpec) -> list[str | Component]:
     if spec.antisolvent is not None:
         return [spec.antisolvent, *spec.solvent]
@@ -114,15 +127,7 @@ def _pair(spec: StudySpec) -> FluidPair:
 def _choose(spec: StudySpec, substances: Sequence[str | Component]) -> Choice:
     components = [spec.component(substance) for substance in substances]
     check_distinct(spec, components)
-    chosen = spec.model and spec.combination
     try:
-        choice = choose(chosen, components, spec.binaries_among(components), spec.estimators)
+        return choose(spec.combination, components, spec.binaries_among(components))
     except ScfframeError as error:
         raise type(error)(spec.located(error)) from error
-    if spec.model is None and any("sublimation_pressure" in c for c in components[1:-1]):
-        # The default is the fusion route, but whoever gives a sublimation pressure means to use it.
-        model = choice.model
-        return attrs.evolve(
-            choice, model=Combination(model.eos, model.mixing, "sublimation", model.estimators)
-        )
-    return choice

@@ -14,18 +14,11 @@ from scfframe.fitting.options import FitOptions
 from scfframe.readers import DataOptions
 from scfframe.registry import ModelSpec
 from scfframe.study.substances import find
-from scfframe.thermo.system import Combination
+from scfframe.thermo.system import Combination, listed
 from scfframe.values.components import Component, name_key
 from scfframe.values.parameters import Binary
 
 Substance = str | Component
-
-
-def listed(value: Any) -> tuple[Any, ...]:
-    """One value, several or None, as a tuple."""
-    if value is None:
-        return ()
-    return tuple(value) if isinstance(value, list | tuple) else (value,)
 
 
 def _listed_or_unset(value: Any) -> tuple[Any, ...] | None:
@@ -102,11 +95,9 @@ class StudySpec:
 
     @property
     def combination(self) -> Combination:
-        """The model for solubilities."""
-        model = self.model or Combination()
-        return Combination(
-            model.eos, model.mixing, model.solid, model.estimators or self.estimators
-        )
+        """The study's model, with the defaults in whatever it leaves open."""
+        model = self.model or Combination().replacing(eos=None)
+        return model.replacing(estimators=model.estimators or self.estimators)
 
     def located(self, error: Exception) -> str:
         """An error's message, starting with the study's name."""

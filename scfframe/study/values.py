@@ -12,6 +12,7 @@ from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import (
     ActivityModel,
     Binary,
+    BinaryParameter,
     Correlation,
     EoS,
     MixingRule,
@@ -27,7 +28,7 @@ from scfframe.values.components import (
     Component,
     Origin,
     Property,
-    given_number,
+    given_property,
     name_key,
 )
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
@@ -60,7 +61,7 @@ def read_binaries(content: object, place: str) -> list[Binary]:
     for number, entry in enumerate(content if isinstance(content, list) else [content], start=1):
         table = TomlTable(entry, f"{place} number {number}")
         if not set(_BINARY_KEYS).issuperset(table.content):
-            table.allow([*_BINARY_KEYS, *_plugin_binary_parameters()])
+            table.allow([*_BINARY_KEYS, *(p.name for p in installed_binary_parameters())])
         table.require("pair")
         names = table.strings("pair")
         if len(set(map(name_key, names))) != 2 or len(names) != 2:
@@ -97,7 +98,9 @@ def _property(table: TomlTable, name: str) -> Property:
     elif name.endswith("groups"):
         value = holder.get(key, dict)
     else:
-        value = given_number(name, holder.content[key], holder.where(key))
+        return attrs.evolve(
+            given_property(name, holder.content[key], holder.where(key)), **provenance
+        )
     return Property(value, **provenance)
 
 
@@ -152,9 +155,7 @@ def _plugin_properties() -> Iterable[str]:
             yield from (*model.requires, *model.defaults, *getattr(model, "provides", ()))
 
 
-def _plugin_binary_parameters() -> Iterable[str]:
-    for model in (
-        *registry.available_models(MixingRule),
-        *registry.available_models(ActivityModel),
-    ):
-        yield from (parameter.name for parameter in model.binary_parameters)
+def installed_binary_parameters() -> Iterable[BinaryParameter]:
+    for kind in (EoS, MixingRule, ActivityModel):
+        models: list[Any] = registry.available_models(kind)
+        yield from (parameter for model in models for parameter in model.binary_parameters)

@@ -11,7 +11,8 @@ from scfframe.calculations import prediction
 from scfframe.compiler.graph import ancestry, as_node, variables
 from scfframe.compiler.kernel import compile_kernel
 from scfframe.errors import EstimationError, MissingPropertyError, PluginError
-from scfframe.interfaces.empirical import Correlation, CorrelationState, Predictor, Prior
+from scfframe.interfaces.correlations import Correlation, CorrelationState
+from scfframe.interfaces.predictors import Predictor, Prior
 from scfframe.math import Scalar
 from scfframe.properties import resolve
 from scfframe.testing.claims import expect, for_all

@@ -2,14 +2,15 @@
 
 import importlib
 import inspect
-import typing
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
 
 from scfframe import registry
-from scfframe.errors import InputError, did_you_mean
+from scfframe.base import hooks
+from scfframe.errors import InputError, PluginError, did_you_mean
 from scfframe.interfaces import (
     ActivityModel,
     Correlation,
@@ -20,12 +21,13 @@ from scfframe.interfaces import (
     Model,
     ParameterSet,
     PropertyEstimator,
-    SolidFluidProblem,
     SolidModel,
 )
-from scfframe.interfaces.empirical import Predictor
+from scfframe.interfaces.predictors import Predictor
+from scfframe.interfaces.solvers import PROBLEMS
 from scfframe.testing import critical, fluids, samples, solid_fluid, solids
 from scfframe.testing.specimen import Specimen
+from scfframe.thermo.system import mixing_rule
 
 _Properties = Sequence[Callable[[Any], None]]
 
@@ -65,15 +67,40 @@ def verdicts(
     model: Model | type[Model] | str, properties: samples.Extras | None = None
 ) -> list[Verdict]:
     """What `check` finds, as data."""
-    subject, tests = _plan(find(model), properties or {})
+    model = find(model)
+    offered = [(model, test) for test in _offered_invariants(model)]
+    planned = _plan(model, properties or {})
+    if planned is None and not offered:
+        raise InputError(
+            f"No invariants are known for {model.kind}.{model.name}. There are some for each of "
+            "scfframe's interfaces, and for solvers of the problems that it poses."
+        )
+    own = [(planned[0], test) for test in planned[1]] if planned else []
     return [
         Verdict(
             test.__name__.replace("_", " "),
             (inspect.getdoc(test) or "").partition("\n")[0],
             _failure(test, subject),
         )
-        for test in tests
+        for subject, test in (*own, *offered)
     ]
+
+
+def _offered_invariants(model: Model) -> list[Callable[[Any], None]]:
+    """Those that plugins add. A broken plugin is named, and stops no other."""
+    for key in hooks.installed(hooks.INVARIANTS):
+        try:
+            with hooks.loaded(key) as plugin:
+                hooks.add(plugin)
+        except PluginError as error:
+            warnings.warn(f"Some invariants were not tried. {error}", stacklevel=3)
+    tests = []
+    for plugin in hooks.offering("scfframe_invariants"):
+        try:
+            tests += hooks.call("scfframe_invariants", plugin, model=model)
+        except Exception as error:  # noqa: BLE001  A plugin can fail in any way.
+            warnings.warn(f"The invariants of {plugin!r} were not tried: {error!r}", stacklevel=3)
+    return tests
 
 
 def find(model: Model | type[Model] | str) -> Model:
@@ -89,14 +116,14 @@ def find(model: Model | type[Model] | str) -> Model:
     return registry.load(matches[0])
 
 
-def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties]:
+def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties] | None:
     """The properties for a model, and what they take."""
     if isinstance(model, EoS):
-        rule = registry.get(MixingRule, _declared(model, "default_mixing"))
+        _declared(model, "default_mixing")
         _declared(model, "mixing_family")
         claims = [critical.critical_conditions] * (model.critical_tolerance is not None)
         more = [fluids.ideal_gas_limit, fluids.extensivity, *claims]
-        return Specimen(model, rule, extras), [*fluids.MIXTURE_PROPERTIES, *more]
+        return Specimen(model, mixing_rule(model), extras), [*fluids.MIXTURE_PROPERTIES, *more]
     if isinstance(model, MixingRule):
         subject = Specimen(samples.equation_for(_declared(model, "family")), model, extras)
         return subject, [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit]
@@ -105,21 +132,15 @@ def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties]:
     if isinstance(model, SolidModel):
         return solids.Solid(model, extras), solids.PROPERTIES
     if isinstance(model, EquilibriumSolver):
-        lineage = [vars(base) for base in type(model).__mro__]
-        generics = [generic for own in lineage for generic in own.get("__orig_bases__", ())]
-        if any(SolidFluidProblem in typing.get_args(generic) for generic in generics):
+        problem = getattr(model, "problem", None)
+        if problem == "solid-fluid":
             return solid_fluid.Saturation(model), solid_fluid.PROPERTIES
-        by_name = _exported("vle", "PROPERTIES")
-        for own in lineage:
-            if own.get("name") in by_name:
-                return model, by_name[own["name"]]
+        if problem in PROBLEMS:
+            return model, _exported("vle", "PROPERTIES")[problem]
     for kind, place in _OF_THE_MODEL_ITSELF.items():
         if isinstance(model, kind):
             return model, _exported(*place)
-    raise InputError(
-        f"No invariants are known for {model.kind}.{model.name}. There are some for each of "
-        "scfframe's interfaces, and for solvers of the problems that it poses."
-    )
+    return None
 
 
 def _exported(module: str, name: str) -> Any:

@@ -9,8 +9,14 @@ from scfframe.base.arrays import Floats
 from scfframe.compiler.derivatives import partial
 from scfframe.compiler.graph import ancestry, as_node, variables
 from scfframe.compiler.kernel import Kernel, compile_kernel
-from scfframe.errors import plugin_faults
+from scfframe.errors import MissingPropertyError, plugin_faults
 from scfframe.interfaces import LIQUID, FluidBatch, PureLiquid, SolidModel
+from scfframe.math import Scalar
+
+
+class _Declared(dict[str, Scalar]):
+    def __missing__(self, name: str) -> Scalar:
+        raise MissingPropertyError(name=name)
 
 
 def property_names(solid: SolidModel) -> tuple[str, ...]:
@@ -35,7 +41,7 @@ def _compiled(solid: SolidModel) -> tuple[Kernel, bool]:
     names = property_names(solid)
     (T, P), liquid, inputs = variables(2), variables(2), variables(len(names))
     with plugin_faults(f"'{solid.name}'"):
-        properties = dict(zip(names, inputs, strict=True))
+        properties = _Declared(zip(names, inputs, strict=True))
         ln_f = as_node(solid.ln_fugacity(T, P, properties, PureLiquid(*liquid)))
     used = {node.serial for node in ancestry([ln_f])}
     results = [ln_f, *(partial(ln_f, value) for value in inputs)]

@@ -7,49 +7,86 @@ import attrs
 import numpy as np
 
 from scfframe import registry
-from scfframe.errors import InputError
+from scfframe.base.notes import Note, as_note
+from scfframe.errors import InputError, PluginError
 from scfframe.interfaces import (
     Binary,
     EoS,
+    EquilibriumSolver,
     MixingRule,
     Model,
     ParameterSet,
+    Predictor,
     PropertyEstimator,
     SolidModel,
 )
-from scfframe.properties import identify, resolve
+from scfframe.interfaces.fluids import OwnMixing
+from scfframe.interfaces.solvers import PROBLEMS
+from scfframe.properties import complete, identify
 from scfframe.registry import ModelSpec
+from scfframe.thermo import defaults
 from scfframe.thermo.fluid import Fluid, check_compatible
-from scfframe.values.components import Component, Property
+from scfframe.thermo.fluid.energy import Varied
+from scfframe.values.components import Component
 
 _USUAL_TEMPERATURE = np.array([313.0])
 
 
 @attrs.frozen(init=False)
 class Combination:
-    """An equation of state, a mixing rule, a solid model and estimators in order of preference.
+    """An equation of state, a mixing rule, a solid model, estimators, solvers and a predictor.
 
-    Each is a model, its name, or a dict of its `name` and options.
+    Each is a model, its name, or a dict of its `name` and options. The estimators are in order of
+    preference. Each `solver` replaces the built-in one of its kind of problem. A field that is
+    left out gets the default of the job in hand, but a bare `Combination()` chooses the default
+    equation of state with its own rule, for every job.
     """
 
     eos: EoS
     mixing: MixingRule
     solid: SolidModel
     estimators: tuple[PropertyEstimator, ...]
+    solver: tuple[EquilibriumSolver[Any, Any], ...]
+    predictor: Predictor | None
+    chosen: tuple[str, ...] = attrs.field(init=False, eq=False, repr=False)
+    """The fields that were not left to their defaults."""
 
     def __init__(
         self,
-        eos: ModelSpec = "peng-robinson",
+        eos: ModelSpec | None = None,
         mixing: ModelSpec | None = None,
-        solid: ModelSpec = "sublimation",
+        solid: ModelSpec | None = None,
         estimators: ModelSpec | Sequence[ModelSpec] = (),
+        solver: ModelSpec | Sequence[ModelSpec] = (),
+        predictor: ModelSpec | None = None,
     ) -> None:
-        equation = registry.get(EoS, eos)
-        rule = registry.get(MixingRule, mixing or equation.default_mixing)
-        check_compatible(equation, rule)
-        listed: Any = estimators if isinstance(estimators, list | tuple) else [estimators]
-        chain = tuple(registry.get(PropertyEstimator, spec) for spec in listed)
-        self.__attrs_init__(equation, rule, registry.get(SolidModel, solid), chain)
+        equation = registry.get(EoS, defaults.EOS if eos is None else eos)
+        self.__attrs_init__(
+            equation,
+            mixing_rule(equation, mixing),
+            registry.get(SolidModel, defaults.SOLID if solid is None else solid),
+            tuple(registry.get(PropertyEstimator, spec) for spec in listed(estimators)),
+            _solvers(listed(solver)),
+            None if predictor is None else registry.get(Predictor, predictor),
+        )
+        given = (eos, mixing, solid, estimators, solver, predictor)
+        names = [field.name for field in attrs.fields(Combination) if field.init]
+        chosen = tuple(name for name, spec in zip(names, given, strict=True) if spec)
+        object.__setattr__(self, "chosen", chosen or ("eos",))
+
+    def replacing(self, **choices: Any) -> "Combination":
+        """A copy with these fields changed, or left open by None. Open fields stay open."""
+        choices = {name: getattr(self, name) for name in self.chosen} | choices
+        copy = Combination(**choices)
+        object.__setattr__(copy, "chosen", tuple(name for name in copy.chosen if choices.get(name)))
+        return copy
+
+    def solver_of(self, problem: str) -> EquilibriumSolver[Any, Any]:
+        """The solver that was chosen for one of `PROBLEMS`, or else the built-in one."""
+        for solver in self.solver:
+            if solver.problem == problem:
+                return solver
+        return registry.get(EquilibriumSolver, problem)
 
     @property
     def fluid_models(self) -> tuple[Model, ...]:
@@ -57,23 +94,30 @@ class Combination:
 
     @property
     def fluid_label(self) -> str:
-        return f"{registry.label(self.eos)} + {registry.label(self.mixing)}"
+        return " + ".join(map(registry.label, self._named_fluid_models))
+
+    @property
+    def fluid_title(self) -> str:
+        """In words: "Peng-Robinson with van der Waals mixing"."""
+        return " with ".join(map(registry.title, self._named_fluid_models))
+
+    @property
+    def _named_fluid_models(self) -> tuple[Model, ...]:
+        return (self.eos,) if isinstance(self.mixing, OwnMixing) else (self.eos, self.mixing)
 
     def complete(self, component: Component, models: Iterable[Model]) -> Component:
         """`component` with all that `models` read."""
-        needs: dict[str, str] = {}
-        assumed = {}
-        for model in models:
-            needs |= dict.fromkeys(model.requires, f"'{model.name}'")
-            for name, value in model.defaults.items():
-                assumed[name] = Property(value, "assumed", f"the default of {model.name}")
-        component = resolve(component, needs, self.estimators)
-        return component.with_properties(**{**assumed, **component.properties})
+        return complete(component, models, self.estimators)
 
-    def bind(self, components: Sequence[Component], binaries: Sequence[Binary] = ()) -> Fluid:
+    def bind(
+        self,
+        components: Sequence[Component],
+        binaries: Sequence[Binary] = (),
+        varied: Sequence[Varied] = (),
+    ) -> Fluid:
         """The fluid of these components. The first value offered for a binary parameter wins."""
-        complete = [self.complete(component, self.fluid_models) for component in components]
-        return Fluid(self.eos, self.mixing, complete, binaries)
+        completed = [self.complete(component, self.fluid_models) for component in components]
+        return Fluid(self.eos, self.mixing, completed, binaries, varied)
 
     def regressed(self, first: Component, second: Component) -> list[Binary]:
         """The installed parameter sets' values for one pair under this model."""
@@ -85,34 +129,66 @@ class Combination:
         return [binary for each in sets for binary in each.lookup(self.eos, self.mixing, *pair)]
 
 
+def mixing_rule(eos: EoS, spec: ModelSpec | None = None) -> MixingRule:
+    """The rule that `spec` describes, or else the equation's default. It must fit the equation."""
+    spec = spec or eos.default_mixing
+    is_own = spec == OwnMixing.name or isinstance(spec, OwnMixing)
+    rule = OwnMixing(eos) if is_own else registry.get(MixingRule, spec)
+    check_compatible(eos, rule)
+    return rule
+
+
+def listed(value: Any) -> tuple[Any, ...]:
+    """One value, several or None, as a tuple."""
+    if value is None:
+        return ()
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+def _solvers(specs: Sequence[ModelSpec]) -> tuple[EquilibriumSolver[Any, Any], ...]:
+    solvers: dict[str, EquilibriumSolver[Any, Any]] = {}
+    for spec in specs:
+        solver = registry.get(EquilibriumSolver, spec)
+        if getattr(solver, "problem", None) not in PROBLEMS:
+            raise PluginError(
+                f"The solver '{solver.name}' must set `problem` to one of: {', '.join(PROBLEMS)}."
+            )
+        if (rival := solvers.setdefault(solver.problem, solver)) is not solver:
+            raise InputError(
+                f"'{rival.name}' and '{solver.name}' both solve the {solver.problem} problem. "
+                "Choose one."
+            )
+    return tuple(solvers.values())
+
+
 def _identified(component: Component) -> Component:
     known = identify(component.smiles or component.name)
     return Component(component.name, known.smiles, known.cas, **component.properties)
 
 
-def fluid_warnings(fluid: Fluid, idle: Sequence[str] = ()) -> list[str]:
+def fluid_warnings(fluid: Fluid, idle: Sequence[str] = ()) -> list[Note]:
     """Assumptions and caveats behind a fluid's numbers. `idle` binaries have no effect on them."""
-    warnings = [
-        f"{binary.label} was not given and is assumed to be {binary.value}. "
-        "Set it under [[binary]], or fit it."
-        for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
-        if binary.origin == "assumed" and not parameter.optional and binary.label not in idle
-    ]
-    warnings += [
-        f"{binary.label} = {binary.value} is outside its usual range, {low:g} to {high:g}."
-        for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True)
-        for low, high in [parameter.bounds]
-        if binary.origin == "given" and not low <= np.mean(binary.value(_USUAL_TEMPERATURE)) <= high
-    ]
-    warnings += [f"{b.label}: {note}" for b in fluid.binaries for note in b.notes]
-    warnings += [
-        f"{binary.label} is not used, since '{fluid.mixing.name}' has no such parameter."
-        for binary in fluid.ignored
-    ]
-    warnings += fluid.eos.caveats
+    warnings = []
+    for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True):
+        label, (low, high) = binary.label, parameter.bounds
+        if binary.origin == "assumed" and not parameter.optional and label not in idle:
+            text = f"{label} was not given and is assumed to be {binary.value}."
+            warnings.append(Note(f"{text} Set it under [[binary]], or fit it.", "assumed", label))
+        usual = low <= np.mean(binary.value(_USUAL_TEMPERATURE)) <= high
+        if binary.origin == "given" and not usual:
+            text = f"{label} = {binary.value} is outside its usual range, {low:g} to {high:g}."
+            warnings.append(Note(text, "unusual-value", label))
+        warnings += [as_note(note, "source", "routine").about(label) for note in binary.notes]
+    for binary in fluid.ignored:
+        text = f"{binary.label} is not used, since '{fluid.mixing.name}' has no such parameter."
+        warnings.append(Note(text, "unused", binary.label))
+    warnings += caveats([fluid.eos, *fluid.mixing.parts()])
     for part in fluid.mixing.parts():
-        warnings += [*part.caveats, *part.notes(fluid.components)]
+        warnings += [as_note(note, "source", "routine") for note in part.notes(fluid.components)]
     for component in fluid.components:
-        for name, known in component.properties.items():
-            warnings += [f"{name} of {component.name}: {note}" for note in known.notes]
+        warnings += component.notes
     return list(dict.fromkeys(warnings))
+
+
+def caveats(models: Iterable[Model]) -> list[Note]:
+    return [as_note(text, "caveat", "routine") for model in models for text in model.caveats]

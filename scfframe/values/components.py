@@ -11,7 +11,9 @@ import attrs
 
 from scfframe.base import limits, units
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note, as_note
 from scfframe.errors import InputError, MissingPropertyError
+from scfframe.values.declared import DeclaredProperty
 
 Origin = Literal["given", "databank", "estimated", "fitted", "assumed"]
 
@@ -28,7 +30,7 @@ DIMENSIONS: Mapping[str, units.Dimension] = {
     "fusion_heat_capacity": units.HEAT_CAPACITY,
     "fusion_volume": units.VOLUME_CHANGE,
 }
-"""Properties with a unit. Any other numeric property is a pure number."""
+"""Properties with a unit. A model declares the unit of any other."""
 
 _POSSIBLE = {
     **dict.fromkeys(("Tc", "Tb", "Tm"), (1.0, 5000.0)),
@@ -54,7 +56,7 @@ class PressureCurve(ABC):
 
 @attrs.frozen
 class Property:
-    """A value in SI, with its origin.
+    """A value, with its origin.
 
     `method` names the estimator or source, and `inputs` the properties that it used. `notes` are
     caveats that results must show. `details` are working, such as the groups that were found.
@@ -66,6 +68,8 @@ class Property:
     inputs: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = attrs.field(factory=dict)
+    unit: str = ""
+    """Of a model's own property. Those of `DIMENSIONS` are always in SI."""
 
 
 @attrs.frozen(init=False)
@@ -99,10 +103,18 @@ class Component:
     def __getitem__(self, name: str) -> Any:
         """The value of a property."""
         if name not in self.properties:
-            raise MissingPropertyError(
-                f"{self.name} has no {name}. Give it under [components] in the study file."
-            )
+            remedy = "Give it under [components] in the study file."
+            raise MissingPropertyError(f"{self.name} has no {name}. {remedy}", name=name)
         return self.properties[name].value
+
+    @property
+    def notes(self) -> list[Note]:
+        """The caveats of all its properties. Those that are plain sentences are routine."""
+        return [
+            as_note(note, "source", "routine").about(f"{name} of {self.name}")
+            for name, known in self.properties.items()
+            for note in known.notes
+        ]
 
     def with_properties(self, **properties: Any) -> "Component":
         """A copy in which these properties are added or replaced."""
@@ -130,17 +142,29 @@ def _as_property(key: str, value: Any, component: str) -> Property:
         return Property(value)
     if isinstance(value, Mapping) and key not in DIMENSIONS:
         return Property(dict(value))
-    return Property(given_number(key, value, where))
+    return given_property(key, value, where)
 
 
-def given_number(name: str, quantity: object, where: str) -> float:
-    """A property in SI, refused if no substance has such a value: the usual cause is its unit."""
+def given_property(name: str, quantity: object, where: str) -> Property:
+    """A number, refused if no substance has such a value: the usual cause is its unit.
+
+    A model's own property keeps the unit that it was given in, until that model reads it.
+    """
+    if name not in DIMENSIONS:
+        number, unit = units.split(quantity, units.NUMBER, where)
+        return Property(units.to_si(number, units.NUMBER, where), unit=unit)
+    return Property(
+        declaration(name).value_of(units.to_si(quantity, DIMENSIONS[name], where), where)
+    )
+
+
+def declaration(name: str) -> DeclaredProperty:
+    """The unit and range of an entry of a model's `requires` or `defaults`."""
+    if isinstance(name, DeclaredProperty):
+        return name
     dimension = DIMENSIONS.get(name, units.NUMBER)
-    value = units.to_si(quantity, dimension, where)
-    low, high = _POSSIBLE.get(name, dimension.plausible)
-    if not low <= value <= high:
-        raise InputError(
-            f"{where}: no substance has {name} = {f'{value:g} {dimension.si}'.strip()}. "
-            "Check the number and its unit."
-        )
-    return value
+    return DeclaredProperty(name, dimension.si, _POSSIBLE.get(name, dimension.plausible))
+
+
+def unit_of(name: str, known: Property) -> str:
+    return known.unit or declaration(name).unit

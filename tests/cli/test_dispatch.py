@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from scfframe.cli import delivery, main
+from scfframe.cli.catalogue import SUMMARIES
 from scfframe.cli.command import Outcome, rows
-from scfframe.cli.dispatch import COMMANDS
 from scfframe.cli.progress import progress_bar
 from scfframe.errors import FitError
 from scfframe.report.render.document import Document, Section, Table
@@ -60,7 +60,7 @@ def process(body, *words, **environment):
 def test_help_lists_every_command_and_imports_nothing_heavy():
     script = "import sys, scfframe.cli; scfframe.cli.main(['--help']); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert all(purpose in printed for purpose in COMMANDS.values())
+    assert all(purpose in printed for purpose in SUMMARIES.values())
     assert not {"numpy", "rich", "scfframe.registry"} & set(printed.splitlines()[-1].split())
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from scfframe import registry
 from scfframe.base.units import R
-from scfframe.interfaces.empirical import Correlation, CorrelationState
+from scfframe.interfaces.correlations import Correlation, CorrelationState
 from scfframe.properties.reference_density import reference_density
 from scfframe.values.components import Component
 

@@ -6,7 +6,8 @@ import pytest
 
 from scfframe import registry
 from scfframe.errors import EstimationError
-from scfframe.interfaces.empirical import Correlation, Predictor
+from scfframe.interfaces.correlations import Correlation
+from scfframe.interfaces.predictors import Predictor
 from scfframe.math import log
 from scfframe.testing import empirical
 from scfframe_plugins.predictors.co2_regression import CO2Regression

@@ -5,7 +5,7 @@ import pytest
 
 from scfframe.calculations.prediction import predict
 from scfframe.errors import EstimationError, InputError
-from scfframe.interfaces.empirical import Predictor, Prior
+from scfframe.interfaces.predictors import Predictor, Prior
 from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData
 

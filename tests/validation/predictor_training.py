@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from scfframe.calculations.prediction import BAND_DEVIATIONS
-from scfframe.interfaces.empirical import SolventStates
+from scfframe.interfaces.predictors import SolventStates
 from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData
 from scfframe_plugins.predictors import descriptors

@@ -28,7 +28,7 @@ from scfframe_plugins.solvers.bubble_pressure import BubblePressure
 ROOT = Path(__file__).parents[2]
 K_FILE = ROOT / "plugins/scfframe_plugins/parameter_sets/co2_vle.csv"
 GROUP_FILE = ROOT / "plugins/scfframe_plugins/activity/lcvm_fitted.csv"
-DEFAULT_FILE = ROOT / "scfframe/calculations/vle/default.json"
+DEFAULT_FILE = ROOT / "plugins/scfframe_plugins/parameter_sets/co2_vle_default.json"
 
 CO2 = Component("CO2")
 ALCOHOLS = ("ethanol", "1-propanol", "1-butanol")

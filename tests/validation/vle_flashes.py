@@ -10,7 +10,6 @@ from collections import Counter
 
 import numpy as np
 
-from scfframe.calculations.vle.pair import solver
 from scfframe.interfaces import Binary
 from scfframe.interfaces.vle import FlashProblem
 from scfframe.thermo.system import Combination
@@ -65,7 +64,7 @@ def verdicts(count):
         keys = ("Tc", "Pc", "omega")
         components = [Component(n, **dict(zip(keys, CONSTANTS[n], strict=True))) for n in names]
         fluid = Combination().bind(components, [Binary(names[:2], "k", k)])
-        ours = solver("flash").solve(fluid.at(T), FlashProblem(P, z))
+        ours = Combination().solver_of("flash").solve(fluid.at(T), FlashProblem(P, z))
         flasher, gibbs = peer(names, k)
         for i in range(rows):
             theirs = flasher.flash(T=T[i], P=P[i], zs=z[i].tolist())

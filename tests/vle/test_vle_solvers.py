@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from scfframe import registry
-from scfframe.calculations.vle.pair import both, solver
+from scfframe.calculations.vle.pair import both
 from scfframe.errors import InputError
 from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule
 from scfframe.interfaces.vle import BoundaryProblem
@@ -93,7 +93,7 @@ def test_the_quick_binary_stability_test_agrees_with_the_full_one(solvent):
     generator = np.random.default_rng(0)
     T, x, k = generator.uniform([260, 0.3, 0.07], [310, 0.98, 0.11], (1500, 3)).T
     fluid = Combination().bind([CO2, solvent]).at(T, [k, 0.0])
-    found = solver("bubble-pressure").solve(fluid, BoundaryProblem(both(x)))
+    found = Combination().solver_of("bubble-pressure").solve(fluid, BoundaryProblem(both(x)))
     ok = found.found
     assert 100 < ok.sum() < 1400
     assert "failed" not in found.status
@@ -150,7 +150,7 @@ def test_arrays_broadcast_and_bad_ones_are_refused():
 def test_the_invariants_catch_a_solver_that_skips_the_stability_test():
     class Careless:
         def solve(self, fluid, problem):
-            found = solver("bubble-pressure").solve(fluid, problem)
+            found = Combination().solver_of("bubble-pressure").solve(fluid, problem)
             found.status[(found.status == "unstable") & np.isfinite(found.P)] = "ok"
             return found
 

@@ -21,6 +21,7 @@ class NRTL(ActivityModel):
     """Non-random two-liquid, with two tau and one alpha for each pair."""
 
     name = "nrtl"
+    title = "NRTL"
     citation = "Renon and Prausnitz, AIChE J. 14 (1968) 135"
     binary_parameters = (
         BinaryParameter("tau", bounds=(-10.0, 20.0), symmetric=False),

@@ -30,7 +30,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from scfframe.errors import InputError, did_you_mean
-from scfframe.interfaces import ActivityModel, Component, Mixture
+from scfframe.interfaces import ActivityModel, Component, Mixture, Note
 from scfframe.math import Scalar, exp, log
 from scfframe_plugins.activity.unifac_tables import (
     TABLES,
@@ -46,7 +46,7 @@ from scfframe_plugins.mixing.averages import average
 _NOTES: Mapping[Source, str] = {
     "unchecked": "LCVM's parameters for the UNIFAC pairs {} were not checked against the paper.",
     "fitted": "The UNIFAC pairs {} were fitted by this project, not by LCVM's authors.",
-    "supplied": "The UNIFAC pairs {} were supplied by the study.",
+    "supplied": "The UNIFAC pairs {} were {source}.",
     "zero": "The UNIFAC pairs {} have no parameters and were assumed to be zero.",
 }
 _ZERO = Interaction(0.0, 0.0, 0.0, "zero")
@@ -64,12 +64,14 @@ class Unifac(ActivityModel):
     """Original UNIFAC, with the gas groups of LCVM or PSRK."""
 
     name = "unifac"
+    title = "UNIFAC"
     citation = "Fredenslund, Jones and Prausnitz, AIChE J. 21 (1975) 1086"
     requires = ("unifac_groups",)
 
     table: str | None = None
     pairs: tuple[GroupPair, ...] = attrs.field(default=(), converter=as_pairs)
     zero_missing_pairs: bool = False
+    pairs_source: str = "supplied by the study"
 
     def __attrs_post_init__(self) -> None:
         if self.table not in (None, *TABLES):
@@ -99,7 +101,11 @@ class Unifac(ActivityModel):
         groups = _main_groups([self._molecule(component) for component in components])
         used = self._interactions(groups)
         return tuple(
-            sentence.format(pairs)
+            Note(
+                sentence.format(pairs, source=self.pairs_source),
+                f"group-pairs-{source}",
+                severity="caution" if source == "zero" else "routine",
+            )
             for source, sentence in _NOTES.items()
             if (pairs := _list_pairs(used, source))
         )

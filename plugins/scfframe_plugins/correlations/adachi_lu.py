@@ -19,6 +19,7 @@ class AdachiLu(Correlation):
     """Chrastil's equation with an exponent quadratic in density."""
 
     name = "adachi-lu"
+    title = "Adachi-Lu"
     citation = "Adachi and Lu, Fluid Phase Equilib. 14 (1983) 147"
     parameters = ("e0", "e1", "e2", "a", "b")
     equation = "ln S = (e0 + e1 rho + e2 rho^2) ln rho + a / T + b; S and rho in kg/m3, T in K"

@@ -19,6 +19,7 @@ class Bartle(Correlation):
     """ln(y P) linear in density and 1/T, giving the vaporisation enthalpy."""
 
     name = "bartle"
+    title = "Bartle"
     citation = "Bartle, Clifford, Jafar and Shilstone, J. Phys. Chem. Ref. Data 20 (1991) 713"
     parameters = ("a", "b", "c")
     equation = "ln(y P / 1 bar) = a + b / T + c (rho - 700); y mole fraction, rho in kg/m3, T in K"

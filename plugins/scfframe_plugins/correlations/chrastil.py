@@ -20,6 +20,7 @@ class Chrastil(Correlation):
     """Solubility as a power of the solvent's density."""
 
     name = "chrastil"
+    title = "Chrastil"
     citation = "Chrastil, J. Phys. Chem. 86 (1982) 3016"
     parameters = ("k", "a", "b")
     equation = "ln S = k ln rho + a / T + b; S and rho in kg/m3, T in K"

@@ -21,6 +21,7 @@ class ChrastilCosolvent(Correlation):
     """Chrastil's equation with a power of the cosolvent's concentration."""
 
     name = "chrastil-cosolvent"
+    title = "Chrastil with a cosolvent term"
     citation = "González, Vieytes, Botana, Vieites and Botana, J. Chromatogr. A 910 (2001) 119"
     parameters = ("k", "gamma", "a", "b")
     equation = (

@@ -19,6 +19,7 @@ class DelValleAguilera(Correlation):
     """Chrastil's equation with a term in 1/T^2."""
 
     name = "del-valle-aguilera"
+    title = "del Valle-Aguilera"
     citation = "del Valle and Aguilera, Ind. Eng. Chem. Res. 27 (1988) 1551"
     parameters = ("k", "a", "b", "c")
     equation = "ln S = k ln rho + a / T + b + c / T^2; S and rho in kg/m3, T in K"

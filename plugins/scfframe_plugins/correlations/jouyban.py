@@ -18,6 +18,7 @@ class Jouyban(Correlation):
     """A six-parameter response surface in P, T and density."""
 
     name = "jouyban"
+    title = "Jouyban"
     citation = "Jouyban, Chan and Foster, J. Supercrit. Fluids 24 (2002) 19"
     parameters = ("M0", "M1", "M2", "M3", "M4", "M5")
     equation = (

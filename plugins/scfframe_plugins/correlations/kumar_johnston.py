@@ -17,6 +17,7 @@ class KumarJohnston(Correlation):
     """ln y linear in density and 1/T."""
 
     name = "kumar-johnston"
+    title = "Kumar-Johnston"
     citation = "Kumar and Johnston, J. Supercrit. Fluids 1 (1988) 15"
     parameters = ("a", "b", "c")
     equation = "ln y = a + b rho + c / T; y mole fraction, rho in kg/m3, T in K"

@@ -19,6 +19,7 @@ class MendezSantiagoTeja(Correlation):
     """Dilute-solution theory, in which all isotherms fall on one line."""
 
     name = "mendez-santiago-teja"
+    title = "Méndez-Santiago-Teja"
     citation = "Méndez-Santiago and Teja, Fluid Phase Equilib. 158-160 (1999) 501"
     parameters = ("A", "B", "C")
     equation = "T ln(y P / 1 bar) = A + B rho + C T; y mole fraction, rho in kg/m3, T in K"

@@ -21,6 +21,7 @@ class MendezSantiagoTejaCosolvent(Correlation):
     """The Méndez-Santiago-Teja equation with a term linear in the cosolvent fraction."""
 
     name = "mendez-santiago-teja-cosolvent"
+    title = "Méndez-Santiago-Teja with a cosolvent term"
     citation = "Sauceau, Letourneau, Richon and Fages, Fluid Phase Equilib. 208 (2003) 99"
     parameters = ("A", "B", "C", "D")
     equation = (

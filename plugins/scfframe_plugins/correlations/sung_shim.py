@@ -16,6 +16,7 @@ class SungShim(Correlation):
     """A power of density whose exponent varies with 1/T."""
 
     name = "sung-shim"
+    title = "Sung-Shim"
     citation = "Sung and Shim, J. Chem. Eng. Data 44 (1999) 985"
     parameters = ("a", "b", "c", "d")
     equation = "ln y = (a + b / T) ln rho + c / T + d; y mole fraction, rho in kg/m3, T in K"

@@ -32,6 +32,7 @@ class LeeKeslerPlocker(LeeKesler):
     """Lee-Kesler-Plöcker (1978), interpolated at equal reduced pressure."""
 
     name = "lee-kesler-plocker"
+    title = "Lee-Kesler-Plöcker"
     critical_tolerance = 1e-5
 
     def residual_gibbs(

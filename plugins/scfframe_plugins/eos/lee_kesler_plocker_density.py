@@ -31,6 +31,7 @@ class LeeKeslerPlockerDensity(LeeKesler, HelmholtzEoS):
     """Lee-Kesler-Plöcker, interpolated at equal reduced density."""
 
     name = "lee-kesler-plocker-density"
+    title = "Lee-Kesler-Plöcker at equal reduced density"
     caveats = (
         "lee-kesler-plocker-density is poor for a liquid whose omega is above about 0.5, which "
         "affects the stability test and the fusion route.",

@@ -25,6 +25,7 @@ class MMM(HelmholtzEoS):
     """Mohsen-Nia-Modarress-Mansoori, a two-constant cubic."""
 
     name = "mmm"
+    title = "Mohsen-Nia-Modarress-Mansoori"
     citation = "Mohsen-Nia, Modarress and Mansoori, as given by Ajchariyapagorn et al. (2008)"
     requires = ("Tc", "Pc")
     mixing_family = "two-covolume"

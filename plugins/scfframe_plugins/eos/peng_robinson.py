@@ -20,6 +20,7 @@ class PengRobinson(CubicEoS):
     """Peng-Robinson (1976)."""
 
     name = "peng-robinson"
+    title = "Peng-Robinson"
     citation = "Peng and Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59"
 
     def deltas(self, parameters: Parameters) -> tuple[Scalar, Scalar]:

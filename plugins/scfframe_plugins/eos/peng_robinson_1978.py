@@ -18,6 +18,7 @@ class PengRobinson1978(PengRobinson):
     """Peng-Robinson (1978), for large acentric factors."""
 
     name = "peng-robinson-1978"
+    title = "Peng-Robinson (1978)"
     citation = "Robinson and Peng, Gas Processors Association report RR-28 (1978)"
 
     def kappa(self, T: Scalar, component: Component) -> Scalar:

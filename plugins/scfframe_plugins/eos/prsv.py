@@ -23,6 +23,7 @@ class PRSV(PengRobinson):
     """Peng-Robinson-Stryjek-Vera (1986)."""
 
     name = "prsv"
+    title = "Peng-Robinson-Stryjek-Vera"
     citation = "Stryjek and Vera, Can. J. Chem. Eng. 64 (1986) 323"
     defaults: ClassVar[Mapping[str, float]] = {"kappa1": 0.0}
 

@@ -22,6 +22,7 @@ class RedlichKwong(CubicEoS):
     """Redlich-Kwong (1949)."""
 
     name = "redlich-kwong"
+    title = "Redlich-Kwong"
     citation = "Redlich and Kwong, Chem. Rev. 44 (1949) 233"
     requires: ClassVar[tuple[str, ...]] = ("Tc", "Pc")
 

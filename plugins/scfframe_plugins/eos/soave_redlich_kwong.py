@@ -20,6 +20,7 @@ class SoaveRedlichKwong(RedlichKwong):
     """Soave-Redlich-Kwong (1972)."""
 
     name = "soave-redlich-kwong"
+    title = "Soave-Redlich-Kwong"
     citation = "Soave, Chem. Eng. Sci. 27 (1972) 1197"
     requires = ("Tc", "Pc", "omega")
 

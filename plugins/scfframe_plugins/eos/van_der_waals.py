@@ -16,6 +16,7 @@ class VanDerWaals(CubicEoS):
     """Van der Waals (1873)."""
 
     name = "van-der-waals"
+    title = "van der Waals"
     citation = "van der Waals, doctoral thesis, Leiden (1873)"
     requires = ("Tc", "Pc")
 

@@ -31,6 +31,7 @@ class Ambrose(GroupMethod):
     """Ambrose's critical constants, from Tb and the molar mass."""
 
     name = "ambrose"
+    title = "Ambrose"
     citation = "Ambrose, NPL Reports Chem. 92 (1978) and 98 (1979)"
     scheme = Scheme("Ambrose", ("ambrose",), "ambrose", five_ring_aromatics=False)
     columns: ClassVar = {"Tc": "dT", "Pc": "dP", "Vc": "dV"}

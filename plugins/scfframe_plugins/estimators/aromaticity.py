@@ -17,6 +17,7 @@ class Aromaticity(PropertyEstimator):
     """The aromaticity index, with the published advice on an equation of state."""
 
     name = "aromaticity"
+    title = "the aromaticity index"
     citation = "Koch and Dittmar, Rapid Commun. Mass Spectrom. 20 (2006) 926"
     provides = ("aromaticity_index",)
     priority = 10

@@ -41,6 +41,7 @@ class ConstantinouGani(GroupMethod):
     """Constantinou and Gani's Tb, Tm, critical constants and acentric factor, to two orders."""
 
     name = "constantinou-gani"
+    title = "Constantinou-Gani"
     citation = (
         "Constantinou and Gani, AIChE J. 40 (1994) 1697; "
         "Constantinou, Gani and O'Connell, Fluid Phase Equilib. 103 (1995) 11"

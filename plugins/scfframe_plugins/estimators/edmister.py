@@ -16,6 +16,7 @@ class Edmister(PropertyEstimator):
     """Edmister's acentric factor, from Tb, Tc and Pc."""
 
     name = "edmister"
+    title = "Edmister"
     citation = "Edmister, Pet. Refiner 37(4) (1958) 173"
     provides = ("omega",)
     requires = ("Tb", "Tc", "Pc")

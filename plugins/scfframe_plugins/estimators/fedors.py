@@ -23,6 +23,7 @@ class Fedors(GroupMethod):
     """Fedors' critical volume, from atoms, bonds and rings."""
 
     name = "fedors"
+    title = "Fedors"
     citation = "Fedors, AIChE J. 25 (1979) 202"
     scheme = Scheme("Fedors", ("fedors_vc",), "fedors")
     columns: ClassVar = {"Vc": "dV"}

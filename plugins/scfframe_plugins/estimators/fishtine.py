@@ -22,6 +22,7 @@ class Fishtine(PropertyEstimator):
     """Fishtine's factor, from the family of the molecule."""
 
     name = "fishtine"
+    title = "Fishtine"
     citation = "Fishtine, Ind. Eng. Chem. 55(6) (1963) 47"
     provides = ("fishtine",)
     priority = 10

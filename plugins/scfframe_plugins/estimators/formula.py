@@ -13,6 +13,7 @@ class Formula(PropertyEstimator):
     """The molar mass, from standard atomic weights."""
 
     name = "formula"
+    title = "the molecular formula"
     provides = ("molar_mass",)
     priority = 10
 

@@ -45,6 +45,7 @@ class FusionCycle(PropertyEstimator):
     """A smooth sublimation pressure, from Tm, the fusion enthalpy and the liquid's curve."""
 
     name = "fusion-cycle"
+    title = "the fusion cycle"
     citation = (
         "Prausnitz, Lichtenthaler and Azevedo, "
         "Molecular Thermodynamics of Fluid-Phase Equilibria, 3rd ed. (1999)"

@@ -22,6 +22,7 @@ class ImmirziPerini(GroupMethod):
     """Immirzi and Perini's molar volume of an organic crystal."""
 
     name = "immirzi-perini"
+    title = "Immirzi-Perini"
     citation = "Immirzi and Perini, Acta Cryst. A33 (1977) 216"
     caveats = ("The Immirzi-Perini constants were not checked against the original paper.",)
     scheme = Scheme("Immirzi-Perini", ("immirzi_perini",), "immirzi_perini")

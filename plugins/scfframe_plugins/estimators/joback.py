@@ -32,6 +32,7 @@ class Joback(GroupMethod):
     """Joback's Tb, Tm, critical constants and fusion enthalpy, for small molecules."""
 
     name = "joback"
+    title = "Joback"
     citation = "Joback and Reid, Chem. Eng. Commun. 57 (1987) 233"
     scheme = Scheme("Joback", ("joback",), "joback")
     columns: ClassVar = {

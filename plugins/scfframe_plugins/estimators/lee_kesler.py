@@ -52,6 +52,7 @@ class LeeKesler(PropertyEstimator):
     """Lee and Kesler's acentric factor from Tb, Tc and Pc, and their liquid vapour pressure."""
 
     name = "lee-kesler"
+    title = "Lee-Kesler"
     citation = "Lee and Kesler, AIChE J. 21 (1975) 510"
     provides = ("omega", "vapour_pressure")
     requires = ("Tb", "Tc", "Pc", "omega")

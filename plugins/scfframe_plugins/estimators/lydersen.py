@@ -38,6 +38,7 @@ class Lydersen(GroupMethod):
     """Lydersen's critical constants, from Tb and the molar mass."""
 
     name = "lydersen"
+    title = "Lydersen"
     citation = "Lydersen, Univ. Wisconsin Eng. Exp. Stn. Report 3 (1955)"
     scheme = Scheme("Lydersen", ("lydersen",), "lydersen")
     columns: ClassVar = {"Tc": "dT", "Pc": "dP", "Vc": "dV"}

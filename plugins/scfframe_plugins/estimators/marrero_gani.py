@@ -45,6 +45,7 @@ class MarreroGani(GroupMethod):
     """Marrero and Gani's Tb, Tm, critical constants and fusion enthalpy, to three orders."""
 
     name = "marrero-gani"
+    title = "Marrero-Gani"
     citation = "Marrero and Gani, Fluid Phase Equilib. 183-184 (2001) 183"
     scheme = Scheme(
         "Marrero-Gani",

@@ -28,6 +28,7 @@ class Miller(GroupMethod):
     """Miller's boiling point, from Lydersen's groups."""
 
     name = "miller"
+    title = "Miller"
     citation = (
         "Lyman, Reehl and Rosenblatt, Handbook of Chemical Property Estimation Methods (1982)"
     )

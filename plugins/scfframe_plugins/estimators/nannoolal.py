@@ -60,6 +60,7 @@ class Nannoolal(GroupMethod):
     """Nannoolal's Tb, critical constants and liquid vapour pressure."""
 
     name = "nannoolal"
+    title = "Nannoolal"
     citation = (
         "Nannoolal, Rarey, Ramjugernath and Cordes, Fluid Phase Equilib. 226 (2004) 45; "
         "Nannoolal, Rarey and Ramjugernath, 252 (2007) 1 and 269 (2008) 117"

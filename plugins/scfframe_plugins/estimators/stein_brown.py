@@ -20,6 +20,7 @@ class SteinBrown(GroupMethod):
     """Stein and Brown's boiling point, which corrects Joback's for large molecules."""
 
     name = "stein-brown"
+    title = "Stein-Brown"
     citation = "Stein and Brown, J. Chem. Inf. Comput. Sci. 34 (1994) 581"
     scheme = Scheme("Stein-Brown", ("stein_brown",), "stein_brown")
     columns: ClassVar = {"Tb": "tb"}

@@ -19,6 +19,7 @@ class UnifacGroups(PropertyEstimator):
     """Counts of UNIFAC subgroups."""
 
     name = "unifac-groups"
+    title = "UNIFAC groups"
     citation = (
         "Hansen, Rasmussen, Fredenslund, Schiller and Gmehling, Ind. Eng. Chem. Res. 30 (1991) 2352"
     )

@@ -73,6 +73,7 @@ class Watson(PropertyEstimator):
     """Watson's sublimation pressure, from Tb and the Fishtine factor."""
 
     name = "watson"
+    title = "Watson"
     citation = (
         "Lyman, Reehl and Rosenblatt, Handbook of Chemical Property Estimation Methods (1982)"
     )

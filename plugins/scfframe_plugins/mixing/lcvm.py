@@ -27,6 +27,7 @@ class LCVM(ExcessGibbsRule):
     """Linear combination of Vidal and Michelsen, with an activity model inside."""
 
     name = "lcvm"
+    title = "LCVM mixing"
     citation = "Boukouvalas et al., Fluid Phase Equilib. 92 (1994) 75"
     group_table = "lcvm"
 

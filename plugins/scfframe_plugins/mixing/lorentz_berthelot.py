@@ -26,6 +26,7 @@ class LorentzBerthelot(MixingRule):
     """Quadratic mixing with k acting on the cross critical temperature."""
 
     name = "lorentz-berthelot"
+    title = "Lorentz-Berthelot mixing"
     citation = "Gordillo et al., Comput. Chem. Eng. 29 (2005) 1885"
     family = "cubic"
     requires = ("Tc", "Pc", "Vc")

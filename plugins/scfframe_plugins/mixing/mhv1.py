@@ -29,6 +29,7 @@ class MHV1(ExcessGibbsRule):
     """First-order modified Huron-Vidal, with an activity model inside."""
 
     name = "mhv1"
+    title = "MHV1 mixing"
     citation = "Michelsen, Fluid Phase Equilib. 60 (1990) 213"
     reference = Reference(1 / 1.235, {REDLICH_KWONG: -0.593, PENG_ROBINSON: -0.53})
 

@@ -23,6 +23,7 @@ class Plocker(MixingRule):
     """Pseudocritical temperature and volume, with k."""
 
     name = "plocker"
+    title = "Plöcker mixing"
     citation = "Plöcker, Knapp and Prausnitz, Ind. Eng. Chem. Process Des. Dev. 17 (1978) 324"
     family = "pseudocritical"
     binary_parameters = (BinaryParameter("k"),)

@@ -20,5 +20,6 @@ class PSRK(MHV1):
     """The PSRK form of the modified Huron-Vidal rule, with an activity model inside."""
 
     name = "psrk"
+    title = "PSRK mixing"
     citation = "Holderbaum and Gmehling, Fluid Phase Equilib. 70 (1991) 251"
     reference = Reference(1 / 1.1, {REDLICH_KWONG: -0.64663})

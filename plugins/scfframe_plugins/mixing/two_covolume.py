@@ -22,6 +22,7 @@ class TwoCovolume(MixingRule):
     """Separate repulsive and attractive covolumes, with k."""
 
     name = "two-covolume"
+    title = "two-covolume mixing"
     family = "two-covolume"
     binary_parameters = (BinaryParameter("k"),)
     caveats = ("The combining rules of two-covolume were not checked against the original paper.",)

@@ -20,6 +20,7 @@ class VanDerWaalsRule(MixingRule):
     """Quadratic mixing with k and, optionally, l."""
 
     name = "van-der-waals"
+    title = "van der Waals mixing"
     family = "cubic"
     binary_parameters = (BinaryParameter("k"), BinaryParameter("l", optional=True))
 

@@ -24,6 +24,7 @@ class WongSandler(ExcessGibbsRule):
     """Wong-Sandler, with k and an activity model inside."""
 
     name = "wong-sandler"
+    title = "Wong-Sandler mixing"
     citation = "Wong and Sandler, AIChE J. 38 (1992) 671"
     binary_parameters = (BinaryParameter("k"),)
 

@@ -26,6 +26,7 @@ class Fusion(SolidModel):
     """Melting point and fusion enthalpy, with the equation of state's subcooled liquid."""
 
     name = "fusion"
+    title = "the fusion cycle"
     citation = "Rahmanzadeh Derisi and Esfandiari (2020), Eq. 14"
     requires = ("Tm", "fusion_enthalpy", "solid_volume")
     defaults: ClassVar[Mapping[str, float]] = {"fusion_heat_capacity": 0.0}

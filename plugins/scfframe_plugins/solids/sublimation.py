@@ -19,6 +19,7 @@ class Sublimation(SolidModel):
     """Sublimation pressure with the Poynting correction."""
 
     name = "sublimation"
+    title = "the sublimation pressure"
     requires = ("sublimation_pressure", "solid_volume")
 
     def ln_fugacity(

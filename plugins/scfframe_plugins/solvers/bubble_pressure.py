@@ -15,7 +15,7 @@ from scfframe_plugins.solvers.incipient import BUBBLE
 class BubblePressure(EquilibriumSolver[BoundaryProblem, BoundarySolution]):
     """Bubble pressure and vapour composition, with the tangent-plane test."""
 
-    name = "bubble-pressure"
+    name = problem = "bubble-pressure"
     citation = "Michelsen, Fluid Phase Equilib. 9 (1982) 1"
 
     def solve(self, fluid: FluidBatch, problem: BoundaryProblem) -> BoundarySolution:

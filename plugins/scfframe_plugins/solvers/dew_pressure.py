@@ -14,7 +14,7 @@ from scfframe_plugins.solvers.incipient import DEW
 class DewPressure(EquilibriumSolver[BoundaryProblem, BoundarySolution]):
     """Dew pressure and liquid composition, with the tangent-plane test."""
 
-    name = "dew-pressure"
+    name = problem = "dew-pressure"
     citation = "Michelsen, Fluid Phase Equilib. 9 (1982) 1"
 
     def solve(self, fluid: FluidBatch, problem: BoundaryProblem) -> BoundarySolution:

@@ -27,15 +27,16 @@ _TIE_LINES = np.array([1.0, 1.6, 2.3, 3.2])
 class Isotherm(EquilibriumSolver[IsothermProblem, list[IsothermCurve]]):
     """The P-x-y isotherm of a binary mixture, up to its critical point."""
 
-    name = "isotherm"
+    name = problem = "isotherm"
 
     def solve(self, fluid: FluidBatch, problem: IsothermProblem) -> list[IsothermCurve]:
-        return [_trace(Pair(fluid, row), problem) for row in range(len(fluid.T))]
+        return [_trace(Pair(fluid, row, problem), problem) for row in range(len(fluid.T))]
 
 
 def _trace(pair: Pair, problem: IsothermProblem) -> IsothermCurve:
     x = np.linspace(0, 1, max(problem.points, 2))
-    three_phase = ThreePhase().solve(pair.repeated(1), problem)
+    solver = problem.solvers.get(ThreePhase.problem, ThreePhase())
+    three_phase = solver.solve(pair.repeated(1), problem)
     if three_phase.status[0] == "ok":
         lean, rich, vapour = three_phase.x[0]
         # The branch between the nearer liquid and the vapour can be shorter than one step.

@@ -20,8 +20,8 @@ from scfframe.interfaces import (
     IsothermProblem,
     ThreePhaseSolution,
 )
-from scfframe_plugins.solvers.boundary import phase_boundary
-from scfframe_plugins.solvers.incipient import BUBBLE, packing
+from scfframe_plugins.solvers.bubble_pressure import BubblePressure
+from scfframe_plugins.solvers.incipient import packing
 from scfframe_plugins.solvers.tangent_plane import UNSTABLE_BELOW, lowest_distance
 
 _NEAR_PURE = np.array([1e-4, 1e-3, 3e-3, 6e-3])
@@ -35,6 +35,7 @@ class Pair:
 
     fluid: FluidBatch
     row: int
+    problem: IsothermProblem
 
     def __attrs_post_init__(self) -> None:
         if self.fluid.size != 2:
@@ -44,7 +45,9 @@ class Pair:
         return self.fluid.take(np.full(count, self.row))
 
     def bubbles(self, x: Floats) -> BoundarySolution:
-        return phase_boundary(self.repeated(len(x)), BoundaryProblem(_both(x)), BUBBLE)
+        solver = self.problem.solvers.get(BubblePressure.problem, BubblePressure())
+        found: BoundarySolution = solver.solve(self.repeated(len(x)), BoundaryProblem(_both(x)))
+        return found
 
     def gap(self, x: Floats, bubbles: BoundarySolution) -> Floats:
         """ln of the ratio of the packings of the liquid and the vapour."""
@@ -81,7 +84,7 @@ class ThreePhase(EquilibriumSolver[IsothermProblem, ThreePhaseSolution]):
         reason = np.full(count, "no second liquid forms beside the vapour", dtype=object)
         samples = np.union1d(_SAMPLES, np.linspace(0, 1, problem.points))
         for row in range(count):
-            pair = Pair(fluid, row)
+            pair = Pair(fluid, row, problem)
             for edge in edges(samples, pair.bubbles(samples), "unstable"):
                 start = _start(pair, pair.narrow(edge, rounds=4))
                 if start is None:

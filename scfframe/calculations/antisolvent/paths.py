@@ -12,7 +12,7 @@ import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Integers, Texts
 from scfframe.calculations.solubility import SolidFluidSystem
-from scfframe.calculations.vle.pair import both, solver
+from scfframe.calculations.vle.pair import both
 from scfframe.interfaces import FluidBatch
 from scfframe.interfaces.vle import (
     BoundaryProblem,
@@ -21,6 +21,7 @@ from scfframe.interfaces.vle import (
     SolidLiquidVapourProblem,
 )
 from scfframe.thermo.fluid import Fluid
+from scfframe.thermo.system import Combination
 
 _SAMPLES = np.concatenate([np.linspace(0, 0.96, 49), [0.97, 0.98, 0.99, 0.995, 0.999, 1.0]])
 _EDGE_ROUNDS = 7
@@ -56,6 +57,7 @@ class Liquids:
 
 @attrs.frozen(eq=False)
 class Path(ABC):
+    model: Combination
     fluid: Fluid
     T: float
 
@@ -106,7 +108,7 @@ class SolventPath(Path):
     def at(self, loading: Floats) -> Liquids:
         x = both(loading)
         return Liquids.of(
-            x, solver("bubble-pressure").solve(self.batch(len(x)), BoundaryProblem(x))
+            x, self.model.solver_of("bubble-pressure").solve(self.batch(len(x)), BoundaryProblem(x))
         )
 
     def at_pressure(self, P: Floats) -> Liquids:
@@ -116,7 +118,7 @@ class SolventPath(Path):
         feed = np.full(len(P), 0.5)
         if len(traced.P):
             feed = np.interp(P, traced.P, 0.5 * (traced.x[:, 0] + traced.y[:, 0]))
-        flash = solver("flash").solve(self.batch(len(P)), FlashProblem(P, both(feed)))
+        flash = self.model.solver_of("flash").solve(self.batch(len(P)), FlashProblem(P, both(feed)))
         found = self.at(np.nan_to_num(flash.x[:, 0, 0]))
         missing = flash.status != "vapour-liquid"
         found.status[missing] = np.where(flash.status[missing] == "failed", "failed", "none")
@@ -137,7 +139,7 @@ class SaturatedPath(Path):
         return self._solve(len(P), SolidLiquidVapourProblem(self._ln_fugacity, P=P))
 
     def _solve(self, count: int, problem: SolidLiquidVapourProblem) -> Liquids:
-        found = solver("solid-liquid-vapour").solve(self.batch(count), problem)
+        found = self.model.solver_of("solid-liquid-vapour").solve(self.batch(count), problem)
         if self.T >= self.system.melting_point:
             found.bubbles.status[:] = "no-solid"
             found.bubbles.reason[:] = "the temperature is at or above the melting point"

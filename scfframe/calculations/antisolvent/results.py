@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from scfframe.base.results import Result
 from scfframe.calculations.vle import Choice
 
 
@@ -73,9 +74,10 @@ class GasCurve:
 
 
 @attrs.frozen(eq=False)
-class GasResult:
+class GasResult(Result):
     """`curves` has every solvent at every temperature, in the order that they were given."""
 
+    page = "gas"
     antisolvent: str
     solute: str | None
     curves: Sequence[GasCurve]

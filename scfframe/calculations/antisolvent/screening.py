@@ -33,7 +33,12 @@ def screen(pairs: Sequence[Choice], with_solute: Sequence[Choice], request: Requ
     for pair, triple in itertools.zip_longest(pairs, with_solute):
         antisolvent, solvent = pair.fluid.components
         own = [
-            GasCurve(solvent.name, T, pair, _expansion(SolventPath(pair.fluid, T), request)[0])
+            GasCurve(
+                solvent.name,
+                T,
+                pair,
+                _expansion(SolventPath(pair.model, pair.fluid, T), request)[0],
+            )
             for T in request.T.tolist()
         ]
         warnings += pair.warnings(request.T)
@@ -73,7 +78,7 @@ def _add_solute(
         )
     completed = []
     for curve in curves:
-        path = SaturatedPath(system.fluid, curve.T, system)
+        path = SaturatedPath(system.model, system.fluid, curve.T, system)
         ternary, traced, asked = _expansion(path, request)
         found = None
         if request.initial_concentration is not None:
@@ -94,7 +99,7 @@ def _add_solute(
 def _solid_warnings(system: SolidFluidSystem, T: Floats) -> list[str]:
     """Those that the fluid's do not cover already."""
     known = fluid_warnings(system.fluid)
-    warnings = [warning for warning in system.warnings(T) if warning not in known]
+    warnings: list[str] = [warning for warning in system.warnings(T) if warning not in known]
     curve = system.solute.properties.get("sublimation_pressure")
     if "sublimation_pressure" in system.solid_properties and curve and curve.origin == "estimated":
         warnings.append(

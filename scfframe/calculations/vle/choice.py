@@ -1,31 +1,21 @@
-"""The model of a vle or gas study: the one that it names, or else the best that covers it.
+"""The model of a vle or gas study: the one that it names, or else the best on offer for it."""
 
-The order comes from the errors that tests/validation/regress_vle.py measures. That script also
-writes default.json.
-"""
-
-import functools
-import importlib.resources
-import json
 from collections.abc import Iterator, Sequence
-from typing import Any
+from contextlib import suppress
 
 import attrs
 import numpy as np
 
+from scfframe import registry
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note
 from scfframe.errors import InputError
-from scfframe.interfaces import Binary, BinaryParameter
-from scfframe.properties.identity import identified
-from scfframe.registry import ModelSpec
+from scfframe.interfaces import Binary, BinaryParameter, FluidOffer, ParameterSet
+from scfframe.properties import complete, identified, resolve
+from scfframe.thermo import defaults
 from scfframe.thermo.fluid import Fluid
 from scfframe.thermo.system import Combination, fluid_warnings
 from scfframe.values.components import Component, Origin
-
-_CO2 = "124-38-9"
-_FITTED_RANGE = (288.0, 348.5)
-_SUPPLIED = "were supplied by the study."
-_REFITTED = "were fitted by this project to CO2 + ethanol, 1-propanol and 1-butanol."
 
 
 @attrs.frozen(eq=False)
@@ -36,97 +26,81 @@ class Choice:
     fluid: Fluid
     label: str
     origin: Origin
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    T_range: tuple[float, float] | None = None
 
-    def warnings(self, T: Floats) -> list[str]:
-        warnings = [*self.notes, *fluid_warnings(self.fluid)]
-        if self.origin != "fitted":
-            return warnings
-        low, high = _FITTED_RANGE
-        if np.any((T < low) | (T > high)):
-            warnings.append(f"The default was fitted at {low:.0f} to {high:.0f} K only.")
-        # The default hands its own group pairs to UNIFAC as a study would.
-        return [warning.replace(_SUPPLIED, _REFITTED) for warning in warnings]
+    def warnings(self, T: Floats) -> list[Note]:
+        warnings = [*_frozen_components(self.fluid, T), *self.notes, *fluid_warnings(self.fluid)]
+        if self.T_range and np.any((T < self.T_range[0]) | (T > self.T_range[1])):
+            text = "The default was fitted at {:.0f} to {:.0f} K only.".format(*self.T_range)
+            warnings.append(Note(text, "extrapolated", self.label))
+        return warnings
 
 
 def choose(
-    model: Combination | None,
-    components: Sequence[Component],
-    binaries: Sequence[Binary] = (),
-    estimators: Sequence[ModelSpec] = (),
+    model: Combination, components: Sequence[Component], binaries: Sequence[Binary] = ()
 ) -> Choice:
     """The first and last of `components` are the fluid pair. A solute stands between them."""
-    pair = components[0], components[-1]
-    if model is not None:
-        fluid = model.bind(components, binaries)
-        return Choice(model, fluid, model.fluid_label, "given", _offers(model, fluid))
-    plain = Combination(solid="fusion", estimators=estimators)
-    # Any missing constant is reported here, so a refusal below is about groups.
-    plain.bind(components, binaries)
-    numbers = [_cas(component) for component in pair]
-    solvent = 1 - numbers.index(_CO2) if _CO2 in numbers else None
-    refusals: list[str] = []
-    # A study that gives a k means the rule that has one.
-    if solvent is not None and not binaries:
-        for candidate, label, origin in _group_models(pair[solvent], estimators):
-            try:
-                return Choice(candidate, candidate.bind(components), label, origin, (*refusals,))
-            except InputError as refusal:
-                refusals.append(f"The default could not be {label}: {refusal}")
-    given = any(b.is_for(BinaryParameter(b.name), pair[0].name, pair[1].name) for b in binaries)
-    values = {} if solvent is None or given else _data()["van_der_waals"].get(numbers[solvent], {})
-    regressed = [
-        Binary(
-            (pair[0].name, pair[1].name), name, value, "fitted", "regressed from bubble pressures"
-        )
-        for name, value in values.items()
-    ]
-    origin = "fitted" if regressed else "given" if given else "assumed"
-    fluid = plain.bind(components, [*binaries, *regressed])
-    return Choice(plain, fluid, plain.fluid_label, origin, (*refusals,))
+    if len(components) > 2 and "solid" not in model.chosen:
+        model = model.replacing(solid=defaults.solid_in_a_liquid(components[1]))
+    # Any missing constant is reported here, so a refusal below is about an offer's own needs.
+    fluid = model.bind(components, binaries)
+    if "eos" in model.chosen or "mixing" in model.chosen:
+        return Choice(model, fluid, model.fluid_label, "given", _unused_values(model, fluid))
+    names = components[0].name, components[-1].name
+    given = any(binary.is_for(BinaryParameter(binary.name), *names) for binary in binaries)
+    refusals: list[Note] = []
+    for offer in _offers(model, components[0], components[-1]):
+        offered = model.replacing(eos=offer.eos, mixing=offer.mixing)
+        label = offer.label or offered.fluid_label
+        # A study that gives a k means a rule that has one, and its own value.
+        if (binaries and not offer.binaries) or given:
+            continue
+        try:
+            bound = offered.bind(components, [*binaries, *offer.binaries])
+        except InputError as refusal:
+            text = f"The default could not be {label}: {refusal}"
+            refusals.append(Note(text, "default-passed-over", label, "routine"))
+        else:
+            return Choice(offered, bound, label, offer.origin, (*refusals,), offer.T_range)
+    return Choice(model, fluid, model.fluid_label, "given" if given else "assumed", (*refusals,))
 
 
-def _group_models(
-    solvent: Component, estimators: Sequence[ModelSpec]
-) -> Iterator[tuple[Combination, str, Origin]]:
-    lcvm = Combination(mixing="lcvm", solid="fusion", estimators=estimators)
-    label = lcvm.fluid_label
-    try:
-        groups = lcvm.complete(solvent, lcvm.fluid_models)["unifac_groups"]
-    except InputError:  # Binding the model will say why.
-        groups = {}
-    if "OH" in groups:
-        activity = {"name": "unifac", "pairs": _data()["alcohol_pairs"]}
-        lcvm = Combination(
-            "peng-robinson", {"name": "lcvm", "activity": activity}, "fusion", estimators
-        )
-        label += " (refitted for alcohols)"
-    yield lcvm, label, "fitted"
-    psrk = Combination("soave-redlich-kwong", "psrk", "fusion", estimators)
-    yield psrk, psrk.fluid_label, "databank"
+def _offers(model: Combination, *pair: Component) -> Iterator[FluidOffer]:
+    for each in registry.available_models(ParameterSet):
+        known = list(pair)
+        for place, component in enumerate(pair):
+            with suppress(InputError):  # The set is asked with as much as can be found out.
+                known[place] = identified(component)
+                known[place] = complete(known[place], [each], model.estimators)
+        yield from each.offers(*known)
 
 
-def _offers(model: Combination, fluid: Fluid) -> tuple[str, ...]:
+def _unused_values(model: Combination, fluid: Fluid) -> tuple[Note, ...]:
     """A model that the study chose gets no regressed value unasked."""
     assumed = {binary.label for binary in fluid.binaries if binary.origin == "assumed"}
     if not assumed:
         return ()
     return tuple(
-        f"For this model {binary.label} = {binary.value} is known ({binary.method}), but it is "
-        "not used unless you set it under [[binary]]."
+        Note(
+            f"For this model {binary.label} = {binary.value} is known ({binary.method}), but it is "
+            "not used unless you set it under [[binary]].",
+            "known-value-unused",
+            binary.label,
+        )
         for binary in model.regressed(fluid.components[0], fluid.components[-1])
         if binary.label in assumed
     )
 
 
-def _cas(component: Component) -> str | None:
-    try:
-        return identified(component).cas
-    except InputError:  # An ambiguous name, whose constants were all given.
-        return None
-
-
-@functools.cache
-def _data() -> Any:
-    file = importlib.resources.files(__package__).joinpath("default.json")
-    return json.loads(file.read_text(encoding="utf-8"))
+def _frozen_components(fluid: Fluid, T: Floats) -> Iterator[Note]:
+    for component in (fluid.components[0], fluid.components[-1]):
+        with suppress(InputError):  # An ambiguous name, whose constants were all given.
+            component = resolve(component, {}, optional=["Tm"])
+        Tm = component.properties.get("Tm")
+        if Tm and Tm.origin != "estimated" and np.any(T < Tm.value):
+            text = (
+                f"Pure {component.name} freezes at {Tm.value:.5g} K, so a liquid that is rich in "
+                f"it may not exist at {np.min(T):g} K. The model knows no frozen solvent."
+            )
+            yield Note(text, "frozen", component.name)

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scfframe import registry
 from scfframe.base import limits, units
 from scfframe.base.arrays import Floats
 from scfframe.base.conditions import as_array
 from scfframe.calculations.vle.choice import Choice
 from scfframe.calculations.vle.results import FlashResult, SaturationResult, VLEResult
 from scfframe.errors import InputError
-from scfframe.interfaces import EquilibriumSolver
 from scfframe.interfaces.vle import (
     BoundaryProblem,
     BoundarySolution,
@@ -24,10 +22,6 @@ from scfframe.interfaces.vle import (
 
 _CHUNK = 8192
 _MAX_ISOTHERMS = 1000
-
-
-def solver(name: str) -> Any:
-    return registry.get(EquilibriumSolver, name)
 
 
 def both(x: Floats) -> Floats:
@@ -47,19 +41,20 @@ def temperatures(T: ArrayLike) -> Floats:
 class FluidPair:
     def __init__(self, choice: Choice) -> None:
         self.choice, self.fluid = choice, choice.fluid
+        self._solver = choice.model.solver_of
 
     def bubble_pressure(
         self, T: ArrayLike, x: ArrayLike, stability: bool = True
     ) -> SaturationResult:
         def solve(T: Floats, x: Floats) -> list[Any]:
             problem = BoundaryProblem(both(x), stability)
-            return _columns(T, x, solver("bubble-pressure").solve(self.fluid.at(T), problem))
+            return _columns(T, x, self._solver("bubble-pressure").solve(self.fluid.at(T), problem))
 
         return SaturationResult(self.choice, *_in_chunks(solve, T=T, x=x))
 
     def dew_pressure(self, T: ArrayLike, y: ArrayLike) -> SaturationResult:
         def solve(T: Floats, y: Floats) -> list[Any]:
-            found = solver("dew-pressure").solve(self.fluid.at(T), BoundaryProblem(both(y)))
+            found = self._solver("dew-pressure").solve(self.fluid.at(T), BoundaryProblem(both(y)))
             T, y, P, x, *rest = _columns(T, y, found)
             return [T, x, P, y, *rest]
 
@@ -67,7 +62,7 @@ class FluidPair:
 
     def flash(self, T: ArrayLike, P: ArrayLike, z: ArrayLike) -> FlashResult:
         def solve(T: Floats, P: Floats, z: Floats) -> list[Any]:
-            found = solver("flash").solve(self.fluid.at(T), FlashProblem(P, both(z)))
+            found = self._solver("flash").solve(self.fluid.at(T), FlashProblem(P, both(z)))
             return [T, P, z, *found.x[..., 0].T, found.share, found.status, found.reason]
 
         return FlashResult(self.choice, *_in_chunks(solve, T=T, P=P, z=z))
@@ -75,7 +70,8 @@ class FluidPair:
     def isotherms(self, T: ArrayLike, points: SaturationResult | None = None) -> VLEResult:
         """The whole curve at each T. The result lists `points`, or else those of the curves."""
         T = temperatures(T)
-        curves = solver("isotherm").solve(self.fluid.at(T), IsothermProblem())
+        problem = IsothermProblem(solvers={each.problem: each for each in self.choice.model.solver})
+        curves = self._solver("isotherm").solve(self.fluid.at(T), problem)
         parts = [
             _columns(np.full(len(curve.x), level), curve.x, curve.bubbles)
             for level, curve in zip(T, curves, strict=True)

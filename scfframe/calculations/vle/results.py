@@ -7,6 +7,8 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats, Texts
+from scfframe.base.notes import Note
+from scfframe.base.results import Result
 from scfframe.calculations.vle.choice import Choice
 from scfframe.interfaces import Binary
 from scfframe.interfaces.vle import IsothermCurve
@@ -14,7 +16,8 @@ from scfframe.values.components import Component
 
 
 @attrs.frozen(eq=False)
-class _Result:
+class _Result(Result):
+    page = "vle_points"
     choice: Choice = attrs.field(repr=False)
     T: Floats
 
@@ -36,14 +39,15 @@ class _Result:
         return self.choice.label
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         return self.choice.warnings(self.T)
 
     def to_columns(self) -> dict[str, Any]:
         """A dict of flat columns that pandas accepts."""
         return {
             field.name: np.ravel(getattr(self, field.name))
-            for field in attrs.fields(type(self))[1:]
+            for field in attrs.fields(type(self))
+            if field.repr
         }
 
 
@@ -82,6 +86,7 @@ class FlashResult(_Result):
 class VLEResult(_Result):
     """The whole isotherm at each of `T`, and the bubble points that were asked for."""
 
+    page = "vle"
     curves: Sequence[IsothermCurve] = attrs.field(repr=False)
     bubble_points: SaturationResult
 
@@ -103,9 +108,9 @@ class VLEResult(_Result):
         ]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         failures = [
-            f"At {T:g} K the liquid splits, but {curve.three_phase.reason[0]}."
+            Note(f"At {T:g} K the liquid splits, but {curve.three_phase.reason[0]}.", "failed")
             for T, curve in zip(self.T, self.curves, strict=True)
             if curve.three_phase.status[0] == "failed"
         ]

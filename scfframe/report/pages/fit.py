@@ -1,23 +1,28 @@
 """What `scfframe fit` has to say."""
 
+import functools
 import math
 import statistics
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
 from scfframe.base.units import R
 from scfframe.calculations.design import Design
 from scfframe.comparison.diagnostics import SolubilityCandidate
+from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.outcome import FitResult
 from scfframe.fitting.results import Estimate, Fit
 from scfframe.fitting.trends import trends
 from scfframe.report.pages import fit_figures, fit_tables, measured, verdict
 from scfframe.report.pages.comparison import caveats_table
 from scfframe.report.pages.design import UNUSED_TARGET, design_blocks, design_tables
+from scfframe.report.pages.fit_json import fit_json
 from scfframe.report.pages.many_solutes import MOST_DRAWN, few_cautions
 from scfframe.report.pages.wording import columns_of, counted, listing, percent
 from scfframe.report.render.document import Block, Caution, Document, Section, Table
+from scfframe.study.fitted_design import fitted_design
 from scfframe.study.spec import Conditions
 from scfframe.values.measurements import VLEData
 
@@ -178,3 +183,18 @@ def _many(
             blocks += design_tables(designs[solute], solute, fits[0].model)
         sections.append(Section(solute, blocks))
     return [*sections, fit_tables.fitted_inputs(list(groups.values()))] if detailed else sections
+
+
+def content(result: FitResult) -> dict[str, Any]:
+    return fit_json(result, _designs(result))
+
+
+def document(result: FitResult, detailed: bool) -> Document:
+    return fit_document(result, _designs(result), result.study.conditions, detailed)
+
+
+@functools.lru_cache(maxsize=1)
+def _designs(result: FitResult) -> dict[str, Design]:
+    if not isinstance(result.fits[0].candidate, EosCandidate):
+        return {}
+    return {s: fitted_design(result.fits_of(s), result.study.conditions) for s in result.solutes}

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from scfframe.calculations.antisolvent import Expansion, GasCurve, GasResult
-from scfframe.calculations.vle.pair import solver
+from scfframe.calculations.antisolvent.results import summary
+from scfframe.calculations.vle import Choice
+from scfframe.interfaces import Model
 from scfframe.report.pages.gas_figures import expansion_figures, solute_figures
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
 from scfframe.report.render.document import Block, Caution, Document, Section, Table
+from scfframe.report.render.json_text import rows
 
 _MOST_SENTENCES = 6
 _HEADINGS = {
@@ -27,7 +30,28 @@ _HEADINGS = {
 }
 
 
-def gas_document(result: GasResult) -> Document:
+def content(result: GasResult) -> dict[str, Any]:
+    def liquid(part: Expansion | None, choice: Choice | None) -> dict[str, Any]:
+        if part is None or choice is None:
+            return {}
+        model = {"model": choice.label, "model_origin": choice.origin}
+        return model | summary(part) | {"points": rows(part.points)}
+
+    curves = [
+        {
+            "solvent": curve.solvent,
+            "T": curve.T,
+            "rank": result.rank(curve),
+            **liquid(curve.binary, curve.choice),
+            "ternary": liquid(curve.ternary, curve.ternary_choice) or None,
+            "precipitation": summary(curve.precipitation) or None,
+        }
+        for curve in result.curves
+    ]
+    return {"component": result.antisolvent, "curves": curves, "warnings": result.warnings}
+
+
+def document(result: GasResult, detailed: bool) -> Document:
     choices = [c for curve in result.curves for c in (curve.choice, curve.ternary_choice) if c]
     listed = result.listed
     whose = f"x and y are the mole fractions of {result.antisolvent} in the liquid and the vapour."
@@ -42,14 +66,14 @@ def gas_document(result: GasResult) -> Document:
             ],
         ),
     ]
-    models = [solver("bubble-pressure")]
+    models: list[Model] = [choices[0].model.solver_of("bubble-pressure")]
     if result.solute:
         points = _points(result.curves, [c.ternary for c in result.curves if c.ternary])
         table = Table(
             "saturated-liquid", f"Beside the solid. {whose}", points, listed and list(points)[:-1]
         )
         sections.append(Section(f"With {result.solute}", [*solute_figures(result), table]))
-        models += [solver("solid-liquid-vapour"), choices[-1].model.solid]
+        models += [choices[-1].model.solver_of("solid-liquid-vapour"), choices[-1].model.solid]
     return Document(
         f"{result.antisolvent} as an antisolvent" + f" for {result.solute}" * bool(result.solute),
         [*_conclusion(result), model_sentence(choices), *map(Caution, result.warnings)],

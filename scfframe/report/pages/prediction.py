@@ -9,7 +9,8 @@ from scfframe.base.arrays import Floats
 from scfframe.calculations.prediction import Prediction
 from scfframe.report.render import style
 from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
-from scfframe.values.components import DIMENSIONS
+from scfframe.report.render.json_text import rows
+from scfframe.values.components import unit_of
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -20,7 +21,19 @@ _SAME = {"T": 0.5, "P": 0.05e6}
 _SCALES = {"T": (1.0, "K"), "P": (1e6, "MPa")}
 
 
-def prediction_document(result: Prediction) -> Document:
+def content(result: Prediction) -> dict[str, Any]:
+    return {
+        "points": rows(result.to_columns()),
+        "calibration_points": len(result.data or ()),
+        "properties": {
+            name: {"value": known.value, "origin": known.origin, "method": known.method}
+            for name, known in result.properties.items()
+        },
+        "warnings": result.warnings,
+    }
+
+
+def document(result: Prediction, detailed: bool) -> Document:
     columns = result.to_columns()
     table = {
         "T / K": columns["T"],
@@ -69,7 +82,7 @@ def _inputs(result: Prediction) -> list[Block]:
     if result.solute.smiles:
         rows.append(("structure", result.solute.smiles, "", ""))
     for name, known in result.properties.items():
-        unit = DIMENSIONS[name].si if name in DIMENSIONS else ""
+        unit = unit_of(name, known)
         value = f"{known.value:.5g} {unit}" if isinstance(known.value, float) else ""
         rows.append((name, value, known.origin, known.method))
     headings = ("input", "value", "origin", "source")

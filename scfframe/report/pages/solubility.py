@@ -19,7 +19,7 @@ from scfframe.report.render import style
 from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend
-from scfframe.values.components import DIMENSIONS, PressureCurve
+from scfframe.values.components import PressureCurve, unit_of
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -35,18 +35,23 @@ _AXES = {
 }
 
 
-def design_near(system: SolidFluidSystem, result: SolubilityResult, target: float | None) -> Design:
+@functools.lru_cache(maxsize=1)
+def _design_near(result: SolubilityResult) -> Design | None:
     """The crossovers and the target, in the fluids and near the conditions of `result`."""
+    target = result.study and result.study.conditions.target_solubility
+    if target is None and np.any(result.status == "unchecked"):
+        return None
     fractions = _fractions(result, result.to_columns())
     firsts = np.unique(_key(list(fractions.values()), np.size(result.y)), return_index=True)[1]
     fluids = [
         {name: float(x[row]) for name, x in fractions.items() if x[row] > 0}
         for row in spread(firsts, _MOST_SERIES)
     ]
-    return design(system, result.T, result.P, fluids, target, sweep=False)
+    return design(result.system, result.T, result.P, fluids, target, sweep=False)
 
 
-def solubility_json(result: SolubilityResult, answers: Design | None) -> dict[str, Any]:
+def content(result: SolubilityResult) -> dict[str, Any]:
+    answers = _design_near(result)
     points = rows(result.to_columns())
     for row, phases in result.phases.items():
         points[row]["phases"] = phases
@@ -54,7 +59,7 @@ def solubility_json(result: SolubilityResult, answers: Design | None) -> dict[st
         component.name: {
             name: {
                 "value": str(p.value) if isinstance(p.value, PressureCurve) else p.value,
-                "unit": DIMENSIONS[name].si if name in DIMENSIONS else "",
+                "unit": unit_of(name, p),
                 "origin": p.origin,
                 "method": p.method,
             }
@@ -80,10 +85,8 @@ def solubility_json(result: SolubilityResult, answers: Design | None) -> dict[st
     }
 
 
-def solubility_document(
-    system: SolidFluidSystem, result: SolubilityResult, answers: Design | None, detailed: bool
-) -> Document:
-    """Unless it is `detailed`, it holds only what a terminal shows."""
+def document(result: SolubilityResult, detailed: bool) -> Document:
+    system, answers = result.system, _design_near(result)
     columns, model = result.to_columns(), system.model
     outcomes = Counter(zip(columns["status"].tolist(), columns["reason"].tolist(), strict=True))
     blocks: list[Block] = [_points_table(result, columns, outcomes)]

@@ -2,16 +2,16 @@
 
 import functools
 from collections import Counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scfframe.calculations.vle import VLEResult
-from scfframe.calculations.vle.pair import solver
 from scfframe.interfaces.vle import IsothermCurve
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
 from scfframe.report.render import style
 from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
+from scfframe.report.render.json_text import rows
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -20,7 +20,19 @@ if TYPE_CHECKING:
 _MOST_SERIES = 6
 
 
-def vle_document(result: VLEResult) -> Document:
+def content(result: VLEResult) -> dict[str, Any]:
+    return {
+        "component": result.component,
+        "model": result.model,
+        "model_origin": result.choice.origin,
+        "bubble_points": rows(result.to_columns()),
+        "critical_points": result.critical_points,
+        "three_phase_points": result.three_phase_points,
+        "warnings": result.warnings,
+    }
+
+
+def document(result: VLEResult, detailed: bool) -> Document:
     columns = result.to_columns()
     table = {
         "T / K": columns["T"],
@@ -58,7 +70,7 @@ def vle_document(result: VLEResult) -> Document:
         "Vapour-liquid equilibrium of " + " + ".join(c.name for c in result.components),
         [*_conclusion(result), model_sentence([result.choice]), *map(Caution, result.warnings)],
         [Section("Equilibria", blocks), inputs_section([result.choice])],
-        citations([result.choice], solver("bubble-pressure")),
+        citations([result.choice], result.choice.model.solver_of("bubble-pressure")),
     )
 
 

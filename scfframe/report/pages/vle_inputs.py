@@ -6,7 +6,7 @@ from typing import Any
 from scfframe.calculations.vle import Choice
 from scfframe.interfaces import Model
 from scfframe.report.render.document import Block, Section, Table
-from scfframe.values.components import DIMENSIONS, PressureCurve
+from scfframe.values.components import PressureCurve, Property, unit_of
 
 
 def model_sentence(choices: Sequence[Choice]) -> str:
@@ -19,7 +19,7 @@ def model_sentence(choices: Sequence[Choice]) -> str:
 
 def inputs_section(choices: Sequence[Choice]) -> Section:
     properties = {
-        (component.name, name, _spelled(name, known.value), known.origin, known.method): None
+        (component.name, name, _spelled(name, known), known.origin, known.method): None
         for choice in choices
         for component in choice.fluid.components
         for name, known in component.properties.items()
@@ -51,9 +51,10 @@ def _columns(headings: Sequence[str], rows: Mapping[Any, None]) -> dict[str, Any
     return dict(zip(headings, zip(*rows, strict=True), strict=True))
 
 
-def _spelled(name: str, value: Any) -> str:
+def _spelled(name: str, known: Property) -> str:
+    value = known.value
     if isinstance(value, Mapping):
         return ", ".join(f"{count:g} {group}" for group, count in value.items())
     if isinstance(value, PressureCurve | str):
         return str(value)
-    return f"{value:.6g} {DIMENSIONS[name].si if name in DIMENSIONS else ''}".strip()
+    return f"{value:.6g} {unit_of(name, known)}".strip()

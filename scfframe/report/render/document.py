@@ -29,6 +29,8 @@ class Figure:
     caption: str
     draw: Callable[["matplotlib.figure.Figure"], None]
     size: tuple[float, float] = (3.5, 2.9)
+    main: bool = False
+    """Whether `plot()` shows it, and not the first of its document."""
 
 
 @attrs.frozen

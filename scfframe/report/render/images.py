@@ -2,12 +2,17 @@
 
 import io
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from scfframe.report.render import style
 from scfframe.report.render.document import Figure
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 DOTS_PER_INCH = 300
 _MOST_VECTOR_MARKS = 5_000
@@ -19,21 +24,35 @@ class Images:
     png: bytes
 
 
-def render(figure: Figure) -> Images:
-    """Draw `figure` in the journal style."""
+@contextmanager
+def _journal_style() -> Iterator[None]:
     import matplotlib
-    import matplotlib.figure
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.layout_engine import ConstrainedLayoutEngine
-
-    from scfframe.report.render.ticks import use_unicode_powers
 
     with matplotlib.rc_context(style.settings()), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes. The caption still has it.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
+def drawn(figure: Figure) -> "matplotlib.figure.Figure":
+    """`figure` in the journal style, for a user to show or change."""
+    import matplotlib.figure
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    with _journal_style():
         sheet = matplotlib.figure.Figure(figure.size, DOTS_PER_INCH, layout="constrained")
         FigureCanvasAgg(sheet)
         figure.draw(sheet)
+    return sheet
+
+
+def render(figure: Figure) -> Images:
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+    from scfframe.report.render.ticks import use_unicode_powers
+
+    sheet = drawn(figure)
+    with _journal_style():
         for axes in sheet.axes:
             use_unicode_powers(axes.xaxis)
             use_unicode_powers(axes.yaxis)

@@ -11,10 +11,10 @@ from scfframe import registry
 from scfframe.base import limits
 from scfframe.base.arrays import Flags, Floats, Integers
 from scfframe.errors import IncompatibleModelsError
-from scfframe.interfaces.fluids import EoS, MixingRule
+from scfframe.interfaces.fluids import EoS, MixingRule, OwnMixing
 from scfframe.interfaces.solvers import STABLE, Phase, TracedFluid
 from scfframe.math import Scalar
-from scfframe.thermo.fluid.energy import Energy, Slot
+from scfframe.thermo.fluid.energy import Energy, Slot, Varied
 from scfframe.thermo.fluid.programs import programs_of
 from scfframe.values.components import Component, name_key
 from scfframe.values.parameters import Binary
@@ -24,6 +24,10 @@ PerRow = Floats | float
 
 def check_compatible(eos: EoS, mixing: MixingRule) -> None:
     if mixing.family != eos.mixing_family:
+        if eos.default_mixing == OwnMixing.name:
+            raise IncompatibleModelsError(
+                f"'{eos.name}' has combining rules of its own. Leave out mixing = '{mixing.name}'."
+            )
         fitting = [
             r.name for r in registry.available_models(MixingRule) if r.family == eos.mixing_family
         ]
@@ -48,6 +52,7 @@ class Fluid:
 
     `binaries` ends up with one entry for each of `slots`: the first that is offered for it, or
     else its default, marked as assumed. `ignored` are those of a kind that the rule lacks.
+    `varied` properties follow the binary parameters as columns, with derivatives like theirs.
     """
 
     def __init__(
@@ -56,6 +61,7 @@ class Fluid:
         mixing: MixingRule,
         components: Sequence[Component],
         binaries: Sequence[Binary] = (),
+        varied: Sequence[Varied] = (),
     ) -> None:
         check_compatible(eos, mixing)
         limits.enforce(
@@ -63,22 +69,28 @@ class Fluid:
         )
         self.eos, self.mixing, self.components = eos, mixing, tuple(components)
         self.slots = binary_slots(mixing, len(components))
+        self.varied = tuple(varied)
         self.binaries = tuple(self._choose(slot, binaries) for slot in self.slots)
         names = {name_key(component.name) for component in components}
         read = {parameter.name for parameter, _, _ in self.slots}
         self.ignored = [
             b for b in binaries if b.name not in read and names.issuperset(map(name_key, b.pair))
         ]
-        energy = Energy(eos, mixing, components, self.slots)
+        energy = Energy(eos, mixing, components, self.slots, self.varied)
         self._constants = np.array(energy.constant_values)
         self._programs = programs_of(energy)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Fluid, (self.eos, self.mixing, self.components, self.binaries)
+        return Fluid, (self.eos, self.mixing, self.components, self.binaries, self.varied)
 
     def at(self, T: Floats, binary: Sequence[PerRow] | None = None) -> "Batch":
-        """One row for each of `T`. A fit passes its own value, or column, for each slot."""
-        return Batch(self, T, [b.value(T) for b in self.binaries] if binary is None else binary)
+        """One row for each of `T`. A fit passes a value or a column for each of `parameters`."""
+        return Batch(self, T, self.parameters(T) if binary is None else binary)
+
+    def parameters(self, T: Floats) -> list[PerRow]:
+        """The parameter vector: the binary parameters, and then the `varied` properties."""
+        properties = [self.components[place][name] for name, place in self.varied]
+        return [*(binary.value(T) for binary in self.binaries), *properties]
 
     def _choose(self, slot: Slot, offered: Sequence[Binary]) -> Binary:
         parameter, i, j = slot

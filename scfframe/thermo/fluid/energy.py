@@ -9,13 +9,15 @@ from scfframe.base.units import R
 from scfframe.compiler.derivatives import differentiate, partial
 from scfframe.compiler.graph import Node, as_node, fingerprint, substitute, variables
 from scfframe.errors import plugin_faults
-from scfframe.interfaces.fluids import EoS, MixingRule, Mixture
+from scfframe.interfaces.fluids import EoS, MixingRule, Mixture, OwnMixing
 from scfframe.math import Scalar, log
 from scfframe.values.components import Component
 from scfframe.values.parameters import BinaryParameter
 
 Slot = tuple[BinaryParameter, int, int]
 """A binary parameter, and the places of its two components."""
+Varied = tuple[str, int]
+"""A property that differs from row to row, and the place of its component."""
 
 
 @attrs.frozen(eq=False)
@@ -35,11 +37,17 @@ class Energy:
     """
 
     def __init__(
-        self, eos: EoS, mixing: MixingRule, components: Sequence[Component], slots: Sequence[Slot]
+        self,
+        eos: EoS,
+        mixing: MixingRule,
+        components: Sequence[Component],
+        slots: Sequence[Slot],
+        varied: Sequence[Varied] = (),
     ) -> None:
         self.T, self.P = variables(2)
         self.x = variables(len(components))
-        self.binary = variables(len(slots))
+        self.binary = variables(len(slots) + len(varied))
+        self._varied = dict(zip(varied, self.binary[len(slots) :], strict=True))
         self.constants: list[Node] = []
         self.constant_values: list[float] = []
         self.implicit: list[ImplicitDensity] = []
@@ -49,7 +57,7 @@ class Energy:
         limits = [implicit.limit for implicit in self.implicit]
         self.fingerprint = (
             len(components),
-            len(slots),
+            len(self.binary),
             fingerprint([*self.state, *self.constants], [self.g, *limits]),
         )
 
@@ -77,13 +85,15 @@ class Energy:
             for implicit, slope in zip(self.implicit, slopes, strict=True)
         ]
 
-    def ln_phi_rate(self, moving: Sequence[Node], rates: Sequence[Scalar]) -> list[Node]:
-        """The change of ln phi with the `moving` variables, as the densities follow them."""
+    def rate(
+        self, results: Sequence[Node], moving: Sequence[Node], rates: Sequence[Scalar]
+    ) -> list[Node]:
+        """The change of `results` with the `moving` variables, as the densities follow them."""
         pushes = differentiate([implicit.excess for implicit in self.implicit], moving, rates)
         follow = [
             -push * (1 / slope) for push, (_, slope, _) in zip(pushes, self.isotherms, strict=True)
         ]
-        return differentiate(self.ln_phi, [*moving, *self.densities], [*rates, *follow])
+        return differentiate(results, [*moving, *self.densities], [*rates, *follow])
 
     def at(
         self,
@@ -100,27 +110,33 @@ class Energy:
     ) -> Node:
         parts = (eos, *mixing.parts())
         declared = dict.fromkeys(name for p in parts for name in (*p.requires, *p.defaults))
-        traced = [self._trace_component(component, list(declared)) for component in components]
+        traced = [
+            self._trace_component(c, place, list(declared)) for place, c in enumerate(components)
+        ]
         parameters = [parameter for part in mixing.parts() for parameter in part.binary_parameters]
         matrices: dict[str, list[list[Scalar]]] = {
             parameter.name: [[parameter.default] * len(traced) for _ in traced]
             for parameter in parameters
         }
-        for (parameter, i, j), value in zip(slots, self.binary, strict=True):
+        for (parameter, i, j), value in zip(slots, self.binary, strict=False):
             matrices[parameter.name][i][j] = value
             if parameter.symmetric:
                 matrices[parameter.name][j][i] = value
-        with plugin_faults(f"'{eos.name}' with '{mixing.name}'"):
+        rule = "" if isinstance(mixing, OwnMixing) else f" with '{mixing.name}'"
+        with plugin_faults(f"'{eos.name}'{rule}"):
             mixed = mixing.mix(eos, self.T, self.x, Mixture(traced, matrices, self._constant))
             energy = eos.residual_gibbs(self.T, self.P, self.x, mixed, self._pure_fluid)
             return as_node(energy * (1 / (R * self.T)))
 
-    def _trace_component(self, component: Component, names: Sequence[str]) -> Component:
+    def _trace_component(self, component: Component, place: int, names: Sequence[str]) -> Component:
         properties = {}
         for name in names:
             known = component.properties[name]
-            is_number = isinstance(known.value, float | int)
-            value = self._constant(known.value) if is_number else known.value
+            value = known.value
+            if (name, place) in self._varied:
+                value = self._varied[name, place]
+            elif isinstance(value, float | int):
+                value = self._constant(value)
             properties[name] = attrs.evolve(known, value=value)
         return Component(component.name, component.smiles, component.cas, **properties)
 

@@ -59,6 +59,14 @@ class RowPhase:
     def ln_phi_rate(
         self, *, x: Sequence[Scalar] = (), ln_P: Scalar = 0.0, binary: Sequence[Scalar] = ()
     ) -> Sequence[Scalar]:
+        return self._rate(self._energy.ln_phi, x, ln_P, binary)
+
+    def volume_rate(self, *, binary: Sequence[Scalar]) -> Scalar:
+        return self._rate([self._energy.volume], (), 0.0, binary)[0]
+
+    def _rate(
+        self, results: Sequence[Node], x: Sequence[Scalar], ln_P: Scalar, binary: Sequence[Scalar]
+    ) -> Sequence[Scalar]:
         energy = self._energy
         moving = [energy.P, *energy.x[: len(x)], *energy.binary[: len(binary)]]
         rates = [ln_P * self._state[1], *x, *binary]
@@ -67,7 +75,7 @@ class RowPhase:
         stand_ins = variables(len(traced))
         waiting = iter(stand_ins)
         rates = [next(waiting) if isinstance(rate, Node) else rate for rate in rates]
-        return energy.at(energy.ln_phi_rate(moving, rates), self._state, stand_ins, traced)
+        return energy.at(energy.rate(results, moving, rates), self._state, stand_ins, traced)
 
 
 class RowFluid:

@@ -1,0 +1,101 @@
+"""The pluggy hooks, and the installed entry points. Listing these imports no plugin."""
+
+import functools
+import importlib.metadata
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pluggy
+
+from scfframe.errors import PluginError
+
+COMMAND, INVARIANTS = "command", "invariants"
+"""The kinds of entry point that hold no model."""
+
+hookimpl = pluggy.HookimplMarker("scfframe")
+_hookspec = pluggy.HookspecMarker("scfframe")
+
+
+class _Hooks:
+    @_hookspec
+    def scfframe_models(self) -> Iterable[Any] | None:
+        """The models that a plugin offers, as classes or instances."""
+
+    @_hookspec
+    def scfframe_commands(self) -> Iterable[Any] | None:
+        """The commands that a plugin offers, as classes or instances."""
+
+    @_hookspec
+    def scfframe_invariants(self, model: Any) -> Iterable[Callable[[Any], None]] | None:
+        """Further checks of `model`. Each takes the model, and raises if it fails."""
+
+
+_manager = pluggy.PluginManager("scfframe")
+_manager.add_hookspecs(_Hooks)
+
+
+def add(plugin: object) -> None:
+    """Make a module or an object with hooks known to pluggy."""
+    if _manager.is_registered(plugin):
+        return
+    try:
+        _manager.register(plugin, name=f"plugin-{id(plugin)}")
+    except pluggy.PluginValidationError as error:
+        _manager.unregister(plugin)
+        raise PluginError(f"A hook has the wrong arguments: {error}") from error
+
+
+def offering(hook: str) -> list[object]:
+    """The plugins that have been added and that implement `hook`, the earliest first."""
+    return [each.plugin for each in getattr(_manager.hook, hook).get_hookimpls()]
+
+
+def call(hook: str, plugin: object, **arguments: Any) -> list[Any]:
+    """What one plugin offers. It alone is asked, so that another's fault is not blamed on it."""
+    add(plugin)
+    others = [other for other in offering(hook) if other is not plugin]
+    offers = _manager.subset_hook_caller(hook, others)(**arguments)
+    return [item for offer in offers for item in offer]
+
+
+@functools.cache
+def entry_points() -> dict[str, list[importlib.metadata.EntryPoint]]:
+    """By their names, which are `kind.name`."""
+    found: dict[str, list[importlib.metadata.EntryPoint]] = {}
+    for entry in importlib.metadata.entry_points(group="scfframe"):
+        found.setdefault(entry.name, []).append(entry)
+    return found
+
+
+def installed(kind: str) -> list[str]:
+    """The names of the entry points of one kind."""
+    return sorted(key for key in entry_points() if key.startswith(f"{kind}."))
+
+
+def provider(key: str) -> str:
+    """The package that supplies `kind.name`."""
+    entries = entry_points().get(key, [])
+    return ", ".join(_package_name(entry.dist) for entry in entries if entry.dist) or "script"
+
+
+def fault(key: str, text: str) -> PluginError:
+    return PluginError(f"The plugin '{key}' from {provider(key)} {text}")
+
+
+@contextmanager
+def loaded(key: str) -> Iterator[Any]:
+    """What an entry point names. Any failure while it is in use is blamed on it."""
+    entry, *rivals = entry_points()[key]
+    if rivals:
+        raise fault(key, "is installed more than once. Uninstall all but one.")
+    try:
+        yield entry.load()
+    except (Exception, SystemExit) as error:  # Importing foreign code can fail in any way.
+        reason = f"{type(error).__name__}: {error}"
+        raise fault(key, f"is broken ({reason}). Repair or uninstall it.") from error
+
+
+@functools.cache
+def _package_name(distribution: importlib.metadata.Distribution) -> str:
+    return distribution.name

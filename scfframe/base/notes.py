@@ -1,0 +1,45 @@
+"""Warnings that people read as sentences, and that programs read by their code."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+
+Severity = Literal["routine", "caution", "alarm"]
+_GRAVEST_FIRST = ("alarm", "caution", "routine")
+
+
+class Note(str):
+    """A sentence with a `code` for its kind, the `subject` that it is about, and a `severity`.
+
+    A `routine` note belongs in a footnote. A `caution` could change the conclusion. An `alarm`
+    says that the numbers should not be used as they are, and is shown before them.
+    """
+
+    code: str
+    subject: str
+    severity: Severity
+
+    def __new__(
+        cls, text: str, code: str = "remark", subject: str = "", severity: Severity = "caution"
+    ) -> Self:
+        note = super().__new__(cls, text)
+        note.code, note.subject, note.severity = code, subject, severity
+        return note
+
+    def about(self, subject: str) -> "Note":
+        """The same note, starting with the name of its `subject`."""
+        return Note(f"{subject}: {self}", self.code, subject, self.severity)
+
+    def to_dict(self) -> dict[str, Any]:
+        """`Note(**note.to_dict())` is the note again."""
+        return {"text": str(self), **vars(self)}
+
+
+def as_note(text: str, code: str = "remark", severity: Severity = "caution") -> Note:
+    """A note stays as it is. A plain sentence, such as a plugin's, gets this code and severity."""
+    return text if isinstance(text, Note) else Note(text, code, "", severity)
+
+
+def gravest_first(warnings: Iterable[str]) -> list[Note]:
+    """Each warning once, and otherwise in the order given."""
+    notes = map(as_note, dict.fromkeys(warnings))
+    return sorted(notes, key=lambda note: _GRAVEST_FIRST.index(note.severity))

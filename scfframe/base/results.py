@@ -1,0 +1,47 @@
+"""What every result can do: become JSON, columns, a report folder or a figure."""
+
+import importlib
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import attrs
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+@attrs.frozen(eq=False, repr=False)
+class Result:
+    """A subclass names its `page`: the module of `scfframe.report.pages` that words it."""
+
+    page: ClassVar[str]
+    study: Any = attrs.field(default=None, kw_only=True, repr=False)
+    """The study that it came from, if any."""
+
+    def to_columns(self) -> dict[str, Any]:
+        """A dict of flat columns that pandas accepts."""
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: plain values in SI, with None for a missing number."""
+        content: dict[str, Any] = _presentation().to_dict(self)
+        return content
+
+    def report(self, folder: str | os.PathLike[str], overwrite: bool = False) -> Path:
+        """Write what `--out` writes, and return the path of its page."""
+        page: Path = _presentation().report(self, folder, overwrite)
+        return page
+
+    def plot(self) -> "matplotlib.figure.Figure":
+        """The main figure."""
+        figure: matplotlib.figure.Figure = _presentation().plot(self)
+        return figure
+
+    def _repr_html_(self) -> str:
+        return str(_presentation().notebook_table(self))
+
+
+def _presentation() -> Any:
+    # The one link that leads up the layers. Nothing that calculates goes through it.
+    return importlib.import_module("scfframe.report.presentation")
