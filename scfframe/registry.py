@@ -1,6 +1,5 @@
 """Finds models by kind and name, through pluggy. Listing names imports no plugin."""
 
-import contextlib
 import inspect
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
@@ -84,12 +83,6 @@ def get(kind: type[M], spec: ModelSpec) -> M:
     if not isinstance(model, kind):
         raise InputError(f"'{model.name}' is of the kind '{model.kind}', not '{kind.kind}'.")
     return model
-
-
-def check_spec(kind: type[Model], spec: ModelSpec) -> None:
-    """Refuse a misspelt name or option. A broken plugin is no fault of the spec, and passes."""
-    with contextlib.suppress(PluginError):
-        get(kind, spec)
 
 
 def available_models(kind: type[M]) -> list[M]:

@@ -6,6 +6,7 @@ papers give it. A cosolvent form shares whatever acts on the cosolvent-free poin
 
 import functools
 import math
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -21,7 +22,7 @@ from scfframe.properties.reference_density import reference_density
 from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData, distinct
 
-_STATE_SIZE = len(attrs.fields(CorrelationState))
+_STATE_SIZE = 6
 # Any fixed fraction turns a form that needs cosolvent into a plain correlation.
 _STAND_IN_FRACTION = 1e-9
 
@@ -119,7 +120,7 @@ def _kernel(correlation: Correlation) -> Kernel:
     state, parameters = variables(_STATE_SIZE), variables(len(correlation.parameters))
     named = dict(zip(correlation.parameters, parameters, strict=True))
     with plugin_faults(f"'{correlation.name}'"):
-        ln_y = correlation.ln_y(CorrelationState(*state), named)
+        ln_y = correlation.ln_y(CorrelationState(*cast(Any, state)), named)
     return compile_kernel(
         [*state, *parameters], [ln_y, *(partial(ln_y, value) for value in parameters)]
     )

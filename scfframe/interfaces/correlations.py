@@ -1,5 +1,8 @@
 """The plugin kind that correlates solubilities without an equation of state."""
 
+import math
+import re
+import unicodedata
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
@@ -7,12 +10,18 @@ from typing import ClassVar
 import attrs
 
 from scfframe.interfaces.model import Model
-from scfframe.math import Scalar
+from scfframe.math import Scalar, exp, log, minimum
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_GREEK = {
+    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
+    for letter in "αβγδεζηθκλμνξστφχψω"
+}
 
 
 @attrs.frozen
 class CorrelationState:
-    """The conditions of one point, in SI. `density` is the pure solvent's, in kg/m3."""
+    """The conditions of one point, in SI. Densities are the pure solvent's, in kg/m3."""
 
     T: Scalar
     P: Scalar
@@ -20,6 +29,19 @@ class CorrelationState:
     cosolvent_fraction: Scalar
     solvent_molar_mass: Scalar
     solute_molar_mass: Scalar
+    critical_T: Scalar = math.nan
+    critical_P: Scalar = math.nan
+    critical_density: Scalar = math.nan
+    solute: Mapping[str, Scalar] = attrs.field(factory=dict)
+    """The properties in the correlation's `requires` and `defaults`."""
+
+    def ln_mole_fraction(self, ln_concentration: Scalar) -> Scalar:
+        """ln y from ln S, where S is kg of solute per m3 of the pure solvent."""
+        moles_of_fluid = self.density / self.solvent_molar_mass / (1 - self.cosolvent_fraction)
+        ln_ratio = ln_concentration - log(self.solute_molar_mass * moles_of_fluid)
+        # y = ratio / (1 + ratio), scaled so that neither exponential can overflow.
+        shift = minimum(ln_ratio, 0.0)
+        return shift - log(exp(shift) + exp(shift - ln_ratio))
 
 
 class Correlation(Model):
@@ -28,16 +50,30 @@ class Correlation(Model):
     kind = "correlation"
     parameters: ClassVar[tuple[str, ...]]
     equation: ClassVar[str]
-    """The equation in plain text, with the unit of each quantity in it."""
+    """The equation in plain text, and after a semicolon the unit of each quantity in it."""
+    latex: ClassVar[str] = ""
+    """The equation for a paper, without its units."""
+    starts: ClassVar[Mapping[str, float | tuple[float, ...]]] = {}
+    """Where fits start, if not at zero. Several values for a parameter give several starts."""
+    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}
     with_cosolvent: ClassVar[bool] = False
     """True for a form that describes the effect of a cosolvent."""
     without_cosolvent: ClassVar[bool] = True
     """False for a form that does not hold at zero cosolvent."""
+    usual: ClassVar[bool] = True
+    """False keeps it out of comparisons that do not ask for it."""
 
     @abstractmethod
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        """ln of the solute's mole fraction. Fits start with every parameter at zero."""
+        """ln of the solute's mole fraction. It must be finite where fits start."""
 
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
         """The "total" or "vaporisation" enthalpy in J/mol, where the equation implies one."""
         return {}
+
+    def symbol(self, parameter: str) -> str:
+        """How a parameter is written for people: "e0" as e₀, and "gamma" as γ."""
+        match = re.fullmatch(r"([^\W\d_]+)_?(\d*)", parameter)
+        if match is None:
+            return parameter
+        return _GREEK.get(match[1], match[1]) + match[2].translate(_SUBSCRIPTS)

@@ -3,6 +3,8 @@
 import math
 import os
 import tomllib
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import attrs
 
 from scfframe import registry
 from scfframe.base import limits, units
-from scfframe.errors import InputError
+from scfframe.errors import InputError, PluginError
 from scfframe.fitting.options import FitOptions
 from scfframe.interfaces import (
     Correlation,
@@ -24,14 +26,30 @@ from scfframe.interfaces import (
 from scfframe.interfaces.fluids import OwnMixing
 from scfframe.readers import DataOptions
 from scfframe.readers.text import read_text
-from scfframe.study.spec import CompareOptions, Conditions
+from scfframe.study.equations import TypedEquation, read_equations
+from scfframe.study.spec import CompareOptions, Conditions, StudySpec
 from scfframe.study.toml_table import TomlTable, strings
 from scfframe.study.values import read_binaries, read_components
 from scfframe.thermo.system import Combination, listed
+from scfframe.values.components import DIMENSIONS
 
 FORMAT = 1
-_TABLES = ("system", "components", "binary", "model", "conditions", "data", "fit", "compare")
+_TABLES = (
+    "system",
+    "components",
+    "binary",
+    "model",
+    "conditions",
+    "data",
+    "fit",
+    "compare",
+    "equations",
+)
 _MODEL_KEYS = ("eos", "mixing", "activity", "solid", "estimator", "solver", "predictor")
+# TOML refuses these between its tokens, and text that is pasted from a page is full of them.
+_PASTED_SPACES = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " ") | dict.fromkeys(
+    [0x200B, 0x2060, 0xFEFF]
+)
 _AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE, "x": units.FRACTION}
 
 
@@ -46,6 +64,7 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
     system = table("system", ("solvent", "solute", "cosolvent", "antisolvent"))
     for key in ("solute", "antisolvent"):
         system.strings(key)
+    equations = read_equations(document.content.get("equations", {}), f"{file}, [equations")
     fields = {
         "path": file,
         "solvent": system.strings("solvent"),
@@ -57,7 +76,8 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
         **_model(table("model", _MODEL_KEYS)),
         "conditions": _conditions(table("conditions", attrs.fields_dict(Conditions))),
         "fit_options": _fit(table("fit", attrs.fields_dict(FitOptions))),
-        "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions))),
+        "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions)), equations),
+        "equations": equations,
     }
     if "data" in document:
         fields |= _data(table("data", ("file", *attrs.fields_dict(DataOptions))), file.parent)
@@ -67,7 +87,7 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
 def _document(file: Path) -> TomlTable:
     text = read_text(file, limits.STUDY_FILE_BYTES)
     try:
-        content = tomllib.loads(text)
+        content = _parsed(text)
     except (ValueError, RecursionError) as error:
         hint = "Put text, and quantities with a unit, in straight quotes."
         if "\\" in text:
@@ -84,6 +104,13 @@ def _document(file: Path) -> TomlTable:
             "If the file is from a later release, upgrade scfframe."
         )
     return TomlTable(content, str(file), ("format", *_TABLES))
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.translate(_PASTED_SPACES))
 
 
 def _model(table: TomlTable) -> dict[str, Any]:
@@ -144,7 +171,10 @@ def _fit(table: TomlTable) -> FitOptions:
     if "parameters" in table:
         fields["parameters"] = table.strings("parameters")
     bounds = table.table("bounds")
-    fields["bounds"] = {name: tuple(bounds.quantities(name).tolist()) for name in bounds.content}
+    fields["bounds"] = {}
+    for name in bounds.content:
+        dimension = DIMENSIONS.get(name.partition(":")[0].strip(), units.NUMBER)
+        fields["bounds"][name] = tuple(bounds.quantities(name, dimension).tolist())
     for name, pair in fields["bounds"].items():
         if len(pair) != 2:
             raise InputError(f"{bounds.where(name)}: expected [lower, upper].")
@@ -152,7 +182,7 @@ def _fit(table: TomlTable) -> FitOptions:
         return FitOptions(**fields)
 
 
-def _compare(table: TomlTable) -> CompareOptions:
+def _compare(table: TomlTable, equations: Sequence[TypedEquation]) -> CompareOptions:
     """Names are checked now. A plugin that is broken is left for the comparison to skip."""
     kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel}
     kinds |= {"estimator": PropertyEstimator, "correlations": Correlation}
@@ -160,8 +190,11 @@ def _compare(table: TomlTable) -> CompareOptions:
     for key in kinds.keys() & fields.keys():
         for choice in listed(fields[key]):
             for spec in listed(choice):
-                with table.blamed(key):
-                    registry.check_spec(kinds[key], spec)
+                with table.blamed(key), suppress(PluginError):
+                    if key != "correlations":
+                        registry.get(kinds[key], spec)
+                    elif spec != "all":
+                        StudySpec(equations=equations).correlation(spec)
     if "parameters" in table:
         sets = listed(fields["parameters"])
         sets = (list(sets),) if all(isinstance(item, str) for item in sets) else sets

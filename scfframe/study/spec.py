@@ -3,16 +3,19 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
 
+from scfframe import registry
 from scfframe.base.arrays import Floats
-from scfframe.errors import InputError
+from scfframe.errors import InputError, PluginError, did_you_mean
 from scfframe.fitting.options import FitOptions
+from scfframe.interfaces import Correlation
 from scfframe.readers import DataOptions
 from scfframe.registry import ModelSpec
+from scfframe.study.equations import TypedEquation, read_equations
 from scfframe.study.substances import find
 from scfframe.thermo.system import Combination, listed
 from scfframe.values.components import Component, name_key
@@ -23,6 +26,19 @@ Substance = str | Component
 
 def _listed_or_unset(value: Any) -> tuple[Any, ...] | None:
     return None if value is None else listed(value)
+
+
+def _as_equations(value: Any) -> tuple[TypedEquation, ...]:
+    return (
+        read_equations(dict(value), "[equations") if isinstance(value, Mapping) else listed(value)
+    )
+
+
+def _is_usual(correlation: str) -> bool:
+    try:
+        return registry.get(Correlation, correlation).usual
+    except PluginError:  # A broken one stays in the plan, so that it is reported.
+        return True
 
 
 def _depth(value: Any) -> int:
@@ -85,6 +101,8 @@ class StudySpec:
     data_options: DataOptions = attrs.field(factory=DataOptions)
     fit_options: FitOptions = attrs.field(factory=FitOptions)
     compare_options: CompareOptions = attrs.field(factory=CompareOptions)
+    equations: Any = attrs.field(default=(), converter=_as_equations)
+    """Typed correlations: for each name, a dict with the keys of [equations.NAME]."""
     path: Path | None = None
 
     @property
@@ -98,6 +116,27 @@ class StudySpec:
         """The study's model, with the defaults in whatever it leaves open."""
         model = self.model or Combination().replacing(eos=None)
         return model.replacing(estimators=model.estimators or self.estimators)
+
+    def correlation(self, spec: ModelSpec) -> Correlation:
+        """One of the study's own equations, or else an installed correlation."""
+        own = {equation.name: equation for equation in self.equations}
+        if isinstance(spec, str) and spec in own:
+            return cast(Correlation, own[spec])
+        if isinstance(spec, str) and spec not in (installed := registry.names(Correlation)):
+            hint = did_you_mean(spec, [*own, *installed])
+            raise InputError(f"There is no correlation called '{spec}'. {hint}")
+        return registry.get(Correlation, spec)
+
+    def compared_correlations(self) -> list[tuple[ModelSpec, bool]]:
+        """What to pass to `correlation`, each with whether the study asked for it by name."""
+        chosen = self.compare_options.correlations
+        own = [equation.name for equation in self.equations]
+        named = own if chosen is None else [each for each in chosen if each != "all"]
+        if chosen is None:
+            others = [name for name in registry.names(Correlation) if _is_usual(name)]
+        else:
+            others = [*registry.names(Correlation), *own] if "all" in chosen else []
+        return [(each, False) for each in others if each not in named] + [(n, True) for n in named]
 
     def located(self, error: Exception) -> str:
         """An error's message, starting with the study's name."""

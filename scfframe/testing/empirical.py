@@ -7,18 +7,18 @@ import attrs
 import numpy as np
 from hypothesis.strategies import builds, floats, just, lists, sampled_from, tuples
 
+from scfframe.base.arrays import Floats
 from scfframe.calculations import prediction
-from scfframe.compiler.graph import ancestry, as_node, variables
-from scfframe.compiler.kernel import compile_kernel
 from scfframe.errors import EstimationError, MissingPropertyError, PluginError
 from scfframe.interfaces.correlations import Correlation, CorrelationState
 from scfframe.interfaces.predictors import Predictor, Prior
 from scfframe.math import Scalar
 from scfframe.properties import resolve
 from scfframe.testing.claims import expect, for_all
-from scfframe.values.components import Component
+from scfframe.thermo.correlation import FIELDS, TracedCorrelation, starts
+from scfframe.values.components import Component, PressureCurve, declaration
+from scfframe.values.declared import DeclaredProperty, DeclaredValues
 
-_FIELDS = tuple(attrs.fields_dict(CorrelationState))
 # Two spellings of each solid, and its melting point in K.
 _SOLIDS = (
     ("c1ccc2ccccc2c1", "C1=CC2=CC=CC=C2C=C1", 353.4),
@@ -29,24 +29,25 @@ _SOLIDS = (
 
 
 def ln_y_is_finite_where_fits_start(model: Correlation) -> None:
-    """ln y is finite with every parameter at zero."""
+    """ln y is finite where fits start: with every parameter at zero, unless it states starts."""
 
     def check(state: CorrelationState) -> None:
-        ln_y = _ln_y(model, state, [0.0] * len(model.parameters))
-        expect(np.isfinite(ln_y), f"With every parameter at zero, ln y is {ln_y} at {state}.")
+        found = [_ln_y(model, state, values) for values in starts(model)]
+        expect(np.isfinite(found).any(), f"Where fits start, ln y is {found[0]} at {state}.")
 
     _for_all(check, _states(model))
 
 
 def compiled_and_array_results_agree(model: Correlation) -> None:
     """ln y can be compiled, and then gives what it gives on arrays."""
-    inputs, traced = _trace(model)
-    kernel, count = compile_kernel(inputs, [traced]), len(model.parameters)
+    traced, count = _trace(model), len(model.parameters)
 
-    def check(states: list[CorrelationState], values: list[float]) -> None:
-        columns = np.array([attrs.astuple(state) for state in states]).T
-        plain = _ln_y(model, CorrelationState(*columns), values)
-        compiled = kernel(len(states), [*columns, *values])[0]
+    def check(states: list[CorrelationState], shifts: list[float]) -> None:
+        columns = np.array([[getattr(state, name) for name in FIELDS] for state in states]).T
+        solute, values = states[0].solute, starts(model)[-1] + shifts
+        arrays = CorrelationState(**dict(zip(FIELDS, columns, strict=True)), solute=solute)
+        plain = _ln_y(model, arrays, values)
+        compiled = traced.kernel(len(states), [*columns, *solute.values(), *values])[0]
         expect(
             np.allclose(plain, compiled, rtol=1e-9, atol=1e-9, equal_nan=True),
             f"ln y is {plain} on arrays but {compiled} compiled, at {states} with {values}.",
@@ -57,19 +58,18 @@ def compiled_and_array_results_agree(model: Correlation) -> None:
 
 
 def it_reads_what_it_declares(model: Correlation) -> None:
-    """Every parameter is used, and `requires` and `with_cosolvent` tell the truth."""
-    inputs, traced = _trace(model)
-    serials = {node.serial for node in ancestry([traced])}
-    used = [node.serial in serials for node in inputs]
-    reads = dict(zip(_FIELDS, used, strict=False))
-    for name, is_used in zip(model.parameters, used[len(_FIELDS) :], strict=True):
-        expect(is_used, f"ln y does not depend on its parameter '{name}'.")
+    """Every parameter is used, and `requires`, `starts` and `with_cosolvent` tell the truth."""
+    traced = _trace(model)
+    for name in traced.unused:
+        raise AssertionError(f"ln y does not depend on its parameter '{name}'.")
+    for name in (*model.starts, *model.bounds):
+        expect(name in model.parameters, f"'{name}' has a start or bounds, but is no parameter.")
     expect(
-        "molar_mass" in (*model.requires, *model.defaults) or not reads["solute_molar_mass"],
+        "molar_mass" in traced.properties or "solute_molar_mass" not in traced.reads,
         "It reads the solute's molar mass, so `requires` must list 'molar_mass'.",
     )
     expect(
-        reads["cosolvent_fraction"] or not model.with_cosolvent,
+        "cosolvent_fraction" in traced.reads or not model.with_cosolvent,
         "It sets `with_cosolvent`, but ln y does not depend on the cosolvent fraction.",
     )
 
@@ -147,10 +147,33 @@ def _states(model: Correlation) -> Any:
         cosolvent_fraction=floats(lowest, 0.2) if model.with_cosolvent else just(0.0),
         solvent_molar_mass=floats(0.025, 0.15),
         solute_molar_mass=floats(0.09, 1.0),
+        critical_T=just(304.0),
+        critical_P=just(7.4e6),
+        critical_density=just(468.0),
+        solute=just(_sample_properties(model)),
     )
 
 
-def _ln_y(model: Correlation, state: CorrelationState, values: Sequence[Scalar]) -> Scalar:
+def _sample_properties(model: Correlation) -> DeclaredValues:
+    """Those of benzoic acid; for one of the model's own, the middle of its declared range."""
+    values = DeclaredValues()
+    for name in dict.fromkeys((*model.requires, *model.defaults)):
+        plausible = declaration(name).plausible
+        if name == "molar_mass":  # Known here, so that most checks load no databank.
+            value = 0.122
+        elif name in model.defaults:
+            value = model.defaults[name]
+        elif isinstance(name, DeclaredProperty) and np.isfinite(plausible).all():
+            value = sum(plausible) / 2
+        else:
+            value = resolve(Component("benzoic acid"), {name: f"'{model.name}'"})[name]
+        if isinstance(value, PressureCurve):
+            value = np.exp(value.ln_pressure(np.array([313.0])))[0]
+        values[name] = value
+    return values
+
+
+def _ln_y(model: Correlation, state: CorrelationState, values: Floats) -> Scalar:
     try:
         return model.ln_y(state, dict(zip(model.parameters, values, strict=True)))
     except KeyError as error:
@@ -159,10 +182,11 @@ def _ln_y(model: Correlation, state: CorrelationState, values: Sequence[Scalar])
         raise AssertionError(f"ln y cannot be evaluated: {error}") from error
 
 
-def _trace(model: Correlation) -> tuple[list[Any], Any]:
-    inputs = variables(len(_FIELDS) + len(model.parameters))
-    state = CorrelationState(*inputs[: len(_FIELDS)])
-    return inputs, as_node(_ln_y(model, state, inputs[len(_FIELDS) :]))
+def _trace(model: Correlation) -> TracedCorrelation:
+    try:
+        return TracedCorrelation(model)
+    except PluginError as error:
+        raise AssertionError(f"ln y cannot be evaluated: {error}") from error
 
 
 def _solids_and_states(model: Predictor) -> tuple[Any, Any]:

@@ -1,10 +1,10 @@
 """The unit and the plausible range of each property that a model reads."""
 
 import math
-from typing import Self
+from typing import Any, Self
 
 from scfframe.base import units
-from scfframe.errors import InputError
+from scfframe.errors import InputError, MissingPropertyError
 
 
 class DeclaredProperty(str):
@@ -42,3 +42,10 @@ class DeclaredProperty(str):
 
     def _spelt(self, value: float) -> str:
         return f"{value:g} {self.unit}".strip()
+
+
+class DeclaredValues(dict[str, Any]):
+    """The properties that a model is handed. Reading any other is a fault that names it."""
+
+    def __missing__(self, name: str) -> Any:
+        raise MissingPropertyError(name=name)

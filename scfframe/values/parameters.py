@@ -27,6 +27,9 @@ class BinaryParameter:
     bounds: tuple[float, float] = (-1.0, 1.0)
     symmetric: bool = True
     optional: bool = False
+    symbol: str = ""
+    """How it is written for people, before the subscripts of its pair; else as its name."""
+    meaning: str = ""
 
 
 @attrs.frozen

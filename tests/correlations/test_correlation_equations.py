@@ -12,8 +12,8 @@ from scfframe.interfaces.correlations import Correlation, CorrelationState
 from scfframe.properties.reference_density import reference_density
 from scfframe.values.components import Component
 
-STATE = CorrelationState(320.0, 2e7, 800.0, 0.0, 0.044, 0.2)
-LN_RHO = math.log(800)
+STATE = CorrelationState(320.0, 2e7, 800.0, 0.0, 0.044, 0.2, 256.0, 5e6, 400.0)
+LN_RHO, LN_RHO_T = math.log(800), math.log(256_000)
 
 
 def from_concentration(ln_S, x=0.0):
@@ -37,6 +37,27 @@ CASES = {
         from_concentration(4 * LN_RHO + 0.5 * math.log(800 / 0.044 / 24) - 15 - 14, 0.04),
     ),
     "mendez-santiago-teja-cosolvent": ((-9600, 3.2, 18, 8000), math.exp(-30 + 8 + 18 + 1) / 200),
+    "jafari-nejad": ((-40, 1e-5, 1e-4, 3), math.exp(-40 + 0.4 + 10.24 + 3 * LN_RHO)),
+    "sodeifian": (
+        (-60, 0.008, 5, 1e-4, -1e-3, -640),
+        math.exp(-60 + 1 + 5 * LN_RHO_T + 0.08 * LN_RHO - 0.2 * math.log(320) - 2 * LN_RHO),
+    ),
+    "bian": ((-5, -4800, 0.4, 1, 5e-4), math.exp(-5 - 15 + 1 + 1.4 * LN_RHO)),
+    "reformulated-chrastil": ((-45, -4800, 4), math.exp(-45 - 15 + 4 * LN_RHO_T)),
+    "garlapati-madras": ((-30, 1, 1e-3, -4800, 2), math.exp(-45 + 1.8 * LN_RHO + 2 * LN_RHO_T)),
+    "keshmiri": ((-20, -3200, 1e-5, 5, -640), math.exp(-20 - 10 + 0.4 + 3 * LN_RHO)),
+    "khansary": ((-9600, -0.05, 0.008, 3, 0.005), math.exp(-30 - 10 + 1 + 4 * LN_RHO)),
+    "hozhabr": ((15, -8000, 3.2, 2), math.exp(15 - 25 + 8) / 200**2),
+    "gordillo": ((-10, -0.1, -1e-4, 5e-4, 0.01, -1e-4), math.exp(-30 - 4 + 32 + 3.2 - 10.24)),
+    "si-moussa": (
+        (-30, 0.005, -1e-6, 1e-5, 5, 2),
+        math.exp(-30 + 4 - 0.64 + 2.56 + 2 + 2 * LN_RHO),
+    ),
+    "soltani-mazloumi": ((5, -8000, 3.2, 1, 0.5), math.exp(5 - 25 + 8) / 200 * math.sqrt(10_240)),
+    "sparks": (
+        (3, 0.5, 0.25, 4, -10, -6.25),
+        from_concentration(5 * math.log(2) + 4 - 8 - 4 + math.log(400)),
+    ),
 }
 
 
@@ -61,7 +82,9 @@ def test_a_fit_from_zero_recovers_the_parameters(name):
     grid = np.meshgrid([308.0, 323, 338, 353], np.linspace(1.2e7, 3.5e7, 6), [0.02, 0.05])
     T, P, x = (column.ravel() for column in grid)
     density = reference_density(Component("CO2"), T, P)
-    state = CorrelationState(T, P, density, x * model.with_cosolvent, 0.044, 0.2)
+    state = attrs.evolve(
+        STATE, T=T, P=P, density=density, cosolvent_fraction=x * model.with_cosolvent
+    )
     target = ln_y(model, state, CASES[name][0])
     start = np.zeros(len(model.parameters))
     fit = least_squares(lambda v: ln_y(model, state, v) - target, start, method="lm", x_scale="jac")

@@ -11,7 +11,7 @@ import attrs
 
 from scfframe.interfaces import Correlation, CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction, unchecked
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, unchecked
 
 
 @attrs.frozen
@@ -23,6 +23,7 @@ class AdachiLu(Correlation):
     citation = "Adachi and Lu, Fluid Phase Equilib. 14 (1983) 147"
     parameters = ("e0", "e1", "e2", "a", "b")
     equation = "ln S = (e0 + e1 rho + e2 rho^2) ln rho + a / T + b; S and rho in kg/m3, T in K"
+    latex = r"\ln S = (e_0 + e_1 \rho + e_2 \rho^2) \ln\rho + \frac{a}{T} + b"
     requires = ("molar_mass",)
     defaults = UNKNOWN_MOLAR_MASS
     caveats = unchecked("Adachi-Lu")
@@ -30,4 +31,4 @@ class AdachiLu(Correlation):
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         e0, e1, e2, a, b = (parameters[name] for name in self.parameters)
         k = e0 + e1 * state.density + e2 * state.density**2
-        return ln_mole_fraction(k * log(state.density) + a / state.T + b, state)
+        return state.ln_mole_fraction(k * log(state.density) + a / state.T + b)

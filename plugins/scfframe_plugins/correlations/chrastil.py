@@ -12,7 +12,7 @@ import attrs
 
 from scfframe.interfaces import Correlation, CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS
 
 
 @attrs.frozen
@@ -24,12 +24,13 @@ class Chrastil(Correlation):
     citation = "Chrastil, J. Phys. Chem. 86 (1982) 3016"
     parameters = ("k", "a", "b")
     equation = "ln S = k ln rho + a / T + b; S and rho in kg/m3, T in K"
+    latex = r"\ln S = k \ln\rho + \frac{a}{T} + b"
     requires = ("molar_mass",)
     defaults = UNKNOWN_MOLAR_MASS
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         k, a, b = (parameters[name] for name in self.parameters)
-        return ln_mole_fraction(k * log(state.density) + a / state.T + b, state)
+        return state.ln_mole_fraction(k * log(state.density) + a / state.T + b)
 
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
         return {"total": -R * parameters["a"]}

@@ -13,7 +13,7 @@ import attrs
 
 from scfframe.interfaces import Correlation, CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction, unchecked
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, unchecked
 
 
 @attrs.frozen
@@ -28,6 +28,7 @@ class ChrastilCosolvent(Correlation):
         "ln S = k ln rho + gamma ln m + a / T + b; "
         "S and rho in kg/m3, cosolvent concentration m in mol/m3, T in K"
     )
+    latex = r"\ln S = k \ln\rho + \gamma \ln m + \frac{a}{T} + b"
     requires = ("molar_mass",)
     defaults = UNKNOWN_MOLAR_MASS
     with_cosolvent = True
@@ -38,7 +39,7 @@ class ChrastilCosolvent(Correlation):
         k, gamma, a, b = (parameters[name] for name in self.parameters)
         ratio = state.cosolvent_fraction / (1 - state.cosolvent_fraction)
         m = ratio * state.density / state.solvent_molar_mass
-        return ln_mole_fraction(k * log(state.density) + gamma * log(m) + a / state.T + b, state)
+        return state.ln_mole_fraction(k * log(state.density) + gamma * log(m) + a / state.T + b)
 
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
         return {"total": -R * parameters["a"]}

@@ -11,7 +11,7 @@ import attrs
 
 from scfframe.interfaces import Correlation, CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, ln_mole_fraction, unchecked
+from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS
 
 
 @attrs.frozen
@@ -23,10 +23,10 @@ class DelValleAguilera(Correlation):
     citation = "del Valle and Aguilera, Ind. Eng. Chem. Res. 27 (1988) 1551"
     parameters = ("k", "a", "b", "c")
     equation = "ln S = k ln rho + a / T + b + c / T^2; S and rho in kg/m3, T in K"
+    latex = r"\ln S = k \ln\rho + \frac{a}{T} + b + \frac{c}{T^2}"
     requires = ("molar_mass",)
     defaults = UNKNOWN_MOLAR_MASS
-    caveats = unchecked("del Valle-Aguilera")
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         k, a, b, c = (parameters[name] for name in self.parameters)
-        return ln_mole_fraction(k * log(state.density) + a / state.T + b + c / state.T**2, state)
+        return state.ln_mole_fraction(k * log(state.density) + a / state.T + b + c / state.T**2)

@@ -25,6 +25,7 @@ class Jouyban(Correlation):
         "ln y = M0 + M1 P + M2 P^2 + M3 P T + M4 T / P + M5 ln rho; "
         "y mole fraction, P in bar, rho in kg/m3, T in K"
     )
+    latex = r"\ln y = M_0 + M_1 P + M_2 P^2 + M_3 P T + \frac{M_4 T}{P} + M_5 \ln\rho"
     caveats = unchecked("Jouyban")
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:

@@ -21,6 +21,7 @@ class KumarJohnston(Correlation):
     citation = "Kumar and Johnston, J. Supercrit. Fluids 1 (1988) 15"
     parameters = ("a", "b", "c")
     equation = "ln y = a + b rho + c / T; y mole fraction, rho in kg/m3, T in K"
+    latex = r"\ln y = a + b \rho + \frac{c}{T}"
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         a, b, c = (parameters[name] for name in self.parameters)

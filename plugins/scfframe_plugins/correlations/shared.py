@@ -1,8 +1,5 @@
 """What several correlations have in common."""
 
-from scfframe.interfaces import CorrelationState
-from scfframe.math import Scalar, exp, log, minimum
-
 BAR = 1e5
 
 UNKNOWN_MOLAR_MASS = {"molar_mass": 1.0}
@@ -13,14 +10,14 @@ def unchecked(equation: str) -> tuple[str]:
     """The caveat of an equation that could not be compared with a source."""
     return (
         f"The {equation} equation is in its commonly quoted form, which was not checked against "
-        "a publication. Compare the form and units before comparing parameters with a paper's.",
+        "a publication, nor was its citation. Compare the form and units before comparing "
+        "parameters with a paper's.",
     )
 
 
-def ln_mole_fraction(ln_concentration: Scalar, state: CorrelationState) -> Scalar:
-    """ln y from ln S, where S is kg of solute per m3 of the pure solvent."""
-    moles_of_fluid = state.density / state.solvent_molar_mass / (1 - state.cosolvent_fraction)
-    ln_ratio = ln_concentration - log(state.solute_molar_mass * moles_of_fluid)
-    # y = ratio / (1 + ratio), scaled so that neither exponential can overflow.
-    shift = minimum(ln_ratio, 0.0)
-    return shift - log(exp(shift) + exp(shift - ln_ratio))
+def unchecked_citation(equation: str) -> tuple[str]:
+    """The caveat of an equation whose form was seen in a program, but not in its paper."""
+    return (
+        f"The citation of the {equation} equation was not checked, and another program gives one "
+        "of its terms the opposite sign. Compare the form before comparing parameters.",
+    )

@@ -20,6 +20,7 @@ class SungShim(Correlation):
     citation = "Sung and Shim, J. Chem. Eng. Data 44 (1999) 985"
     parameters = ("a", "b", "c", "d")
     equation = "ln y = (a + b / T) ln rho + c / T + d; y mole fraction, rho in kg/m3, T in K"
+    latex = r"\ln y = \left(a + \frac{b}{T}\right) \ln\rho + \frac{c}{T} + d"
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         a, b, c, d = (parameters[name] for name in self.parameters)
