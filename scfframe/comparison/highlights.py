@@ -7,6 +7,7 @@ import attrs
 
 from scfframe.calculations.design import Design
 from scfframe.comparison.ranking import Comparison, Ranked
+from scfframe.comparison.recommendation import Recommendation
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
 from scfframe.study.fitted_design import fitted_design
@@ -19,6 +20,7 @@ class Highlights:
 
     ranking: Sequence[Ranked]
     conditions: Conditions
+    recommendation: Recommendation
 
     @property
     def best(self) -> Fit:
@@ -52,4 +54,7 @@ class Highlights:
 
 
 def highlights(comparison: Comparison, conditions: Conditions) -> list[Highlights]:
-    return [Highlights(comparison.ranking_of(name), conditions) for name in comparison.solutes]
+    return [
+        Highlights(comparison.ranking_of(each.fit.solute), conditions, each)
+        for each in comparison.recommendations
+    ]

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
 from scfframe.base.results import Result
+from scfframe.comparison.recommendation import Recommendation, recommend, rivals_among
+from scfframe.fitting.outcome import chosen_solute
 from scfframe.fitting.results import Fit
 from scfframe.values.measurements import distinct
 
 LEVEL_WITHIN = 2.0
 """Models within this much AICc of the best cannot be told apart from it by the data."""
-_SAME_CURVE = 1e-4
 SCORES = (
     "solute",
     "model",
@@ -71,6 +71,26 @@ class Comparison(Result):
     fits: Sequence[Fit]
     skipped: Sequence[Skipped] = ()
     warnings: Sequence[str] = ()
+
+    def __attrs_post_init__(self) -> None:
+        rivals: dict[Fit, list[Fit]] = {}
+        for fits in _by_solute(self.fits).values():
+            rivals |= rivals_among(fits)
+        fits = [attrs.evolve(fit, study=self.study, rivals=rivals[fit]) for fit in self.fits]
+        object.__setattr__(self, "fits", fits)
+
+    def recommended(self, solute: str | None = None) -> Fit:
+        """The model to use. With several solutes, name one."""
+        return self.recommendation(solute).fit
+
+    def recommendation(self, solute: str | None = None) -> Recommendation:
+        """The model to use, with the reason and any equation of state to use beside it."""
+        return self.recommendations[self.solutes.index(chosen_solute(solute, self.solutes))]
+
+    @functools.cached_property
+    def recommendations(self) -> list[Recommendation]:
+        """One for each solute."""
+        return [recommend([entry.fit for entry in own]) for own in self._rankings.values()]
 
     @property
     def solutes(self) -> list[str]:
@@ -142,17 +162,21 @@ class Comparison(Result):
 
     @functools.cached_property
     def _rankings(self) -> dict[str, list[Ranked]]:
-        by_solute = defaultdict(list)
-        for fit in self.fits:
-            by_solute[fit.solute].append(fit)
-        return {solute: _rank(fits) for solute, fits in by_solute.items()}
+        return {solute: _rank(fits) for solute, fits in _by_solute(self.fits).items()}
+
+
+def _by_solute(fits: Sequence[Fit]) -> dict[str, list[Fit]]:
+    by_solute = defaultdict(list)
+    for fit in fits:
+        by_solute[fit.solute].append(fit)
+    return by_solute
 
 
 def _rank(fits: Sequence[Fit]) -> list[Ranked]:
     # Ties are grouped in the order of the plan first, so that rounding noise cannot reorder them.
     ties: list[list[Fit]] = []
     for fit in fits:
-        if same := next((tie for tie in ties if _same_curve(tie[0], fit)), None):
+        if same := next((tie for tie in ties if tie[0].has_curve_of(fit)), None):
             same.append(fit)
         else:
             ties.append([fit])
@@ -165,10 +189,3 @@ def _rank(fits: Sequence[Fit]) -> list[Ranked]:
             *(Ranked(f, rank, delta, first.model) for f in others),
         ]
     return ranked
-
-
-def _same_curve(first: Fit, second: Fit) -> bool:
-    a, b = first.regression, second.regression
-    if a.rank != b.rank or abs(a.ln_predicted[0] - b.ln_predicted[0]) > _SAME_CURVE:
-        return False
-    return bool(np.abs(np.subtract(a.ln_predicted, b.ln_predicted)).max() <= _SAME_CURVE)

@@ -2,18 +2,26 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note, as_note
+from scfframe.base.results import Result
+from scfframe.calculations.model import ModelSolubility, SolubilityModel
+from scfframe.calculations.states import CosolventFraction
+from scfframe.fitting.as_model import model_of
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.regression import Regression, bootstrap
 from scfframe.fitting.uncertainty import correlation_matrix
 
 CONFIDENCE = 0.95
+_SAME_CURVE = 1e-4
 
 
 @attrs.frozen
@@ -28,13 +36,18 @@ class Estimate:
 
 
 @attrs.frozen(eq=False, repr=False)
-class Fit:
-    """One model fitted to one data set, or to the isotherm at `T`."""
+class Fit(Result):
+    """One model fitted to one data set, or to the isotherm at `T`.
 
+    `rivals` are the other leading models of its comparison, whose disagreement widens its band.
+    """
+
+    page = "one_fit"
     candidate: Candidate
     options: FitOptions
     regression: Regression
     T: float | None = None
+    rivals: Sequence["Fit"] = attrs.field(default=(), kw_only=True)
 
     @property
     def solute(self) -> str:
@@ -43,6 +56,11 @@ class Fit:
     @property
     def model(self) -> str:
         return self.candidate.label
+
+    @property
+    def title(self) -> str:
+        """The model in words."""
+        return str(getattr(self.candidate, "title", self.model))
 
     @property
     def kind(self) -> str:
@@ -86,19 +104,22 @@ class Fit:
         return {i: status for i, status in enumerate(self.regression.statuses) if status != "ok"}
 
     @property
-    def warnings(self) -> list[str]:
-        warnings = [
-            f"The data cannot tell {' from '.join(group)}: other values fit equally well."
-            if len(group) > 1
-            else f"The data do not determine {group[0]}."
-            for group in self.unidentifiable
-        ]
+    def warnings(self) -> list[Note]:
+        notes = []
+        for group in self.unidentifiable:
+            text = f"The data do not determine {group[0]}."
+            if len(group) > 1:
+                text = (
+                    f"The data cannot tell {' from '.join(group)}: other values fit equally well."
+                )
+            notes.append(Note(text, "unidentifiable", ", ".join(group)))
         if unstable := self.unstable_points:
-            warnings.append(
+            text = (
                 f"The fitted solubility is not the model's stable state at {len(unstable)} of "
                 f"{self.n_points} points ({', '.join(sorted(set(unstable.values())))})."
             )
-        return warnings + self.regression.warnings
+            notes.append(Note(text, "unstable", self.solute))
+        return [*notes, *map(as_note, self.regression.warnings)]
 
     @property
     def n_points(self) -> int:
@@ -144,6 +165,29 @@ class Fit:
         variance = max(float(np.mean((self._errors * self.regression.weights) ** 2)), 1e-20)
         return n * math.log(variance) + 2 * k + 2 * k * (k + 1) / (n - k - 1)
 
+    def solubility(
+        self,
+        T: ArrayLike,
+        P: ArrayLike,
+        cosolvent_fraction: CosolventFraction = 0.0,
+        *,
+        stability: bool = True,
+    ) -> ModelSolubility:
+        """y with its 90 % prediction band. With several cosolvents, give the fractions by name."""
+        return self.as_model().solubility(T, P, cosolvent_fraction, stability=stability)
+
+    def as_model(self) -> SolubilityModel:
+        return self._as_model
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        """A dict of columns that pandas accepts, with one row for each fitted value."""
+        rows = [
+            {"solute": self.solute, "T": self.T, "parameter": name, **attrs.asdict(estimate)}
+            | {"aard_percent": self.aard_percent, "averr_percent": self.averr_percent}
+            for name, estimate in self.parameters.items()
+        ]
+        return {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
+
     def curve(self, points: Any) -> Floats:
         """The fitted model at other points, of the same type as `data`."""
         values = np.array([self.regression.values])
@@ -168,8 +212,19 @@ class Fit:
         low, high = np.exp(ln_y[0] + edges)
         return low, high
 
+    def has_curve_of(self, other: "Fit") -> bool:
+        """Whether two fits to the same data give the same values with as many parameters."""
+        a, b = self.regression, other.regression
+        if a.rank != b.rank or abs(a.ln_predicted[0] - b.ln_predicted[0]) > _SAME_CURVE:
+            return False
+        return bool(np.abs(np.subtract(a.ln_predicted, b.ln_predicted)).max() <= _SAME_CURVE)
+
     def __repr__(self) -> str:
         return f"Fit({self.solute}: {self.model}, AARD {self.aard_percent:.3g} %)"
+
+    @functools.cached_property
+    def _as_model(self) -> SolubilityModel:
+        return model_of([self])
 
     @functools.cached_property
     def _refits(self) -> Floats:

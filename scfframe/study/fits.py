@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from scfframe.base.notes import Note
 from scfframe.errors import FitError, ScfframeError
 from scfframe.fitting.outcome import FitResult, fit_candidate
 from scfframe.fitting.problem import Candidate
@@ -38,7 +39,8 @@ def fit_each(
         except ScfframeError as error:
             if len(subjects) == 1:
                 raise type(error)(spec.located(error)) from error
-            own, skipped = [], [f"{subject.name} was not fitted. {error}"]
+            text = f"{subject.name} was not fitted. {error}"
+            own, skipped = [], [Note(text, "not-fitted", subject.name)]
         fits += own
         failures += skipped
     if not fits:

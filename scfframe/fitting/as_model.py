@@ -1,0 +1,102 @@
+"""Turns finished fits into a model that can be asked for solubilities, with their band."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scfframe.base.arrays import Floats
+from scfframe.calculations.band import Uncertainty, small_step
+from scfframe.calculations.correlation import CorrelationCurve
+from scfframe.calculations.curves import Curve, EosCurve, Numbers
+from scfframe.calculations.model import SolubilityModel
+from scfframe.errors import InputError
+from scfframe.fitting.uncertainty import decompose
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData, distinct
+
+if TYPE_CHECKING:
+    from scfframe.fitting.results import Fit
+
+
+def model_of(fits: Sequence["Fit"]) -> SolubilityModel:
+    """Of one global fit, or of one solute's fits to separate isotherms."""
+    values = [np.array(fit.regression.values) for fit in fits]
+    curve = _curve(fits, values)
+    spare = sum(fit.n_points - fit.regression.rank for fit in fits)
+    scatter = math.sqrt(sum(float((_errors(fit) ** 2).sum()) for fit in fits) / spare)
+    deviations, free = [], []
+    for place, fit in enumerate(fits):
+        firm, flat = _directions(fit, scatter)
+        deviations += [_shift(fits, values, place, direction) for direction in firm]
+        free += [_shift(fits, values, place, direction) for direction in flat]
+    rivals = [_curve([rival], [np.array(rival.regression.values)]) for rival in fits[0].rivals]
+    uncertainty = Uncertainty(
+        scatter=scatter, degrees_of_freedom=spare, deviations=deviations, free=free, rivals=rivals
+    )
+    columns = [fit.data.to_columns() for fit in fits]
+    measured = SolubilityData(
+        **{k: np.concatenate([own[k] for own in columns]) for k in columns[0]}
+    )
+    notes = list(dict.fromkeys(note for fit in fits for note in fit.warnings))
+    return SolubilityModel(curve, measured, uncertainty, notes, fits[0].title, fits[0].model)
+
+
+def _curve(fits: Sequence["Fit"], values: Sequence[Floats]) -> Curve:
+    parts = [_curve_of(fit.candidate, own) for fit, own in zip(fits, values, strict=True)]
+    if fits[0].T is None:
+        return parts[0]
+    levels = [np.unique(fit.data.T) for fit in fits]
+    return parts[0].joined(list(zip(levels, parts, strict=True)))
+
+
+def _curve_of(candidate: Any, values: Floats) -> Curve:
+    if not isinstance(candidate.data, SolubilityData):
+        raise InputError("This model was not fitted to the solubility of a solid in a fluid.")
+    if candidate.kind == "eos":
+        own = candidate.with_values(values)
+        return EosCurve(
+            solvent=own.solvent,
+            solute=own.solute,
+            cosolvents=own.cosolvents,
+            model=own.model,
+            binaries=own.binaries,
+        )
+    names = [unknown.name for unknown in candidate.problem().unknowns]
+    return CorrelationCurve(
+        solvent=candidate.solvent,
+        solute=candidate.solute,
+        cosolvents=tuple(Component(name) for name in distinct(candidate.data.cosolvent) if name),
+        correlation=candidate.correlation,
+        parameters=dict(zip(names, values.tolist(), strict=True)),
+    )
+
+
+def _errors(fit: "Fit") -> Floats:
+    return np.subtract(fit.regression.ln_predicted, fit.regression.ln_observed)
+
+
+def _directions(fit: "Fit", scatter: float) -> tuple[Floats, Floats]:
+    """Rows whose outer products add up to the covariance of the values; and the flat rows."""
+    values, weights = np.array([fit.regression.values]), np.array(fit.regression.weights)
+    slopes = fit.candidate.problem().ln_predicted(values)[1][0]
+    inverse, flat = decompose(slopes * weights[:, None])
+    if not len(inverse):
+        return flat, flat
+    return np.linalg.qr(scatter * (inverse * weights).T).R, flat
+
+
+def _shift(
+    fits: Sequence["Fit"], values: Sequence[Floats], place: int, direction: Floats
+) -> Numbers:
+    """How the curve's numbers follow when the values of one of `fits` move along `direction`."""
+    step = small_step(values[place], direction)
+
+    def moved(by: float) -> Numbers:
+        own = [*values[:place], values[place] + by * direction, *values[place + 1 :]]
+        return _curve(fits, own).numbers
+
+    ahead, behind = moved(step), moved(-step)
+    changes = {label: (ahead[label] - behind[label]) / (2 * step) for label in ahead}
+    return {label: change for label, change in changes.items() if change.any()}
