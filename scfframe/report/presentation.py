@@ -14,14 +14,16 @@ from typing import TYPE_CHECKING, Any
 
 from scfframe.base.results import Result
 from scfframe.errors import InputError
-from scfframe.report.render.document import Document, Figure
+from scfframe.report.render.document import Document
 from scfframe.report.render.images import drawn
 from scfframe.report.render.json_text import json_text
-from scfframe.report.render.notebook import html_table
-from scfframe.report.render.writer import exhibits_of, write_report
+from scfframe.report.render.notebook import notebook_html
+from scfframe.report.render.writer import write_report
 
 if TYPE_CHECKING:
     import matplotlib.figure
+
+_SCREEN_DOTS_PER_INCH = 150
 
 
 def content(result: Result) -> Mapping[str, Any]:
@@ -49,14 +51,14 @@ def report(result: Result, folder: str | os.PathLike[str], overwrite: bool) -> P
 
 
 def plot(result: Result) -> "matplotlib.figure.Figure":
-    figures = [item for item in exhibits_of(document(result, True)) if isinstance(item, Figure)]
-    if not figures:
+    figure = document(result, True).main_figure
+    if figure is None:
         raise InputError("This result has no point to draw. Its `to_columns()` says why.")
-    return drawn(max(figures, key=lambda figure: figure.main))
+    return drawn(figure, _SCREEN_DOTS_PER_INCH)
 
 
 def notebook_table(result: Result) -> str:
-    return html_table(result.to_columns())
+    return notebook_html(document(result, False))
 
 
 def _page(result: Result) -> Any:

@@ -4,12 +4,14 @@ import contextlib
 import csv
 import html
 import io
+import itertools
 import json
 import re
 from pathlib import Path
 
 import scfframe
 from scfframe.cli import main
+from scfframe.report.render.ticks import shown_labels
 
 EXAMPLE = Path(scfframe.__file__).parent / "examples" / "anthracene"
 SMILES = "c1ccc2cc3ccccc3cc2c1"
@@ -52,3 +54,13 @@ def study(folder, rows, more="", head=None):
 def page_text(folder):
     page = (folder / "report.html").read_text("utf-8")
     return html.unescape(re.sub(r"<[^>]*>", "", page))
+
+
+def overlaps(sheet):
+    """The tick labels and legends of a figure that touch one another, or leave the sheet."""
+    sheet.canvas.draw()
+    texts = [text for a in sheet.axes for axis in (a.xaxis, a.yaxis) for text in shown_labels(axis)]
+    boxes = {each: each.get_window_extent() for each in (*texts, *sheet.legends)}
+    outside = [each for each, box in boxes.items() if box.x0 < 0 or box.x1 > sheet.bbox.x1]
+    pairs = itertools.combinations(boxes, 2)
+    return outside + [(one, other) for one, other in pairs if boxes[one].overlaps(boxes[other])]

@@ -13,17 +13,25 @@ import pytest
 
 from scfframe.errors import OutputError
 from scfframe.report.render import record
-from scfframe.report.render.document import Document, Figure, Section, Table
+from scfframe.report.render.document import Document, Figure, Section, Subfolder, Table
 from scfframe.report.render.writer import write_report
 
 
-def report(value, *names, **attachments):
+def report(value, *names, paper=(), **attachments):
+    def write(folder):
+        for name in paper:
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(bytes([255, value]))
+
+    subfolders = [Subfolder("paper", "For a paper:", write)] if paper else []
     tables = [Table(name, "", {"value": [value]}) for name in names]
-    return Document(f"Run {value}", [], [Section("", tables)], ["A paper."], attachments)
+    sections = [Section("", tables)]
+    return Document(f"Run {value}", [], sections, ["A paper."], attachments, subfolders=subfolders)
 
 
 def contents(folder):
-    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
+    paths = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*")}
+    return {name: path.is_file() and path.read_bytes() for name, path in paths.items()}
 
 
 def test_the_record_describes_the_run(tmp_path):
@@ -127,13 +135,13 @@ def test_a_fault_while_staging_changes_nothing(tmp_path, fault, raised):
     assert contents(tmp_path) == before
 
 
-MOVES = 6 + 6  # Two tables' files, the page and the record: out, then in.
+MOVES = 7 + 7  # Two tables' files, a subfolder's, the page and the record: out, then in.
 
 
 @pytest.mark.parametrize("move", range(MOVES))
 def test_a_run_stopped_at_any_move(tmp_path, monkeypatch, move):
     out, killed, clean = tmp_path / "out", tmp_path / "killed", tmp_path / "clean"
-    write_report(report(1, "a", "b"), out)
+    write_report(report(1, "a", "b", paper=["old/p"]), out)
     before = contents(out)
     replace, moves = os.replace, itertools.count()
 
@@ -145,9 +153,39 @@ def test_a_run_stopped_at_any_move(tmp_path, monkeypatch, move):
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(os, "replace", interrupted)
-        write_report(report(2, "a", "c"), out)
+        write_report(report(2, "a", "c", paper=["new/p"]), out)
     assert contents(out) == before
     # `killed` is what a process that had no chance to tidy up would have left.
     for folder in (killed, clean):
         write_report(report(3, "a"), folder)
-    assert contents(killed) == contents(clean)
+    assert contents(killed).items() >= contents(clean).items()
+    assert not any(contents(killed)[name] for name in contents(killed).keys() - contents(clean))
+
+
+def test_a_subfolder_is_recorded_linked_and_replaced_like_any_file(tmp_path):
+    page = write_report(report(1, paper=["p.docx", "stale", "figures/f.png"]), tmp_path)
+    assert 'href="paper/p.docx"' in page.read_text("utf-8")
+    listed = json.loads((tmp_path / "record.json").read_bytes())["files"]
+    assert listed["paper/figures/f.png"] == hashlib.sha256(b"\xff\x01").hexdigest()
+    (tmp_path / "paper" / "draft.docx").write_bytes(b"mine")
+    write_report(report(2, paper=["p.docx"]), tmp_path)
+    assert contents(tmp_path / "paper") == {"p.docx": b"\xff\x02", "draft.docx": b"mine"}
+
+
+def test_an_edited_manuscript_stops_the_whole_run(tmp_path):
+    write_report(report(1, "a", paper=["p.docx"]), tmp_path)
+    edited = tmp_path / "paper" / "p.docx"
+    edited.write_bytes(b"mine")
+    before = contents(tmp_path)
+    with pytest.raises(OutputError, match=r"since: paper/p\.docx"):
+        write_report(report(2, "a", paper=["p.docx"]), tmp_path)
+    with pytest.raises(OutputError, match="this run reads: paper/p"):
+        write_report(report(2, paper=["p.docx"]), tmp_path, overwrite=True, inputs=[edited])
+    assert contents(tmp_path) == before
+
+
+def test_a_file_is_never_replaced_by_a_subfolder(tmp_path):
+    (tmp_path / "paper").write_bytes(b"mine")
+    with pytest.raises(OutputError, match="where a folder is needed: paper"):
+        write_report(report(1, paper=["p.docx"]), tmp_path, overwrite=True)
+    assert contents(tmp_path) == {"paper": b"mine"}

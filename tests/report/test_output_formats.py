@@ -14,8 +14,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from scfframe.base.notes import Note
 from scfframe.report.render import cells, csv_table, style
-from scfframe.report.render.document import Caution, Document, Figure, Section, Table
+from scfframe.report.render.document import Document, Figure, Section, Table
 from scfframe.report.render.images import render
 from scfframe.report.render.latex import escape, latex_table
 from scfframe.report.render.terminal import show
@@ -101,7 +102,7 @@ def test_the_terminal_cuts_long_tables_and_shows_chosen_columns(narrow):
 def test_the_terminal_obeys_no_markup():
     text = "[/bold] :smile: \x1b[2J\u202e"
     table = Table(text, text, {text: [text]})
-    shown = printed(Document(text, [text, Caution(text)], [Section(text, [table])]))
+    shown = printed(Document(text, [text, Note(text)], [Section(text, [table])]))
     assert shown.count(r"[/bold] :smile: \x1b[2J\u202e") == 7
 
 
@@ -212,7 +213,7 @@ def test_the_page_is_self_contained_and_runs_nothing(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     assert "script" not in page.tags and "img" in page.tags
     assert all(text.strip() in page.texts for text in AWKWARD if text.isprintable())
-    assert page.texts.index("Verdict") < page.texts.index("Plot")
+    assert page.texts.index("Verdict") < page.texts.index("Figure 1.")
     linked = {link for link in page.links if not link.startswith(("#", "data:"))}
     assert linked | {"report.html"} == {path.name for path in (tmp_path / "out").iterdir()}
     assert len(linked) == 2 * len(AWKWARD) + 4

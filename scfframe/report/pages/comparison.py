@@ -136,7 +136,7 @@ def caveats_table(name: str, fits: Sequence[Fit]) -> list[Block]:
     return [Table(name, caption, columns_of(listed, ["solute"]), terminal=False)] * bool(listed)
 
 
-def skipped_sentences(comparison: Comparison) -> list[str | Caution]:
+def skipped_sentences(comparison: Comparison) -> list[str]:
     """Solutes with no ranking, or none with an equation of state; then any other skipped fits."""
     ranked, with_eos = (
         set(comparison.solutes),
@@ -152,7 +152,7 @@ def skipped_sentences(comparison: Comparison) -> list[str | Caution]:
             others.append(each)
     # A correlation needs least, so its reason says most about a solute with no ranking.
     unranked = [each for each in unranked if " + " not in each.model] or unranked
-    sentences: list[str | Caution] = [
+    sentences: list[str] = [
         Caution(
             f"No {what} could be fitted to {listing((s.solute for s in own), 8)}{so}. {_why(own)}"
         )

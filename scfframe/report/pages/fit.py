@@ -62,7 +62,7 @@ def fit_document(
     )
 
 
-def _conclusion(fits: Sequence[Fit]) -> list[str | Caution]:
+def _conclusion(fits: Sequence[Fit]) -> list[str]:
     first, points = fits[0], counted(sum(fit.n_points for fit in fits), "point")
     if first.T is None:
         opening = f"{first.model} fits the {points}: {verdict.errors(first)}."
@@ -72,7 +72,7 @@ def _conclusion(fits: Sequence[Fit]) -> list[str | Caution]:
             f"{counted(len(fits), 'isotherm')}, has an AARD of "
             f"{percent(fit_figures.aard_of(fits))} over the {points}."
         )
-    sentences: list[str | Caution] = [opening, *map(_enthalpy_sentence, _enthalpies(fits))]
+    sentences: list[str] = [opening, *map(_enthalpy_sentence, _enthalpies(fits))]
     if any(fit.unidentifiable for fit in fits):
         sentences.append(Caution(f"In this fit, {verdict.unidentifiable(fits)}"))
     if any(fit.unstable_points for fit in fits):
@@ -99,7 +99,7 @@ def _enthalpies(fits: Sequence[Fit]) -> list[Estimate]:
     return [Estimate(value, error, low, high, "J/mol")] * math.isfinite(slope.stderr)
 
 
-def _enthalpy_sentence(found: Estimate) -> str | Caution:
+def _enthalpy_sentence(found: Estimate) -> str:
     text = f"The fitted sublimation pressure gives an enthalpy of {found.value / 1e3:.1f} kJ/mol"
     if math.isfinite(found.stderr):
         text += f" (95 % interval {found.low / 1e3:.1f} to {found.high / 1e3:.1f})"
@@ -149,10 +149,10 @@ def _scores_tables(fits: Sequence[Fit]) -> list[Block]:
     ]
 
 
-def _many_conclusion(groups: Mapping[str, Sequence[Fit]], noun: str) -> list[str | Caution]:
+def _many_conclusion(groups: Mapping[str, Sequence[Fit]], noun: str) -> list[str]:
     median = statistics.median(map(fit_figures.aard_of, groups.values()))
     models = listing((fits[0].model for fits in groups.values()), 3)
-    sentences: list[str | Caution] = [
+    sentences: list[str] = [
         f"Over {counted(len(groups), noun)}, the median AARD of {models} is {percent(median)}."
     ]
     if loose := [name for name, fits in groups.items() if any(f.unidentifiable for f in fits)]:

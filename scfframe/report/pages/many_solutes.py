@@ -67,7 +67,7 @@ def few_cautions(warnings: Sequence[str]) -> list[Caution]:
 
 def _overall_verdict(
     overall: Sequence[Overall], every: Sequence[Highlights], noun: str
-) -> list[str | Caution]:
+) -> list[str]:
     def record(row: Overall) -> str:
         return (
             f"{row.model}: first for {row.wins:,} of its {counted(row.n_solutes, noun)}, with a "
@@ -84,7 +84,7 @@ def _overall_verdict(
     if fits and any(own.best.kind != "eos" for own in every):
         of_eos = percent(statistics.median(fit.aard_percent for fit in fits))
         median += f", or {of_eos} with equations of state alone"
-    sentences: list[str | Caution] = [
+    sentences: list[str] = [
         text,
         f"With the best choice for each {noun}, the median AARD is {median}.",
     ]
@@ -143,7 +143,7 @@ def _summary_table(every: Sequence[Highlights], noun: str) -> Table:
 
 def _short(own: Highlights, drawn: bool) -> list[Block]:
     name, fit = own.best.solute, own.soundest_eos
-    said = (getattr(each, "text", each) for each in verdict.solute_verdict(own))
+    said = verdict.solute_verdict(own)
     blocks: list[Block] = [
         parts.leaders_table(f"best-models-{name}", own, " ".join(map(str, said)))
     ]

@@ -24,7 +24,7 @@ _CLEARLY_LESS = 0.8
 _POOR_AARD = 30.0
 
 
-def solute_verdict(own: Highlights) -> list[str | Caution]:
+def solute_verdict(own: Highlights) -> list[str]:
     best = own.best
     opening = (
         f"Of {counted(len(own.ranking), 'model')} fitted to {counted(best.n_points, 'point')}, "
@@ -32,7 +32,7 @@ def solute_verdict(own: Highlights) -> list[str | Caution]:
     )
     if len(own.ranking) == 1:
         opening = f"Only {best.model} could be fitted: {errors(best)}."
-    verdict: list[str | Caution] = [" ".join(filter(None, [opening, _rivals(own.ranking)]))]
+    verdict: list[str] = [" ".join(filter(None, [opening, _rivals(own.ranking)]))]
     verdict += [*_equation_of_state(own), *_prediction(own)]
     if best.aard_percent > _POOR_AARD:
         verdict.append(Caution("Even the best model fits poorly. Check the data and their units."))
@@ -172,12 +172,12 @@ def _prediction(own: Highlights) -> list[str]:
     return []
 
 
-def _equation_of_state(own: Highlights) -> list[str | Caution]:
+def _equation_of_state(own: Highlights) -> list[str]:
     best, soundest = own.best_eos, own.soundest_eos
     if best is None or soundest is None:
         return []
     named = f"The best equation of state is {best.model}: {errors(best)}."
-    verdict: list[str | Caution] = [] if best is own.best else [named]
+    verdict: list[str] = [] if best is own.best else [named]
     whose = "The best model's fit" if best is own.best else "That fit"
     if not best.regression.statuses:
         return verdict

@@ -1,15 +1,29 @@
 """What a command has to say, apart from how it is shown."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
 import attrs
+
+from scfframe.base.notes import Note, Severity, as_note, gravest_first
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
 
-@attrs.frozen
+class Worded(str):
+    """A cell or a heading that is its `label` in CSV and JSON, and its `words` everywhere else."""
+
+    words: str
+
+    def __new__(cls, label: str, words: str = "") -> Self:
+        worded = super().__new__(cls, label)
+        worded.words = words or label
+        return worded
+
+
+@attrs.frozen(eq=False)
 class Table:
     """Columns under headings that carry their units. None and NaN are missing values."""
 
@@ -19,9 +33,18 @@ class Table:
     columns: Mapping[str, Sequence[Any] | Any]
     terminal: Sequence[str] | bool = True
     """The headings to print on a terminal: these, all or none."""
+    main: bool = False
+    """Whether the page and a notebook open with it, and not with the first that is printed."""
+
+    @property
+    def printed_columns(self) -> Mapping[str, Any]:
+        if isinstance(self.terminal, bool):
+            return self.columns
+        headings = {heading: heading for heading in self.columns}
+        return {headings[heading]: self.columns[heading] for heading in self.terminal}
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Figure:
     """A figure that is drawn only when it is written, onto an empty one of `size` inches."""
 
@@ -30,23 +53,34 @@ class Figure:
     draw: Callable[["matplotlib.figure.Figure"], None]
     size: tuple[float, float] = (3.5, 2.9)
     main: bool = False
-    """Whether `plot()` shows it, and not the first of its document."""
+    """Whether the page opens with it and `plot()` gives it, and not the first of its document."""
 
 
-@attrs.frozen
-class Caution:
-    """A sentence that stands out as a warning."""
+class Caution(Note):
+    """A note, for pages that do not yet give `Document.notes`."""
 
-    text: str
+    def __new__(cls, text: str) -> Self:
+        return super().__new__(cls, **as_note(text).to_dict())
 
 
-Block = str | Caution | Table | Figure
+Block = str | Table | Figure
+"""A sentence that is a `Note` stands out where it is, or joins the footnote if it is routine."""
 
 
 @attrs.frozen
 class Section:
     heading: str
     blocks: Sequence[Block]
+    terminal: bool = True
+
+
+@attrs.frozen
+class Subfolder:
+    """Further files, of any kind. `write` fills an empty folder, only when a report is written."""
+
+    name: str
+    caption: str
+    write: Callable[[Path], None]
 
 
 @attrs.frozen
@@ -54,8 +88,47 @@ class Document:
     """A conclusion in plain words, then the evidence."""
 
     title: str
-    conclusion: Sequence[str | Caution]
+    conclusion: Sequence[str]
+    """The first sentence is the headline. A `Note` among them counts as one of the `notes`."""
     sections: Sequence[Section]
     citations: Sequence[str] = ()
     attachments: Mapping[str, str] = attrs.field(factory=dict)
     """Further text files by name, such as a fitted study."""
+    notes: Sequence[str] = attrs.field(default=(), kw_only=True)
+    """Alarms precede the conclusion, a few cautions follow it, and the rest are folded away."""
+    subfolders: Sequence[Subfolder] = attrs.field(default=(), kw_only=True)
+    one_screen: bool = attrs.field(default=False, kw_only=True)
+    """Whether a terminal shortens its tables and cautions until all fits on one screen."""
+
+    @property
+    def sentences(self) -> list[str]:
+        return [text for text in self.conclusion if not isinstance(text, Note)]
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for section in self.sections for block in section.blocks]
+
+    @property
+    def exhibits(self) -> list[Table | Figure]:
+        """The tables and figures, in order."""
+        return list(dict.fromkeys(b for b in self.blocks if isinstance(b, Table | Figure)))
+
+    @property
+    def main_figure(self) -> Figure | None:
+        figures = [block for block in self.blocks if isinstance(block, Figure)]
+        return max(figures, key=lambda figure: figure.main, default=None)
+
+    @property
+    def main_table(self) -> Table | None:
+        tables = [b for b in self.blocks if isinstance(b, Table) and (b.main or b.terminal)]
+        return max(tables, key=lambda table: table.main, default=None)
+
+    def notes_of(self, severity: Severity) -> list[Note]:
+        """Each once. Those within sections stay there, unless they are routine."""
+        own = [*(text for text in self.conclusion if isinstance(text, Note)), *self.notes]
+        own += [block for block in self.blocks if isinstance(block, Note) and is_routine(block)]
+        return [note for note in gravest_first(own) if note.severity == severity]
+
+
+def is_routine(block: Block) -> bool:
+    return isinstance(block, Note) and block.severity == "routine"

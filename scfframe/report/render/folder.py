@@ -4,13 +4,13 @@ import os
 import shutil
 import uuid
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
 
 import attrs
 
 from scfframe.errors import OutputError
-from scfframe.report.render.record import RECORD, is_unedited, read_record, sha256
+from scfframe.report.render.record import RECORD, files_under, is_unedited, read_record, sha256
 
 _STAGE_PREFIX = ".scfframe-staging-"
 _NAMES_LISTED = 5
@@ -18,19 +18,22 @@ _NAMES_LISTED = 5
 
 @attrs.frozen
 class OutputFolder:
-    """A file here is ours if a record lists it with the hash that it still has."""
+    """A file here is ours if a record lists it with the hash that it still has.
+
+    A name is a path from the folder, with forward slashes, such as "paper/paper.docx".
+    """
 
     path: Path
     overwrite: bool = False
     inputs: Sequence[Path] = ()
 
-    def input_names(self) -> set[str]:
-        """The files here that the run read, directly or through a link."""
-        if not self.path.is_dir():
-            return set()
+    def input_names(self, names: Collection[str] | None = None) -> set[str]:
+        """Those that the run read, directly or through a link: of `names`, or of the top level."""
+        if names is None:
+            names = os.listdir(self.path) if self.path.is_dir() else ()
         inputs = [path for path in self.inputs if path.exists()]
-        entries = [entry for entry in self.path.iterdir() if entry.exists()]
-        return {entry.name for entry in entries if any(map(entry.samefile, inputs))}
+        present = [name for name in names if (self.path / name).exists()]
+        return {name for name in present if any(map((self.path / name).samefile, inputs))}
 
     def check(self, names: Collection[str]) -> None:
         """Refuse unless files of these names may be written."""
@@ -39,15 +42,14 @@ class OutputFolder:
             raise OutputError(f"{nearest} is not a folder. Choose another place for the results.")
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise OutputError(f"{nearest} is read-only. Choose another place for the results.")
-        present = [name for name in names if os.path.lexists(self.path / name)]
-        if not present:
-            return
-        listed = set(os.listdir(self.path))
-        folded = {name.casefold(): name for name in listed}
-        # Where the file system ignores case, the file in the way may be spelt otherwise.
-        in_the_way = {n if n in listed else folded.get(n.casefold(), n) for n in present}
         elsewhere = "Choose another folder."
-        self._refuse(in_the_way & self.input_names(), "this run reads", elsewhere)
+        parents = {name for name in _subfolders(names) if os.path.lexists(self.path / name)}
+        blocked = {name for name in parents if not _is_plain_folder(self.path / name)}
+        self._refuse(blocked, "is a file or a link, where a folder is needed", elsewhere)
+        in_the_way = {self._as_spelt(name) for name in names if os.path.lexists(self.path / name)}
+        if not in_the_way:
+            return
+        self._refuse(self.input_names(in_the_way), "this run reads", elsewhere)
         folders = {name for name in in_the_way if (self.path / name).is_dir()}
         self._refuse(folders, "is a folder", elsewhere)
         if not self.overwrite:
@@ -69,7 +71,7 @@ class OutputFolder:
             self._swap(new, old)
         except BaseException:
             # Files still set aside could not be put back, and must not be lost.
-            if not any(old.glob("*")):
+            if not files_under(old):
                 shutil.rmtree(stage, ignore_errors=True)
             raise
         for finished in self.path.glob(f"{_STAGE_PREFIX}*"):
@@ -77,22 +79,37 @@ class OutputFolder:
 
     def _swap(self, new: Path, old: Path) -> None:
         # The record moves last: until then it vouches for the new files from the stage.
-        names = sorted(os.listdir(new), key=lambda name: name == RECORD)
+        names = sorted(files_under(new), key=lambda name: name == RECORD)
         self.check(names)
-        leaving = (self._ours() - self.input_names()).union(names)
+        ours = self._ours()
+        leaving = (ours - self.input_names(ours)).union(names)
         try:
             for name in leaving:
                 if os.path.lexists(self.path / name):
-                    os.replace(self.path / name, old / name)
+                    _move(name, self.path, old)
             for name in names:
-                os.replace(new / name, self.path / name)
+                _move(name, new, self.path)
         except BaseException:
             for name in names:
                 if not (new / name).exists():
-                    os.replace(self.path / name, new / name)
-            for name in os.listdir(old):
-                os.replace(old / name, self.path / name)
+                    _move(name, self.path, new)
+            for name in leaving:
+                if os.path.lexists(old / name):
+                    _move(name, old, self.path)
             raise
+        finally:
+            for name in sorted(_subfolders(leaving), reverse=True):
+                with suppress(OSError):  # It still holds something.
+                    (self.path / name).rmdir()
+
+    def _as_spelt(self, name: str) -> str:
+        """Where the file system ignores case, the file in the way may be spelt otherwise."""
+        wanted = PurePosixPath(name)
+        listed = os.listdir(self.path / wanted.parent)
+        if wanted.name in listed:
+            return name
+        alike = (other for other in listed if other.casefold() == wanted.name.casefold())
+        return str(wanted.with_name(next(alike, wanted.name)))
 
     def _ours(self) -> set[str]:
         current = read_record(self.path / RECORD)
@@ -100,10 +117,16 @@ class OutputFolder:
         staged = map(read_record, self.path.glob(f"{_STAGE_PREFIX}*/*/{RECORD}"))
         listings = [record["files"] for record in (current, *staged) if record]
         ours = {RECORD} if is_unedited(current) else set()
-        for entry in self.path.iterdir():
-            hashes = [files[entry.name] for files in listings if files.get(entry.name)]
+        # Only what is found here counts, so a record cannot claim a file elsewhere.
+        present = os.listdir(self.path)
+        for folder in _subfolders([name for files in listings for name in files]) & set(present):
+            if _is_plain_folder(self.path / folder):
+                present += [f"{folder}/{name}" for name in files_under(self.path / folder)]
+        for name in present:
+            hashes = [files[name] for files in listings if files.get(name)]
+            entry = self.path / name
             if hashes and not entry.is_symlink() and sha256(entry) in hashes:
-                ours.add(entry.name)
+                ours.add(name)
         return ours
 
     def _refuse(self, names: set[str], reason: str, remedy: str) -> None:
@@ -114,3 +137,16 @@ class OutputFolder:
                 f"Writing to {self.path} would replace something that {reason}: {shown}{more}. "
                 f"{remedy}"
             )
+
+
+def _subfolders(names: Collection[str]) -> set[str]:
+    return {str(parent) for name in names for parent in PurePosixPath(name).parents[:-1]}
+
+
+def _is_plain_folder(path: Path) -> bool:
+    return path.is_dir() and not path.is_symlink()
+
+
+def _move(name: str, source: Path, destination: Path) -> None:
+    (destination / name).parent.mkdir(parents=True, exist_ok=True)
+    os.replace(source / name, destination / name)

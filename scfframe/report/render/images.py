@@ -34,31 +34,23 @@ def _journal_style() -> Iterator[None]:
         yield
 
 
-def drawn(figure: Figure) -> "matplotlib.figure.Figure":
-    """`figure` in the journal style, for a user to show or change."""
-    import matplotlib.figure
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
+def drawn(figure: Figure, dots_per_inch: int = DOTS_PER_INCH) -> "matplotlib.figure.Figure":
+    """`figure` laid out in the journal style, for a user to show or change."""
+    from scfframe.report.render.sheet import Sheet
 
     with _journal_style():
-        sheet = matplotlib.figure.Figure(figure.size, DOTS_PER_INCH, layout="constrained")
-        FigureCanvasAgg(sheet)
+        sheet = Sheet(figure.size, dots_per_inch, layout="constrained")
         figure.draw(sheet)
+        sheet.lay_out()
     return sheet
 
 
 def render(figure: Figure) -> Images:
-    from matplotlib.layout_engine import ConstrainedLayoutEngine
-
-    from scfframe.report.render.ticks import use_unicode_powers
-
     sheet = drawn(figure)
     with _journal_style():
         for axes in sheet.axes:
-            use_unicode_powers(axes.xaxis)
-            use_unicode_powers(axes.yaxis)
             _rasterise_crowds(axes)
-        # Laying out is most of the cost, so it is done once for both formats.
-        (sheet.get_layout_engine() or ConstrainedLayoutEngine()).execute(sheet)
+        # Laying out is most of the cost, so it is not done again for each format.
         sheet.set_layout_engine(None)
         svg, png = io.BytesIO(), io.BytesIO()
         sheet.savefig(png, format="png")

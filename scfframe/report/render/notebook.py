@@ -1,23 +1,56 @@
-"""A table as a fragment of HTML, for a notebook's cell."""
+"""The opening of a document as a fragment of HTML, for a notebook's cell."""
 
 import html
-from collections.abc import Mapping
-from typing import Any
 
+from scfframe.base.notes import Note
 from scfframe.report.render import cells
+from scfframe.report.render.document import Document, Table
+from scfframe.report.render.notes import HEADINGS, summary
+from scfframe.report.render.text import printable
 
 _MOST_ROWS = 30
+# Jupyter reads text between two dollar signs as mathematics, except within these classes.
+_VERBATIM = 'class="tex2jax_ignore mathjax_ignore"'
 
 
-def html_table(columns: Mapping[str, Any]) -> str:
-    count = cells.row_count(columns)
-    shown = [cells.values(column, 0, min(count, _MOST_ROWS)) for column in columns.values()]
-    head = "".join(f"<th>{html.escape(heading)}</th>" for heading in columns)
-    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in zip(*shown, strict=True))
-    more = f"<p>The first {_MOST_ROWS} of {count:,} rows.</p>" if count > _MOST_ROWS else ""
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}"
+def notebook_html(document: Document) -> str:
+    """The headline, the warnings that matter, the main table, and the other notes folded."""
+    opening = summary(document)
+    parts = [f"<p><strong>{_text(document.title)}</strong></p>"]
+    parts += map(_paragraph, (*opening.alarms, *opening.sentences, *opening.cautions))
+    if document.main_table:
+        parts.append(_table(document.main_table))
+    if opening.footnote:
+        listed = "".join(f"<li>{_text(note)}</li>" for note in opening.folded)
+        parts.append(f"<details><summary>{opening.footnote}</summary><ul>{listed}</ul></details>")
+    return f"<div {_VERBATIM}>{''.join(parts)}</div>"
 
 
-def _cell(value: Any) -> str:
-    text = "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
-    return f"<td>{html.escape(text)}</td>"
+def _paragraph(text: str) -> str:
+    heading = f"<strong>{HEADINGS[text.severity]}:</strong> " if isinstance(text, Note) else ""
+    return f"<p>{heading}{_text(text)}</p>"
+
+
+def _table(table: Table) -> str:
+    columns = cells.readable(table.printed_columns, _MOST_ROWS)
+    styles = [f'style="text-align: {"right" if c.numeric else "left"}"' for c in columns]
+
+    def row(tag: str, texts: tuple[str, ...]) -> str:
+        pairs = zip(styles, texts, strict=True)
+        return (
+            f"<tr>{''.join(f'<{tag} {style}>{_text(text)}</{tag}>' for style, text in pairs)}</tr>"
+        )
+
+    head = row("th", tuple(column.heading for column in columns))
+    body = "".join(row("td", texts) for texts in zip(*(c.cells for c in columns), strict=True))
+    caption = table.caption
+    if (count := cells.row_count(table.columns)) > _MOST_ROWS:
+        caption += f" The first {_MOST_ROWS} of {count:,} rows; to_columns() has them all."
+    return (
+        f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+        f"<p><small>{_text(caption)}</small></p>"
+    )
+
+
+def _text(text: str) -> str:
+    return html.escape(printable(text))

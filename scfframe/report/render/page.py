@@ -2,62 +2,73 @@
 
 import base64
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from scfframe.base.notes import Note
 from scfframe.report.render import cells
-from scfframe.report.render.document import Block, Caution, Document, Figure, Table
+from scfframe.report.render.document import Block, Document, Figure, Section, Table, is_routine
+from scfframe.report.render.notes import HEADINGS, summary
 from scfframe.report.render.text import printable
 from scfframe.version import __version__
 
 ROWS = 1_000
 _ROWS_WITHOUT_SCROLLING = 30
 _LONGEST_UNWRAPPED_TEXT = 24
+_IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 _PIXELS_PER_INCH = 128
 """A third more than life size, since a screen is further away than paper."""
 
 
 def write_page(
-    document: Document, stems: Mapping[int, str], others: Sequence[str], path: Path
+    document: Document, stems: Mapping[Table | Figure, str], others: Sequence[str], path: Path
 ) -> None:
-    """Write the page beside its figures' files.
-
-    `stems` maps the `id` of each table and figure to its file stem; `others` are further files.
-    """
+    """Write the page beside its figures' files and its subfolders. `others` are further files."""
     import jinja2
 
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("scfframe.report.render", "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
         trim_blocks=True,
         lstrip_blocks=True,
     )
     tables, figures = itertools.count(1), itertools.count(1)
 
-    def views(blocks: Sequence[Block]) -> Iterator[dict[str, Any]]:
-        for block in blocks:
-            if isinstance(block, Table):
-                yield _table(block, stems[id(block)], next(tables))
-            elif isinstance(block, Figure):
-                yield _figure(block, path.with_name(stems[id(block)]), next(figures))
-            elif isinstance(block, Caution):
-                yield {"kind": "caution", "text": block.text}
-            else:
-                yield {"kind": "text", "text": block}
+    def view(block: Block) -> dict[str, Any]:
+        if isinstance(block, Table):
+            return _table(block, stems[block], next(tables))
+        if isinstance(block, Figure):
+            return _figure(block, path.with_name(stems[block]), next(figures))
+        if isinstance(block, Note):
+            return {"kind": block.severity, "heading": HEADINGS[block.severity], "text": block}
+        return {"kind": "text", "text": block}
 
+    opening = (document.main_figure, document.main_table)
+    folded = [
+        Section(each.heading, [b for b in each.blocks if b not in opening and not is_routine(b)])
+        for each in document.sections
+    ]
     pieces = templates.get_template("page.html").generate(
         document=document,
-        sections=[section for section in document.sections if section.blocks],
+        summary=summary(document),
+        sections=[section for section in folded if section.blocks],
+        subfolders=[(each, _documents(path.with_name(each.name))) for each in document.subfolders],
         citations=list(dict.fromkeys(filter(None, document.citations))),
-        views=views,
+        view=view,
         others=others,
         version=__version__,
     )
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(pieces)
+
+
+def _documents(folder: Path) -> list[str]:
+    """The files of a subfolder that deserve a link."""
+    files = (entry for entry in folder.iterdir() if entry.is_file())
+    return sorted(file.name for file in files if file.suffix not in _IMAGE_SUFFIXES)
 
 
 def _table(table: Table, stem: str, number: int) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Figures of one panel, a journal column wide, or of several across a page."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -29,8 +30,10 @@ def panels(
             axes.remove()
             continue
         sparse_ticks(axes)
-        axes.set_xlabel(xlabel * (place + columns >= count))
-        axes.set_ylabel(ylabel * (place % columns == 0))
+        if place + columns >= count:
+            axes.set_xlabel(xlabel)
+        if place % columns == 0:
+            axes.set_ylabel(ylabel)
     return every[:count]
 
 
@@ -49,18 +52,21 @@ def legend(figure: "matplotlib.figure.Figure", every: Sequence["matplotlib.axes.
     if not handles:
         return
     # About seventeen characters fit in an inch, and a handle takes the room of six.
-    fitting = int(17 * figure.get_figwidth() / (max(map(len, handles)) + 6))
-    columns = max(1, min(len(handles), fitting))
-    # Matplotlib fills columns first, but a reader goes along rows.
-    labels = [label for column in range(columns) for label in list(handles)[column::columns]]
-    figure.legend(
-        [handles[label] for label in labels],
-        labels,
-        loc="outside upper center",
-        ncols=columns,
-        columnspacing=1.0,
-        handletextpad=0.4,
-    )
+    room = int(17 * figure.get_figwidth())
+    for columns in range(max(1, min(len(handles), room // (max(map(len, handles)) + 6))), 0, -1):
+        # Matplotlib fills columns first, but a reader goes along rows.
+        labels = [label for column in range(columns) for label in list(handles)[column::columns]]
+        placed = figure.legend(
+            [handles[label] for label in labels],
+            [label if "$" in label else textwrap.fill(label, room - 8) for label in labels],
+            loc="outside upper center",
+            ncols=columns,
+            columnspacing=1.0,
+            handletextpad=0.4,
+        )
+        if columns == 1 or placed.get_window_extent().width <= figure.bbox.width:
+            return
+        placed.remove()
 
 
 def _shape(count: int) -> tuple[int, int]:

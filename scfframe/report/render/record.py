@@ -27,10 +27,16 @@ def write_record(
         "inputs": [{"path": str(path), "sha256": sha256(path)} for path in dict.fromkeys(inputs)],
         "versions": _versions(),
         "citations": list(dict.fromkeys(filter(None, citations))),
-        "files": {name: sha256(folder / name) for name in sorted(os.listdir(folder))},
+        "files": {name: sha256(folder / name) for name in files_under(folder)},
     }
     text = json.dumps({**record, "checksum": _checksum(record)}, indent=2)
     (folder / RECORD).write_bytes(f"{text}\n".encode())
+
+
+def files_under(folder: Path) -> list[str]:
+    """Paths from `folder`, with forward slashes. No link to a folder is followed."""
+    paths = (Path(parent, name) for parent, _, names in os.walk(folder) for name in names)
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
 
 
 def read_record(path: Path) -> dict[str, Any]:

@@ -56,6 +56,9 @@ def settings() -> dict[Any, Any]:
         "lines.markeredgewidth": 0.7,
         "lines.markersize": 3.8,
         "svg.hashsalt": "scfframe",
+        # Far enough below the axis to clear a label at the foot of the other one.
+        "xtick.major.pad": 4.5,
+        "xtick.minor.pad": 4.5,
         **{f"{axis}tick.direction": "in" for axis in "xy"},
         **{f"{axis}tick.labelsize": 7.5 for axis in "xy"},
         **{f"{axis}tick.major.width": 0.6 for axis in "xy"},

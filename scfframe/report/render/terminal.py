@@ -5,14 +5,15 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
+import attrs
 import rich.console
 from rich.cells import cell_len, chop_cells
-from rich.text import Text
 
-from scfframe.report.render import cells
+from scfframe.base.notes import Note
+from scfframe.report.render import cells, notes
 from scfframe.report.render.cells import Column
-from scfframe.report.render.document import Block, Caution, Document, Table
-from scfframe.report.render.text import printable
+from scfframe.report.render.document import Block, Document, Table, is_routine
+from scfframe.report.render.text import encodable, printable
 
 TERMINAL_ROWS = 100
 PIPE_ROWS = 1_000
@@ -20,72 +21,104 @@ _GAP = 2
 _LONGEST_WHOLE_WORD = 32
 _NARROWEST_PROSE = 18
 _UNLIMITED_WIDTH = 100_000
+_SCREEN_WIDTH = 80
+_SCREEN_LINES = 27
+"""With the line that says where the report was written, 30."""
+_SHORTENINGS = ((12, 4), (8, 4), (6, 4), (5, 3), (4, 3), (3, 3), (3, 2), (2, 2), (2, 1))
+"""The rows of each table, and the cautions."""
+
+Line = tuple[str, str]
+"""A paragraph or a row of a table, and its style."""
 
 
 class _Console(rich.console.Console):
     def on_broken_pipe(self) -> None:
         raise BrokenPipeError
 
-    def encodable(self, text: str) -> str:
-        """`text` with escapes for what the stream cannot encode, so that widths are known."""
-        dashed = text.replace("–", "-") if self.options.ascii_only else text
-        return dashed.encode(self.encoding, "backslashreplace").decode(self.encoding)
-
-    def say(self, text: str, style: str = "") -> None:
-        self.print(Text(self.encodable(printable(text)), style), soft_wrap=not self.is_terminal)
-
 
 def show(document: Document, stream: TextIO) -> None:
     """Print the conclusion, the sentences, and the tables that are meant for a terminal."""
     console = _Console(file=stream)
-    if not console.is_terminal:
-        console.width = _UNLIMITED_WIDTH
-    console.say(document.title, "bold")
-    _show_blocks(console, document.conclusion)
-    for section in document.sections:
-        blocks = [block for block in section.blocks if _is_printed(block)]
-        if blocks:
-            console.line()
-            console.say(section.heading, "bold underline")
-            _show_blocks(console, blocks)
+    rows, cautions = (TERMINAL_ROWS if console.is_terminal else PIPE_ROWS), notes.MOST_CAUTIONS
+    width = console.width if console.is_terminal else _UNLIMITED_WIDTH
+    if document.one_screen:
+        width = width if console.is_terminal else _SCREEN_WIDTH
+        for rows, cautions in _SHORTENINGS:
+            trial = _Layout(console.encoding, _SCREEN_WIDTH, rows, cautions)
+            if sum(1 for _ in trial.lines(document)) <= _SCREEN_LINES:
+                break
+    for text, style in _Layout(console.encoding, width, rows, cautions).lines(document):
+        console.out(text, style=style, highlight=False)
+
+
+@attrs.frozen
+class _Layout:
+    encoding: str
+    width: int
+    most_rows: int
+    most_cautions: int
+
+    def lines(self, document: Document) -> Iterator[Line]:
+        summary = notes.summary(document, self.most_cautions)
+        yield from self._prose(document.title, "bold")
+        for block in (*summary.alarms, *summary.sentences, *summary.cautions):
+            yield from self._sentence(block)
+        for section in document.sections:
+            blocks = [block for block in section.blocks if _is_printed(block)]
+            if blocks and section.terminal:
+                yield "", ""
+                if not document.one_screen:
+                    yield from self._prose(section.heading, "bold underline")
+                yield from self._blocks(blocks)
+        if summary.footnote:
+            yield from self._prose(f"{summary.footnote}, listed in the report (--out).", "dim")
+
+    def _blocks(self, blocks: Sequence[Block]) -> Iterator[Line]:
+        for index, block in enumerate(blocks):
+            if index and (isinstance(block, Table) or isinstance(blocks[index - 1], Table)):
+                yield "", ""
+            if isinstance(block, Table):
+                yield from self._table(block)
+            elif isinstance(block, str):
+                yield from self._sentence(block)
+
+    def _sentence(self, text: str) -> Iterator[Line]:
+        if not isinstance(text, Note):
+            return self._prose(text, "")
+        style = "bold red" if text.severity == "alarm" else "yellow"
+        return self._prose(f"{notes.HEADINGS[text.severity]}: {text}", style)
+
+    def _prose(self, text: str, style: str) -> Iterator[Line]:
+        for paragraph in self._encodable(printable(text)).split("\n"):
+            yield from ((line, style) for line in _wrapped(paragraph, self.width))
+
+    def _table(self, table: Table) -> Iterator[Line]:
+        count = cells.row_count(table.printed_columns)
+        if table.caption:
+            yield from self._prose(table.caption, "italic")
+        if not count:
+            yield "No rows.", "dim"
+            return
+        columns = [
+            Column(self._encodable(c.heading), list(map(self._encodable, c.cells)), c.numeric)
+            for c in cells.readable(table.printed_columns, self.most_rows)
+        ]
+        for index, part in enumerate(_parts(columns, self.width)):
+            if index:
+                yield "", ""
+            yield from ((line, "") for line in _lines(part, _widths(part, self.width)))
+        if count > self.most_rows:
+            cut = f"The first {self.most_rows:,} of {count:,} rows. --out DIR writes them all."
+            yield from self._prose(cut, "dim")
+
+    def _encodable(self, text: str) -> str:
+        return encodable(text, self.encoding)
 
 
 def _is_printed(block: Block) -> bool:
-    return bool(block.terminal) if isinstance(block, Table) else isinstance(block, str | Caution)
-
-
-def _show_blocks(console: _Console, blocks: Sequence[Block]) -> None:
-    for index, block in enumerate(blocks):
-        if index and (isinstance(block, Table) or isinstance(blocks[index - 1], Table)):
-            console.line()
-        if isinstance(block, Table):
-            _show_table(console, block)
-        elif isinstance(block, Caution):
-            console.say(f"Warning: {block.text}", "yellow")
-        elif isinstance(block, str):
-            console.say(block)
-
-
-def _show_table(console: _Console, table: Table) -> None:
-    headings = table.columns if isinstance(table.terminal, bool) else table.terminal
-    chosen = {heading: table.columns[heading] for heading in headings}
-    limit = TERMINAL_ROWS if console.is_terminal else PIPE_ROWS
-    count = cells.row_count(chosen)
-    if table.caption:
-        console.say(table.caption, "italic")
-    if not count:
-        console.say("No rows.", "dim")
-        return
-    columns = [
-        Column(console.encodable(c.heading), list(map(console.encodable, c.cells)), c.numeric)
-        for c in cells.readable(chosen, limit)
-    ]
-    for index, part in enumerate(_parts(columns, console.width)):
-        if index:
-            console.line()
-        console.out("\n".join(_lines(part, _widths(part, console.width))), highlight=False)
-    if count > limit:
-        console.say(f"The first {limit:,} of {count:,} rows. --out DIR writes them all.", "dim")
+    if isinstance(block, Table):
+        return bool(block.terminal)
+    return isinstance(block, str) and not is_routine(block)
 
 
 def _parts(columns: list[Column], width: int) -> Iterator[list[Column]]:

@@ -1,5 +1,6 @@
 """Keeps users' text as text on a screen and in a file name."""
 
+import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -10,6 +11,14 @@ _UNPRINTABLE = re.compile(
 )
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _STEM_LENGTH = 80
+_RAISED = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SPELT = {
+    **dict(zip("–−‐‘’′“”×·†⁄≈∂µøł", "---'''\"\"x**/~duol", strict=True)),
+    **dict(zip("—±≤≥≠→←∞ß", ("--", "+/-", "<=", ">=", "!=", "->", "<-", "inf", "ss"), strict=True)),
+    **dict(zip("°√Δ∆Å", ("deg ", "sqrt ", "Delta ", "Delta ", "Angstrom"), strict=True)),
+}
+SPELL_OUT = "scfframe.spell-out"
+"""The `errors` of a text stream that writes "k12" where it cannot encode "k₁₂"."""
 
 
 def printable(text: str) -> str:
@@ -20,6 +29,15 @@ def printable(text: str) -> str:
 
 def one_line(text: str) -> str:
     return printable(text).replace("\n", " ")
+
+
+def encodable(text: str, encoding: str) -> str:
+    """`text` as a console of that encoding can show it, such as "Delta H / kJ mol^-1"."""
+    if _fits(text, encoding):
+        return text
+    # An exponent is respelt whole, though Windows has some of its digits.
+    lowered = _RAISED.sub(lambda run: _exponent(run[0], encoding), text)
+    return "".join(c if _fits(c, encoding) else _spelt(c) for c in lowered)
 
 
 def safe_stem(text: str) -> str:
@@ -59,3 +77,35 @@ def _in_ascii(character: str) -> str:
         return ""
     name = unicodedata.name(character, "")
     return name.rpartition(" ")[2].lower() if re.match("GREEK .* LETTER", name) else character
+
+
+def _fits(text: str, encoding: str) -> bool:
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def _exponent(raised: str, encoding: str) -> str:
+    return raised if _fits(raised, encoding) else "^" + "".join(map(_spelt, raised))
+
+
+def _spelt(character: str) -> str:
+    """In ASCII. One with no spelling, as in a Chinese name, is given by its number."""
+    if character in _SPELT:
+        return _SPELT[character]
+    parts = unicodedata.normalize("NFKD", character)
+    spelt = "".join(_SPELT.get(part) or _in_ascii(part) for part in parts)
+    return spelt if spelt.isascii() else ascii(character)[1:-1]
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    exponent = _RAISED.match(error.object, error.start)
+    end = exponent.end() if exponent else error.start + 1
+    return encodable(error.object[error.start : end], "ascii"), end
+
+
+codecs.register_error(SPELL_OUT, _spell_out)

@@ -39,18 +39,22 @@ def write_report(
     target = OutputFolder(Path(folder), overwrite, [Path(path) for path in inputs])
     with _explained(target.path):
         names = FileNames()
-        names.reserve([PAGE, RESULT, RECORD])
+        names.reserve([PAGE, RESULT, RECORD, *(each.name for each in document.subfolders)])
         attachments = {_claim(names, name): text for name, text in document.attachments.items()}
         names.reserve(target.input_names())
-        exhibits = {id(exhibit): exhibit for exhibit in exhibits_of(document)}
-        stems = {key: names.claim(item.name, *_suffixes(item)) for key, item in exhibits.items()}
+        stems = {item: names.claim(item.name, *_suffixes(item)) for item in document.exhibits}
         others = [*attachments, *([] if result is None else [RESULT]), RECORD]
-        files = [stems[key] + end for key, item in exhibits.items() for end in _suffixes(item)]
+        files = [stem + end for item, stem in stems.items() for end in _suffixes(item)]
         target.check([PAGE, *others, *files])
+        steps = len(stems) + len(document.subfolders)
         with target.staged() as stage:
-            for done, (key, exhibit) in enumerate(exhibits.items()):
-                progress(done, len(exhibits))
-                _write_exhibit(exhibit, stage / stems[key])
+            for done, (exhibit, stem) in enumerate(stems.items()):
+                progress(done, steps)
+                _write_exhibit(exhibit, stage / stem)
+            for done, subfolder in enumerate(document.subfolders, start=len(stems)):
+                progress(done, steps)
+                (stage / subfolder.name).mkdir()
+                subfolder.write(stage / subfolder.name)
             for name, text in attachments.items():
                 _write_text(stage / name, text)
             if result is not None:
@@ -71,8 +75,7 @@ def check_folder(folder: Path, overwrite: bool, command: Sequence[str]) -> None:
 
 def exhibits_of(document: Document) -> list[Table | Figure]:
     """The tables and figures, in order."""
-    blocks = (block for section in document.sections for block in section.blocks)
-    return [block for block in blocks if isinstance(block, Table | Figure)]
+    return document.exhibits
 
 
 def _claim(names: FileNames, name: str) -> str:
