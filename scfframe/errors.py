@@ -1,6 +1,10 @@
 """Every failure that scfframe raises on purpose."""
 
 import difflib
+import linecache
+import re
+import sysconfig
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -45,22 +49,73 @@ class OutputError(ScfframeError):
     """A result cannot be written. Earlier results are still whole."""
 
 
+class TracingError(PluginError):
+    """A model's equations fail while they are traced."""
+
+
+TRACED_VALUE = "<traced value>"
+WHY_NOT_TRACED = (
+    "A model runs once, on symbols, to be differentiated and compiled, so it cannot call code "
+    "that needs numbers, such as Python's math module or an outside library. Write the equation "
+    "with arithmetic and scfframe.math, which has sqrt, exp, log, where and solve."
+)
+
+
 @contextmanager
 def plugin_faults(model: str) -> Iterator[None]:
-    """Names the `model` whose equations fail while they are traced."""
+    """Names the `model` whose equations fail while they are traced, and its author's line."""
     try:
         yield
-    except MissingPropertyError as error:
-        raise PluginError(
-            f"{model} reads the property '{error.name}' but does not declare it. "
-            "List it in `requires` or `defaults`."
-        ) from error
-    except PluginError as error:
-        raise PluginError(f"{model}: {error}") from error
-    except ScfframeError:
-        raise
     except Exception as error:  # A plugin's equations can fail in any way.
-        raise PluginError(f"{model} failed with {type(error).__name__}: {error}") from error
+        is_fault = isinstance(error, MissingPropertyError | PluginError)
+        if isinstance(error, TracingError) or (isinstance(error, ScfframeError) and not is_fault):
+            raise
+        place, library = _authors_line(error)
+        raise TracingError(f"{model}{_complaint(error, library)}{place}") from error
+
+
+def _complaint(error: Exception, library: str) -> str:
+    if isinstance(error, MissingPropertyError):
+        return (
+            f" reads the property '{error.name}' but does not declare it. "
+            "List it in `requires` or `defaults`."
+        )
+    # NumPy wraps the refusal of a traced value in an error of its own.
+    refusal = next((e for e in (error, error.__cause__) if isinstance(e, PluginError)), None)
+    wants_number = isinstance(error, TypeError) and re.search(
+        rf"\bNode\b|{TRACED_VALUE}", str(error)
+    )
+    if library and (refusal or isinstance(error, TypeError)):
+        return f" calls {library}, which cannot be traced. {WHY_NOT_TRACED}"
+    if refusal:
+        return f": {refusal}"
+    if wants_number:
+        return f" uses a traced value where a plain number is needed. {WHY_NOT_TRACED}"
+    return f" failed with {type(error).__name__}: {str(error).rstrip('.')}."
+
+
+def _authors_line(error: Exception) -> tuple[str, str]:
+    """A sentence on the last line of the model that ran, and any library that this line called."""
+    installed = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    own = ("scfframe", "scfframe_plugins")
+    authors: set[str] = set()
+    place, library, caller = "", "", "scfframe"
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        file = frame.f_code.co_filename
+        if package == "contextlib":
+            continue
+        # A plugin may be installed beside the libraries, but only a plugin is called by scfframe.
+        is_installed = file.startswith(installed) or "site-packages" in file
+        if package not in own and (caller in own or not is_installed):
+            authors.add(package)
+        if package in authors or (package == "scfframe_plugins" and not authors):
+            code = linecache.getline(file, line).strip()
+            place, library = f" See {file}, line {line}{f': {code}' if code else '.'}", ""
+        elif package not in own:
+            library = library or package
+        caller = package
+    return place, library
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ _RULES: dict[str, Callable[..., Node]] = {
     "sub": lambda r, a, b, da, db: da - db,
     "mul": lambda r, a, b, da, db: da * b + a * db,
     "div": lambda r, a, b, da, db: (da - r * db) * (1 / b),
-    "pow": lambda r, a, b, da, db: da * (b * a ** (b - 1)) + db * (r * apply("log", a)),
+    "pow": lambda r, a, b, da, db: da * _power_slope(a, b) + db * (r * apply("log", a)),
     "neg": lambda r, a, da: -da,
     "abs": lambda r, a, da: apply("where", a < 0, -da, da),
     "sqrt": lambda r, a, da: da * (0.5 / r),
@@ -22,6 +22,14 @@ _RULES: dict[str, Callable[..., Node]] = {
 }
 
 
+def _power_slope(base: Node, exponent: Node) -> Scalar:
+    if exponent.operation == "literal" and 1.2 <= exponent.value < 2:
+        # The next derivative is infinite at zero, and the zero fraction or rate that multiplies
+        # it would give NaN. This keeps it finite, and moves the slope by 1e-30 at most.
+        base = base + 1e-150
+    return exponent * base ** (exponent - 1)
+
+
 def differentiate(
     results: Sequence[Scalar], variables: Sequence[Node], rates: Sequence[Scalar]
 ) -> list[Node]:
@@ -29,14 +37,21 @@ def differentiate(
     nodes = [as_node(result) for result in results]
     zero = as_node(0.0)
     known = {node.serial: as_node(rate) for node, rate in zip(variables, rates, strict=True)}
+    root_rates: dict[int, list[Node]] = {}
     for node in ancestry(nodes):
         if node.operation == "loop":
             raise PluginError(
-                "`iterate` is for solvers. A model's equations cannot contain a loop."
+                "`iterate` is for solvers, since its loop has no derivative. "
+                "In a model's equations, use scfframe.math.solve."
             )
         inner = [known.get(operand.serial, zero) for operand in node.operands]
-        # Comparisons have no rule: they are constant wherever they are defined.
-        if node.operation in _RULES and not all(is_literal(rate, 0) for rate in inner):
+        if node.operation == "unknown" and node.operands[0].serial in root_rates:
+            known[node.serial] = root_rates[node.operands[0].serial][node.value]
+        elif all(is_literal(rate, 0) for rate in inner):
+            continue
+        elif node.operation == "root":
+            root_rates[node.serial] = node.value.rates(node, inner)
+        elif node.operation in _RULES:  # Comparisons are constant wherever they are defined.
             known[node.serial] = _RULES[node.operation](node, *node.operands, *inner)
     return [known.get(node.serial, zero) for node in nodes]
 

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from scfframe.errors import PluginError
+from scfframe.errors import TRACED_VALUE, WHY_NOT_TRACED, PluginError
 
 Scalar: TypeAlias = Any
 """A float, an array of floats or a traced value: whatever supports arithmetic."""
@@ -25,7 +25,7 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "negative": operator.neg,
     "absolute": operator.abs,
     "square": lambda x: x * x,
-    "cbrt": lambda x: x ** (1 / 3),
+    "cbrt": lambda x: apply("where", x < 0, -1.0, 1.0) * abs(x) ** (1 / 3),
     "log10": lambda x: apply("log", x) / np.log(10),
     "sqrt": lambda x: apply("sqrt", x),
     "exp": lambda x: apply("exp", x),
@@ -124,13 +124,15 @@ class Node:
 
     def __float__(self) -> NoReturn:
         raise PluginError(
-            "A traced value is not a float yet. Use sqrt, exp and log from scfframe.math, "
-            "not from Python's math module."
+            f"A function asked for a traced value as a plain number. {WHY_NOT_TRACED}"
         )
+
+    def __repr__(self) -> str:
+        return TRACED_VALUE
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if method != "__call__" or options or ufunc.__name__ not in _UFUNCS:
-            raise PluginError(f"numpy.{ufunc.__name__} cannot be traced. See scfframe.math.")
+            raise PluginError(f"`{ufunc.__name__}` cannot be traced. {WHY_NOT_TRACED}")
         function = _UFUNCS[ufunc.__name__]
         if any(np.ndim(value) for value in inputs if not isinstance(value, Node)):
             boxed = [np.array(value, dtype=object) for value in inputs]
@@ -181,17 +183,26 @@ def _is_reciprocal(node: Node) -> bool:
     return node.operation == "div" and is_literal(node.operands[0], 1)
 
 
+def is_in_quarters(exponent: Node) -> bool:
+    if exponent.operation != "literal":
+        return False
+    return bool((4 * exponent.value) % 1 == 0 and abs(exponent.value) <= 32)
+
+
 def _power(base: Node, exponent: Node) -> Scalar:
-    """Powers in quarters become products and square roots, which are far cheaper than pow."""
-    if exponent.operation != "literal" or (4 * exponent.value) % 1 or abs(exponent.value) > 32:
+    """Whole powers become products, which are far cheaper than pow."""
+    if not is_in_quarters(exponent):
         return apply("pow", base, exponent)
     power = exponent.value
     if power < 0:
         return 1 / base**-power
     if power in (0, 1):
         return base if power else as_node(1.0)
+    if power == 0.5:
+        return apply("sqrt", base)
     if power % 1:
-        return base ** (power // 1) * apply("sqrt", base) ** (2 * (power % 1))
+        # As a product with a square root, its derivative at zero would be 0 times infinity.
+        return apply("pow", base, exponent)
     half = base ** (power // 2)
     return half * half * base ** (power % 2)
 
@@ -208,13 +219,21 @@ def ancestry(results: Iterable[Node]) -> list[Node]:
     return [found[serial] for serial in sorted(found)]
 
 
+def copy(node: Node, operands: Sequence[Node]) -> Node:
+    """The same operation on other operands. Variables and literals stay themselves."""
+    if node.operation in ("variable", "literal"):
+        return node
+    if node.value is None and operands:
+        return apply(node.operation, *operands)
+    return Node(node.operation, tuple(operands), node.value)
+
+
 def substitute(results: Sequence[Node], old: Sequence[Node], new: Sequence[Scalar]) -> list[Node]:
-    """A copy of loop-free `results` with each of `old` replaced."""
+    """A copy of `results` with each of `old` replaced."""
     copies = {node.serial: as_node(value) for node, value in zip(old, new, strict=True)}
     for node in ancestry(results):
         if node.serial not in copies:
-            operands = (copies[operand.serial] for operand in node.operands)
-            copies[node.serial] = apply(node.operation, *operands) if node.operands else node
+            copies[node.serial] = copy(node, [copies[o.serial] for o in node.operands])
     return [copies[node.serial] for node in results]
 
 

@@ -44,6 +44,24 @@ class PureFluid(Protocol):
         """
 
 
+@attrs.frozen(kw_only=True)
+class ReferencePhase:
+    """ln phi, and optionally Z, from another `source`, on the root of lowest Gibbs energy.
+
+    The equation takes its default mixing rule. `tolerance` is absolute below 1, relative above.
+    """
+
+    source: str
+    components: Sequence[Component]
+    binaries: Sequence[Binary] = ()
+    T: float
+    P: float
+    x: Sequence[float]
+    ln_phi: Sequence[float]
+    Z: float | None = None
+    tolerance: float = 1e-8
+
+
 class EoS(Model):
     """An equation of state, as its residual Gibbs energy. Most subclass `HelmholtzEoS`."""
 
@@ -54,15 +72,34 @@ class EoS(Model):
     """How nearly it claims a pure fluid's Tc and Pc, relatively. None makes no claim."""
     binary_parameters: ClassVar[tuple[BinaryParameter, ...]] = ()
     """Those that its own `mix` reads."""
+    structural_properties: ClassVar[tuple[str, ...]] = ()
+    """Those of its properties that arrive as plain numbers, so that `if` can test them.
+
+    Each set of their values compiles code of its own, and a fit cannot vary them.
+    """
+    effective_properties: ClassVar[tuple[str, ...]] = ("Tc", "Pc")
+    """What an effective solute fits. The first makes the liquid less volatile as it rises."""
+    fits_solute: ClassVar[bool] = False
+    """Whether a fit varies those by default, unless the study gives them."""
+    condenses: ClassVar[bool] = True
+    """False for a fluid with no attraction, of which `check` then expects no liquid."""
+    reference_values: ClassVar[tuple[ReferencePhase, ...]] = ()
+    """What `check` compares it with, at its default options. A subclass does not inherit them."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if "mix" in vars(cls) and not hasattr(cls, "default_mixing"):
             cls.mixing_family = cls.default_mixing = OwnMixing.name
+        if "reference_values" not in vars(cls):
+            cls.reference_values = ()
 
     def mix(self, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
         """Write this, and set no `default_mixing`, if it has combining rules of its own."""
         raise NotImplementedError
+
+    def mixing_notes(self, components: Sequence[Component]) -> tuple[str, ...]:
+        """Caveats of its own `mix` that hold for these components only."""
+        return ()
 
     @abstractmethod
     def component_parameters(self, T: Scalar, component: Component) -> Parameters:
@@ -172,6 +209,9 @@ class OwnMixing(MixingRule):
 
     def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
         return eos.mix(T, x, mixture)
+
+    def notes(self, components: Sequence[Component]) -> tuple[str, ...]:
+        return self.eos.mixing_notes(components)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, OwnMixing) and other.eos == self.eos

@@ -8,7 +8,8 @@ import attrs
 from scfframe.base.units import R
 from scfframe.compiler.derivatives import differentiate, partial
 from scfframe.compiler.graph import Node, as_node, fingerprint, substitute, variables
-from scfframe.errors import plugin_faults
+from scfframe.compiler.implicit import keeping_failures
+from scfframe.errors import InputError, plugin_faults
 from scfframe.interfaces.fluids import EoS, MixingRule, Mixture, OwnMixing
 from scfframe.math import Scalar, log
 from scfframe.values.components import Component
@@ -111,7 +112,8 @@ class Energy:
         parts = (eos, *mixing.parts())
         declared = dict.fromkeys(name for p in parts for name in (*p.requires, *p.defaults))
         traced = [
-            self._trace_component(c, place, list(declared)) for place, c in enumerate(components)
+            self._trace_component(component, place, list(declared), eos.structural_properties)
+            for place, component in enumerate(components)
         ]
         parameters = [parameter for part in mixing.parts() for parameter in part.binary_parameters]
         matrices: dict[str, list[list[Scalar]]] = {
@@ -126,16 +128,23 @@ class Energy:
         with plugin_faults(f"'{eos.name}'{rule}"):
             mixed = mixing.mix(eos, self.T, self.x, Mixture(traced, matrices, self._constant))
             energy = eos.residual_gibbs(self.T, self.P, self.x, mixed, self._pure_fluid)
-            return as_node(energy * (1 / (R * self.T)))
+            return keeping_failures(energy * (1 / (R * self.T)))
 
-    def _trace_component(self, component: Component, place: int, names: Sequence[str]) -> Component:
+    def _trace_component(
+        self, component: Component, place: int, names: Sequence[str], structural: Sequence[str]
+    ) -> Component:
         properties = {}
         for name in names:
             known = component.properties[name]
             value = known.value
             if (name, place) in self._varied:
+                if name in structural:
+                    raise InputError(
+                        f"{name} of {component.name} cannot be fitted, since it sets the form of "
+                        "the equation. Give it under [components], and compare its values."
+                    )
                 value = self._varied[name, place]
-            elif isinstance(value, float | int):
+            elif isinstance(value, float | int) and name not in structural:
                 value = self._constant(value)
             properties[name] = attrs.evolve(known, value=value)
         return Component(component.name, component.smiles, component.cas, **properties)
@@ -149,10 +158,10 @@ class Energy:
         self, helmholtz: Callable[[Scalar], Scalar], ideal_density: Scalar, max_density: Scalar
     ) -> Scalar:
         (density,) = variables(1)
-        energy = helmholtz(density)
+        energy = keeping_failures(helmholtz(density))
         excess = density * (1 + density * partial(energy, density)) - ideal_density
         self.implicit.append(
-            ImplicitDensity(density, excess, as_node(ideal_density), as_node(max_density))
+            ImplicitDensity(density, excess, as_node(ideal_density), keeping_failures(max_density))
         )
         Z = ideal_density * (1 / density)
         return energy + Z - 1 - log(Z)

@@ -1,0 +1,67 @@
+"""Rewrites the nodes that are kept whole for their derivatives into ones that can be lowered."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+from scfframe.compiler.graph import Node, Scalar, ancestry, apply, copy, is_in_quarters, substitute
+from scfframe.compiler.implicit import MAX_STEPS, System
+from scfframe.compiler.loops import iterate
+
+_ONE_OF_A_KIND = ("variable", "head", "carried")
+
+
+def expand(results: Sequence[Node]) -> list[Node]:
+    """Inner solves become loops, and powers in quarters become products and square roots."""
+    nodes = ancestry(results)
+    if not any(node.operation == "root" or _is_surd(node) for node in nodes):
+        return list(results)
+    copies: dict[int, Node] = {}
+    # Lowering merges equal arithmetic but not equal loops, so equal solves are merged here.
+    made: dict[Hashable, Node] = {}
+    for node in nodes:
+        operands = [copies[operand.serial] for operand in node.operands]
+        key: Hashable = (node.operation, node.value, *(operand.serial for operand in operands))
+        if node.operation in _ONE_OF_A_KIND:
+            key = node.serial
+        if key not in made:
+            made[key] = _expanded(node, operands)
+        copies[node.serial] = made[key]
+    return [copies[node.serial] for node in results]
+
+
+def _expanded(node: Node, operands: list[Node]) -> Node:
+    if node.operation == "root":
+        return Node("unknowns", _newton(node.value, operands))
+    if node.operation == "unknown":
+        return operands[0].operands[int(node.value)]
+    if _is_surd(node):
+        return _surd(operands[0], operands[1].value)
+    return copy(node, operands)
+
+
+def _is_surd(node: Node) -> bool:
+    return node.operation == "pow" and is_in_quarters(node.operands[1])
+
+
+def _surd(base: Node, power: float) -> Node:
+    """Far cheaper than pow."""
+    whole, quarters = divmod(4 * power, 4)
+    root = apply("sqrt", base)
+    half = root if quarters >= 2 else 1.0
+    quarter = apply("sqrt", root) if quarters % 2 else 1.0
+    return apply("mul", base**whole, half * quarter)
+
+
+def _newton(system: System, operands: Sequence[Node]) -> tuple[Node, ...]:
+    start, parameters = operands[: system.size], operands[system.size :]
+    step = expand(system.step)
+
+    def advance(state: list[Scalar]) -> tuple[list[Node], Node]:
+        inputs = [*system.state, *system.parameters]
+        *following, done = substitute(step, inputs, [*state, *parameters])
+        # A row that is NaN stays so, and would keep its neighbours waiting.
+        return following, done | (following[-1] != following[-1])
+
+    (*unknowns, length), converged = iterate(advance, [*start, 0.0], limit=MAX_STEPS)
+    found = converged & (length == length)
+    return tuple(apply("where", found, unknown, math.nan) for unknown in unknowns)
