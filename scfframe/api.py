@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from scfframe import registry
 from scfframe.base.files import write_atomically
+from scfframe.base.notes import Note
 from scfframe.base.results import Result
+from scfframe.calculations.scoring import Score
 from scfframe.calculations.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
 from scfframe.errors import InputError, OutputError, ScfframeError
 from scfframe.interfaces import PropertyEstimator
@@ -24,6 +26,7 @@ from scfframe.study import subjects
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
 from scfframe.study.spec import StudySpec
+from scfframe.study.unread import unread
 from scfframe.thermo.system import listed
 from scfframe.values.components import Component
 from scfframe.values.measurements import VLEData
@@ -84,6 +87,8 @@ class Study(StudySpec):
 
         A study with data and no [conditions] is calculated at its measured points.
         """
+        if self._is_at_measured_points(T, P) and cosolvent_fraction is None:
+            return self._at_measured_points(stability)
         if T is None or P is None or cosolvent_fraction is None:
             T, P, cosolvent_fraction = self._complete(T, P, cosolvent_fraction)
         return self._own(self._system.solubility(T, P, cosolvent_fraction, stability))
@@ -207,6 +212,10 @@ class Study(StudySpec):
         known = self._components if self.data is not None else map(self.component, self.named)
         return self._own(fluid_phases.phase(self, list(known), T, P, x))
 
+    def unread_by(self, job: str) -> list[Note]:
+        """A note for each table of the study that the command `job` does not use."""
+        return unread(self, job)
+
     def _own(self, result: AnyResult) -> AnyResult:
         return attrs.evolve(result, study=self)
 
@@ -251,13 +260,21 @@ class Study(StudySpec):
         except ScfframeError as error:
             raise type(error)(self.located(error)) from error
 
+    def _is_at_measured_points(self, T: Any, P: Any) -> bool:
+        states = (T, P, self.conditions.T, self.conditions.P)
+        return self.data is not None and all(value is None for value in states)
+
+    def _at_measured_points(self, stability: bool = True) -> SolubilityResult:
+        data, names = self._subject.data, [c.name for c in self._components[2:]]
+        fractions = {name: data.cosolvent_fraction * (data.cosolvent == name) for name in names}
+        found = self.solubility(data.T, data.P, fractions, stability=stability)
+        return attrs.evolve(found, score=Score(data, found.y_lowest_root, found.status))
+
     def _complete(self, T: Any, P: Any, fractions: Any) -> Any:
         """T, P and the cosolvent fractions, with the study's own for those that are None."""
-        conditions, own = self.conditions, self.conditions.cosolvent_fraction
-        if self.data is not None and all(v is None for v in (T, P, conditions.T, conditions.P)):
-            data, names = self._subject.data, [c.name for c in self._components[2:]]
-            measured = {name: data.cosolvent_fraction * (data.cosolvent == name) for name in names}
-            return data.T, data.P, measured if fractions is None else fractions
+        own = self.conditions.cosolvent_fraction
+        if self._is_at_measured_points(T, P):
+            return self._subject.data.T, self._subject.data.P, fractions
         if fractions is None and own is None and not self.cosolvent:
             fractions = 0.0
         by_name = own if fractions is None else fractions

@@ -127,10 +127,14 @@ def title(model: Model) -> str:
     details = [
         title(value) if isinstance(value, Model) else f"{option.replace('_', ' ')} = {value}"
         for option, value in options(model).items()
-        if isinstance(value, Model) or (option in changed and isinstance(value, str | int | float))
+        if isinstance(value, Model) or (option in changed and _is_brief(value))
     ]
     words = model.title or model.name
     return f"{words} ({', '.join(details)})" if details else words
+
+
+def _is_brief(value: Any) -> bool:
+    return isinstance(value, int | float) or (isinstance(value, str) and " " not in value)
 
 
 def _spell(spec: Any) -> str:

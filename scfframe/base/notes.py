@@ -12,22 +12,31 @@ class Note(str):
 
     A `routine` note belongs in a footnote. A `caution` could change the conclusion. An `alarm`
     says that the numbers should not be used as they are, and is shown before them.
+    `words` is what people are shown, where the sentence itself holds labels for programs.
     """
 
     code: str
     subject: str
     severity: Severity
+    words: str
 
     def __new__(
-        cls, text: str, code: str = "remark", subject: str = "", severity: Severity = "caution"
+        cls,
+        text: str,
+        code: str = "remark",
+        subject: str = "",
+        severity: Severity = "caution",
+        words: str = "",
     ) -> Self:
         note = super().__new__(cls, text)
         note.code, note.subject, note.severity = code, subject, severity
+        note.words = words or str(text)
         return note
 
-    def about(self, subject: str) -> "Note":
+    def about(self, subject: str, words: str = "") -> "Note":
         """The same note, starting with the name of its `subject`."""
-        return Note(f"{subject}: {self}", self.code, subject, self.severity)
+        words = f"{words or subject}: {self.words}"
+        return Note(f"{subject}: {self}", self.code, subject, self.severity, words)
 
     def to_dict(self) -> dict[str, Any]:
         """`Note(**note.to_dict())` is the note again."""

@@ -15,6 +15,7 @@ from scfframe.base.conditions import as_array
 from scfframe.base.notes import Note, as_note, gravest_first
 from scfframe.base.results import Result
 from scfframe.base.temperature_tables import outside_table
+from scfframe.calculations.scoring import Score
 from scfframe.errors import InputError, MissingPropertyError, did_you_mean
 from scfframe.interfaces import (
     Binary,
@@ -121,8 +122,8 @@ class SolidFluidSystem:
                 warnings += [as_note(text, "curve").about(subject) for text in curve.warnings(T)]
         for binary in self.fluid.binaries:
             if binary.value.form == "table" and outside_table(binary.value.T, T):
-                text = f"{binary.label} is extrapolated beyond its table of temperatures."
-                warnings.append(Note(text, "extrapolated", binary.label))
+                text = "is extrapolated beyond its table of temperatures."
+                warnings.append(binary.note(text, "extrapolated"))
         return warnings
 
     @functools.cached_property
@@ -197,6 +198,8 @@ class SolubilityResult(Result):
     y_lowest_root: Floats
     status: Texts
     reason: Texts
+    score: Score | None = attrs.field(default=None, kw_only=True)
+    """The errors, if it was calculated at a study's measured points."""
 
     @property
     def T(self) -> Floats:
@@ -257,6 +260,8 @@ class SolubilityResult(Result):
         if len(self._conditions) > 3:
             for cosolvent, fraction in zip(self.components[2:], self._conditions[2:], strict=True):
                 columns[f"cosolvent_fraction:{cosolvent.name}"] = self._spread(fraction)
+        if self.score is not None:
+            columns |= {"y_measured": self.score.data.y, "error_percent": self.score.error_percent}
         return {name: np.ravel(column) for name, column in columns.items()}
 
     def __repr__(self) -> str:

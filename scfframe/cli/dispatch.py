@@ -1,6 +1,7 @@
 """Chooses a command, runs it, and prints and writes what it has to say."""
 
 import argparse
+import errno
 import gc
 import io
 import os
@@ -35,6 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except ScfframeError as error:
         print(f"scfframe: error: {printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        remedy = "Use fewer points, or write them to a folder with --out and without --json."
+        print(f"scfframe: error: There is not enough memory. {remedy}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("scfframe: interrupted.", file=sys.stderr)
@@ -152,5 +157,7 @@ def _printing() -> Iterator[None]:
         # Python flushes again as it exits, and would complain of the same fault.
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        # Windows reports a pipe whose reader has gone as an invalid argument.
+        closed = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
+        if not isinstance(error, BrokenPipeError) and error.errno != closed:
             raise OutputError(f"Cannot print the result: {error.strerror}.") from error

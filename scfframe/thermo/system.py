@@ -172,16 +172,17 @@ def fluid_warnings(fluid: Fluid, idle: Sequence[str] = ()) -> list[Note]:
     for (parameter, _, _), binary in zip(fluid.slots, fluid.binaries, strict=True):
         label, (low, high) = binary.label, parameter.bounds
         if binary.origin == "assumed" and not parameter.optional and label not in idle:
-            text = f"{label} was not given and is assumed to be {binary.value}."
-            warnings.append(Note(f"{text} Set it under [[binary]], or fit it.", "assumed", label))
+            text = f"was not given and is assumed to be {binary.value}."
+            warnings.append(binary.note(f"{text} Set it under [[binary]], or fit it.", "assumed"))
         usual = low <= np.mean(binary.value(_USUAL_TEMPERATURE)) <= high
         if binary.origin == "given" and not usual:
-            text = f"{label} = {binary.value} is outside its usual range, {low:g} to {high:g}."
-            warnings.append(Note(text, "unusual-value", label))
-        warnings += [as_note(note, "source", "routine").about(label) for note in binary.notes]
+            text = f"= {binary.value} is outside its usual range, {low:g} to {high:g}."
+            warnings.append(binary.note(text, "unusual-value"))
+        for note in binary.notes:
+            warnings.append(as_note(note, "source", "routine").about(label, binary.words))
     for binary in fluid.ignored:
-        text = f"{binary.label} is not used, since '{fluid.mixing.name}' has no such parameter."
-        warnings.append(Note(text, "unused", binary.label))
+        text = f"is not used, since '{fluid.mixing.name}' has no such parameter."
+        warnings.append(binary.note(text, "unused"))
     warnings += caveats([fluid.eos, *fluid.mixing.parts()])
     for part in fluid.mixing.parts():
         warnings += [as_note(note, "source", "routine") for note in part.notes(fluid.components)]

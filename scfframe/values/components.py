@@ -111,7 +111,9 @@ class Component:
     def notes(self) -> list[Note]:
         """The caveats of all its properties. Those that are plain sentences are routine."""
         return [
-            as_note(note, "source", "routine").about(f"{name} of {self.name}")
+            as_note(note, "source", "routine").about(
+                f"{name} of {self.name}", f"{name.replace('_', ' ')} of {self.name}"
+            )
             for name, known in self.properties.items()
             for note in known.notes
         ]

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import as_floats, interpolation_weights
 from scfframe.errors import InputError, did_you_mean
 from scfframe.values.components import Origin, name_key
@@ -90,6 +91,15 @@ class Binary:
     @property
     def label(self) -> str:
         return f"{self.name}:{self.pair[0]}/{self.pair[1]}"
+
+    @property
+    def words(self) -> str:
+        return f"{self.name} of {self.pair[0]} with {self.pair[1]}"
+
+    def note(self, rest: str, code: str, before: str = "") -> Note:
+        """A caution that names this parameter, and goes on with `rest`."""
+        words = f"{before}{self.words} {rest}"
+        return Note(f"{before}{self.label} {rest}", code, self.label, words=words)
 
     def is_for(self, parameter: BinaryParameter, first: str, second: str) -> bool:
         own, asked = [name_key(name) for name in self.pair], [name_key(first), name_key(second)]

@@ -197,3 +197,34 @@ def test_the_progress_bar_shows_only_on_a_terminal(monkeypatch, terminal):
         assert "Fitting [/x]" in stream.getvalue() and "3/7" in stream.getvalue()
     else:
         assert stream.getvalue() == ""
+
+
+def test_a_closed_pipe_is_quiet_on_windows_too():
+    body = """
+        import errno, io
+        class Closed(io.TextIOWrapper):
+            def write(self, text):
+                raise OSError(errno.EINVAL, "Invalid argument")
+        def content():
+            import scfframe.cli.dispatch as dispatch
+            dispatch.sys = types.SimpleNamespace(
+                platform="win32", stdout=sys.__stdout__, stderr=sys.stderr
+            )
+            dispatch.print = Closed(io.BytesIO()).write
+            import scfframe.cli.delivery as delivery
+            delivery.print = dispatch.print
+            return {}
+        return Outcome(content, sys.exit)
+    """
+    with process(body, "--json") as running:
+        assert running.stderr.read() == b""
+    assert running.returncode == 0
+
+
+def test_a_lack_of_memory_points_to_a_folder(command, capsys):
+    def too_large():
+        raise MemoryError
+
+    command.run = lambda arguments: Outcome(too_large, unwanted)
+    assert main(["solubility", "--json"]) == 2
+    assert "--out" in capsys.readouterr().err

@@ -198,3 +198,9 @@ def test_a_grid_past_the_limit_is_refused(load):
     span = "{ from = 1e7, to = 3e7, points = 1_000_000_000_000 }"
     with pytest.raises(LimitError):
         load('"20 MPa"', span)
+
+
+def test_spaces_that_were_pasted_from_a_page_are_plain_spaces(tmp_path):
+    text = '[system]\nsolvent\u00a0= "CO2"\n\u200bcosolvent =\u2009"ethanol"\n'
+    (tmp_path / "pasted.toml").write_text(text, encoding="utf-8")
+    assert scfframe.load_study(tmp_path / "pasted.toml").named == ["CO2", "ethanol"]

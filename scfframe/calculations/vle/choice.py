@@ -82,11 +82,11 @@ def _unused_values(model: Combination, fluid: Fluid) -> tuple[Note, ...]:
     if not assumed:
         return ()
     return tuple(
-        Note(
-            f"For this model {binary.label} = {binary.value} is known ({binary.method}), but it is "
+        binary.note(
+            f"= {binary.value} is known ({binary.method}), but it is "
             "not used unless you set it under [[binary]].",
             "known-value-unused",
-            binary.label,
+            before="For this model ",
         )
         for binary in model.regressed(fluid.components[0], fluid.components[-1])
         if binary.label in assumed

@@ -8,17 +8,21 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.calculations.design import Design, design, spread
+from scfframe.calculations.scoring import Score
 from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem, SolubilityResult
 from scfframe.calculations.vle import Choice
 from scfframe.report.pages.design import design_blocks, design_json
+from scfframe.report.pages.scored import score_blocks, score_json, score_sentence
 from scfframe.report.pages.vle_inputs import inputs_section
 from scfframe.report.pages.wording import columns_of, counted, fluid_name, listing, span
 from scfframe.report.render import style
 from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend
+from scfframe.study.spec import Conditions
 from scfframe.values.components import PressureCurve, unit_of
 
 if TYPE_CHECKING:
@@ -50,8 +54,17 @@ def _design_near(result: SolubilityResult) -> Design | None:
     return design(result.system, result.T, result.P, fluids, target, sweep=False)
 
 
+@functools.lru_cache(maxsize=1)
+def _score(result: SolubilityResult) -> Score | None:
+    """A study with data is scored against them, whatever its [conditions] ask for."""
+    if result.score is not None or result.study is None or result.study.data is None:
+        return result.score
+    score: Score = attrs.evolve(result.study, conditions=Conditions()).solubility().score
+    return score
+
+
 def content(result: SolubilityResult) -> dict[str, Any]:
-    answers = _design_near(result)
+    answers, score = _design_near(result), _score(result)
     points = rows(result.to_columns())
     for row, phases in result.phases.items():
         points[row]["phases"] = phases
@@ -80,6 +93,7 @@ def content(result: SolubilityResult) -> dict[str, Any]:
         "points": points,
         "properties": properties,
         "binaries": binaries,
+        "measured": score and score_json(score),
         "design": answers and design_json(answers),
         "warnings": result.warnings,
     }
@@ -89,21 +103,27 @@ def document(result: SolubilityResult, detailed: bool) -> Document:
     system, answers = result.system, _design_near(result)
     columns, model = result.to_columns(), system.model
     outcomes = Counter(zip(columns["status"].tolist(), columns["reason"].tolist(), strict=True))
-    blocks: list[Block] = [_points_table(result, columns, outcomes)]
+    score, table = _score(result), _points_table(result, columns, outcomes)
+    # At the measured points, the table of errors says all that this one does.
+    blocks: list[Block] = [attrs.evolve(table, terminal=False) if result.score else table]
     if detailed:
         if np.isfinite(columns["y_lowest_root"]).any():
             blocks.append(_figure(result, columns))
         blocks += _tie_lines(result, columns)
+    against = score_blocks(score, result.study, detailed) if score else []
     solvent, solute, *cosolvents = (component.name for component in result.components)
+    fluid = f"{solvent} with {listing(cosolvents)}" if cosolvents else solvent
     models = (*model.fluid_models, model.solid, *model.estimators, system.solver)
     return Document(
-        f"Solubility of {solute} in {solvent}" + f" with {listing(cosolvents)}" * bool(cosolvents),
+        f"Solubility of {solute} in {fluid}",
         [
+            *([score_sentence(score)] if score else []),
             *_conclusion(columns, outcomes),
-            f"Model: {model.fluid_label} + {model.solid.name}.",
+            f"Model: {model.fluid_title}; the solid from {registry.title(model.solid)}.",
             *map(Caution, result.warnings),
         ],
         [
+            Section("Against the measurements", against),
             Section("Solubility", blocks),
             Section("Design questions", design_blocks(answers) if answers else ()),
             system_inputs([system], binaries_on_terminal=True),
@@ -215,8 +235,8 @@ def _figure(result: SolubilityResult, columns: dict[str, Any]) -> Figure:
         own = np.flatnonzero(key == level)
         own = spread(own[np.argsort(columns[varied][own], kind="stable")], _MOST_DRAWN)
         row = own[-1]
-        parts = [f"{columns['T'][row]:g} K"] * (varied != "T")
-        parts += [f"{columns['P'][row] / 1e6:g} MPa"] * (varied != "P")
+        state = {"T": f"{columns['T'][row]:g} K", "P": f"{columns['P'][row] / 1e6:g} MPa"}
+        parts = [text for name, text in state.items() if name != varied]
         parts += [
             name if varied == "cosolvent_fraction" else fluid_name(name, x[row])
             for name, x in fractions.items()

@@ -97,7 +97,9 @@ def _conclusion(result: VLEResult) -> list[str | Caution]:
     found = counts.pop(("ok", ""), 0)
     summary = f"{found:,} of {len(columns['x']):,} liquids have a bubble point."
     others = [f"{count:,} {status} ({reason})" for (status, reason), count in counts.items()]
-    return [summary + f" The others: {'; '.join(others)}." * bool(others), *sentences]
+    if others:
+        summary += f" The others: {'; '.join(others)}."
+    return [summary, *sentences]
 
 
 def _draw(result: VLEResult, shown: list[int], figure: "matplotlib.figure.Figure") -> None:

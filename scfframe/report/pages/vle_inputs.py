@@ -10,11 +10,13 @@ from scfframe.values.components import PressureCurve, Property, unit_of
 
 
 def model_sentence(choices: Sequence[Choice]) -> str:
-    labels = dict.fromkeys(
-        choice.label + (", with parameters fitted by this project" * (choice.origin == "fitted"))
+    titles = dict.fromkeys(
+        f"{choice.model.fluid_title}, with parameters fitted by this project"
+        if choice.origin == "fitted"
+        else choice.model.fluid_title
         for choice in choices
     )
-    return f"Model: {'; '.join(labels)}."
+    return f"Model: {'; '.join(titles)}."
 
 
 def inputs_section(choices: Sequence[Choice]) -> Section:

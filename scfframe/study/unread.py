@@ -1,0 +1,55 @@
+"""Says which tables of a study a job does not read, so that none is ignored in silence."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from scfframe.base.notes import Note
+from scfframe.fitting.options import FitOptions
+from scfframe.study.spec import CompareOptions, Conditions, StudySpec
+
+_STATES = ("T", "P", "cosolvent_fraction")
+_FLUID = ("[[binary]]", "[model]", "[model] solver")
+_FITTING = (*_FLUID, *_STATES, "target_solubility", "[data]", "[fit]", "[equations]")
+_READ_BY = {
+    "solubility": (*_FLUID, *_STATES, "target_solubility", "[data]", "[equations]"),
+    "fit": _FITTING,
+    "compare": (*_FITTING, "[compare]"),
+    "design": (*_FITTING, "[compare]"),
+    "predict": (*_STATES, "[data]", "[model] predictor"),
+    "vle": (*_FLUID, "T", "x"),
+    "gas": (*_FLUID, "T", "P", "x", "initial_concentration", "[data]"),
+}
+# One study usually serves several jobs, so their own tables are no surprise.
+_ROUTINE = ("[fit]", "[compare]", "[equations]", "[model]", "[model] solver", "[model] predictor")
+
+
+def unread(spec: StudySpec, job: str) -> list[Note]:
+    notes = []
+    for part in _given(spec):
+        if part not in _READ_BY[job]:
+            subject = part if part.startswith("[") else f"[conditions] {part}"
+            users = ", ".join(name for name, read in _READ_BY.items() if part in read)
+            text = f"{job} does not use the study's {subject}. These commands do: {users}."
+            notes.append(
+                Note(text, "unread", subject, "routine" if part in _ROUTINE else "caution")
+            )
+    return notes
+
+
+def _given(spec: StudySpec) -> Iterator[str]:
+    chosen = set(spec.model.chosen if spec.model else ())
+    tables = {
+        "[[binary]]": spec.binaries,
+        "[model]": chosen & {"eos", "mixing", "solid"},
+        "[model] solver": "solver" in chosen,
+        "[model] predictor": "predictor" in chosen,
+        "[data]": spec.data is not None,
+        "[fit]": spec.fit_options != FitOptions(),
+        "[compare]": spec.compare_options != CompareOptions(),
+        "[equations]": spec.equations,
+    }
+    yield from (name for name, given in tables.items() if given)
+    for name in attrs.fields_dict(Conditions):
+        if name != "paired" and getattr(spec.conditions, name) is not None:
+            yield name

@@ -1,0 +1,25 @@
+import attrs
+import numpy as np
+import pytest
+
+import scfframe
+from release.release_surface import STUDIES
+
+
+def test_a_study_with_data_is_scored_against_them_whatever_its_conditions():
+    study = scfframe.load_study(STUDIES / "measured.toml")
+    fit = study.fit().fits[0]
+    given = [
+        scfframe.Binary(tuple(name[2:].split("/")), "k", estimate.value)
+        for name, estimate in fit.parameters.items()
+    ]
+    known = fit.candidate.binaries
+    study = attrs.evolve(study, binaries=[*given, *known])
+    columns = study.solubility().to_columns()
+    assert columns["y_measured"] == pytest.approx(fit.data.y)
+    assert np.abs(columns["error_percent"]).mean() == pytest.approx(fit.aard_percent)
+
+    elsewhere = attrs.evolve(study, conditions=scfframe.Conditions(T=[300.0], P=[3e7])).solubility()
+    assert "y_measured" not in elsewhere.to_columns()
+    assert elsewhere.to_dict()["measured"]["aard_percent"] == pytest.approx(fit.aard_percent)
+    assert max(len(line.get_xdata()) for line in elsewhere.plot().axes[0].lines) > len(fit.data)
