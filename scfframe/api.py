@@ -212,9 +212,8 @@ class Study(StudySpec):
         known = self._components if self.data is not None else map(self.component, self.named)
         return self._own(fluid_phases.phase(self, list(known), T, P, x))
 
-    def unread_by(self, job: str) -> list[Note]:
-        """A note for each table of the study that the command `job` does not use."""
-        return unread(self, job)
+    def _unread_by(self, page: str) -> list[Note]:
+        return unread(self, {"prediction": "predict"}.get(page, page))
 
     def _own(self, result: AnyResult) -> AnyResult:
         return attrs.evolve(result, study=self)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 
+from scfframe.base.notes import Note
+
 if TYPE_CHECKING:
     import matplotlib.figure
 
@@ -18,6 +20,11 @@ class Result:
     page: ClassVar[str]
     study: Any = attrs.field(default=None, kw_only=True, repr=False)
     """The study that it came from, if any."""
+
+    @property
+    def unread(self) -> list[Note]:
+        """A note for each table of its study that played no part in it."""
+        return [] if self.study is None else list(self.study._unread_by(self.page))
 
     def to_columns(self) -> dict[str, Any]:
         """A dict of flat columns that pandas accepts."""

@@ -13,7 +13,7 @@ from scfframe.report.render.cells import row_count
 from scfframe.report.render.document import Table
 from scfframe.report.render.json_text import json_text
 from scfframe.report.render.text import printable
-from scfframe.report.render.writer import RESULT, check_folder, exhibits_of, write_report
+from scfframe.report.render.writer import RESULT, check_folder, write_report
 
 RESULT_FILE_ROWS = 1_000_000
 """JSON is built in memory, so past this length result.json is written only with --json."""
@@ -47,7 +47,7 @@ def prepare(
 
 
 def _write(outcome: Outcome, arguments: argparse.Namespace, command: Sequence[str]) -> str:
-    tables = [item for item in exhibits_of(outcome.document()) if isinstance(item, Table)]
+    tables = [item for item in outcome.document().exhibits if isinstance(item, Table)]
     with_result = arguments.json or all(row_count(t.columns) <= RESULT_FILE_ROWS for t in tables)
     with progress_bar("Writing the report") as progress:
         page = write_report(

@@ -14,7 +14,7 @@ from typing import NoReturn
 from scfframe.base.commands import Command
 from scfframe.cli import catalogue
 from scfframe.errors import InputError, OutputError, ScfframeError, did_you_mean
-from scfframe.report.render.text import printable
+from scfframe.report.render.text import SPELL_OUT, printable
 from scfframe.version import __version__
 
 BAD_INPUT = 2
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELL_OUT)
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except ScfframeError as error:

@@ -7,12 +7,13 @@ from typing import Any
 
 from scfframe import registry
 from scfframe.base import hooks
+from scfframe.base.notes import Note
 from scfframe.cli import catalogue
 from scfframe.cli.command import Outcome
 from scfframe.errors import PluginError
 from scfframe.interfaces.fluids import EoS, MixingRule
 from scfframe.interfaces.model import Model
-from scfframe.report.render.document import Caution, Document, Section, Table
+from scfframe.report.render.document import Document, Section, Table
 
 _HEADINGS = {
     "eos": "Equations of state",
@@ -104,7 +105,7 @@ def _document(
         "Installed models",
         [
             f"{len(working)} plugins are ready. 'scfframe check NAME' tests a model.",
-            *(Caution(entry["reason"]) for entry in broken),
+            *(Note(entry["reason"], "broken-plugin", entry["name"], "alarm") for entry in broken),
         ],
         [_section(kind, entries) for kind, entries in by_kind.items() if entries],
     )

@@ -26,7 +26,7 @@ _ROUTINE = ("[fit]", "[compare]", "[equations]", "[model]", "[model] solver", "[
 
 def unread(spec: StudySpec, job: str) -> list[Note]:
     notes = []
-    for part in _given(spec):
+    for part in _given(spec) if job in _READ_BY else ():
         if part not in _READ_BY[job]:
             subject = part if part.startswith("[") else f"[conditions] {part}"
             users = ", ".join(name for name, read in _READ_BY.items() if part in read)

@@ -179,10 +179,10 @@ def test_a_closed_pipe_is_quiet(words):
     assert running.returncode == 0
 
 
-def test_a_console_without_greek_gets_escapes():
+def test_a_console_without_greek_spells_it_out():
     body = "return Outcome(sys.exit, lambda: Document('\\u03b2-carotene', [], []))"
     out, err = process(body, PYTHONIOENCODING="cp1252").communicate()
-    assert (out.strip(), err) == (b"\\u03b2-carotene", b"")
+    assert (out.strip(), err) == (b"beta-carotene", b"")
 
 
 @pytest.mark.parametrize("terminal", [True, False])

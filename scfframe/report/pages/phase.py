@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scfframe.calculations.phase import PhaseResult
-from scfframe.report.render.document import Caution, Document, Figure, Section, Table
+from scfframe.report.render.document import Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 
 if TYPE_CHECKING:
@@ -22,8 +22,9 @@ def document(result: PhaseResult, detailed: bool) -> Document:
     figure = Figure("compressibility", "Z against pressure.", functools.partial(_draw, result))
     return Document(
         "One phase of " + " + ".join(component.name for component in result.fluid.components),
-        [*map(Caution, result.warnings)],
+        ["The phase is on its stable density root, and is not tested for a split."],
         [Section("Properties", [table, figure])],
+        notes=result.warnings,
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note, Severity
 from scfframe.calculations.design import Design, design, spread
 from scfframe.calculations.scoring import Score
 from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem, SolubilityResult
@@ -19,7 +20,7 @@ from scfframe.report.pages.scored import score_blocks, score_json, score_sentenc
 from scfframe.report.pages.vle_inputs import inputs_section
 from scfframe.report.pages.wording import columns_of, counted, fluid_name, listing, span
 from scfframe.report.render import style
-from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
+from scfframe.report.render.document import Block, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend
 from scfframe.study.spec import Conditions
@@ -120,7 +121,6 @@ def document(result: SolubilityResult, detailed: bool) -> Document:
             *([score_sentence(score)] if score else []),
             *_conclusion(columns, outcomes),
             f"Model: {model.fluid_title}; the solid from {registry.title(model.solid)}.",
-            *map(Caution, result.warnings),
         ],
         [
             Section("Against the measurements", against),
@@ -129,6 +129,7 @@ def document(result: SolubilityResult, detailed: bool) -> Document:
             system_inputs([system], binaries_on_terminal=True),
         ],
         [each.citation for each in models],
+        notes=result.warnings,
     )
 
 
@@ -146,21 +147,25 @@ def system_inputs(
     return attrs.evolve(section, blocks=blocks)
 
 
-def _conclusion(columns: dict[str, Any], outcomes: Counter[tuple[str, str]]) -> list[str | Caution]:
+def _conclusion(columns: dict[str, Any], outcomes: Counter[tuple[str, str]]) -> list[str]:
     total = len(columns["y"])
-    sentences: list[str | Caution] = []
+    sentences: list[str] = []
+    sound = any(status in ("ok", "unchecked") for status, _ in outcomes)
+    severity: Severity = "caution" if sound else "alarm"
     for (status, reason), count in outcomes.most_common():
         share = f"{count:,} of {counted(total, 'point')}"
         if status not in ("ok", "unchecked"):
-            sentences.append(Caution(f"At {share} the status is '{status}': {reason}."))
+            sentences.append(
+                Note(f"At {share} the status is '{status}': {reason}.", status, "", severity)
+            )
             continue
         y = columns["y"][columns["status"] == status]
         found = f"The solute's mole fraction is {span((y.min(), y.max()), '.3e')}"
         if status == "ok":
             sentences.insert(0, f"{found}, in one stable fluid beside the solid at {share}.")
         else:
-            sentences[:0] = [f"{found}.", Caution("Stability was not tested.")]
-    return sentences
+            sentences[:0] = [f"{found}.", Note("Stability was not tested.", "unchecked")]
+    return sentences if sound else ["No point has one stable fluid beside the solid.", *sentences]
 
 
 def _points_table(

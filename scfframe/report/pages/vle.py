@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scfframe.base.notes import Note
 from scfframe.calculations.vle import VLEResult
 from scfframe.interfaces.vle import IsothermCurve
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
 from scfframe.report.render import style
-from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
+from scfframe.report.render.document import Block, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 
 if TYPE_CHECKING:
@@ -68,22 +69,24 @@ def document(result: VLEResult, detailed: bool) -> Document:
     blocks.append(Figure("p-x-y", caption, functools.partial(_draw, result, shown.tolist())))
     return Document(
         "Vapour-liquid equilibrium of " + " + ".join(c.name for c in result.components),
-        [*_conclusion(result), model_sentence([result.choice]), *map(Caution, result.warnings)],
+        [*_conclusion(result), model_sentence([result.choice])],
         [Section("Equilibria", blocks), inputs_section([result.choice])],
         citations([result.choice], result.choice.model.solver_of("bubble-pressure")),
+        notes=result.warnings,
     )
 
 
-def _conclusion(result: VLEResult) -> list[str | Caution]:
-    sentences: list[str | Caution] = [
+def _conclusion(result: VLEResult) -> list[str]:
+    sentences: list[str] = [
         f"At {point['T']:g} K the mixture is critical at {point['P'] / 1e6:.4g} MPa and "
         f"{100 * point['x']:.4g} mol % {result.component}."
         for point in result.critical_points[:_MOST_SERIES]
     ]
     sentences += [
-        Caution(
+        Note(
             f"At {point['T']:g} K the model splits the liquid in two between x = {point['x1']:.3f} "
-            f"and {point['x2']:.3f}, where vapour first appears at {point['P'] / 1e6:.4g} MPa."
+            f"and {point['x2']:.3f}, where vapour first appears at {point['P'] / 1e6:.4g} MPa.",
+            "liquid-split",
         )
         for point in result.three_phase_points[:_MOST_SERIES]
     ]

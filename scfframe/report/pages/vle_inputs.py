@@ -5,7 +5,7 @@ from typing import Any
 
 from scfframe.calculations.vle import Choice
 from scfframe.interfaces import Model
-from scfframe.report.render.document import Block, Section, Table
+from scfframe.report.render.document import Block, Section, Table, Worded
 from scfframe.values.components import PressureCurve, Property, unit_of
 
 
@@ -21,14 +21,20 @@ def model_sentence(choices: Sequence[Choice]) -> str:
 
 def inputs_section(choices: Sequence[Choice]) -> Section:
     properties = {
-        (component.name, name, _spelled(name, known), known.origin, known.method): None
+        (
+            component.name,
+            Worded(name, name.replace("_", " ")),
+            _spelled(name, known),
+            known.origin,
+            known.method,
+        ): None
         for choice in choices
         for component in choice.fluid.components
         for name, known in component.properties.items()
         if name != "identity"
     }
     binaries = {
-        (binary.label, str(binary.value), binary.origin, binary.method): None
+        (Worded(binary.label, binary.words), str(binary.value), binary.origin, binary.method): None
         for choice in choices
         for binary in choice.fluid.binaries
     }

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from scfframe.calculations.vle import FlashResult, SaturationResult
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
 from scfframe.report.render import style
-from scfframe.report.render.document import Caution, Document, Figure, Section, Table
+from scfframe.report.render.document import Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 
 if TYPE_CHECKING:
@@ -33,9 +33,10 @@ def document(result: SaturationResult | FlashResult, detailed: bool) -> Document
     figure = Figure("p-x-y", whose, functools.partial(_draw, columns, result.component))
     return Document(
         "Phase equilibrium of " + " + ".join(c.name for c in result.components),
-        [model_sentence([result.choice]), *map(Caution, result.warnings)],
+        [model_sentence([result.choice])],
         [Section("Equilibria", [table, figure]), inputs_section([result.choice])],
         citations([result.choice]),
+        notes=result.warnings,
     )
 
 
