@@ -17,6 +17,7 @@ from scfframe.interfaces.fluids import (
     Parameters,
     ParameterSet,
     PureFluid,
+    ReferencePhase,
 )
 from scfframe.interfaces.model import Model
 from scfframe.interfaces.molecules import molecule, structure_key
@@ -95,6 +96,7 @@ __all__ = [
     "PureFluid",
     "PureLiquid",
     "R",
+    "ReferencePhase",
     "SolidFluidProblem",
     "SolidFluidSolution",
     "SolidLiquidVapourProblem",

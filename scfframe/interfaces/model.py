@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 
@@ -19,6 +19,8 @@ class Model(ABC):
     """Component properties that it reads. Give one of its own as a `DeclaredProperty`."""
     defaults: ClassVar[Mapping[str, float]] = {}
     """Values to assume, and report as assumed, for properties that are not known."""
+    sample_properties: ClassVar[Mapping[str, Sequence[float]]] = {}
+    """For `check`: values for CO2, ethanol and decane of properties that no databank has."""
     caveats: ClassVar[tuple[str, ...]] = ()
     """Sentences that every result made with it lists, such as an unchecked constant.
 

@@ -10,7 +10,8 @@ import numpy as np
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.compiler.derivatives import partial
-from scfframe.compiler.graph import Node, ancestry, as_node, fingerprint, variables
+from scfframe.compiler.graph import Node, ancestry, fingerprint, variables
+from scfframe.compiler.implicit import keeping_failures
 from scfframe.compiler.kernel import Kernel, compile_kernel
 from scfframe.errors import MissingPropertyError, plugin_faults
 from scfframe.interfaces import Correlation, CorrelationState, PressureCurve, PropertyEstimator
@@ -40,7 +41,7 @@ class TracedCorrelation:
         )
         named = dict(zip(correlation.parameters, self.parameters, strict=True))
         with plugin_faults(f"'{correlation.name}'"):
-            self.ln_y: Node = as_node(correlation.ln_y(state, named))
+            self.ln_y: Node = keeping_failures(correlation.ln_y(state, named))
         used = {node.serial for node in ancestry([self.ln_y])}
         self.reads = {
             name for name, node in zip(FIELDS, fields, strict=True) if node.serial in used

@@ -79,6 +79,6 @@ def test_json_lists_the_working_and_the_broken(plugins, tmp_path):
 
 def test_the_listing_warns_and_goes_on(plugins):
     listing = plugins()
-    assert "Warning: The plugin 'eos.absent' from acme is broken" in listing
+    assert "warning: The plugin 'eos.absent' from acme is broken" in listing
     assert "An equation of my own." in listing
     assert ["mine", "my-rule"] in [line.split() for line in listing.splitlines()]

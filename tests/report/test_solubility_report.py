@@ -39,7 +39,9 @@ def test_json_gives_phases_and_origins(path):
 def test_the_terminal_and_the_report_mark_what_is_doubtful(path):
     out = path.parent / "out"
     text = run("solubility", path, "--out", out, "--target", "2e-4")
-    assert ["k:CO2/acetone", "0", "assumed"] in [line.split() for line in text.splitlines()]
+    assert ["k", "of", "CO2", "with", "acetone", "0", "assumed"] in [
+        line.split() for line in text.splitlines()
+    ]
     assert "At 3 of 52 points the status is 'two-fluids'" in text
     assert "Crosses on a dotted line" in page_text(out)
     assert len(table(out / "tie-lines.csv")) == 6
