@@ -23,8 +23,6 @@ from scfframe.report.render.writer import write_report
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_SCREEN_DOTS_PER_INCH = 150
-
 
 def content(result: Result) -> Mapping[str, Any]:
     found: Mapping[str, Any] = _page(result).content(result)
@@ -54,7 +52,7 @@ def plot(result: Result) -> "matplotlib.figure.Figure":
     figure = document(result, True).main_figure
     if figure is None:
         raise InputError("This result has no point to draw. Its `to_columns()` says why.")
-    return drawn(figure, _SCREEN_DOTS_PER_INCH)
+    return drawn(figure)
 
 
 def notebook_table(result: Result) -> str:

@@ -223,7 +223,7 @@ def test_figures_reproduce_whatever_the_users_settings():
     figure = Figure("", "", lambda sheet: sheet.subplots().semilogy([1e-5, 1e-2], [1e-6, 1e-3]))
     images = render(figure)
     with matplotlib.rc_context({"lines.linewidth": 9, "savefig.dpi": 20}):
-        assert render(figure) == images
+        assert render(Figure("", "", figure.draw)) == images
     assert int.from_bytes(images.png[16:20]) == 1050
     assert "10⁻⁵" in images.svg.decode()
 

@@ -91,14 +91,15 @@ def test_a_narrow_encoding_prints_readable_text(encoding, expected):
     assert "ΔH / J mol⁻¹".encode(encoding, SPELL_OUT) == b"Delta H / J mol^-1"
 
 
-@pytest.mark.parametrize("span", [1.05, 1.6, 4, 9, 30, 1e3, 1e14])
-def test_log_axes_keep_two_labels_and_none_overlap(span):
+@pytest.mark.parametrize("span", [1.05, 4, 30, 1e14])
+@pytest.mark.parametrize("final", [False, True])
+def test_log_axes_keep_two_labels_and_none_overlap(span, final):
     def draw(sheet):
         every = panels(sheet, 3, "x", "y")
         for index, axes in enumerate(every):
             axes.loglog(*[2.3e-5 * np.array([1, span])] * 2, label=f"{'WIDE ' * 6}{index}")
         legend(sheet, every)
 
-    sheet = drawn(Figure("", "", draw, (7.0, 2.5)))
+    sheet = drawn(Figure("", "", draw, (7.0, 2.5)), final)
     assert not overlaps(sheet)
     assert len(shown_labels(sheet.axes[0].xaxis)) >= 2

@@ -2,6 +2,8 @@
 
 import io
 import warnings
+import weakref
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 DOTS_PER_INCH = 300
+_ON_SCREEN = 150
 _MOST_VECTOR_MARKS = 5_000
 
 
@@ -22,6 +25,9 @@ _MOST_VECTOR_MARKS = 5_000
 class Images:
     svg: bytes
     png: bytes
+
+
+_rendered: weakref.WeakKeyDictionary[Figure, Images] = weakref.WeakKeyDictionary()
 
 
 @contextmanager
@@ -34,26 +40,31 @@ def _journal_style() -> Iterator[None]:
         yield
 
 
-def drawn(figure: Figure, dots_per_inch: int = DOTS_PER_INCH) -> "matplotlib.figure.Figure":
-    """`figure` laid out in the journal style, for a user to show or change."""
+def drawn(figure: Figure, final: bool = False) -> "matplotlib.figure.Figure":
+    """`figure` laid out in the journal style: `final`, to be saved, or else for a user to change."""
     from scfframe.report.render.sheet import Sheet
 
     with _journal_style():
-        sheet = Sheet(figure.size, dots_per_inch, layout="constrained")
+        sheet = Sheet(figure.size, DOTS_PER_INCH if final else _ON_SCREEN, layout="constrained")
         figure.draw(sheet)
-        sheet.lay_out()
+        sheet.lay_out(final)
     return sheet
 
 
 def render(figure: Figure) -> Images:
-    sheet = drawn(figure)
+    """A figure that a report and its subfolders share is drawn once."""
+    if figure not in _rendered:
+        _rendered[figure] = _images(figure)
+    return _rendered[figure]
+
+
+def _images(figure: Figure) -> Images:
+    sheet = drawn(figure, final=True)
     with _journal_style():
         for axes in sheet.axes:
             _rasterise_crowds(axes)
-        # Laying out is most of the cost, so it is not done again for each format.
-        sheet.set_layout_engine(None)
         svg, png = io.BytesIO(), io.BytesIO()
-        sheet.savefig(png, format="png")
+        sheet.savefig(png, format="png", pil_kwargs={"compress_type": zlib.Z_RLE})
         sheet.savefig(svg, format="svg", metadata={"Date": None})
     return Images(svg.getvalue(), png.getvalue())
 

@@ -45,6 +45,7 @@ def settings() -> dict[Any, Any]:
         "axes.linewidth": 0.6,
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.titlesize": 8.5,
+        "axes.titley": 1.0,
         "errorbar.capsize": 1.5,
         "font.size": 8,
         "image.cmap": COLOUR_MAP,

@@ -4,10 +4,12 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import Formatter, LogFormatterSciNotation, ScalarFormatter
+from matplotlib.ticker import FixedLocator, Formatter, LogFormatterSciNotation, ScalarFormatter
 
 _RAISED = str.maketrans("-−0123456789", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MULTIPLIER = re.compile(r"1e([-−]?\d+)")
@@ -49,9 +51,46 @@ def use_plain_labels(axis: Axis) -> None:
         axis.set_major_formatter(_LinearLabels())
 
 
+def fix(every: Sequence[Axis]) -> None:
+    """Keep the ticks that are in view now. Unlabelled minor ones become the marks of one line.
+
+    A tick is five artists, and a logarithmic axis has dozens.
+    """
+    numbered = [axis for axis in every if _is_numbered(axis)]
+    # Panels that share an axis share its locators, so all are read before any is replaced.
+    found = [
+        (_in_view(a, a.get_majorticklocs()), _in_view(a, a.get_minorticklocs())) for a in numbered
+    ]
+    for axis, (major, minor) in zip(numbered, found, strict=True):
+        labelled = [x for x in minor if axis.get_minor_formatter()(x)]
+        axis.set_major_locator(FixedLocator(major))
+        axis.set_minor_locator(FixedLocator(labelled))
+        if bare := [x for x in minor if x not in labelled]:
+            _mark(axis, bare)
+
+
+def _mark(axis: Axis, places: Sequence[float]) -> None:
+    model, axes = axis.get_minor_ticks(1)[0].tick1line, axis.axes
+    edge = [0.0] * len(places)
+    marks = Line2D(places, edge) if axis is axes.xaxis else Line2D(edge, places)
+    marks.update_from(model)
+    marks.set_in_layout(False)
+    axes.add_artist(marks)
+
+
+def _in_view(axis: Axis, places: Any) -> list[float]:
+    low, high = sorted(axis.get_view_interval())
+    slack = 0.0 if axis.get_scale() == "log" else 1e-9 * (high - low)
+    return [x for x in places if low - slack - 1e-9 * abs(x) <= x <= high + slack + 1e-9 * abs(x)]
+
+
+def _is_numbered(axis: Axis) -> bool:
+    return isinstance(axis.get_major_formatter(), _LogLabels | _LinearLabels)
+
+
 def thin_labels(axis: Axis) -> None:
     """Keep every second number, or third, until none touches the next. Names are never hidden."""
-    if not isinstance(axis.get_major_formatter(), _LogLabels | _LinearLabels):
+    if not _is_numbered(axis):
         return
     labels = shown_labels(axis)
     gap = _LEAST_GAP * axis.figure.dpi / 72
