@@ -5,7 +5,6 @@ papers give it. A cosolvent form shares whatever acts on the cosolvent-free poin
 """
 
 import functools
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
@@ -19,18 +18,11 @@ from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.calculations.curves import Curve, Numbers
 from scfframe.calculations.solubility import SolubilityResult
 from scfframe.calculations.states import States
-from scfframe.compiler.derivatives import partial
-from scfframe.compiler.graph import variables
-from scfframe.compiler.kernel import Kernel, compile_kernel
-from scfframe.errors import plugin_faults
-from scfframe.interfaces import Correlation, CorrelationState, Model, TemperatureFunction
-from scfframe.thermo.system import caveats
-from scfframe.values.components import Component
+from scfframe.errors import InputError, did_you_mean
+from scfframe.interfaces import Correlation, Model, PropertyEstimator, TemperatureFunction
+from scfframe.thermo.correlation import BoundCorrelation
 
 UNDETERMINED = "undetermined"
-_STATE_SIZE = len(attrs.fields(CorrelationState))
-# Any fixed fraction turns a form that needs cosolvent into a plain correlation.
-_STAND_IN_FRACTION = 1e-9
 
 
 @attrs.frozen(eq=False, slots=False, kw_only=True)
@@ -59,7 +51,22 @@ class CorrelationCurve(Curve):
 
     @property
     def warnings(self) -> list[Note]:
-        return correlation_notes(self.correlation, self.solute)
+        return self.bound.warnings()
+
+    @property
+    def bound(self) -> BoundCorrelation:
+        return BoundCorrelation(self.correlation, self.solvent, self.solute)
+
+    def completed(self, estimators: Sequence[PropertyEstimator]) -> Self:
+        """With all the properties that it reads. Parameters that it cannot use are refused."""
+        bound = BoundCorrelation.of(self.correlation, self.solvent, self.solute, estimators)
+        known = [name for series in self._given_series for name in parameter_names(bound, series)]
+        for name in self.parameters.keys() - set(known):
+            hint = did_you_mean(name, [own for own in known if own])
+            raise InputError(f"'{self.correlation.name}' has no parameter '{name}'. {hint}")
+        if missing := [name for name in known if name and name not in self.parameters]:
+            raise InputError(f"'{self.correlation.name}' lacks a value of '{missing[0]}'.")
+        return attrs.evolve(self, solvent=bound.solvent, solute=bound.solute)
 
     @property
     def numbers(self) -> Numbers:
@@ -110,23 +117,19 @@ class CorrelationCurve(Curve):
 
     def ln_y(self, states: States) -> Floats:
         fraction = sum(states.fractions.values(), np.zeros(len(states.T)))
-        state = state_columns(
-            self.correlation,
-            self.solvent,
-            self.solute,
-            states.T,
-            states.P,
-            states.density,
-            fraction,
-        )
-        ln_y = kernel(self.correlation)(len(states.T), [*state, *self._values(states)])[0]
+        state = self.bound.state(states.T, states.P, fraction, states.density)
+        ln_y = self.bound.ln_y(state, list(self._values(states)))[0]
         return np.where(np.isfinite(ln_y), ln_y, np.nan)
+
+    @property
+    def _given_series(self) -> set[str]:
+        return {name.partition(":")[2] for name in self.parameters}
 
     def _values(self, states: States) -> Floats:
         """As (parameters, states), with NaN where there is none."""
         values = np.full((len(self.correlation.parameters), len(states.T)), np.nan)
         for series, rows in self._series(states):
-            for place, name in enumerate(parameter_names(self.correlation, series)):
+            for place, name in enumerate(parameter_names(self.bound, series)):
                 if not name:
                     values[place, rows] = 0.0
                 elif name in self.functions:
@@ -152,59 +155,15 @@ def series_of(correlation: Correlation, cosolvent: str, fraction: float) -> str:
     return f"{cosolvent} {100 * fraction:.6g} %"
 
 
-def parameter_names(correlation: Correlation, series: str) -> list[str]:
+def parameter_names(bound: BoundCorrelation, series: str) -> list[str]:
     """The name of each parameter in one series; "" for one that does nothing there."""
+    correlation = bound.correlation
     shared = correlation.with_cosolvent and correlation.without_cosolvent
-    idle = _cosolvent_parameters(correlation) if shared else ()
+    idle = bound.cosolvent_parameters() if shared else ()
     if not series:
         return ["" if name in idle else name for name in correlation.parameters]
     own = idle if shared else correlation.parameters
     return [f"{name}:{series}" if name in own else name for name in correlation.parameters]
-
-
-def state_columns(
-    correlation: Correlation,
-    solvent: Component,
-    solute: Component,
-    T: Floats,
-    P: Floats,
-    density: Floats,
-    fraction: Floats,
-) -> list[Floats]:
-    """The fields of a `CorrelationState`, which are the first inputs of the `kernel`."""
-    if not correlation.without_cosolvent:
-        fraction = np.where(fraction > 0, fraction, _STAND_IN_FRACTION)
-    solute_mass = solute["molar_mass"] if "molar_mass" in solute else math.nan
-    masses = [np.full(len(T), mass) for mass in (solvent["molar_mass"], solute_mass)]
-    return [T, P, density, fraction, *masses]
-
-
-def correlation_notes(correlation: Correlation, solute: Component) -> list[Note]:
-    notes, mass = caveats([correlation]), solute.properties.get("molar_mass")
-    if mass is not None and mass.origin == "assumed":
-        text = "The solute's molar mass is not known, which shifts the constant term but not y."
-        notes.append(Note(text, "assumed", "molar_mass", "routine"))
-    return notes
-
-
-@functools.cache
-def kernel(correlation: Correlation) -> Kernel:
-    """From the state and the parameters: ln y, and its derivative with respect to each of them."""
-    state, parameters = variables(_STATE_SIZE), variables(len(correlation.parameters))
-    named = dict(zip(correlation.parameters, parameters, strict=True))
-    with plugin_faults(f"'{correlation.name}'"):
-        ln_y = correlation.ln_y(CorrelationState(*state), named)
-    return compile_kernel(
-        [*state, *parameters], [ln_y, *(partial(ln_y, value) for value in parameters)]
-    )
-
-
-@functools.cache
-def _cosolvent_parameters(correlation: Correlation) -> list[str]:
-    """The parameters that have no effect without cosolvent, found at a typical state."""
-    typical = [313.0, 2e7, 840.0, 0.0, 0.044, 0.2, *[1e-3] * len(correlation.parameters)]
-    rates = kernel(correlation)(1, typical)[1:, 0]
-    return [name for name, rate in zip(correlation.parameters, rates, strict=True) if rate == 0]
 
 
 def _on_isotherms(function: TemperatureFunction, T: Floats) -> Floats | float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from scfframe import registry
 from scfframe.base.arrays import Flags, Floats
+from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.calculations.solubility import SolidFluidSystem, SolubilityResult
 from scfframe.calculations.states import States
@@ -52,6 +53,11 @@ class Curve(ABC):
     @abstractmethod
     def system(self) -> SolidFluidSystem | None:
         """The bound equation of state, if there is one."""
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Those that are not its `system`'s to give."""
+        return []
 
     @property
     @abstractmethod

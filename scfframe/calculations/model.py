@@ -72,7 +72,7 @@ class SolubilityModel:
         band: bool = True,
     ) -> "ModelSolubility":
         """With several cosolvents, give `cosolvent_fraction` as a dict by name."""
-        states = self._states(T, P, cosolvent_fraction)
+        states = self.states(T, P, cosolvent_fraction)
         found = self.curve.solubility(states, stability)
         y, lowest, status, reason = (
             np.array(column, dtype=kind).ravel()
@@ -104,7 +104,7 @@ class SolubilityModel:
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction = 0.0
     ) -> Flags:
         """Beyond the T, P or fraction measured with that cosolvent. With no data, never."""
-        states = self._states(T, P, cosolvent_fraction)
+        states = self.states(T, P, cosolvent_fraction)
         return self._outside(states).reshape(states.shape)
 
     def follows(self, cosolvent: str) -> bool:
@@ -120,7 +120,7 @@ class SolubilityModel:
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction = 0.0
     ) -> Floats:
         """The change of ln y for one standard error in each independent direction, on axis 0."""
-        states = self._states(T, P, cosolvent_fraction)
+        states = self.states(T, P, cosolvent_fraction)
         rows: Any = self.uncertainty.sensitivities(self.curve, states) if self.uncertainty else []
         return np.reshape(rows, (len(rows), *states.shape))
 
@@ -128,16 +128,16 @@ class SolubilityModel:
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction = 0.0
     ) -> Floats:
         """ln y of each other leading model less its own, on axis 0; NaN where one has none."""
-        states = self._states(T, P, cosolvent_fraction)
+        states = self.states(T, P, cosolvent_fraction)
         rows: Any = self.uncertainty.disagreement(self.curve, states) if self.uncertainty else []
         return np.reshape(rows, (len(rows), *states.shape))
 
-    def __repr__(self) -> str:
-        return f"SolubilityModel({self.solute.name}: {self.label})"
-
-    def _states(self, T: ArrayLike, P: ArrayLike, fraction: CosolventFraction) -> States:
+    def states(self, T: ArrayLike, P: ArrayLike, fraction: CosolventFraction) -> States:
         names = [cosolvent.name for cosolvent in self.cosolvents]
         return States(self.solvent, names, checked_conditions(names, T, P, fraction))
+
+    def __repr__(self) -> str:
+        return f"SolubilityModel({self.solute.name}: {self.label})"
 
     def _outside(self, states: States) -> Flags:
         if self.measured is None:
@@ -158,7 +158,6 @@ class ModelSolubility(SolubilityResult):
     The band is NaN for a model that was not fitted. `system` is None for a correlation.
     """
 
-    page = "model_solubility"
     y_low: Floats
     y_high: Floats
     extrapolated: Flags
@@ -175,6 +174,7 @@ class ModelSolubility(SolubilityResult):
     @property
     def warnings(self) -> list[Note]:
         notes = [*self.model.notes, *(super().warnings if self.model.system else ())]
+        notes += self.model.curve.warnings
         total = np.size(self.y)
         if free := int(np.sum(self.y_low == 0)):
             text = f"At {free:,} of {total:,} points y is a guess: {_NOT_DETERMINED}."

@@ -1,6 +1,6 @@
 """Writes a fit as a study file that gives the same numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -8,19 +8,219 @@ import numpy as np
 import tomlkit
 
 from scfframe import registry
+from scfframe.base.notes import Note
+from scfframe.calculations.correlation import CorrelationCurve
+from scfframe.calculations.curves import Curve, EosCurve
+from scfframe.calculations.model import SolubilityModel
 from scfframe.errors import InputError
+from scfframe.fitting.as_model import model_of
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
 from scfframe.fitting.terms import BinaryTerm
-from scfframe.interfaces import Binary, TemperatureFunction
+from scfframe.interfaces import Binary, PressureCurve, TemperatureFunction
+from scfframe.interfaces.fluids import OwnMixing
+from scfframe.study.equations import TypedEquation
 from scfframe.study.file import FORMAT
+from scfframe.study.saved_fit import fitted_table, fractions_of, kept_points
 from scfframe.study.spec import Conditions
+from scfframe.thermo.fluid import Fluid
+from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
-_HEADER = "# A fitted model. Run it with: scfframe solubility THIS_FILE\n"
-_MAX_LISTED = 2_000
-"""Measured points written as conditions. More would pass the size limit of a study file."""
+_HEADER = "# A fitted model. Run it with: scfframe {} THIS_FILE\n"
+_FITTED_COMMENT = (
+    "# What the fit left uncertain, and the points that it was made from. They give the 90 % band\n"
+    "# and the flag `extrapolated`. If you change the model above, delete all from here on.\n"
+)
+_TABULATED_AT = np.arange(150.0, 700.0, 2.5)
+
+
+def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str:
+    """The study of one solute's `fits`, at `conditions` or else at the measured points."""
+    model = model_of(fits)
+    assert model.uncertainty is not None
+    system: dict[str, Any] = {"solvent": model.solvent.name, "solute": model.solute.name}
+    if model.cosolvents:
+        system["cosolvent"] = [cosolvent.name for cosolvent in model.cosolvents]
+    states = _conditions(conditions, model) or _measured_points(model)
+    if conditions is not None and conditions.target_solubility is not None:
+        states["target_solubility"] = conditions.target_solubility
+    tables = _tables(model.curve)
+    rivals = [_rival(_tables(rival), tables) for rival in model.uncertainty.rivals]
+    study = {"format": FORMAT, "system": system, **tables, "conditions": states}
+    return "".join(
+        (
+            _HEADER.format("solubility"),
+            tomlkit.dumps(_laid_out(study)),
+            f"\n{_FITTED_COMMENT}",
+            tomlkit.dumps({"fitted": _fitted_laid_out(fitted_table(model, rivals))}),
+        )
+    )
+
+
+def _tables(curve: Curve) -> dict[str, Any]:
+    if isinstance(curve, EosCurve):
+        tables = _fluid_tables(curve.model, curve.system.fluid)
+        tables["model"]["solid"] = registry.describe(curve.model.solid)
+        return tables
+    assert isinstance(curve, CorrelationCurve)
+    correlation = curve.correlation
+    parameters = {name: _function(function) for name, function in curve.functions.items()}
+    tables = {"components": _components(curve.components)}
+    if isinstance(correlation, TypedEquation):
+        tables["equations"] = {correlation.name: correlation.table}
+        return {"model": {"correlation": correlation.name, "parameters": parameters}, **tables}
+    model = {"correlation": registry.describe(correlation), "parameters": parameters}
+    return {"model": model, **tables}
+
+
+def _fluid_tables(model: Combination, fluid: Fluid) -> dict[str, Any]:
+    choices: dict[str, Any] = {"eos": registry.describe(model.eos)}
+    if not isinstance(model.mixing, OwnMixing):
+        choices["mixing"] = registry.describe(model.mixing)
+    for key, chosen in (("estimator", model.estimators), ("solver", model.solver)):
+        if chosen:
+            choices[key] = [registry.describe(each) for each in chosen]
+    binaries = [
+        {"pair": list(binary.pair), binary.name: _wrapped(_function(binary.value), binary)}
+        for binary in fluid.binaries
+        if binary.origin != "assumed"
+    ]
+    return {"model": choices, "components": _components(fluid.components), "binary": binaries}
+
+
+def _rival(tables: Mapping[str, Any], main: Mapping[str, Any]) -> dict[str, Any]:
+    own = {name: c for name, c in tables["components"].items() if c != main["components"][name]}
+    return {key: table for key, table in {**tables, "components": own}.items() if table}
+
+
+def _laid_out(study: Mapping[str, Any]) -> dict[str, Any]:
+    """One line for each value, as people write study files."""
+    layout: dict[str, Any] = {}
+    for key, content in study.items():
+        if key in ("components", "equations"):
+            layout[key] = {name: _lines(table) for name, table in content.items()}
+        elif key == "binary":
+            layout[key] = [_lines(entry) for entry in content]
+        else:
+            layout[key] = _lines(content) if isinstance(content, dict) else content
+    if "parameters" in study["model"]:
+        layout["model"]["parameters"] = study["model"]["parameters"]
+    return {key: content for key, content in layout.items() if content}
+
+
+def _fitted_laid_out(table: Mapping[str, Any]) -> dict[str, Any]:
+    layout = _lines({key: value for key, value in table.items() if value != []})
+    for key in layout.keys() & {"notes", "deviations", "free"}:
+        layout[key].multiline(True)
+    layout["measured"] = _lines(table["measured"])
+    if table["rivals"]:
+        layout["rivals"] = [_lines(rival) for rival in table["rivals"]]
+    return layout
+
+
+def _lines(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: _inline(value) for key, value in table.items()}
+
+
+def _inline(value: Any) -> Any:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update(_lines(value))
+        return table
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    return value
+
+
+def _conditions(conditions: Conditions | None, model: SolubilityModel) -> dict[str, Any]:
+    """Empty unless they are complete, and the fitted model can be calculated at them."""
+    if conditions is None or conditions.T is None or conditions.P is None:
+        return {}
+    try:
+        if model.system is not None:
+            model.system.solid_inputs(np.ravel(conditions.T).astype(float))
+    except InputError:
+        return {}
+    cosolvents = [component.name for component in model.cosolvents]
+    table: dict[str, Any] = {"T": _axis(conditions.T), "P": _axis(conditions.P)}
+    fractions = conditions.cosolvent_fraction
+    if isinstance(fractions, dict) and fractions.keys() <= set(cosolvents):
+        table["cosolvent_fraction"] = {name: _axis(axis) for name, axis in fractions.items()}
+    elif fractions is not None and not isinstance(fractions, dict) and len(cosolvents) == 1:
+        table["cosolvent_fraction"] = _axis(fractions)
+    elif cosolvents or fractions is not None:
+        return {}
+    return table | {"paired": conditions.paired}
+
+
+def _axis(values: Any) -> Any:
+    axis = np.ravel(values).astype(float)
+    if len(axis) > 3 and np.array_equal(axis, np.linspace(axis[0], axis[-1], len(axis))):
+        return {"from": float(axis[0]), "to": float(axis[-1]), "points": len(axis)}
+    return axis.tolist()
+
+
+def _measured_points(model: SolubilityModel) -> dict[str, Any]:
+    assert model.measured is not None
+    points = kept_points(model.measured)
+    table: dict[str, Any] = {"paired": True, "T": points.T.tolist(), "P": points.P.tolist()}
+    if fractions := fractions_of(points, [cosolvent.name for cosolvent in model.cosolvents]):
+        table["cosolvent_fraction"] = {name: own.tolist() for name, own in fractions.items()}
+    return table
+
+
+def _components(components: Sequence[Component]) -> dict[str, Any]:
+    return {component.name: _component(component) for component in components}
+
+
+def _component(component: Component) -> dict[str, Any]:
+    """An estimated curve is estimated again from the values that are written.
+
+    Once any of those is a fitted one it would come out otherwise, and is written as a table.
+    """
+    numbers = [p for p in component.properties.values() if isinstance(p.value, float | int)]
+    refitted = any(known.origin == "fitted" for known in numbers)
+    table: dict[str, Any] = {"smiles": component.smiles, "cas": component.cas}
+    for name, known in component.properties.items():
+        value = known.value
+        if isinstance(value, ClapeyronCurve | TabulatedCurve):
+            table[name] = _wrapped(attrs.asdict(value), known)
+        elif isinstance(value, PressureCurve) and refitted:
+            table[name] = _wrapped(_tabulated(value), known)
+        elif isinstance(value, dict) and name.endswith("groups"):
+            table[name] = _wrapped(value, known)
+        elif isinstance(value, float | int):
+            number = f"{float(value)!r} {known.unit}" if known.unit else float(value)
+            table[name] = _wrapped(number, known)
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _tabulated(curve: PressureCurve) -> dict[str, Any]:
+    with np.errstate(all="ignore"):
+        P = np.exp(curve.ln_pressure(_TABULATED_AT))
+    held = np.isfinite(P) & (P > 0)
+    return {"T": _TABULATED_AT[held].tolist(), "P": P[held].tolist()}
+
+
+def _function(function: TemperatureFunction) -> Any:
+    if function.form == "constant":
+        return function.coefficients[0]
+    if function.form == "table":
+        return {"T": function.T, "values": function.coefficients}
+    return dict(zip(("form", "a", "b"), (function.form, *function.coefficients), strict=True))
+
+
+def _wrapped(value: Any, source: Property | Binary) -> Any:
+    if source.origin == "given" and not source.notes:
+        return value
+    wrapped = {"value": value, "origin": source.origin, "method": source.method}
+    if source.notes:
+        wrapped["notes"] = [n.to_dict() if isinstance(n, Note) else n for n in source.notes]
+    return wrapped
 
 
 def fitted_candidate(fits: Sequence[Fit]) -> EosCandidate:
@@ -33,7 +233,7 @@ def fitted_candidate(fits: Sequence[Fit]) -> EosCandidate:
     for part, temperatures in zip(parts, measured, strict=True):
         for binary in part.binaries[: sum(isinstance(term, BinaryTerm) for term in part.terms)]:
             columns.setdefault(binary.label, []).extend((binary, T) for T in temperatures)
-    binaries = [_tabulated(column) for column in columns.values()]
+    binaries = [_as_table(column) for column in columns.values()]
     solute, T = parts[0].solute, np.concatenate(measured)
     for term in parts[0].terms:
         if not isinstance(term, BinaryTerm):
@@ -48,62 +248,6 @@ def fitted_candidate(fits: Sequence[Fit]) -> EosCandidate:
         binaries=(*binaries, *_eos_candidate(fits[0]).binaries),
         data=type(parts[0].data)(**data),
     )
-
-
-def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str:
-    """The study of one solute's `fits`, at `conditions` or else at the measured points."""
-    fitted = fitted_candidate(fits)
-    model, cosolvents = fitted.model, [component.name for component in fitted.cosolvents]
-    components = (fitted.solvent, fitted.solute, *fitted.cosolvents)
-    used = model.bind(components, fitted.binaries).binaries
-    document: dict[str, Any] = {
-        "format": FORMAT,
-        "system": {"solvent": fitted.solvent.name, "solute": fitted.solute.name}
-        | ({"cosolvent": cosolvents} if cosolvents else {}),
-        "model": {
-            "eos": registry.describe(model.eos),
-            "mixing": registry.describe(model.mixing),
-            "solid": registry.describe(model.solid),
-            "estimator": [registry.describe(estimator) for estimator in model.estimators],
-        },
-        "conditions": _conditions(conditions, fitted) or _measured_points(fitted),
-        "components": {component.name: _component(component) for component in components},
-        "binary": [
-            {"pair": list(binary.pair), binary.name: _wrapped(_function(binary.value), binary)}
-            for binary in used
-            if binary.origin != "assumed"
-        ],
-    }
-    if conditions is not None and conditions.target_solubility is not None:
-        document["conditions"]["target_solubility"] = conditions.target_solubility
-    return _HEADER + tomlkit.dumps(_laid_out(document))
-
-
-def _laid_out(document: dict[str, Any]) -> dict[str, Any]:
-    """One line for each value, as people write study files."""
-
-    def inline(value: Any) -> Any:
-        if not isinstance(value, dict | list | tuple):
-            return value
-        if isinstance(value, dict):
-            table = tomlkit.inline_table()
-            table.update(lines(value))
-            return table
-        array = tomlkit.array()
-        array.extend(map(inline, value))
-        return array
-
-    def lines(table: dict[str, Any]) -> dict[str, Any]:
-        return {key: inline(value) for key, value in table.items()}
-
-    binaries = [lines(entry) for entry in document["binary"]]
-    return {
-        "format": document["format"],
-        **{name: lines(document[name]) for name in ("system", "model")},
-        "components": {name: lines(table) for name, table in document["components"].items()},
-        **({"binary": binaries} if binaries else {}),
-        "conditions": lines(document["conditions"]),
-    }
 
 
 def _eos_candidate(fit: Fit) -> EosCandidate:
@@ -132,74 +276,10 @@ def _with_values(fit: Fit) -> EosCandidate:
     return attrs.evolve(fitted, binaries=(*own, *candidate.binaries))
 
 
-def _tabulated(column: Sequence[tuple[Binary, float]]) -> Binary:
+def _as_table(column: Sequence[tuple[Binary, float]]) -> Binary:
     values = [binary.value.coefficients[0] for binary, _ in column]
     table = TemperatureFunction(values, "table", [T for _, T in column])
     notes = tuple(dict.fromkeys(note for binary, _ in column for note in binary.notes))
     return attrs.evolve(column[0][0], value=table, notes=notes)
 
 
-def _conditions(conditions: Conditions | None, fitted: EosCandidate) -> dict[str, Any]:
-    """Empty unless they are complete, and the fitted model can be calculated at them."""
-    if conditions is None or conditions.T is None or conditions.P is None:
-        return {}
-    try:
-        fitted.system().solid_inputs(np.ravel(conditions.T).astype(float))
-    except InputError:
-        return {}
-    cosolvents = [component.name for component in fitted.cosolvents]
-    table: dict[str, Any] = {"T": _axis(conditions.T), "P": _axis(conditions.P)}
-    fractions = conditions.cosolvent_fraction
-    if isinstance(fractions, dict) and fractions.keys() <= set(cosolvents):
-        table["cosolvent_fraction"] = {name: _axis(axis) for name, axis in fractions.items()}
-    elif fractions is not None and not isinstance(fractions, dict) and len(cosolvents) == 1:
-        table["cosolvent_fraction"] = _axis(fractions)
-    elif cosolvents or fractions is not None:
-        return {}
-    return table | {"paired": conditions.paired}
-
-
-def _axis(values: Any) -> Any:
-    axis = np.ravel(values).astype(float)
-    if len(axis) > 3 and np.array_equal(axis, np.linspace(axis[0], axis[-1], len(axis))):
-        return {"from": float(axis[0]), "to": float(axis[-1]), "points": len(axis)}
-    return axis.tolist()
-
-
-def _measured_points(fitted: EosCandidate) -> dict[str, Any]:
-    data = fitted.data.take(np.argsort(fitted.data.row, kind="stable")[:_MAX_LISTED])
-    table = {"paired": True, "T": data.T.tolist(), "P": data.P.tolist()}
-    fractions = {
-        c.name: np.where(data.cosolvent == c.name, data.cosolvent_fraction, 0.0).tolist()
-        for c in fitted.cosolvents
-    }
-    return table | ({"cosolvent_fraction": fractions} if fractions else {})
-
-
-def _component(component: Component) -> dict[str, Any]:
-    """An estimated curve is not written: it is estimated again from the values that are."""
-    table: dict[str, Any] = {"smiles": component.smiles, "cas": component.cas}
-    for name, known in component.properties.items():
-        value = known.value
-        if isinstance(value, ClapeyronCurve | TabulatedCurve):
-            table[name] = _wrapped(attrs.asdict(value), known)
-        elif isinstance(value, dict) and name.endswith("groups"):
-            table[name] = _wrapped(value, known)
-        elif isinstance(value, float | int):
-            table[name] = _wrapped(float(value), known)
-    return {key: value for key, value in table.items() if value is not None}
-
-
-def _function(function: TemperatureFunction) -> Any:
-    if function.form == "constant":
-        return function.coefficients[0]
-    if function.form == "table":
-        return {"T": function.T, "values": function.coefficients}
-    return dict(zip(("form", "a", "b"), (function.form, *function.coefficients), strict=True))
-
-
-def _wrapped(value: Any, source: Property | Binary) -> Any:
-    if source.origin == "given" and not source.notes:
-        return value
-    wrapped = {"value": value, "origin": source.origin, "method": source.method}
-    return wrapped | ({"notes": list(source.notes)} if source.notes else {})
