@@ -15,14 +15,17 @@ from scfframe import registry
 from scfframe.base.files import write_atomically
 from scfframe.base.notes import Note
 from scfframe.base.results import Result
+from scfframe.calculations.model import SolubilityModel
 from scfframe.calculations.scoring import Score
-from scfframe.calculations.solubility import CosolventFraction, SolidFluidSystem, SolubilityResult
-from scfframe.errors import InputError, OutputError, ScfframeError
+from scfframe.calculations.solubility import SolubilityResult
+from scfframe.calculations.states import CosolventFraction
+from scfframe.errors import InputError, OutputError
 from scfframe.interfaces import PropertyEstimator
 from scfframe.properties import identify, resolve
 from scfframe.readers import Reading
 from scfframe.registry import ModelSpec
 from scfframe.study import subjects
+from scfframe.study.as_model import study_model
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
 from scfframe.study.spec import StudySpec
@@ -91,7 +94,14 @@ class Study(StudySpec):
             return self._at_measured_points(stability)
         if T is None or P is None or cosolvent_fraction is None:
             T, P, cosolvent_fraction = self._complete(T, P, cosolvent_fraction)
-        return self._own(self._system.solubility(T, P, cosolvent_fraction, stability))
+        model = self.as_model()
+        if model.system is not None and self.fitted is None:
+            return self._own(model.system.solubility(T, P, cosolvent_fraction, stability))
+        return self._own(model.solubility(T, P, cosolvent_fraction, stability=stability))
+
+    def as_model(self) -> SolubilityModel:
+        """The study's own model. That of a saved fit has its band and its measured range."""
+        return self._model
 
     def fit(self) -> "FitResult":
         """Fit the study's model to its data."""
@@ -145,7 +155,9 @@ class Study(StudySpec):
         if fit is not None:
             return fitted_design(_of_one_solute(fit), self.conditions)
         T, P, _ = self._complete(None, None, 0.0)
-        return design(self._system, T, P, target=self.conditions.target_solubility)
+        if (system := self.as_model().system) is None:
+            raise InputError(f"{self.where}: design questions need an equation of state.")
+        return design(system, T, P, target=self.conditions.target_solubility)
 
     def predict(
         self,
@@ -250,14 +262,9 @@ class Study(StudySpec):
         return components
 
     @functools.cached_property
-    def _system(self) -> SolidFluidSystem:
-        solvent, solute, *cosolvents = components = self._components
-        try:
-            return SolidFluidSystem(
-                self.combination, solvent, solute, cosolvents, self.binaries_among(components)
-            )
-        except ScfframeError as error:
-            raise type(error)(self.located(error)) from error
+    def _model(self) -> SolubilityModel:
+        measured = None if self.data is None else self._subject.data
+        return study_model(self, self._components, measured)
 
     def _is_at_measured_points(self, T: Any, P: Any) -> bool:
         states = (T, P, self.conditions.T, self.conditions.P)

@@ -2,21 +2,21 @@
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scfframe.base import limits, units
+from scfframe.base import units
 from scfframe.base.arrays import Floats, Texts
-from scfframe.base.conditions import as_array
 from scfframe.base.notes import Note, as_note, gravest_first
 from scfframe.base.results import Result
 from scfframe.base.temperature_tables import outside_table
 from scfframe.calculations.scoring import Score
-from scfframe.errors import InputError, MissingPropertyError, did_you_mean
+from scfframe.calculations.states import CosolventFraction, broadcast, checked_conditions
+from scfframe.errors import InputError, MissingPropertyError
 from scfframe.interfaces import (
     Binary,
     EquilibriumSolver,
@@ -29,12 +29,11 @@ from scfframe.properties import resolve
 from scfframe.thermo import solid
 from scfframe.thermo.fluid.energy import Varied
 from scfframe.thermo.system import Combination, caveats, fluid_warnings
-from scfframe.values.components import Component, PressureCurve, name_key
+from scfframe.values.components import Component, PressureCurve
 
 SOLUTE = 1
 """The solute's place: after the solvent and before the cosolvents."""
 
-CosolventFraction = ArrayLike | Mapping[str, ArrayLike]
 _CHUNK = 16_384
 _NEAR_MELT = 0.02
 _LN_HIGHEST_PRESSURE = math.log(units.VAPOUR_PRESSURE.plausible[1])
@@ -67,12 +66,9 @@ class SolidFluidSystem:
     def solubility(
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction, stability: bool
     ) -> "SolubilityResult":
-        conditions = [
-            as_array(T, units.TEMPERATURE, "T"),
-            as_array(P, units.PRESSURE, "P"),
-            *self._fractions(cosolvent_fraction),
-        ]
-        shape, flat = _broadcast(conditions)
+        names = [component.name for component in self.fluid.components[SOLUTE + 1 :]]
+        conditions = checked_conditions(names, T, P, cosolvent_fraction)
+        shape, flat = broadcast(conditions)
         count = math.prod(shape)
         y, lowest = np.empty(count), np.empty(count)
         status, reason = np.empty(count, dtype=object), np.empty(count, dtype=object)
@@ -158,28 +154,6 @@ class SolidFluidSystem:
             molten=T >= self.melting_point,
         )
         return self.solver.solve(fluid, problem)
-
-    def _fractions(self, given: CosolventFraction) -> list[Floats]:
-        names = [component.name for component in self.fluid.components[SOLUTE + 1 :]]
-        if not isinstance(given, Mapping):
-            fraction = as_array(given, units.FRACTION, "cosolvent_fraction")
-            if len(names) == 1:
-                return [fraction]
-            if fraction.any():
-                remedy = "Give one for each by name." if names else "Name one under [system]."
-                raise InputError(f"cosolvent_fraction: there are {len(names)} cosolvents. {remedy}")
-            return [fraction] * len(names)
-        by_key = {name_key(name): value for name, value in given.items()}
-        for name in given:
-            if name_key(name) not in map(name_key, names):
-                raise InputError(f"'{name}' is not a cosolvent here. {did_you_mean(name, names)}")
-        fractions = [
-            as_array(by_key.get(name_key(name), 0.0), units.FRACTION, f"the fraction of {name}")
-            for name in names
-        ]
-        if np.any(sum(fractions) > 1):
-            raise InputError("The cosolvent fractions add up to more than 1.")
-        return fractions
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -269,20 +243,3 @@ class SolubilityResult(Result):
 
     def _spread(self, condition: Floats) -> Floats:
         return np.broadcast_to(condition, np.shape(self.y))[()]
-
-
-def _broadcast(conditions: Sequence[Floats]) -> tuple[tuple[int, ...], list[Any]]:
-    """The common shape, and each condition as something to slice flat without a full copy."""
-    shape = conditions[0].shape
-    if all(condition.shape == shape for condition in conditions):
-        return shape, [condition.reshape(-1) for condition in conditions]
-    try:
-        shape = np.broadcast_shapes(*(condition.shape for condition in conditions))
-    except ValueError as error:
-        shapes = ", ".join(str(condition.shape) for condition in conditions)
-        raise InputError(
-            f"The conditions have shapes {shapes}, which do not broadcast. "
-            "For every combination of T and P, pass T[:, None]."
-        ) from error
-    limits.enforce("Grid points", math.prod(shape), limits.GRID_POINTS, "Split the grid.")
-    return shape, [np.broadcast_to(condition, shape).flat for condition in conditions]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note
 from scfframe.calculations.band import Uncertainty, small_step
 from scfframe.calculations.correlation import CorrelationCurve
 from scfframe.calculations.curves import Curve, EosCurve, Numbers
@@ -39,8 +40,20 @@ def model_of(fits: Sequence["Fit"]) -> SolubilityModel:
     measured = SolubilityData(
         **{k: np.concatenate([own[k] for own in columns]) for k in columns[0]}
     )
-    notes = list(dict.fromkeys(note for fit in fits for note in fit.warnings))
-    return SolubilityModel(curve, measured, uncertainty, notes, fits[0].title, fits[0].model)
+    return SolubilityModel(curve, measured, uncertainty, _notes(fits), fits[0].title, fits[0].model)
+
+
+def _notes(fits: Sequence["Fit"]) -> list[Note]:
+    """What the fits warn of, worded for those who calculate with them."""
+    notes = [note for fit in fits for note in fit.warnings if note.code != "unidentifiable"]
+    loose = ", ".join(distinct([name for f in fits for own in f.unidentifiable for name in own]))
+    if loose:
+        text = (
+            f"Some parameters are unidentifiable ({loose}): other values fit the data equally "
+            "well, and give other results away from the measured conditions."
+        )
+        notes.insert(0, Note(text, "unidentifiable", loose))
+    return list(dict.fromkeys(notes))
 
 
 def _curve(fits: Sequence["Fit"], values: Sequence[Floats]) -> Curve:

@@ -27,9 +27,10 @@ from scfframe.interfaces.fluids import OwnMixing
 from scfframe.readers import DataOptions
 from scfframe.readers.text import read_text
 from scfframe.study.equations import TypedEquation, read_equations
+from scfframe.study.saved_fit import read_fitted
 from scfframe.study.spec import CompareOptions, Conditions, StudySpec
 from scfframe.study.toml_table import TomlTable, strings
-from scfframe.study.values import read_binaries, read_components
+from scfframe.study.values import read_binaries, read_components, read_function
 from scfframe.thermo.system import Combination, listed
 from scfframe.values.components import DIMENSIONS
 
@@ -44,6 +45,7 @@ _TABLES = (
     "fit",
     "compare",
     "equations",
+    "fitted",
 )
 _MODEL_KEYS = ("eos", "mixing", "activity", "solid", "estimator", "solver", "predictor")
 # TOML refuses these between its tokens, and text that is pasted from a page is full of them.
@@ -55,8 +57,12 @@ _AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE, "x": units.FRACTION}
 
 def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The fields of the `StudySpec` that a file describes."""
-    file = Path(path)
-    document = _document(file)
+    return study_fields(_document(Path(path)), Path(path))
+
+
+def study_fields(document: TomlTable, path: Path | None) -> dict[str, Any]:
+    """The same for a table that is laid out like a study file."""
+    file = document.place
 
     def table(name: str, keys: Any = None) -> TomlTable:
         return TomlTable(document.content.get(name, {}), f"{file}, [{name}]", keys)
@@ -66,21 +72,23 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
         system.strings(key)
     equations = read_equations(document.content.get("equations", {}), f"{file}, [equations")
     fields = {
-        "path": file,
+        "path": path,
         "solvent": system.strings("solvent"),
         "solute": system.get("solute", str),
         "cosolvent": system.strings("cosolvent"),
         "antisolvent": system.get("antisolvent", str),
         "components": read_components(table("components")),
         "binaries": read_binaries(document.content.get("binary", []), f"{file}, [[binary]]"),
-        **_model(table("model", _MODEL_KEYS)),
+        **_model(table("model", (*_MODEL_KEYS, "correlation", "parameters")), equations),
         "conditions": _conditions(table("conditions", attrs.fields_dict(Conditions))),
         "fit_options": _fit(table("fit", attrs.fields_dict(FitOptions))),
         "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions)), equations),
         "equations": equations,
     }
-    if "data" in document:
-        fields |= _data(table("data", ("file", *attrs.fields_dict(DataOptions))), file.parent)
+    if "fitted" in document:
+        fields["fitted"] = read_fitted(document.content["fitted"], f"{file}, [fitted]")
+    if path is not None and "data" in document:
+        fields |= _data(table("data", ("file", *attrs.fields_dict(DataOptions))), path.parent)
     return fields
 
 
@@ -113,7 +121,7 @@ def _parsed(text: str) -> dict[str, Any]:
         return tomllib.loads(text.translate(_PASTED_SPACES))
 
 
-def _model(table: TomlTable) -> dict[str, Any]:
+def _model(table: TomlTable, equations: Sequence[TypedEquation]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel, "predictor": Predictor}
     for key, kind in kinds.items():
@@ -135,9 +143,22 @@ def _model(table: TomlTable) -> dict[str, Any]:
         with table.blamed("solver"):
             specs = listed(table.content["solver"])
             chosen["solver"] = [registry.get(EquilibriumSolver, spec) for spec in specs]
+    if "correlation" in table:
+        with table.blamed("correlation"):
+            if chosen.keys() & {"eos", "mixing", "solid"}:
+                raise InputError("it takes the place of eos, mixing and solid. Choose one kind.")
+            chosen["correlation"] = table.content["correlation"]
+            StudySpec(equations=equations).correlation(chosen["correlation"])
+    elif "parameters" in table:
+        raise InputError(
+            f"{table.where('parameters')}: these are the values of a correlation, and none is "
+            "named. What to fit goes under [fit]."
+        )
+    values = table.table("parameters")
+    parameters = {name: read_function(values, name) for name in values.content}
     with table.blamed():
         model = Combination(**chosen, estimators=estimators) if chosen else None
-    return {"model": model, "estimators": estimators}
+    return {"model": model, "estimators": estimators, "correlation_parameters": parameters}
 
 
 def _conditions(table: TomlTable) -> Conditions:

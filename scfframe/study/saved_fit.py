@@ -30,6 +30,7 @@ _KEYS = (
     "measured",
     "rivals",
 )
+_NOTE_KEYS = ("text", "code", "subject", "severity", "words")
 _COLUMNS = ("T", "P", "y", "cosolvent", "cosolvent_fraction")
 
 
@@ -57,7 +58,7 @@ def fitted_table(model: SolubilityModel, rivals: Sequence[Mapping[str, Any]]) ->
     return {
         "title": model.title,
         "label": model.label,
-        "notes": [note.to_dict() for note in model.notes],
+        "notes": [written_note(note) for note in model.notes],
         "aard_percent": aard_at(model, points),
         "scatter": uncertainty.scatter,
         "degrees_of_freedom": uncertainty.degrees_of_freedom,
@@ -91,6 +92,15 @@ def read_fitted(content: object, place: str) -> SavedFit:
     )
 
 
+def written_note(note: str) -> str | dict[str, Any]:
+    if not isinstance(note, Note):
+        return note
+    fields = {key: str(value) for key, value in note.to_dict().items() if value}
+    if note.words == note:
+        del fields["words"]
+    return fields
+
+
 def read_notes(table: TomlTable) -> list[Any]:
     """Its `notes`: plain sentences, or tables of `text`, `code`, `subject` and `severity`."""
     content = table.content.get("notes", [])
@@ -99,7 +109,7 @@ def read_notes(table: TomlTable) -> list[Any]:
         if isinstance(item, str):
             notes.append(item)
             continue
-        own = TomlTable(item, table.where("notes"), ("text", "code", "subject", "severity"))
+        own = TomlTable(item, table.where("notes"), _NOTE_KEYS)
         own.require("text")
         fields: dict[str, Any] = {key: own.get(key, str) for key in own.content}
         if (severity := fields.get("severity", "caution")) not in get_args(Severity):

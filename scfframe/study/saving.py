@@ -8,7 +8,6 @@ import numpy as np
 import tomlkit
 
 from scfframe import registry
-from scfframe.base.notes import Note
 from scfframe.calculations.correlation import CorrelationCurve
 from scfframe.calculations.curves import Curve, EosCurve
 from scfframe.calculations.model import SolubilityModel
@@ -21,7 +20,7 @@ from scfframe.interfaces import Binary, PressureCurve, TemperatureFunction
 from scfframe.interfaces.fluids import OwnMixing
 from scfframe.study.equations import TypedEquation
 from scfframe.study.file import FORMAT
-from scfframe.study.saved_fit import fitted_table, fractions_of, kept_points
+from scfframe.study.saved_fit import fitted_table, fractions_of, kept_points, written_note
 from scfframe.study.spec import Conditions
 from scfframe.thermo.fluid import Fluid
 from scfframe.thermo.system import Combination
@@ -219,7 +218,7 @@ def _wrapped(value: Any, source: Property | Binary) -> Any:
         return value
     wrapped = {"value": value, "origin": source.origin, "method": source.method}
     if source.notes:
-        wrapped["notes"] = [n.to_dict() if isinstance(n, Note) else n for n in source.notes]
+        wrapped["notes"] = [written_note(note) for note in source.notes]
     return wrapped
 
 
@@ -281,5 +280,3 @@ def _as_table(column: Sequence[tuple[Binary, float]]) -> Binary:
     table = TemperatureFunction(values, "table", [T for _, T in column])
     notes = tuple(dict.fromkeys(note for binary, _ in column for note in binary.notes))
     return attrs.evolve(column[0][0], value=table, notes=notes)
-
-

@@ -16,6 +16,7 @@ from scfframe.interfaces import Correlation
 from scfframe.readers import DataOptions
 from scfframe.registry import ModelSpec
 from scfframe.study.equations import TypedEquation, read_equations
+from scfframe.study.saved_fit import SavedFit
 from scfframe.study.substances import find
 from scfframe.thermo.system import Combination, listed
 from scfframe.values.components import Component, name_key
@@ -103,6 +104,9 @@ class StudySpec:
     compare_options: CompareOptions = attrs.field(factory=CompareOptions)
     equations: Any = attrs.field(default=(), converter=_as_equations)
     """Typed correlations: for each name, a dict with the keys of [equations.NAME]."""
+    correlation_parameters: Mapping[str, Any] = attrs.field(factory=dict)
+    """The values for a `model` that is a correlation."""
+    fitted: SavedFit | None = None
     path: Path | None = None
 
     @property
@@ -133,6 +137,9 @@ class StudySpec:
         own = [equation.name for equation in self.equations]
         named = own if chosen is None else [each for each in chosen if each != "all"]
         if chosen is None:
+            modelled = self.combination.correlation
+            if modelled is not None and modelled not in named:
+                named = [*named, modelled]
             others = [name for name in registry.names(Correlation) if _is_usual(name)]
         else:
             others = [*registry.names(Correlation), *own] if "all" in chosen else []

@@ -41,7 +41,7 @@ def _given(spec: StudySpec) -> Iterator[str]:
     chosen = set(spec.model.chosen if spec.model else ())
     tables = {
         "[[binary]]": spec.binaries,
-        "[model]": chosen & {"eos", "mixing", "solid"},
+        "[model]": chosen & {"eos", "mixing", "solid", "correlation"},
         "[model] solver": "solver" in chosen,
         "[model] predictor": "predictor" in chosen,
         "[data]": spec.data is not None,

@@ -21,6 +21,7 @@ from scfframe.interfaces import (
     SolidModel,
     TemperatureFunction,
 )
+from scfframe.study.saved_fit import read_notes
 from scfframe.study.toml_table import TomlTable
 from scfframe.values.components import (
     CURVES,
@@ -71,7 +72,7 @@ def read_binaries(content: object, place: str) -> list[Binary]:
         for name in (key for key in table.content if key != "pair"):
             holder, key, provenance = _unwrap(table, name)
             binaries.append(
-                Binary((names[0], names[1]), name, _function(holder, key), **provenance)
+                Binary((names[0], names[1]), name, read_function(holder, key), **provenance)
             )
     return binaries
 
@@ -86,7 +87,7 @@ def _unwrap(table: TomlTable, key: str) -> tuple[TomlTable, str, dict[str, Any]]
     if origin not in get_args(Origin):
         hint = did_you_mean(origin, get_args(Origin))
         raise InputError(f"{wrapper.where('origin')}: '{origin}' is not an origin. {hint}")
-    method, notes = wrapper.get("method", str) or origin, tuple(wrapper.strings("notes"))
+    method, notes = wrapper.get("method", str) or origin, tuple(read_notes(wrapper))
     return wrapper, "value", {"origin": origin, "method": method, "notes": notes}
 
 
@@ -132,7 +133,7 @@ def _pressure_factor(unit: str, where: str) -> float:
     return {"mPa": 1e-3, "MPa": 1e6}.get(unit) or units.VAPOUR_PRESSURE.scale(unit, where)[0]
 
 
-def _function(holder: TomlTable, key: str) -> TemperatureFunction:
+def read_function(holder: TomlTable, key: str) -> TemperatureFunction:
     if not isinstance(holder.content[key], dict):
         return TemperatureFunction((holder.quantity(key),))
     table = holder.table(key)

@@ -103,7 +103,9 @@ class BoundCorrelation:
         solvent = resolve(solvent, dict.fromkeys(("molar_mass", *critical), needed_by))
         return cls(correlation, identified(solvent), complete(solute, [correlation], estimators))
 
-    def state(self, T: Floats, P: Floats, cosolvent_fraction: Floats) -> list[Floats]:
+    def state(
+        self, T: Floats, P: Floats, cosolvent_fraction: Floats, density: Floats | None = None
+    ) -> list[Floats]:
         """The columns that `ln_y` takes before the parameters."""
         if not self.correlation.without_cosolvent:
             fraction = np.where(cosolvent_fraction > 0, cosolvent_fraction, _STAND_IN_FRACTION)
@@ -111,7 +113,9 @@ class BoundCorrelation:
             fraction = cosolvent_fraction
         Tc, Pc, Vc = (_value(self.solvent, name, T) for name in _CRITICAL.values())
         mass = self.solvent["molar_mass"]
-        fields = [T, P, reference_density(self.solvent, T, P), fraction, mass]
+        if density is None:
+            density = reference_density(self.solvent, T, P)
+        fields = [T, P, density, fraction, mass]
         fields += [_value(self.solute, "molar_mass", T), Tc, Pc, mass / Vc]
         solute = [_value(self.solute, name, T) for name in traced(self.correlation).properties]
         return list(np.broadcast_arrays(*fields, *solute))

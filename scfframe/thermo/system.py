@@ -48,6 +48,8 @@ class Combination:
     estimators: tuple[PropertyEstimator, ...]
     solver: tuple[EquilibriumSolver[Any, Any], ...]
     predictor: Predictor | None
+    correlation: ModelSpec | None
+    """It gives solubilities in place of the equation of state. A study looks it up."""
     chosen: tuple[str, ...] = attrs.field(init=False, eq=False, repr=False)
     """The fields that were not left to their defaults."""
 
@@ -59,6 +61,7 @@ class Combination:
         estimators: ModelSpec | Sequence[ModelSpec] = (),
         solver: ModelSpec | Sequence[ModelSpec] = (),
         predictor: ModelSpec | None = None,
+        correlation: ModelSpec | None = None,
     ) -> None:
         equation = registry.get(EoS, defaults.EOS if eos is None else eos)
         self.__attrs_init__(
@@ -68,8 +71,9 @@ class Combination:
             tuple(registry.get(PropertyEstimator, spec) for spec in listed(estimators)),
             _solvers(listed(solver)),
             None if predictor is None else registry.get(Predictor, predictor),
+            correlation,
         )
-        given = (eos, mixing, solid, estimators, solver, predictor)
+        given = (eos, mixing, solid, estimators, solver, predictor, correlation)
         names = [field.name for field in attrs.fields(Combination) if field.init]
         chosen = tuple(name for name, spec in zip(names, given, strict=True) if spec)
         object.__setattr__(self, "chosen", chosen or ("eos",))

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note, Severity
 from scfframe.calculations.design import Design, design, spread
+from scfframe.calculations.model import ModelSolubility, SolubilityModel
 from scfframe.calculations.scoring import Score
 from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem, SolubilityResult
 from scfframe.calculations.vle import Choice
+from scfframe.report.pages import band
 from scfframe.report.pages.design import design_blocks, design_json
 from scfframe.report.pages.scored import score_blocks, score_json, score_sentence
 from scfframe.report.pages.vle_inputs import inputs_section
@@ -44,7 +45,7 @@ _AXES = {
 def _design_near(result: SolubilityResult) -> Design | None:
     """The crossovers and the target, in the fluids and near the conditions of `result`."""
     target = result.study and result.study.conditions.target_solubility
-    if target is None and np.any(result.status == "unchecked"):
+    if result.system is None or (target is None and np.any(result.status == "unchecked")):
         return None
     fractions = _fractions(result, result.to_columns())
     firsts = np.unique(_key(list(fractions.values()), np.size(result.y)), return_index=True)[1]
@@ -101,8 +102,10 @@ def content(result: SolubilityResult) -> dict[str, Any]:
 
 
 def document(result: SolubilityResult, detailed: bool) -> Document:
-    system, answers = result.system, _design_near(result)
-    columns, model = result.to_columns(), system.model
+    answers, columns = _design_near(result), result.to_columns()
+    model = (
+        result.model if isinstance(result, ModelSolubility) else SolubilityModel.of(result.system)
+    )
     outcomes = Counter(zip(columns["status"].tolist(), columns["reason"].tolist(), strict=True))
     score, table = _score(result), _points_table(result, columns, outcomes)
     # At the measured points, the table of errors says all that this one does.
@@ -114,19 +117,22 @@ def document(result: SolubilityResult, detailed: bool) -> Document:
     against = score_blocks(score, result.study, detailed) if score else []
     solvent, solute, *cosolvents = (component.name for component in result.components)
     fluid = f"{solvent} with {listing(cosolvents)}" if cosolvents else solvent
-    models = (*model.fluid_models, model.solid, *model.estimators, system.solver)
+    models, inputs = model.curve.models, band.correlation_inputs(model)
+    if (system := model.system) is not None:
+        models += (*system.model.estimators, system.solver)
+        inputs = system_inputs([system], binaries_on_terminal=True)
     return Document(
         f"Solubility of {solute} in {fluid}",
         [
             *([score_sentence(score)] if score else []),
-            *_conclusion(columns, outcomes),
-            f"Model: {model.fluid_title}; the solid from {registry.title(model.solid)}.",
+            *_conclusion(columns, outcomes, tested=system is not None),
+            band.model_sentence(model),
         ],
         [
             Section("Against the measurements", against),
             Section("Solubility", blocks),
             Section("Design questions", design_blocks(answers) if answers else ()),
-            system_inputs([system], binaries_on_terminal=True),
+            inputs,
         ],
         [each.citation for each in models],
         notes=result.warnings,
@@ -147,7 +153,9 @@ def system_inputs(
     return attrs.evolve(section, blocks=blocks)
 
 
-def _conclusion(columns: dict[str, Any], outcomes: Counter[tuple[str, str]]) -> list[str]:
+def _conclusion(
+    columns: dict[str, Any], outcomes: Counter[tuple[str, str]], tested: bool
+) -> list[str]:
     total = len(columns["y"])
     sentences: list[str] = []
     sound = any(status in ("ok", "unchecked") for status, _ in outcomes)
@@ -161,7 +169,9 @@ def _conclusion(columns: dict[str, Any], outcomes: Counter[tuple[str, str]]) -> 
             continue
         y = columns["y"][columns["status"] == status]
         found = f"The solute's mole fraction is {span((y.min(), y.max()), '.3e')}"
-        if status == "ok":
+        if not tested:
+            sentences.insert(0, f"{found} at {share}.")
+        elif status == "ok":
             sentences.insert(0, f"{found}, in one stable fluid beside the solid at {share}.")
         else:
             sentences[:0] = [f"{found}.", Note("Stability was not tested.", "unchecked")]
@@ -176,12 +186,13 @@ def _points_table(
         "P / MPa": columns["P"] / 1e6,
         **{f"{name} / mol %": 100 * x for name, x in _fractions(result, columns).items()},
         "y": columns["y"],
+        **band.table_columns(columns),
         "y, lowest root": columns["y_lowest_root"],
         "status": columns["status"],
         "reason": columns["reason"],
     }
     hidden, caption = ["reason"], "The solute's mole fraction y."
-    if np.array_equal(columns["y"], columns["y_lowest_root"]):
+    if np.array_equal(columns["y"], columns["y_lowest_root"], equal_nan=True):
         hidden.append("y, lowest root")
     else:
         caption += " The lowest root is what papers report, stable or not."
@@ -251,7 +262,7 @@ def _figure(result: SolubilityResult, columns: dict[str, Any]) -> Figure:
     caption = "The calculated solubility"
     if len(series) < len(levels):
         caption += f", on {len(series)} of the {len(levels):,} curves"
-    caption += "."
+    caption += ". The shading is the 90 % prediction band." if band.is_in(columns) else "."
     if not all(_is_sound(points).all() for points in series.values()):
         caption += " Crosses on a dotted line show the lowest root where the status is not 'ok'."
     return Figure("solubility-curves", caption, functools.partial(_draw, series, varied))
@@ -270,6 +281,8 @@ def _draw(
         every = max(1, len(x) // (_MOST_MARKED // 2)) if len(x) > _MOST_MARKED else 1
         y = np.where(sound, points["y"], np.nan)
         axes.plot(x, y, label=style.plain(name), markevery=every, markersize=3, **look)
+        if "y_low" in points:
+            band.shade(axes, x, points, look["color"])
         root = np.where(sound, np.nan, points["y_lowest_root"])
         axes.plot(x, root, ":", color=look["color"])
         marked = spread(np.flatnonzero(~sound), _MOST_MARKED // 2)
