@@ -12,6 +12,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 from scfframe.base.results import Result
 from scfframe.errors import InputError
 from scfframe.report.render.document import Document
@@ -26,12 +28,14 @@ if TYPE_CHECKING:
 
 def content(result: Result) -> Mapping[str, Any]:
     found: Mapping[str, Any] = _page(result).content(result)
-    return found
+    if not result.unread:
+        return found
+    return {**found, "warnings": [*found.get("warnings", ()), *result.unread]}
 
 
 def document(result: Result, detailed: bool) -> Document:
     found: Document = _page(result).document(result, detailed)
-    return found
+    return attrs.evolve(found, notes=[*found.notes, *result.unread])
 
 
 def inputs(result: Result) -> list[Path]:

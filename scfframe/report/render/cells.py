@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from scfframe.report.render.document import Worded
+from scfframe.report.render.document import in_words
 from scfframe.report.render.text import one_line
 
 MISSING = "–"
@@ -71,13 +71,13 @@ def readable(columns: Mapping[str, Any], limit: int) -> list[Column]:
 
 def _readable(heading: str, column: list[Any]) -> Column:
     number = _number_style([value for value in column if is_number(value)])
-    cells = [MISSING if value is None else _in_words(value, number) for value in column]
+    cells = [MISSING if value is None else _cell(value, number) for value in column]
     numeric = all(value is None or is_number(value) for value in column)
-    return Column(_in_words(heading, number), cells, numeric)
+    return Column(_cell(heading, number), cells, numeric)
 
 
-def _in_words(value: Any, number: Callable[[Any], str]) -> str:
-    return one_line(value.words if isinstance(value, Worded) else as_text(value, number))
+def _cell(value: Any, number: Callable[[Any], str]) -> str:
+    return one_line(in_words(value) if isinstance(value, str) else as_text(value, number))
 
 
 def _number_style(numbers: list[float]) -> Callable[[float], str]:

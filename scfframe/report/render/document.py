@@ -23,6 +23,10 @@ class Worded(str):
         return worded
 
 
+def in_words(text: str) -> str:
+    return text.words if isinstance(text, Worded | Note) else text
+
+
 @attrs.frozen(eq=False)
 class Table:
     """Columns under headings that carry their units. None and NaN are missing values."""

@@ -41,7 +41,7 @@ def _journal_style() -> Iterator[None]:
 
 
 def drawn(figure: Figure, final: bool = False) -> "matplotlib.figure.Figure":
-    """`figure` laid out in the journal style: `final`, to be saved, or else for a user to change."""
+    """`figure` laid out in the journal style: `final`, to be saved, or for a user to change."""
     from scfframe.report.render.sheet import Sheet
 
     with _journal_style():

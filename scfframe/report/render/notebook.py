@@ -4,7 +4,7 @@ import html
 
 from scfframe.base.notes import Note
 from scfframe.report.render import cells
-from scfframe.report.render.document import Document, Table
+from scfframe.report.render.document import Document, Table, in_words
 from scfframe.report.render.notes import HEADINGS, summary
 from scfframe.report.render.text import printable
 
@@ -21,14 +21,14 @@ def notebook_html(document: Document) -> str:
     if document.main_table:
         parts.append(_table(document.main_table))
     if opening.footnote:
-        listed = "".join(f"<li>{_text(note)}</li>" for note in opening.folded)
+        listed = "".join(f"<li>{_text(note.words)}</li>" for note in opening.folded)
         parts.append(f"<details><summary>{opening.footnote}</summary><ul>{listed}</ul></details>")
     return f"<div {_VERBATIM}>{''.join(parts)}</div>"
 
 
 def _paragraph(text: str) -> str:
     heading = f"<strong>{HEADINGS[text.severity]}:</strong> " if isinstance(text, Note) else ""
-    return f"<p>{heading}{_text(text)}</p>"
+    return f"<p>{heading}{_text(in_words(text))}</p>"
 
 
 def _table(table: Table) -> str:

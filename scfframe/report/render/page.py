@@ -43,7 +43,11 @@ def write_page(
         if isinstance(block, Figure):
             return _figure(block, path.with_name(stems[block]), next(figures))
         if isinstance(block, Note):
-            return {"kind": block.severity, "heading": HEADINGS[block.severity], "text": block}
+            return {
+                "kind": block.severity,
+                "heading": HEADINGS[block.severity],
+                "text": block.words,
+            }
         return {"kind": "text", "text": block}
 
     opening = (document.main_figure, document.main_table)

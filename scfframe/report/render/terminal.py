@@ -86,7 +86,7 @@ class _Layout:
         if not isinstance(text, Note):
             return self._prose(text, "")
         style = "bold red" if text.severity == "alarm" else "yellow"
-        return self._prose(f"{notes.HEADINGS[text.severity]}: {text}", style)
+        return self._prose(f"{notes.HEADINGS[text.severity]}: {text.words}", style)
 
     def _prose(self, text: str, style: str) -> Iterator[Line]:
         for paragraph in self._encodable(printable(text)).split("\n"):

@@ -73,11 +73,6 @@ def check_folder(folder: Path, overwrite: bool, command: Sequence[str]) -> None:
         OutputFolder(folder, overwrite).check([PAGE, RESULT, RECORD, *repeated])
 
 
-def exhibits_of(document: Document) -> list[Table | Figure]:
-    """The tables and figures, in order."""
-    return document.exhibits
-
-
 def _claim(names: FileNames, name: str) -> str:
     stem, suffix = split_suffix(name)
     return names.claim(stem, suffix) + suffix
