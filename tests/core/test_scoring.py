@@ -23,3 +23,11 @@ def test_a_study_with_data_is_scored_against_them_whatever_its_conditions():
     assert "y_measured" not in elsewhere.to_columns()
     assert elsewhere.to_dict()["measured"]["aard_percent"] == pytest.approx(fit.aard_percent)
     assert max(len(line.get_xdata()) for line in elsewhere.plot().axes[0].lines) > len(fit.data)
+
+
+def test_a_table_that_a_job_does_not_use_is_named():
+    study = scfframe.load_study(STUDIES / "bubbles.toml")
+    result = attrs.evolve(study, conditions=scfframe.Conditions(T=[313.0], x=[0.3])).vle()
+    unread = {note.subject: note.severity for note in result.unread}
+    assert unread == {"[data]": "caution", "[compare]": "routine"}
+    assert set(result.unread) <= set(result.to_dict()["warnings"])
