@@ -2,12 +2,20 @@
 
 import hashlib
 import os
+import re
 import sys
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
+_ENTRY_NAME = re.compile("[0-9a-f]{64}")
+SECTION_BYTES = 200_000_000
+"""Each section of the cache stays within this. What was used longest ago goes first."""
+
+_room: dict[Path, float] = {}
+"""What this process may still write to a section before it measures it again."""
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -39,7 +47,11 @@ def write_sealed(path: Path, content: bytes) -> None:
 def read_cache(section: str, key: str) -> bytes | None:
     """The cached bytes for `key`, if there are any."""
     path = _cache_path(section, key)
-    return None if path is None else read_sealed(path)
+    if path is None or (content := read_sealed(path)) is None:
+        return None
+    with suppress(OSError):  # Many file systems do not record a reading themselves.
+        os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+    return content
 
 
 def write_cache(section: str, key: str, content: bytes) -> None:
@@ -48,6 +60,24 @@ def write_cache(section: str, key: str, content: bytes) -> None:
     if path is not None:
         with suppress(OSError):
             write_sealed(path, content)
+            _room[path.parent] = _room.get(path.parent, 0) - len(content) - _DIGEST_BYTES
+            if _room[path.parent] < 0:
+                _room[path.parent] = 0.1 * SECTION_BYTES
+                _trim(path.parent, 0.9 * SECTION_BYTES)
+
+
+def _trim(folder: Path, limit: float) -> None:
+    entries = []
+    for entry in os.scandir(folder):
+        with suppress(OSError):  # Another process may be trimming too.
+            if _ENTRY_NAME.fullmatch(entry.name):
+                status = entry.stat()
+                entries.append((status.st_atime_ns, status.st_size, entry.path))
+    for _, size, path in sorted(entries, reverse=True):
+        limit -= size
+        if limit < 0:
+            with suppress(OSError):
+                os.remove(path)
 
 
 def _seal(path: Path, content: bytes) -> bytes:

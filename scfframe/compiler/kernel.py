@@ -1,42 +1,72 @@
 """Compiled functions over columns of numbers."""
 
 import ctypes
-from collections.abc import Sequence
+import struct
+import time
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.compiler import machine_code
 from scfframe.compiler.graph import Node, Scalar, as_node
-from scfframe.compiler.lowering import LANES, lower
+from scfframe.compiler.lowering import lower
+from scfframe.compiler.machine_code import Assembly
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
+_HEADER = struct.Struct("3I32s")
 _NO_CONSTANTS = np.empty(0)
+# A kernel is tuned for a batch this large, or once it has run about as long as tuning takes.
+_LARGE_BATCH = 8192
+_PATIENCE_SECONDS = 0.4
 
 
 class Kernel:
-    """Machine code, with the numbers of its columns, constants and results."""
+    """A function that is compiled on first use. `sizes` counts columns, constants and results."""
 
-    def __init__(self, code: bytes, sizes: tuple[int, ...]) -> None:
-        self.code, self.sizes = code, sizes
-        self._function = _SIGNATURE(machine_code.address_of(code))
+    def __init__(self, assembly: Assembly, sizes: tuple[int, ...]) -> None:
+        self._assembly, self._sizes = assembly, sizes
+        self._loaded: tuple[Callable[..., None], int] | None = None
+        self._is_tuned, self._seconds = False, 0.0
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> "Kernel":
+        *sizes, digest = _HEADER.unpack_from(stored)
+        return cls(Assembly(digest, stored[_HEADER.size :]), tuple(sizes))
+
+    def to_bytes(self) -> bytes:
+        return _HEADER.pack(*self._sizes, self._assembly.digest) + self._assembly.packed
 
     def __call__(
         self, rows: int, columns: Sequence[Floats | float], constants: Floats = _NO_CONSTANTS
     ) -> Floats:
         """An array of shape (results, rows). Each column is a number or has one for each row."""
-        if (len(columns), len(constants)) != self.sizes[:2]:
-            raise ValueError(f"The kernel takes {self.sizes[:2]} columns and constants.")
-        padded = rows + -rows % LANES
-        results = np.empty((self.sizes[2], padded))
-        if rows:
-            packed = np.empty((len(columns), padded))
-            for place, column in enumerate(columns):
-                packed[place, :rows] = column
-            packed[:, rows:] = packed[:, :1]
-            constants = np.ascontiguousarray(constants, dtype=float)
-            self._function(padded, packed.ctypes.data, constants.ctypes.data, results.ctypes.data)
+        if (len(columns), len(constants)) != self._sizes[:2]:
+            raise ValueError(f"The kernel takes {self._sizes[:2]} columns and constants.")
+        if not rows:
+            return np.empty((self._sizes[2], 0))
+        function, lanes = self._function(rows)
+        padded = rows + -rows % lanes
+        results = np.empty((self._sizes[2], padded))
+        inputs = np.empty(len(columns) * padded + len(constants) + 1)
+        start = len(columns) * padded
+        packed, inputs[start:-1] = inputs[:start].reshape(-1, padded), constants
+        unpadded = packed[:, :rows]
+        for place, column in enumerate(columns):
+            unpadded[place] = column
+        if padded > rows:
+            packed[:, rows:] = unpadded[:, -1:]
+        address, began = _address(inputs), time.perf_counter()
+        function(padded, address, address + 8 * start, _address(results))
+        self._seconds += time.perf_counter() - began
         return results[:, :rows]
+
+    def _function(self, rows: int) -> tuple[Callable[..., None], int]:
+        is_worth_tuning = rows >= _LARGE_BATCH or self._seconds > _PATIENCE_SECONDS
+        if self._loaded is None or (is_worth_tuning and not self._is_tuned):
+            code = machine_code.load(self._assembly, is_worth_tuning)
+            self._loaded, self._is_tuned = (_SIGNATURE(code.address), code.lanes), code.is_tuned
+        return self._loaded
 
 
 def compile_kernel(
@@ -44,4 +74,9 @@ def compile_kernel(
 ) -> Kernel:
     """`columns` vary from row to row; `constants` do not."""
     assembly = lower(columns, constants, [as_node(result) for result in results])
-    return Kernel(machine_code.assemble(assembly), (len(columns), len(constants), len(results)))
+    return Kernel(Assembly.of(assembly), (len(columns), len(constants), len(results)))
+
+
+def _address(array: Floats) -> int:
+    """Several times quicker than `array.ctypes.data`."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data))

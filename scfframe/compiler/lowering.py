@@ -1,46 +1,62 @@
 """Writes a traced graph as LLVM assembly.
 
 Each distinct operation is written once, in the outermost loop in which its operands are known.
-Rows go through in vectors of `LANES`. A loop runs until every lane is done, and a finished lane
-keeps its values, so no row's result depends on its neighbours.
+Rows go through in vectors of several lanes. A loop runs until every lane is done, and a finished
+lane keeps its values, so no row's result depends on its neighbours. Products are fused with sums
+here and not by LLVM, so that every lane rounds alike, at any width and level of optimisation.
 """
 
+import functools
 import struct
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from scfframe.compiler.graph import Node, ancestry
+from scfframe.compiler import elementary
+from scfframe.compiler.graph import Node, ancestry, variables
 from scfframe.errors import PluginError
 
-LANES = 4
-_NUMBER, _FLAG = f"<{LANES} x double>", f"<{LANES} x i1>"
-_ALL = f"<{', '.join(['i1 true'] * LANES)}>"
-_ROWS = -1
-"""The loop over rows. Other loops go by their head's serial number, so inner ones are larger."""
-_OUTSIDE = -2
+_NUMBER, _FLAG, _BITS = "<LANES x double>", "<LANES x i1>", "<LANES x i64>"
+_ALL, _ZERO, _ONE = "splat (i1 true)", "zeroinitializer", "splat (double 1.0)"
+# A set of loops is a set of bits, and the innermost is the highest. The loop over rows is first.
+_OUTSIDE, _ROWS = 0, 1
 
-_INTRINSICS = {"abs": "fabs", "sqrt": "sqrt", "exp": "exp", "log": "log"}
+_ELEMENTARY: dict[str, tuple[Callable[..., Node], int]] = {
+    "exp": (elementary.exp, 1),
+    "log": (elementary.log, 1),
+    "pow": (elementary.power, 2),
+}
+
+
+def _call(function: str, count: int) -> str:
+    return f"call {_NUMBER} @{function}({', '.join([f'{_NUMBER} {{}}'] * count)})"
+
+
 _NUMERIC = {
     **{name: f"f{name} {_NUMBER} {{}}, {{}}" for name in ("add", "sub", "mul", "div")},
-    **{
-        name: f"call {_NUMBER} @llvm.{function}.v{LANES}f64({_NUMBER} {{}})"
-        for name, function in _INTRINSICS.items()
-    },
+    **{name: _call(f"lanes.{name}", count) for name, (_, count) in _ELEMENTARY.items()},
     "neg": f"fneg {_NUMBER} {{}}",
-    "pow": f"call {_NUMBER} @llvm.pow.v{LANES}f64({_NUMBER} {{}}, {_NUMBER} {{}})",
+    "abs": _call("llvm.fabs.vLANESf64", 1),
+    "sqrt": _call("llvm.sqrt.vLANESf64", 1),
+    "rounded": f"bitcast {_NUMBER} {{}} to {_NUMBER}",
+}
+_FUSED = _call("llvm.fmuladd.vLANESf64", 3)
+_SELECT = f"select {_FLAG} {{}}, {_NUMBER} {{}}, {_NUMBER} {{}}"
+_BITWISE = {
+    **{f"bits_{name}": f"{name} {_BITS} {{}}, {{}}" for name in ("add", "sub", "and", "or")},
+    "bits_halve": f"lshr {_BITS} {{}}, splat (i64 1)",
+    "bits_to_exponent": f"shl {_BITS} {{}}, splat (i64 52)",
+    "bits_from_exponent": f"lshr {_BITS} {{}}, splat (i64 52)",
 }
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
-_DECLARATIONS = "\n".join(
-    [
-        *(f"declare {_NUMBER} @llvm.{f}.v{LANES}f64({_NUMBER})" for f in _INTRINSICS.values()),
-        f"declare {_NUMBER} @llvm.pow.v{LANES}f64({_NUMBER}, {_NUMBER})",
-        f"declare i1 @llvm.vector.reduce.or.v{LANES}i1({_FLAG})",
-    ]
-)
-_FUNCTION = """\
-{declarations}
-define void @kernel(i64 %rows, ptr %columns, ptr %constants, ptr %results) nounwind {{
+_DECLARATIONS = f"""\
+declare {_NUMBER} @llvm.fabs.vLANESf64({_NUMBER})
+declare {_NUMBER} @llvm.sqrt.vLANESf64({_NUMBER})
+declare {_NUMBER} @llvm.fmuladd.vLANESf64({_NUMBER}, {_NUMBER}, {_NUMBER})
+declare i1 @llvm.vector.reduce.or.vLANESi1({_FLAG})
+"""
+_KERNEL = """\
+define void @NAME(i64 %rows, ptr %columns, ptr %constants, ptr %results) nounwind {{
 entry:
 {outside}
 br label %rows.head
@@ -49,7 +65,7 @@ rows.head:
 {inside}
 br label %rows.tail
 rows.tail:
-%row.next = add i64 %row, {lanes}
+%row.next = add i64 %row, LANES
 %more = icmp slt i64 %row.next, %rows
 br i1 %more, label %rows.head, label %exit
 exit:
@@ -60,22 +76,45 @@ ret void
 
 class _Value(NamedTuple):
     name: str
-    loops: frozenset[int] = frozenset()
+    loops: int = _OUTSIDE
     is_flag: bool = False
 
 
 def lower(columns: Sequence[Node], constants: Sequence[Node], results: Sequence[Node]) -> str:
-    """A function `kernel` of a positive multiple of `LANES` rows, stored column by column."""
-    return _Writer().write(columns, constants, results)
+    """A function `NAME` of a positive multiple of `LANES` rows, stored column by column.
+
+    Those two words are left to be filled in.
+    """
+    kernel = _Writer().write(columns, constants, results)
+    called = [_definition(name) for name in _ELEMENTARY if f"@lanes.{name}(" in kernel]
+    return "".join([_DECLARATIONS, *called, kernel])
+
+
+@functools.cache
+def _definition(name: str) -> str:
+    function, count = _ELEMENTARY[name]
+    writer, arguments = _Writer(), variables(count)
+    for place, argument in enumerate(arguments):
+        writer.values[argument.serial] = _Value(f"%x{place}")
+    result = function(*arguments)
+    writer.translate_all(ancestry([result]))
+    signature = ", ".join(f"{_NUMBER} %x{place}" for place in range(count))
+    lines = [
+        f"define internal {_NUMBER} @lanes.{name}({signature}) nounwind alwaysinline {{",
+        *writer.lines[_OUTSIDE],
+        f"ret {_NUMBER} {writer.number(result).name}\n}}\n",
+    ]
+    return "\n".join(lines)
 
 
 class _Writer:
     def __init__(self) -> None:
         self.lines: dict[int, list[str]] = defaultdict(list)
         self.values: dict[int, _Value] = {}
-        self.written: dict[tuple[str, ...], _Value] = {}
+        self.written: dict[tuple[object, ...], _Value] = {}
+        self.factors: dict[str, list[_Value]] = {}
         self.loop_results: dict[int, list[_Value]] = {}
-        self.names = 0
+        self.depth = _ROWS
 
     def write(
         self, columns: Sequence[Node], constants: Sequence[Node], results: Sequence[Node]
@@ -90,28 +129,26 @@ class _Writer:
             if node.serial in used:
                 address = self.cell("%columns", place)
                 self.values[node.serial] = self.emit(f"load {_NUMBER}, ptr {{}}, align 8", address)
+        self.translate_all(nodes)
+        for place, node in enumerate(results):
+            value, address = self.number(node), self.cell("%results", place)
+            if value.loops > _ROWS:
+                raise PluginError("A value from inside `iterate` was used outside it.")
+            self.lines[_ROWS].append(f"store {_NUMBER} {value.name}, ptr {address.name}, align 8")
+        outside, inside = ("\n".join(self.lines[depth]) for depth in (_OUTSIDE, _ROWS))
+        return _KERNEL.format(outside=outside, inside=inside)
+
+    def translate_all(self, nodes: Sequence[Node]) -> None:
         for node in nodes:
             if node.serial not in self.values:
                 self.values[node.serial] = self.translate(node)
-        for place, node in enumerate(results):
-            value, address = self.number(node), self.cell("%results", place)
-            if value.loops - {_ROWS}:
-                raise PluginError("A value from inside `iterate` was used outside it.")
-            self.lines[_ROWS].append(f"store {_NUMBER} {value.name}, ptr {address.name}, align 8")
-        return _FUNCTION.format(
-            declarations=_DECLARATIONS,
-            outside="\n".join(self.lines[_OUTSIDE]),
-            inside="\n".join(self.lines[_ROWS]),
-            lanes=LANES,
-        )
 
     def translate(self, node: Node) -> _Value:
         operation, operands = node.operation, node.operands
         if operation in _NUMERIC:
-            return self.emit(_NUMERIC[operation], *map(self.number, operands))
+            return self.calculate(operation, [self.number(operand) for operand in operands])
         if operation == "literal":
-            lane = "double 0x" + struct.pack(">d", node.value).hex()
-            return _Value(f"<{', '.join([lane] * LANES)}>")
+            return _Value(f"splat (double 0x{struct.pack('>d', node.value).hex()})")
         if operation in _COMPARISONS:
             template = f"fcmp {_COMPARISONS[operation]} {_NUMBER} {{}}, {{}}"
             return self.emit(template, *map(self.number, operands), is_flag=True)
@@ -119,29 +156,67 @@ class _Writer:
             template = f"{operation} {_FLAG} {{}}, {{}}"
             return self.emit(template, *map(self.flag, operands), is_flag=True)
         if operation == "where":
-            return self.select(self.flag(operands[0]), *map(self.number, operands[1:]))
+            return self.emit(_SELECT, self.flag(operands[0]), *map(self.number, operands[1:]))
+        if operation in _BITWISE:
+            cast = f"bitcast {_NUMBER} {{}} to {_BITS}"
+            bits = [self.emit(cast, self.number(operand)) for operand in operands]
+            result = self.emit(_BITWISE[operation], *bits)
+            return self.emit(f"bitcast {_BITS} {{}} to {_NUMBER}", result)
         if operation == "head":
-            return _Value(self.fresh_name())
+            self.depth += 1
+            return _Value(_label(self.depth), 1 << self.depth - 1)
         if operation == "carried":
-            return _Value(self.fresh_name(), frozenset({operands[0].serial}))
+            head = self.values[operands[0].serial]
+            return _Value(f"{head.name}.{len(self.values)}", head.loops)
         if operation == "loop":
             return self.close_loop(node)
         if operation == "result":
             return self.loop_results[operands[0].serial][int(node.value)]
         raise PluginError("A traced value was kept from an earlier call. Models hold no state.")
 
+    def calculate(self, operation: str, operands: list[_Value]) -> _Value:
+        if operation in ("add", "mul"):
+            operands.sort()  # So that a b and b a are one value.
+        if operation in ("add", "sub") and (fused := self.fuse(operation, *operands)):
+            return fused
+        value = self.emit(_NUMERIC[operation], *operands)
+        if operation == "mul":
+            self.factors[value.name] = operands
+        return value
+
+    def fuse(self, operation: str, first: _Value, second: _Value) -> _Value | None:
+        """A sum in one rounding with a product, unless that is known in an outer loop."""
+        if first == second:  # Their difference must be exactly zero.
+            return None
+        depth = (first.loops | second.loops).bit_length()
+        if second.name in self.factors and second.loops.bit_length() == depth:
+            a, b = self.factors[second.name]
+            return self.emit(_FUSED, self.signed(operation, a), b, first)
+        if first.name in self.factors and first.loops.bit_length() == depth:
+            return self.emit(_FUSED, *self.factors[first.name], self.signed(operation, second))
+        return None
+
+    def signed(self, operation: str, value: _Value) -> _Value:
+        return self.emit(_NUMERIC["neg"], value) if operation == "sub" else value
+
     def close_loop(self, node: Node) -> _Value:
-        head, leave_node, *rest = node.operands
-        size, label = len(rest) // 3, self.values[head.serial].name
+        head_node, leave_node, *rest = node.operands
+        head, size = self.values[head_node.serial], len(rest) // 3
+        label = head.name
         values = [self.number(operand) for operand in rest]
         carried, initial = values[:size], values[size:-size]
         leave = self.flag(leave_node)
-        loops = leave.loops.union(*(value.loops for value in values)) - {head.serial}
-        outer = max(loops, default=_OUTSIDE)
-        active = _Value(f"{label}.active", frozenset({head.serial}), is_flag=True)
-        updated = [self.select(active, *pair) for pair in zip(values[-size:], carried, strict=True)]
+        loops = leave.loops
+        for value in values:
+            loops |= value.loops
+        loops &= ~head.loops
+        outer = loops.bit_length()
+        active = _Value(f"{label}.active", head.loops, is_flag=True)
+        updated = [
+            self.emit(_SELECT, active, *pair) for pair in zip(values[-size:], carried, strict=True)
+        ]
         # Lanes that an enclosing loop has finished with do not keep this one going.
-        entering = f"{self.values[outer].name}.active" if outer > _ROWS else _ALL
+        entering = f"{_label(outer)}.active" if outer > _ROWS else _ALL
         phis = [
             (_NUMBER, *(v.name for v in each))
             for each in zip(carried, initial, updated, strict=True)
@@ -154,53 +229,54 @@ class _Writer:
                 f"{now} = phi {kind} [{first}, {label}.before], [{then}, {label}.tail]"
                 for kind, now, first, then in phis
             ),
-            *self.lines.pop(head.serial),
+            *self.lines.pop(head.loops.bit_length()),
             f"br label {label}.tail\n{block}.tail:",
             f"{label}.stay = xor {_FLAG} {leave.name}, {_ALL}",
             f"{label}.going = and {_FLAG} {active.name}, {label}.stay",
-            f"{label}.any = call i1 @llvm.vector.reduce.or.v{LANES}i1({_FLAG} {label}.going)",
+            f"{label}.any = call i1 @llvm.vector.reduce.or.vLANESi1({_FLAG} {label}.going)",
             f"br i1 {label}.any, label {label}.head, label {label}.after\n{block}.after:",
         ]
         # Results get names of their own, so that no later operation is mistaken for one inside.
         self.loop_results[node.serial] = [
-            self.emit(f"bitcast {_NUMBER} {{}} to {_NUMBER}", _Value(value.name, loops))
-            for value in updated
+            self.emit(_NUMERIC["rounded"], _Value(value.name, loops)) for value in updated
         ]
         return _Value(label, loops)
 
     def cell(self, array: str, column: int) -> _Value:
         offset = self.emit(f"mul i64 %rows, {column}")
-        index = self.emit("add i64 {}, {}", offset, _Value("%row", frozenset({_ROWS})))
+        index = self.emit("add i64 {}, {}", offset, _Value("%row", _ROWS))
         return self.emit(f"getelementptr double, ptr {array}, i64 {{}}", index)
 
     def spread(self, scalar: _Value) -> _Value:
         first = self.emit(f"insertelement {_NUMBER} poison, double {{}}, i32 0", scalar)
-        lanes = f"<{LANES} x i32> zeroinitializer"
+        lanes = "<LANES x i32> zeroinitializer"
         return self.emit(f"shufflevector {_NUMBER} {{}}, {_NUMBER} poison, {lanes}", first)
-
-    def select(self, *operands: _Value) -> _Value:
-        return self.emit(f"select {_FLAG} {{}}, {_NUMBER} {{}}, {_NUMBER} {{}}", *operands)
 
     def number(self, node: Node) -> _Value:
         value = self.values[node.serial]
-        return self.emit(f"uitofp {_FLAG} {{}} to {_NUMBER}", value) if value.is_flag else value
+        if value.is_flag:
+            return self.emit(f"select {_FLAG} {{}}, {_NUMBER} {_ONE}, {_NUMBER} {_ZERO}", value)
+        return value
 
     def flag(self, node: Node) -> _Value:
         value = self.values[node.serial]
         if value.is_flag:
             return value
-        return self.emit(f"fcmp one {_NUMBER} {{}}, zeroinitializer", value, is_flag=True)
+        return self.emit(f"fcmp one {_NUMBER} {{}}, {_ZERO}", value, is_flag=True)
 
     def emit(self, template: str, *operands: _Value, is_flag: bool = False) -> _Value:
-        key = (template, *[operand.name for operand in operands])
+        key = (template, operands)
         value = self.written.get(key)
         if value is None:
-            loops = frozenset[int]().union(*[operand.loops for operand in operands])
-            value = self.written[key] = _Value(self.fresh_name(), loops, is_flag)
-            instruction = f"{value.name} = {template.format(*key[1:])}"
-            self.lines[max(loops, default=_OUTSIDE)].append(instruction)
+            loops, names = _OUTSIDE, []
+            for operand in operands:
+                loops |= operand.loops
+                names.append(operand.name)
+            name = f"%v{len(self.written)}"
+            value = self.written[key] = _Value(name, loops, is_flag)
+            self.lines[loops.bit_length()].append(f"{name} = {template.format(*names)}")
         return value
 
-    def fresh_name(self) -> str:
-        self.names += 1
-        return f"%v{self.names}"
+
+def _label(depth: int) -> str:
+    return f"%loop{depth}"

@@ -1,69 +1,147 @@
-"""Turns LLVM assembly into callable machine code, through a cache on disk."""
+"""Turns LLVM assembly into callable machine code, through a cache on disk.
+
+Code comes in two grades that give the same bits. Plain code compiles several times faster, and
+tuned code runs several times faster.
+"""
 
 import functools
+import hashlib
+import os
 import threading
-from typing import Any
+import zlib
+from typing import Any, NamedTuple
 
 from scfframe.base.files import read_cache, write_cache
+from scfframe.errors import InputError
+
+CACHE = "kernels"
 
 _lock = threading.RLock()
-_engines: dict[bytes, Any] = {}
+_addresses: dict[str, int] = {}
 
 
-def assemble(assembly: str) -> bytes:
-    """An object file for this machine."""
-    key = f"{host_key()}\n{assembly}"
-    code = read_cache("kernels", key)
-    if code is None:
-        import llvmlite.binding as llvm
-
-        with _lock:
-            module = llvm.parse_assembly(assembly)
-            module.triple = _host()[0]
-            module.verify()
-            code = bytes(_target_machine().emit_object(module))
-        write_cache("kernels", key, code)
-    return code
+class Target(NamedTuple):
+    triple: str
+    cpu: str
+    features: str
+    width: int
+    """How many numbers a vector register holds."""
 
 
-def address_of(code: bytes) -> int:
-    """The address of the object file's function `kernel`, which stays loaded for good."""
-    import llvmlite.binding as llvm
+class Assembly(NamedTuple):
+    """What `lower` wrote. It is unpacked only when it has to be compiled."""
 
+    digest: bytes
+    packed: bytes
+
+    @classmethod
+    def of(cls, text: str) -> "Assembly":
+        content = text.encode()
+        return cls(hashlib.sha256(content).digest(), zlib.compress(content, 1))
+
+
+class Code(NamedTuple):
+    address: int
+    lanes: int
+    """How many rows it takes at a time."""
+    is_tuned: bool
+
+
+def load(assembly: Assembly, tuned: bool) -> Code:
+    """Tuned code if that is asked for or was compiled before, or else plain. It stays loaded."""
     with _lock:
-        if code not in _engines:
-            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-            engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-            engine.finalize_object()
-            _engines[code] = engine
-        return int(_engines[code].get_function_address("kernel"))
-
-
-def host_key() -> str:
-    """All that machine code depends on besides its source."""
-    import llvmlite
-
-    with _lock:
-        return " ".join((llvmlite.__version__, *_host()))
-
-
-def _target_machine() -> Any:
-    """A new one each time, because an engine takes ownership of its own."""
-    import llvmlite.binding as llvm
-
-    triple, cpu, features = _host()
-    target = llvm.Target.from_triple(triple)
-    return target.create_target_machine(cpu=cpu, features=features, opt=1, jit=True)
+        code = _recall(assembly, tuned=True)
+        if code is None and not tuned:
+            code = _recall(assembly, tuned=False)
+        return code or _compile(assembly, tuned)
 
 
 @functools.cache
-def _host() -> tuple[str, str, str]:
+def target() -> Target:
+    """This machine's processor, or as much of it as `SCFFRAME_CPU` allows."""
     import llvmlite.binding as llvm
 
+    limit = os.environ.get("SCFFRAME_CPU", "").strip().lower()
+    if limit not in ("", "native", "avx2"):
+        raise InputError(f"SCFFRAME_CPU is '{limit}'. Set it to avx2 or native, or unset it.")
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
+    triple, cpu = llvm.get_process_triple(), llvm.get_host_cpu_name()
     try:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # LLVM cannot list them on every platform; the CPU's name then serves.
         features = ""
-    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+    present = features.split(",")
+    if "+avx512f" not in present:
+        return Target(triple, cpu, features, 4 if "+avx" in present else 2)
+    if limit == "avx2":
+        return Target(triple, "x86-64-v3", "", 4)
+    return Target(triple, cpu, features, 8)
+
+
+def _lanes(tuned: bool) -> int:
+    # With two registers a value, the processor works on one while the other waits for a result.
+    return target().width * (2 if tuned else 1)
+
+
+def _name(assembly: Assembly, tuned: bool) -> str:
+    return f"{'tuned' if tuned else 'plain'}{_lanes(tuned)}_{assembly.digest.hex()}"
+
+
+def _key(name: str) -> str:
+    import llvmlite
+
+    return f"{llvmlite.__version__} {target()} {name}"
+
+
+def _recall(assembly: Assembly, tuned: bool) -> Code | None:
+    name = _name(assembly, tuned)
+    if name not in _addresses:
+        if (content := read_cache(CACHE, _key(name))) is None:
+            return None
+        _link(name, content)
+    return Code(_addresses[name], _lanes(tuned), tuned)
+
+
+def _compile(assembly: Assembly, tuned: bool) -> Code:
+    import llvmlite.binding as llvm
+
+    name, machine = _name(assembly, tuned), _machine(tuned)
+    text = zlib.decompress(assembly.packed).decode().replace("LANES", str(_lanes(tuned)))
+    module = llvm.parse_assembly(text.replace("NAME", name))
+    module.triple = target().triple
+    module.verify()
+    if tuned:
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_always_inliner_pass()
+        passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    content = bytes(machine.emit_object(module))
+    write_cache(CACHE, _key(name), content)
+    _link(name, content)
+    return Code(_addresses[name], _lanes(tuned), tuned)
+
+
+def _link(name: str, content: bytes) -> None:
+    import llvmlite.binding as llvm
+
+    engine = _engine()
+    engine.add_object_file(llvm.ObjectFileRef.from_data(content))
+    engine.finalize_object()
+    _addresses[name] = int(engine.get_function_address(name))
+
+
+@functools.cache
+def _engine() -> Any:
+    import llvmlite.binding as llvm
+
+    # The engine takes ownership of its machine, so it gets one of its own.
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine.__wrapped__(False))
+
+
+@functools.cache
+def _machine(tuned: bool) -> Any:
+    import llvmlite.binding as llvm
+
+    triple, cpu, features, _ = target()
+    family = llvm.Target.from_triple(triple)
+    return family.create_target_machine(cpu=cpu, features=features, opt=int(tuned), jit=True)

@@ -1,17 +1,22 @@
 import math
+import multiprocessing
 import os
 import subprocess
 import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from scfframe.base import files
+from scfframe.compiler import machine_code, threads
 from scfframe.compiler.derivatives import partial
 from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import compile_kernel
-from scfframe.errors import PluginError
+from scfframe.errors import InputError, PluginError
 from scfframe.math import exp, iterate, log, sqrt, where
 
 FUNCTIONS = {
@@ -119,9 +124,84 @@ def test_a_cache_that_others_can_write_is_not_used(tmp_path, monkeypatch):
 
 def test_another_solute_compiles_nothing(monkeypatch):
     from scfframe import Study
-    from scfframe.compiler import machine_code
 
     first = Study(solvent="CO2", solute="naphthalene").solubility(310.0, 2e7, stability=False)
-    monkeypatch.delattr(machine_code, "address_of")
+    monkeypatch.delattr(machine_code, "load")
     second = Study(solvent="ethane", solute="phenanthrene").solubility(310.0, 2e7, stability=False)
     assert 0 < second.y != first.y
+
+
+def test_the_cache_drops_what_was_used_longest_ago(tmp_path, monkeypatch):
+    monkeypatch.setenv("SCFFRAME_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(files, "SECTION_BYTES", 20_000)
+    files.write_cache("kernels", "in use", bytes(1000))
+    (tmp_path / "kernels" / "notes.txt").write_text("Not an entry.")
+    for number in range(60):
+        files.write_cache("kernels", str(number), bytes(1000))
+        assert files.read_cache("kernels", "in use")
+        assert sum(file.stat().st_size for file in (tmp_path / "kernels").iterdir()) <= 20_000
+    assert files.read_cache("kernels", "0") is None
+    assert files.read_cache("kernels", "59")
+    assert (tmp_path / "kernels" / "notes.txt").exists()
+
+
+SAME_BITS = """
+import hashlib
+import numpy as np
+from scfframe.compiler.graph import variables
+from scfframe.compiler.kernel import compile_kernel
+from scfframe.math import exp, iterate, log
+
+x, y = variables(2)
+step = lambda s: ([s[0] * y - log(s[0] + x) * x + s[0] ** y + exp(-x * s[0]) + 3], s[0] > 9 * x)
+kernel = compile_kernel([x, y], iterate(step, [x * y + 1], limit=9)[0])
+columns = np.random.default_rng(0).uniform(0.5, 1.0, (2, 9000))
+in_sevens = np.hstack([kernel(len(part.T), part) for part in np.array_split(columns, 1300, 1)])
+at_once = kernel(9000, columns)
+assert np.isfinite(at_once).all() and (at_once == in_sevens).all()
+print(hashlib.sha256(at_once.tobytes()).hexdigest())
+"""
+
+
+def test_plain_tuned_and_avx2_code_give_the_same_bits(tmp_path):
+    def digest(cpu):
+        settings = {"SCFFRAME_CACHE_DIR": str(tmp_path), "SCFFRAME_CPU": cpu}
+        return subprocess.check_output([sys.executable, "-c", SAME_BITS], env=os.environ | settings)
+
+    assert digest("native") == digest("avx2")
+    assert len(list(tmp_path.glob("kernels/*"))) in (2, 4), "Both grades must have been compiled."
+
+
+def test_a_product_less_itself_is_exactly_zero():
+    x, y = variables(2)
+    assert compile_kernel([x, y], [x * y - y * x])(1, [0.1, 0.7])[0, 0] == 0
+
+
+def test_chunks_come_in_order_from_several_threads_but_not_within_a_task(monkeypatch):
+    def work(rows):
+        meeting.wait(timeout=20)
+        return rows.start, threads.thread_count()
+
+    monkeypatch.setenv("SCFFRAME_THREADS", "3")
+    meeting = threading.Barrier(3)
+    assert threads.in_chunks(work, 55, 10) == [(start, 1) for start in range(0, 60, 10)]
+    with threads.one_thread():
+        assert (
+            threads.in_chunks(lambda _: threading.get_ident(), 2, 1) == [threading.get_ident()] * 2
+        )
+
+
+def test_a_worker_process_keeps_to_one_thread(monkeypatch):
+    monkeypatch.delenv("SCFFRAME_THREADS", raising=False)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert pool.submit(threads.thread_count).result() == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "reader"),
+    [("SCFFRAME_THREADS", threads.thread_count), ("SCFFRAME_CPU", machine_code.target.__wrapped__)],
+)
+def test_a_bad_setting_is_refused_by_name(monkeypatch, name, reader):
+    monkeypatch.setenv(name, "0")
+    with pytest.raises(InputError, match=name):
+        reader()

@@ -7,14 +7,14 @@ scfframe's own functions are also cached under the energy and the state of their
 import functools
 import hashlib
 import importlib.util
-import struct
+import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 
 from scfframe.base.files import read_cache, write_cache
 from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import Kernel, compile_kernel
-from scfframe.compiler.machine_code import host_key
+from scfframe.compiler.machine_code import CACHE
 from scfframe.math import Scalar
 from scfframe.thermo.fluid.energy import Energy
 from scfframe.thermo.fluid.traced import RowFluid
@@ -23,7 +23,7 @@ from scfframe.version import __version__
 RowFunction = Callable[..., Sequence[Scalar]]
 
 _OWN_PACKAGES = ("scfframe", "scfframe_plugins")
-_SIZES = struct.Struct("3I")
+_tracing = threading.RLock()
 
 
 def _source_stamp() -> str:
@@ -49,7 +49,9 @@ class Programs:
         """Its columns are T, the binary parameters, and the function's own `width` columns."""
         key = (function, width, *settings.items())
         if key not in self._kernels:
-            self._kernels[key] = self._recall(function, width, settings)
+            with _tracing:  # Threads that want the same kernel wait for the first.
+                if key not in self._kernels:
+                    self._kernels[key] = self._recall(function, width, settings)
         return self._kernels[key]
 
     def _recall(
@@ -61,11 +63,11 @@ class Programs:
             isinstance(value, int | float | str) for value in settings.values()
         ):
             return self._trace(function, width, settings)
-        key = repr((host_key(), _SOURCE_STAMP, name, width, dict(settings), self._digest))
-        if stored := read_cache("programs", key):
-            return Kernel(stored[_SIZES.size :], _SIZES.unpack_from(stored))
+        key = repr((_SOURCE_STAMP, name, width, dict(settings), self._digest))
+        if stored := read_cache(CACHE, key):
+            return Kernel.from_bytes(stored)
         kernel = self._trace(function, width, settings)
-        write_cache("programs", key, _SIZES.pack(*kernel.sizes) + kernel.code)
+        write_cache(CACHE, key, kernel.to_bytes())
         return kernel
 
     def _trace(self, function: RowFunction, width: int, settings: Mapping[str, Hashable]) -> Kernel:
