@@ -29,7 +29,7 @@ def exp(x: Node, correction: Scalar = 0.0) -> Node:
     counted = x * math.log2(math.e) + shift
     k = counted - shift
     r = x - k * _LN2_HIGH - k * _LN2_LOW + correction
-    series = 1 + (r + r * r * _polynomial(r, _EXP_SERIES))
+    series: Node = 1 + (r + r * r * _polynomial(r, _EXP_SERIES))
     # 2^k comes in two factors, since it can overflow or underflow where the result does not.
     half = apply("bits_halve", counted)
     other_half = apply("bits_sub", counted, half)

@@ -9,6 +9,7 @@ import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.compiler import machine_code
+from scfframe.compiler.expansion import expand
 from scfframe.compiler.graph import Node, Scalar, as_node
 from scfframe.compiler.lowering import lower
 from scfframe.compiler.machine_code import Assembly
@@ -73,7 +74,7 @@ def compile_kernel(
     columns: Sequence[Node], results: Sequence[Scalar], constants: Sequence[Node] = ()
 ) -> Kernel:
     """`columns` vary from row to row; `constants` do not."""
-    assembly = lower(columns, constants, [as_node(result) for result in results])
+    assembly = lower(columns, constants, expand([as_node(result) for result in results]))
     return Kernel(Assembly.of(assembly), (len(columns), len(constants), len(results)))
 
 
