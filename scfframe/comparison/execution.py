@@ -1,10 +1,12 @@
 """Runs the fits of a comparison: here, in other processes or on a cluster, with one result."""
 
 import concurrent.futures as futures
+import logging
 import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +27,7 @@ MAX_JOBS = 256
 # AICc counts the variance as a parameter and needs two more points than parameters.
 _SPARE_POINTS = 3
 _CONNECT_SECONDS = 10
+_MOST_WINDOWS_WORKERS = 61
 
 
 @attrs.frozen(kw_only=True)
@@ -56,7 +59,15 @@ def run(
         if isinstance(item, Skipped):
             skipped.append(item)
         elif isinstance(outcome := runner.outcomes[place], str):
-            skipped.append(Skipped(item.subject, item.label, outcome))
+            skipped.append(
+                Skipped(
+                    item.subject,
+                    item.label,
+                    outcome,
+                    kind=item.kind,
+                    title=getattr(item, "title", ""),
+                )
+            )
         else:
             fits.append(Fit(item, options, outcome))
     if not fits:
@@ -79,6 +90,14 @@ def dask_executor(address: str) -> Iterator[futures.Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at '{address}': {error}") from error
     with client:
+        if not client.nthreads():
+            logging.getLogger(__name__).warning(
+                "The scheduler at %s has no workers yet. Waiting for one: start it with "
+                "`dask worker %s`, or press Ctrl-C and use --jobs instead.",
+                address,
+                address,
+            )
+            client.wait_for_workers(1)
         yield client.get_executor(pure=False)
 
 
@@ -185,6 +204,8 @@ def _attempt_packed(task: bytes) -> Outcome:
 
 
 def _process_pool(jobs: int) -> futures.ProcessPoolExecutor:
+    if sys.platform == "win32":  # It cannot wait on more processes at once.
+        jobs = min(jobs, _MOST_WINDOWS_WORKERS)
     context = multiprocessing.get_context("spawn")
     return futures.ProcessPoolExecutor(jobs, context, initializer=_start_worker)
 

@@ -2,7 +2,7 @@
 
 import functools
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -33,9 +33,13 @@ SCORES = (
 
 @attrs.frozen
 class Skipped:
+    """A model that was not fitted. `title` is the model in words, if it got far enough for that."""
+
     solute: str
     model: str
     reason: str
+    kind: str = attrs.field(default="", kw_only=True)
+    title: str = attrs.field(default="", kw_only=True)
 
 
 @attrs.frozen(eq=False)
@@ -111,23 +115,39 @@ class Comparison(Result):
 
     @functools.cached_property
     def overall(self) -> list[Overall]:
-        """By mean place. Models that ran on fewer than half of the solutes come last."""
-        places: dict[str, list[tuple[Ranked, float]]] = defaultdict(list)
+        """By mean place, the models that were fitted to every solute first.
+
+        Those are placed among each other alone. Any other is placed among all models of the
+        solutes that it has, so its figures cannot be set beside theirs.
+        """
+        counts = Counter(fit.model for fit in self.fits)
+        complete = {model for model, count in counts.items() if count >= len(self._rankings)}
+        places: dict[str, list[tuple[Fit, float]]] = defaultdict(list)
         for entries in self._rankings.values():
+            peers = [entry for entry in entries if entry.fit.model in complete]
             for entry in entries:
-                places[entry.fit.model].append((entry, (entry.rank - 1) / max(len(entries) - 1, 1)))
+                field = peers if entry.fit.model in complete else entries
+                ahead = sum(other.rank < entry.rank for other in field)
+                places[entry.fit.model].append((entry.fit, ahead / max(len(field) - 1, 1)))
         rows = [
             Overall(
                 model=model,
-                kind=own[0][0].fit.kind,
+                kind=own[0][0].kind,
                 n_solutes=len(own),
-                wins=sum(entry.rank == 1 for entry, _ in own),
+                wins=sum(place == 0 for _, place in own),
                 mean_place=statistics.fmean(place for _, place in own),
-                median_aard_percent=statistics.median(entry.fit.aard_percent for entry, _ in own),
+                median_aard_percent=statistics.median(fit.aard_percent for fit, _ in own),
             )
             for model, own in places.items()
         ]
-        return sorted(rows, key=lambda r: (2 * r.n_solutes < len(self._rankings), r.mean_place))
+        return sorted(
+            rows,
+            key=lambda row: (
+                row.model not in complete,
+                2 * row.n_solutes < len(self._rankings),
+                row.mean_place,
+            ),
+        )
 
     def axis_effects(self, solute: str | None = None) -> dict[str, float]:
         """For each axis that varies: how far it moves the AARD, in percentage points.

@@ -20,6 +20,10 @@ class Recommendation:
     reason: str
     warnings: Sequence[Note] = ()
 
+    def objection(self, fit: Fit) -> str:
+        """Why another fit was passed over, in a few words; "" if it is merely not as good."""
+        return ""
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "solute": self.fit.solute,

@@ -1,5 +1,6 @@
 import concurrent.futures as futures
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -207,3 +208,44 @@ def test_a_hook_object_registers_like_a_model(monkeypatch):
 def test_the_number_of_jobs_is_checked():
     with pytest.raises(InputError, match="jobs"):
         study().compare(jobs=0)
+
+
+def test_the_overall_winner_was_fitted_to_every_solute():
+    data = {name: np.tile(column, 2) for name, column in COLUMNS.items()}
+    data["solute"] = ["anthracene"] * len(PURE) + ["compound Q7"] * len(PURE)
+    axes = {"eos": "redlich-kwong", "correlations": ["bartle", "mendez-santiago-teja"]}
+    comparison = Study(data=data, compare_options=CompareOptions(**axes)).compare()
+    assert comparison.ranking_of("anthracene")[0].fit.kind == "eos"
+    first, second, *partial = comparison.overall
+    assert (first.n_solutes, first.wins, first.mean_place) == (2, 2, 0)
+    assert (second.n_solutes, second.wins, second.mean_place) == (2, 0, 1)
+    assert {row.n_solutes for row in partial} == {1}
+
+
+def test_a_scheduler_with_no_workers_says_what_it_waits_for(caplog):
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "processes": False,
+        "protocol": "tcp",
+    }
+    with distributed.LocalCluster(n_workers=0, **options) as cluster:
+
+        def start_worker(record):
+            cluster.scale(1)
+            return True
+
+        logger = logging.getLogger(execution.__name__)
+        logger.addFilter(start_worker)
+        with execution.dask_executor(cluster.scheduler_address) as executor:
+            assert executor.submit(abs, -1).result() == 1
+        logger.removeFilter(start_worker)
+    assert "has no workers yet" in caplog.text
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
+    monkeypatch.setattr(futures, "ProcessPoolExecutor", lambda jobs, *_, **__: jobs)
+    assert execution._process_pool(62) == (61 if sys.platform == "win32" else 62)
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert execution._process_pool(62) == 61
