@@ -17,6 +17,7 @@ import numpy as np
 
 from scfframe.comparison.ranking import Comparison, Skipped
 from scfframe.comparison.store import Outcome, Store, key_of
+from scfframe.compiler.threads import one_thread
 from scfframe.errors import FitError, InputError, ScfframeError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
@@ -200,7 +201,8 @@ def _attempt(candidate: Candidate, options: FitOptions) -> Outcome:
 
 
 def _attempt_packed(task: bytes) -> Outcome:
-    return _attempt(*pickle.loads(task))
+    with one_thread():  # The workers already fill the cores.
+        return _attempt(*pickle.loads(task))
 
 
 def _process_pool(jobs: int) -> futures.ProcessPoolExecutor:
