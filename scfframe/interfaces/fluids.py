@@ -48,7 +48,8 @@ class PureFluid(Protocol):
 class ReferencePhase:
     """ln phi, and optionally Z, from another `source`, on the root of lowest Gibbs energy.
 
-    The equation takes its default mixing rule. `tolerance` is absolute below 1, relative above.
+    The equation takes its default mixing rule. An ln phi that the source does not give is None.
+    `tolerance` is absolute below 1 and relative above it.
     """
 
     source: str
@@ -57,7 +58,7 @@ class ReferencePhase:
     T: float
     P: float
     x: Sequence[float]
-    ln_phi: Sequence[float]
+    ln_phi: Sequence[float | None]
     Z: float | None = None
     tolerance: float = 1e-8
 

@@ -14,6 +14,7 @@ import attrs
 
 from scfframe.interfaces import Parameters, PureFluid, R
 from scfframe.math import Scalar
+from scfframe_plugins.eos import references
 from scfframe_plugins.eos.lee_kesler_fluids import (
     REFERENCE,
     SIMPLE,
@@ -33,6 +34,7 @@ class LeeKeslerPlocker(LeeKesler):
 
     name = "lee-kesler-plocker"
     title = "Lee-Kesler-Plöcker"
+    reference_values = references.LEE_KESLER_PLOCKER
     critical_tolerance = 1e-5
 
     def residual_gibbs(

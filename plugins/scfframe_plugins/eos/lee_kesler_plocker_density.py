@@ -14,6 +14,7 @@ import attrs
 
 from scfframe.interfaces import HelmholtzEoS, Parameters, R
 from scfframe.math import Scalar
+from scfframe_plugins.eos import references
 from scfframe_plugins.eos.lee_kesler_fluids import (
     REFERENCE,
     SIMPLE,
@@ -32,6 +33,7 @@ class LeeKeslerPlockerDensity(LeeKesler, HelmholtzEoS):
 
     name = "lee-kesler-plocker-density"
     title = "Lee-Kesler-Plöcker at equal reduced density"
+    reference_values = references.LEE_KESLER_PLOCKER_DENSITY
     caveats = (
         "lee-kesler-plocker-density is poor for a liquid whose omega is above about 0.5, which "
         "affects the stability test and the fusion route.",

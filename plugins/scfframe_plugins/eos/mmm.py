@@ -16,6 +16,7 @@ import attrs
 
 from scfframe.interfaces import Component, HelmholtzEoS, Parameters, R
 from scfframe.math import Scalar, log, sqrt
+from scfframe_plugins.eos import references
 
 _C = 1.3191
 
@@ -27,6 +28,7 @@ class MMM(HelmholtzEoS):
     name = "mmm"
     title = "Mohsen-Nia-Modarress-Mansoori"
     citation = "Mohsen-Nia, Modarress and Mansoori, as given by Ajchariyapagorn et al. (2008)"
+    reference_values = references.MMM
     requires = ("Tc", "Pc")
     mixing_family = "two-covolume"
     default_mixing = "two-covolume"

@@ -13,6 +13,7 @@ import attrs
 
 from scfframe.interfaces import Component, CubicEoS, Parameters, R
 from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos import references
 
 
 @attrs.frozen
@@ -22,6 +23,7 @@ class PengRobinson(CubicEoS):
     name = "peng-robinson"
     title = "Peng-Robinson"
     citation = "Peng and Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59"
+    reference_values = references.PENG_ROBINSON
 
     def deltas(self, parameters: Parameters) -> tuple[Scalar, Scalar]:
         return 1 + 2**0.5, 1 - 2**0.5

@@ -10,6 +10,7 @@ import attrs
 
 from scfframe.interfaces import Component
 from scfframe.math import Scalar, where
+from scfframe_plugins.eos import references
 from scfframe_plugins.eos.peng_robinson import PengRobinson
 
 
@@ -20,6 +21,7 @@ class PengRobinson1978(PengRobinson):
     name = "peng-robinson-1978"
     title = "Peng-Robinson (1978)"
     citation = "Robinson and Peng, Gas Processors Association report RR-28 (1978)"
+    reference_values = references.PENG_ROBINSON_1978
 
     def kappa(self, T: Scalar, component: Component) -> Scalar:
         omega = component["omega"]

@@ -15,6 +15,7 @@ import attrs
 
 from scfframe.interfaces import Component
 from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos import references
 from scfframe_plugins.eos.peng_robinson import PengRobinson
 
 
@@ -25,6 +26,7 @@ class PRSV(PengRobinson):
     name = "prsv"
     title = "Peng-Robinson-Stryjek-Vera"
     citation = "Stryjek and Vera, Can. J. Chem. Eng. 64 (1986) 323"
+    reference_values = references.PRSV
     defaults: ClassVar[Mapping[str, float]] = {"kappa1": 0.0}
 
     def kappa(self, T: Scalar, component: Component) -> Scalar:

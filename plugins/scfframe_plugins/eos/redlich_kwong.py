@@ -13,6 +13,7 @@ import attrs
 
 from scfframe.interfaces import Component, CubicEoS, Parameters, R
 from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos import references
 
 _CUBE_ROOT_TERM = 2 ** (1 / 3) - 1
 
@@ -24,6 +25,7 @@ class RedlichKwong(CubicEoS):
     name = "redlich-kwong"
     title = "Redlich-Kwong"
     citation = "Redlich and Kwong, Chem. Rev. 44 (1949) 233"
+    reference_values = references.REDLICH_KWONG
     requires: ClassVar[tuple[str, ...]] = ("Tc", "Pc")
 
     def deltas(self, parameters: Parameters) -> tuple[Scalar, Scalar]:

@@ -12,6 +12,7 @@ import attrs
 
 from scfframe.interfaces import Component
 from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos import references
 from scfframe_plugins.eos.redlich_kwong import RedlichKwong
 
 
@@ -22,6 +23,7 @@ class SoaveRedlichKwong(RedlichKwong):
     name = "soave-redlich-kwong"
     title = "Soave-Redlich-Kwong"
     citation = "Soave, Chem. Eng. Sci. 27 (1972) 1197"
+    reference_values = references.SOAVE_REDLICH_KWONG
     requires = ("Tc", "Pc", "omega")
 
     def alpha(self, T: Scalar, component: Component) -> Scalar:

@@ -9,6 +9,7 @@ import attrs
 
 from scfframe.interfaces import Component, CubicEoS, Parameters, R
 from scfframe.math import Scalar
+from scfframe_plugins.eos import references
 
 
 @attrs.frozen
@@ -18,6 +19,7 @@ class VanDerWaals(CubicEoS):
     name = "van-der-waals"
     title = "van der Waals"
     citation = "van der Waals, doctoral thesis, Leiden (1873)"
+    reference_values = references.VAN_DER_WAALS
     requires = ("Tc", "Pc")
 
     def deltas(self, parameters: Parameters) -> tuple[Scalar, Scalar]:

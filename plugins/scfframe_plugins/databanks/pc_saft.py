@@ -1,0 +1,55 @@
+"""PC-SAFT constants of 17 solvents, with no polar term. Each row names its paper.
+
+    Gross and Sadowski 2001, doi:10.1021/ie0003887; 2002, doi:10.1021/ie010954d
+    Esper et al. 2023, doi:10.1021/acs.iecr.3c02255
+
+They were read from `parameters/pcsaft` of feos-org/feos (MIT or Apache-2.0), not from the papers.
+Nitrous oxide has an acceptor site but no constants for it, so that site does not bond.
+"""
+
+import csv
+import functools
+from collections.abc import Mapping
+from importlib import resources
+
+import attrs
+
+from scfframe.interfaces import Component, Databank, Property
+
+_CHAIN = ("m", "sigma", "epsilon_k")
+_SITES = ("na", "nb", "kappa_ab", "epsilon_k_ab")
+_UNITS = {"sigma": "Å", "epsilon_k": "K", "epsilon_k_ab": "K"}
+
+
+@attrs.frozen
+class PCSAFTSolvents(Databank):
+    """Published PC-SAFT constants of common solvents and cosolvents."""
+
+    name = "pc-saft-solvents"
+    citation = "Gross and Sadowski (2001, 2002) and Esper et al. (2023), as collected in feos"
+    priority = 20
+
+    def identify(self, query: str) -> Component | None:
+        """The `solvents` databank knows their names."""
+        return None
+
+    def lookup(self, cas: str) -> Mapping[str, Property]:
+        row = _rows().get(cas, {})
+        return {
+            name: Property(
+                float(row[name]),
+                "databank",
+                f"{self.name}: {row['source']}",
+                # The sites do not go with a user's own set of the other three.
+                inputs=_CHAIN if name in _SITES else (),
+                unit=_UNITS.get(name, ""),
+            )
+            for name in (*_CHAIN, *_SITES)
+            if row.get(name)
+        }
+
+
+@functools.cache
+def _rows() -> dict[str, dict[str, str]]:
+    text = resources.files(__package__).joinpath("pc_saft.csv").read_text(encoding="utf-8")
+    return {row["cas"]: row for row in csv.DictReader(text.splitlines())}
