@@ -10,7 +10,7 @@ import attrs
 
 from scfframe import registry
 from scfframe.base import hooks
-from scfframe.errors import InputError, PluginError, did_you_mean
+from scfframe.errors import InputError, PluginError, TracingError, did_you_mean
 from scfframe.interfaces import (
     ActivityModel,
     Correlation,
@@ -25,7 +25,7 @@ from scfframe.interfaces import (
 )
 from scfframe.interfaces.predictors import Predictor
 from scfframe.interfaces.solvers import PROBLEMS
-from scfframe.testing import critical, fluids, samples, solid_fluid, solids
+from scfframe.testing import critical, fluids, physical, samples, solid_fluid, solids
 from scfframe.testing.specimen import Specimen
 from scfframe.thermo.system import mixing_rule
 
@@ -76,14 +76,14 @@ def verdicts(
             "scfframe's interfaces, and for solvers of the problems that it poses."
         )
     own = [(planned[0], test) for test in planned[1]] if planned else []
-    return [
-        Verdict(
-            test.__name__.replace("_", " "),
-            (inspect.getdoc(test) or "").partition("\n")[0],
-            _failure(test, subject),
-        )
-        for subject, test in (*own, *offered)
-    ]
+    found = []
+    for subject, test in (*own, *offered):
+        name, claim = test.__name__.replace("_", " "), inspect.getdoc(test) or ""
+        fault = _fault(test, subject)
+        found.append(Verdict(name, claim.partition("\n")[0], _describe(fault) if fault else None))
+        if isinstance(fault, TracingError):  # Every other property would only repeat it.
+            break
+    return found
 
 
 def _offered_invariants(model: Model) -> list[Callable[[Any], None]]:
@@ -121,9 +121,7 @@ def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties] | Non
     if isinstance(model, EoS):
         _declared(model, "default_mixing")
         _declared(model, "mixing_family")
-        claims = [critical.critical_conditions] * (model.critical_tolerance is not None)
-        more = [fluids.ideal_gas_limit, fluids.extensivity, *claims]
-        return Specimen(model, mixing_rule(model), extras), [*fluids.MIXTURE_PROPERTIES, *more]
+        return Specimen(model, mixing_rule(model), extras), _of_an_equation(model)
     if isinstance(model, MixingRule):
         subject = Specimen(samples.equation_for(_declared(model, "family")), model, extras)
         return subject, [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit]
@@ -143,6 +141,17 @@ def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties] | Non
     return None
 
 
+def _of_an_equation(eos: EoS) -> _Properties:
+    tests = [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit, fluids.extensivity]
+    if eos.critical_tolerance is not None:
+        tests.append(critical.critical_conditions)
+    if eos.condenses:
+        tests += [physical.second_virial_coefficient, physical.vapour_liquid_loop]
+    if eos.reference_values and physical.has_default_options(eos):
+        tests.append(physical.reference_values)
+    return tests
+
+
 def _exported(module: str, name: str) -> Any:
     return getattr(importlib.import_module(f"scfframe.testing.{module}"), name)
 
@@ -153,12 +162,18 @@ def _declared(model: Model, name: str) -> str:
     return str(getattr(model, name))
 
 
-def _failure(test: Callable[[Any], None], subject: Any) -> str | None:
+def _fault(test: Callable[[Any], None], subject: Any) -> Exception | None:
     try:
         test(subject)
     except Exception as error:  # noqa: BLE001  A plugin can fail in any way, and that is a verdict.
-        kind = "" if isinstance(error, AssertionError) else f"{type(error).__name__}: "
-        # Hypothesis puts the smallest failing case in the notes.
-        text = " ".join([f"{kind}{error}", *getattr(error, "__notes__", ())])
-        return " ".join(text.split()) or "An assertion failed."
+        return error
     return None
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, TracingError):
+        return str(error)
+    kind = "" if isinstance(error, AssertionError) else f"{type(error).__name__}: "
+    # Hypothesis puts the smallest failing case in the notes.
+    text = " ".join([f"{kind}{error}", *getattr(error, "__notes__", ())])
+    return " ".join(text.split()) or "An assertion failed."

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from scfframe import registry
 from scfframe.errors import InputError, MissingPropertyError, PluginError
 from scfframe.interfaces import EoS, MixingRule, Model
-from scfframe.properties import resolve
-from scfframe.values.components import Component
+from scfframe.properties import complete, resolve
+from scfframe.values.components import Component, Property, declaration
 
 Extras = Mapping[str, Sequence[Any]]
 """Further properties: for each name, its values for CO2, ethanol and decane."""
@@ -22,35 +24,63 @@ _PROPERTIES: Extras = {
     "molar_mass": (0.04401, 0.04607, 0.14228),
     "unifac_groups": ({"CO2": 1}, {"CH3": 1, "CH2": 1, "OH": 1}, {"CH3": 2, "CH2": 8}),
 }
+_PLACES_IN_A_RANGE = (0.35, 0.45, 0.55)
+_MADE_UP = "its declared range"
 
 
 def components(models: Sequence[Model], extras: Extras) -> list[Component]:
     """CO2, ethanol and decane, with all that `models` read."""
-    for name, values in extras.items():
+    known = dict(_PROPERTIES)
+    for model in models:
+        known |= model.sample_properties
+    known |= extras
+    for name, values in known.items():
         if not isinstance(values, Sequence) or len(values) != len(NAMES):
             raise InputError(f"Give '{name}' three values: for {', '.join(NAMES)}.")
-    known = {**_PROPERTIES, **extras}
     return [
-        completed(Component(name, *identity, **{key: row[i] for key, row in known.items()}), models)
+        completed(
+            Component(name, *identity, **{key: row[i] for key, row in known.items()}),
+            models,
+            _PLACES_IN_A_RANGE[i],
+        )
         for i, (name, identity) in enumerate(zip(NAMES, _IDENTITIES, strict=True))
     ]
 
 
-def completed(component: Component, models: Sequence[Model]) -> Component:
+def completed(component: Component, models: Sequence[Model], place: float = 0.5) -> Component:
+    """A property that cannot be had is made up, at this `place` in its declared range."""
     for model in models:
         for name in model.requires:
-            if name in component:
-                continue
             try:
                 component = resolve(component, {name: f"'{model.name}'"})
             except MissingPropertyError as error:
-                raise MissingPropertyError(
-                    f"'{model.name}' needs '{name}', which is not known for the test substance "
-                    f"{component.name}. Give it for {', '.join(NAMES)} from Python: "
-                    f"scfframe.testing.check(model, properties={{'{name}': [a, b, c]}})."
-                ) from error
-        component = component.with_properties(**{**model.defaults, **component.properties})
-    return component
+                if not np.isfinite(declaration(name).plausible).all():
+                    raise _unknown(name, model, component) from error
+                made_up = Property(
+                    _inside(*declaration(name).plausible, place), "assumed", _MADE_UP
+                )
+                component = component.with_properties(**{name: made_up})
+    return complete(component, models)
+
+
+def is_made_up(component: Component) -> bool:
+    """Whether it need not behave as the substance whose name it has."""
+    return any(known.method == _MADE_UP for known in component.properties.values())
+
+
+def _inside(low: float, high: float, place: float) -> float:
+    if low > 0:
+        return float(low * (high / low) ** place)
+    return low + place * (high - low)
+
+
+def _unknown(name: str, model: Model, component: Component) -> MissingPropertyError:
+    return MissingPropertyError(
+        f"'{model.name}' needs '{name}', which is not known for the test substance "
+        f"{component.name}. Give it for {', '.join(NAMES)} in the model, as "
+        f"sample_properties = {{'{name}': [a, b, c]}}; or declare its range with a "
+        f"DeclaredProperty; or call check(model, properties={{'{name}': [a, b, c]}})."
+    )
 
 
 def equation_for(family: str) -> EoS:
