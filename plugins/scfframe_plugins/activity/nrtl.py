@@ -24,8 +24,21 @@ class NRTL(ActivityModel):
     title = "NRTL"
     citation = "Renon and Prausnitz, AIChE J. 14 (1968) 135"
     binary_parameters = (
-        BinaryParameter("tau", bounds=(-10.0, 20.0), symmetric=False),
-        BinaryParameter("alpha", default=0.3, bounds=(0.0, 1.0), optional=True),
+        BinaryParameter(
+            "tau",
+            bounds=(-10.0, 20.0),
+            symmetric=False,
+            symbol="τ",
+            meaning="NRTL interaction energy over R T",
+        ),
+        BinaryParameter(
+            "alpha",
+            default=0.3,
+            bounds=(0.0, 1.0),
+            optional=True,
+            symbol="α",
+            meaning="NRTL non-randomness",
+        ),
     )
 
     def excess_gibbs(self, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Scalar:

@@ -26,7 +26,9 @@ class Plocker(MixingRule):
     title = "Plöcker mixing"
     citation = "Plöcker, Knapp and Prausnitz, Ind. Eng. Chem. Process Des. Dev. 17 (1978) 324"
     family = "pseudocritical"
-    binary_parameters = (BinaryParameter("k"),)
+    binary_parameters = (
+        BinaryParameter("k", meaning="binary correction to the critical temperature"),
+    )
 
     def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
         pure = [eos.component_parameters(T, component) for component in mixture.components]

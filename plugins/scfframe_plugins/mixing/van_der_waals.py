@@ -22,7 +22,10 @@ class VanDerWaalsRule(MixingRule):
     name = "van-der-waals"
     title = "van der Waals mixing"
     family = "cubic"
-    binary_parameters = (BinaryParameter("k"), BinaryParameter("l", optional=True))
+    binary_parameters = (
+        BinaryParameter("k", meaning="binary correction to the attraction"),
+        BinaryParameter("l", optional=True, meaning="binary correction to the covolume"),
+    )
 
     def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
         pure = [eos.component_parameters(T, component) for component in mixture.components]

@@ -26,7 +26,9 @@ class WongSandler(ExcessGibbsRule):
     name = "wong-sandler"
     title = "Wong-Sandler mixing"
     citation = "Wong and Sandler, AIChE J. 38 (1992) 671"
-    binary_parameters = (BinaryParameter("k"),)
+    binary_parameters = (
+        BinaryParameter("k", meaning="binary correction to the second virial coefficient"),
+    )
 
     def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
         liquid = Liquid(self.activity, eos, T, x, mixture)
