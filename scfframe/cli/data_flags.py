@@ -8,9 +8,12 @@ from scfframe.readers.options import DataOptions
 
 _FLAGS = (
     ("solute", "NAME_OR_SMILES", "what the solute is, or which of the file's solutes to read"),
+    ("smiles", "SMILES", "the solute's structure, beside its name"),
+    ("Tm", "TEMPERATURE", "the solute's melting point: 429 (in K) or '156 C'"),
     ("solvent", "NAME", "what the solvent is, or which of the file's solvents to read"),
     ("cosolvent", "NAME", "what the cosolvent is, or which of the file's cosolvents to read"),
     ("cosolvent_fraction", "NUMBER", "the amount of cosolvent, where the file gives none"),
+    ("kind", "KIND", "solubility (of a solid) or vle, where the columns could be either"),
     ("sheet", "NAME", "a workbook's sheet, by name or by number from 1"),
     ("decimal", "MARK", "the decimal mark: point or comma"),
     ("temperature_unit", "UNIT", "K, C or F"),

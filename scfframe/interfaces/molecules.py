@@ -8,6 +8,14 @@ from typing import Any
 from scfframe.errors import InputError
 
 _TOKENS = re.compile(r"(?:\[[^\[\]\s]+\]|Cl|Br|[BCNOPSFIbcnops()=#/\\.:%\d-])+")
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    map(ord, "\u00ad\u200b\ufeff")
+)
+
+
+def typed_plainly(text: str) -> str:
+    """Without the full-width letters and odd spaces that a keyboard or a web page leaves."""
+    return " ".join(text.translate(_PLAIN).split())
 
 
 def looks_like_smiles(text: str) -> bool:

@@ -23,17 +23,29 @@ _TOLERANCE = 1e-11
 _SEEDING_STRIDE = 64
 
 
-def reference_density(solvent: Component, T: Floats | float, P: Floats | float) -> Floats:
-    """The density in kg/m3 of the solvent's stable phase. T and P broadcast."""
+def reference_density(
+    solvent: Component, T: Floats | float, P: Floats | float, strict: bool = True
+) -> Floats:
+    """The density in kg/m3 of the solvent's stable phase. T and P broadcast.
+
+    A state that has none is refused if `strict`, and is otherwise NaN.
+    """
     fluid = _fluid(solvent.cas, solvent.name)
     T, P = np.broadcast_arrays(np.asarray(T, dtype=float), np.asarray(P, dtype=float))
-    fluid.check_range(solvent.name, T.ravel(), P.ravel())
+    inside = np.ones(T.shape, dtype=bool)
+    for bad, reason in fluid.faults(T.ravel(), P.ravel()):
+        if strict:
+            _refuse(bad, solvent.name, T.ravel(), P.ravel(), reason)
+        inside &= ~bad.reshape(T.shape)
     # Complex numbers sort as pairs, many times faster than the rows of a matrix.
-    states, rows = np.unique(T.ravel() + 1j * P.ravel(), return_inverse=True)
+    states, rows = np.unique(T[inside] + 1j * P[inside], return_inverse=True)
     density = fluid.molar_density(states.real, states.imag) * fluid.equation["molar_mass"]
-    unsolved = np.isnan(density)
-    _refuse(unsolved, solvent.name, states.real, states.imag, "its equation has no root there")
-    return np.asarray(density[rows].reshape(T.shape), dtype=float)
+    if strict:
+        no_root = "its equation has no root there"
+        _refuse(np.isnan(density), solvent.name, states.real, states.imag, no_root)
+    found = np.full(T.shape, np.nan)
+    found[inside] = density[rows]
+    return found
 
 
 def reference_citation(solvent: Component) -> str:
@@ -50,13 +62,16 @@ class _Fluid:
     ancillaries: Mapping[str, Any]
     """Approximate saturation curves, which only bracket the roots, and the melting line."""
 
-    def check_range(self, name: str, T: Floats, P: Floats) -> None:
+    def faults(self, T: Floats, P: Floats) -> list[tuple[Flags, str]]:
+        """The states that have no density, with the reason."""
         T_min = max(self.equation["Ttriple"], self.ancillaries["rhoL"]["Tmin"])
         T_max, P_max = self.equation["T_max"], self.equation["p_max"]
         inside = (T >= T_min) & (T <= T_max) & (P > 0) & (P <= P_max)
         span = f"{T_min:g} to {T_max:g} K and above 0 up to {P_max / 1e6:g} MPa"
-        _refuse(~inside, name, T, P, f"its equation holds from {span}")
-        _refuse(P > self._melting_pressure(T), name, T, P, "it is a solid there")
+        return [
+            (~inside, f"its equation holds from {span}"),
+            (P > self._melting_pressure(T), "it is a solid there"),
+        ]
 
     def molar_density(self, T: Floats, P: Floats) -> Floats:
         """Of the vapour-like and the liquid-like root, the one of lower Gibbs energy."""

@@ -96,6 +96,10 @@ class Resolver:
         found = None if name in component else self.measured(name)
         if found is None:
             return component
+        # A constant that was regressed together with others does not go with another set of them.
+        others = [component.properties.get(key) for key in found.inputs]
+        if others and all(other and other.origin != "databank" for other in others):
+            return component
         if clash := _disorder(name, found.value, _firm(component)):
             # A solid may sublime below its melting point, so that one is kept.
             if name != "Tm":

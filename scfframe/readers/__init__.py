@@ -1,11 +1,12 @@
 """Reads measured data as researchers keep them, and says how they were understood."""
 
 from scfframe.readers.checks import above_melting_point
-from scfframe.readers.options import DataOptions
-from scfframe.readers.read import examine, read_data
+from scfframe.readers.options import AmbiguousDataError, DataOptions
+from scfframe.readers.read import examine, read_data, usable
 from scfframe.readers.reading import Column, LeftOut, Reading
 
 __all__ = [
+    "AmbiguousDataError",
     "Column",
     "DataOptions",
     "LeftOut",
@@ -13,4 +14,5 @@ __all__ = [
     "above_melting_point",
     "examine",
     "read_data",
+    "usable",
 ]

@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Integers
+from scfframe.base.notes import Note, Severity
 from scfframe.errors import InputError
-from scfframe.readers.options import DataOptions
+from scfframe.readers.options import AmbiguousDataError, DataOptions
 from scfframe.readers.reading import Column, LeftOut
 
 _ROWS_SHOWN = 5
@@ -24,14 +25,30 @@ class Account:
     """Rows that nobody would miss: titles, footnotes and the solutes that were not asked for."""
     refused: list[LeftOut] = attrs.field(factory=list)
     """Measurements that cannot be used, of which the user is warned."""
-    warnings: list[str] = attrs.field(factory=list)
+    warnings: list[Note] = attrs.field(factory=list)
+    liquid: str | None = None
+    """Set where solids in liquids are expected: the solvent of those that name none, or ""."""
+    understood: dict[str, str] = attrs.field(factory=dict)
+    """A heading for each role, from the line that came nearest to heading a table."""
+
+    def note_headings(self, headings: Iterable[tuple[str, str]]) -> None:
+        found = {str(role): text for text, role in headings if role != "ignored"}
+        if len(found) > len(self.understood):
+            self.understood = found
+
+    def trial(self, name: str | None = None) -> "Account":
+        """An empty record, for a reading that may be dropped."""
+        return Account(name or self.name, self.options, liquid=self.liquid)
 
     def error(self, message: str, row: int | None = None) -> InputError:
         place = self.name if row is None else f"{self.name}, row {row}"
         return InputError(f"{place}: {message}")
 
-    def warn(self, message: str) -> None:
-        self.warnings.append(message)
+    def ambiguity(self, message: str, field: str, choices: Iterable[str] = ()) -> InputError:
+        return AmbiguousDataError(f"{self.name}: {message}", field=field, choices=choices)
+
+    def warn(self, message: str, code: str, severity: Severity = "caution") -> None:
+        self.warnings.append(Note(message, code, "", severity))
 
     def refuse(self, rows: Iterable[int], reason: str) -> None:
         self.refused.extend(LeftOut(int(row), reason) for row in rows)
@@ -50,4 +67,4 @@ def row_list(rows: Integers | list[int]) -> str:
         return f"rows {ordered[0]} to {ordered[-1]}"
     shown = ", ".join(map(str, ordered[:_ROWS_SHOWN]))
     more = f" and {len(ordered) - _ROWS_SHOWN:,} more" if len(ordered) > _ROWS_SHOWN else ""
-    return f"row{'s' if len(ordered) > 1 else ''} {shown}{more}"
+    return f"rows {shown}{more}" if len(ordered) > 1 else f"row {shown}"

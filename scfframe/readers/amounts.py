@@ -36,6 +36,8 @@ _POWER = re.compile(
 )
 _SPELLINGS = (
     (r"per ?cent(age)?|\bpct\b", "%"),
+    (r"^sol\b\.?", "solubility"),
+    (r"\b([xy]) ?\[0\]", r"\g<1>1"),
     (r"\bppmw\b", "mass ppm"),
     (r"\b(mol|mole|molar|mass|weight|wt)\.? ?frac(tions?|t)?\b", r"\1 fraction"),
     (r"\bmolar (?=fraction|%)|\bmoles?\b", "mol "),
@@ -55,7 +57,8 @@ _FILLERS = frozenset(
     | {"mean", "average", "avg", "equilibrium", "eq", "supercritical", "fluid", "scf", "solvent"}
     | {"amount", "content", "value", "dimensionless", "-", "a", "b", "free", "solute-free"}
 )
-_SYMBOL = re.compile(r"([yxw])(\d?)|([sc])\d?|(solubilit(?:y|ies)|conc|concentration)")
+_REPLICATE = re.compile(r"\b(?:run|rep|replicate|repeat|trial|measurement)\.? ?#?(\d\d?|[a-e])\b")
+_SYMBOL = re.compile(r"([yxw])(\d?)|([sc])(\d?)|(solubilit(?:y|ies)|conc|concentration)")
 
 
 @attrs.frozen
@@ -72,6 +75,10 @@ class Amount:
     subscript: str = ""
     words: tuple[str, ...] = ()
     """Those that are neither symbol nor unit."""
+    of_solution: bool = False
+    """Whether the mass or volume below the line includes the solute's."""
+    replicate: str = ""
+    """The 2 of "y (run 2)"."""
 
     @property
     def factor(self) -> float:
@@ -80,7 +87,10 @@ class Amount:
     @property
     def unit(self) -> str:
         scale = "" if abs(self.factor - 1) < 1e-12 else f"{self.factor:g} × "
-        return f"{self.logarithm} {scale}{self.basis}".strip()
+        basis = self.basis
+        if self.of_solution and basis in (MOLALITY, MASS_CONCENTRATION):
+            basis = f"{basis.removesuffix(' of solvent')} of solution"
+        return f"{self.logarithm} {scale}{basis}".strip()
 
 
 def take_power(text: str) -> tuple[set[int], str]:
@@ -104,7 +114,9 @@ def take_power(text: str) -> tuple[set[int], str]:
 def parse_amount(text: str) -> Amount:
     """Read a `plain` heading or unit."""
     is_garbled = re.search(r"10[-^ ]*[?\ufffd]", text) is not None
-    powers, text = take_power(re.sub(r"\blog ?10", "lg ", text.replace("_", " ")))
+    text = text.replace("_", " ")
+    replicate = _REPLICATE.search(text)
+    powers, text = take_power(re.sub(r"\blog ?10", "lg ", _REPLICATE.sub(" ", text)))
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
     tokens = [token for token in re.findall(r"[%‰±]|[^\W_][\w-]*", text) if token not in _FILLERS]
@@ -118,7 +130,7 @@ def parse_amount(text: str) -> Amount:
         if match := _SYMBOL.fullmatch(token):
             if match[1] or not symbol:
                 symbol = match[1] or ("s" if match[3] else "solubility")
-                subscript = match[2] or ""
+                subscript = match[2] or match[4] or ""
         elif token in _PARTS:
             size *= _PARTS[token]
             kinds.add("fraction")
@@ -132,7 +144,17 @@ def parse_amount(text: str) -> Amount:
     if len(powers) > 1 or is_garbled:
         words.append("10^?")
     basis = _basis(basis, kinds, symbol)
-    return Amount(basis, max(powers, default=0), size, logarithm, symbol, subscript, tuple(words))
+    return Amount(
+        basis,
+        max(powers, default=0),
+        size,
+        logarithm,
+        symbol,
+        subscript,
+        tuple(words),
+        of_solution="solution" in kinds,
+        replicate=replicate[1] if replicate else "",
+    )
 
 
 def _take_ratio(line: str) -> tuple[str | None, float, str]:

@@ -1,5 +1,6 @@
 """Refuses impossible points, and warns of implausible ones."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
@@ -7,11 +8,17 @@ import numpy as np
 
 from scfframe.base import units
 from scfframe.base.arrays import Flags, Floats, Integers, Texts
+from scfframe.base.notes import Note
+from scfframe.errors import InputError
 from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.amounts import FRACTIONS
 from scfframe.readers.conversion import StatedSolubility
+from scfframe.readers.header import cell_text
+from scfframe.readers.layout import CellTable
 from scfframe.readers.names import codes
+from scfframe.readers.numbers import is_blank, parse_number
 from scfframe.readers.reading import LeftOut
+from scfframe.values.components import Component
 from scfframe.values.measurements import Measurements, SolubilityData, VLEData, distinct
 
 Data = TypeVar("Data", bound=Measurements)
@@ -22,6 +29,8 @@ DISAGREEMENT = 1.25
 VLE_DISAGREEMENT = 0.05
 _HIGHEST_PRESSURE = 1e9
 _SOLUTES_SHOWN = 10
+_SOLUTES_LOOKED_UP = 500
+_ROUNDING = 0.005
 
 
 def possible(data: Data, account: Account) -> Data:
@@ -38,6 +47,8 @@ def possible(data: Data, account: Account) -> Data:
     T, P = data.T, data.P
     require((T >= low) & (T <= high), T, "a temperature of {:g} K is not possible; check its unit")
     inside = (P > 0) & (P <= _HIGHEST_PRESSURE)
+    if isinstance(data, SolubilityData):
+        inside |= np.isnan(P)  # Only a point in a liquid gets this far without one.
     require(inside, P / 1e6, "a pressure of {:g} MPa is not possible; check its unit")
     if isinstance(data, SolubilityData):
         y, share = data.y, data.cosolvent_fraction
@@ -45,6 +56,11 @@ def possible(data: Data, account: Account) -> Data:
         require(((y > 0) & (y < 1)) | ~np.asarray(bounded), y, "y = {:g} is not between 0 and 1")
         require(np.isfinite(y) & (y > 0), y, "a solubility of {:g} is not a positive number")
         require((share >= 0) & (share < 1), share, "a cosolvent fraction of {:g} is not possible")
+    if isinstance(data, StatedSolubility):
+        gas = np.nan_to_num(data.x_gas)
+        require((gas >= 0) & (gas < 1), gas, "a gas fraction of {:g} is not possible")
+        total = np.where(gas > 0, gas + data.y, 0.0)
+        require(total <= 1, total, "the fractions of gas and solid add up to {:g}")
     if isinstance(data, VLEData):
         require(~np.isnan(data.x) | ~np.isnan(data.y), T, "it has neither x nor y")
         require(~((data.x < 0) | (data.x > 1)), data.x, "x = {:g} is not between 0 and 1")
@@ -52,13 +68,34 @@ def possible(data: Data, account: Account) -> Data:
     return data if kept.all() else data.take(kept)
 
 
-def implausible(data: SolubilityData | VLEData) -> list[str]:
+def warn_of_changes(table: CellTable, place: int, solutes: Texts, account: Account) -> None:
+    """A constant that changes within one solute shows that two have run together."""
+    first: dict[str, tuple[int, float | str]] = {}
+    for row, solute, cell in zip(table.rows, solutes.tolist(), table.cells[place], strict=True):
+        if is_blank(cell) or (solute in first and first[solute][1] == cell):
+            continue
+        start, before = first.setdefault(solute, (row, cell))
+        a, b = parse_number(before), parse_number(cell)
+        if before == cell or (a and b and math.isclose(a.value, b.value, rel_tol=_ROUNDING)):
+            continue
+        account.warn(
+            f"{quoted(table.headings[place].text)} changes from {quoted(cell_text(before))} in row "
+            f"{start} to {quoted(cell_text(cell))} in row {row}, and both are read as "
+            f"{quoted(solute) if solute else 'one solute'}. If another solute starts there, name "
+            "it in a column 'solute'.",
+            "constant-changes",
+            "alarm",
+        )
+        return
+
+
+def implausible(data: SolubilityData | VLEData) -> list[Note]:
     """What is suspect in data that are possible."""
     warnings = []
 
     def suspect(rows: Flags, what: str, remedy: str) -> None:
         if rows.any():
-            warnings.append(f"{what} in {row_list(data.row[rows])}. {remedy}")
+            warnings.append(Note(f"{what} in {row_list(data.row[rows])}. {remedy}", "implausible"))
 
     unit = "Check its unit."
     suspect(data.P > 1e8, "The pressure is above 100 MPa", unit)
@@ -73,11 +110,12 @@ def implausible(data: SolubilityData | VLEData) -> list[str]:
     suspect(data.cosolvent_fraction > 0.3, "The cosolvent is over 30 mol % of the fluid", unit)
     suspect(data.y_uncertainty > data.y, "The uncertainty exceeds the solubility", unit)
     for name, rows in _by_solute(data, data.y > LARGE_SOLUBILITY):
-        warnings.append(
+        doubt = (
             f"The mole fraction of {name} reaches {data.y[rows].max():.3g}, which is implausible "
             f"for a solid in a supercritical fluid (above {LARGE_SOLUBILITY} in "
             f"{row_list(data.row[rows])}). A factor such as 10^-5 may have been lost."
         )
+        warnings.append(Note(doubt, "implausible", data.solute[rows][0]))
     system = (data.solute, data.solvent, data.cosolvent, data.cosolvent_fraction)
     first, second = _repeats(data, system, data.y, np.ones(len(data), dtype=bool))
     explained = 3 * np.hypot(data.y_uncertainty[first], data.y_uncertainty[second])
@@ -87,7 +125,7 @@ def implausible(data: SolubilityData | VLEData) -> list[str]:
     return warnings + _melted(data, data.Tm)
 
 
-def above_melting_point(data: SolubilityData, Tm: Mapping[str, float]) -> list[str]:
+def above_melting_point(data: SolubilityData, Tm: Mapping[str, float]) -> list[Note]:
     """Warnings for the points at or above these melting points, given by solute.
 
     `read_data` has already warned of those above a melting point that is in the file.
@@ -96,10 +134,31 @@ def above_melting_point(data: SolubilityData, Tm: Mapping[str, float]) -> list[s
     return _melted(data, np.where(data.T >= data.Tm, np.nan, known[codes(data.solute)]))
 
 
-def _melted(data: SolubilityData, Tm: Floats) -> list[str]:
+def above_listed_melting_points(data: SolubilityData) -> list[Note]:
+    """The same for the databanks' melting points of the solutes that have none in the file."""
+    from scfframe.properties import resolve
+
+    lacking = np.isnan(data.Tm) & (data.solute != "")
+    solutes = dict(zip(data.solute[lacking], data.smiles[lacking], strict=True))
+    found = {}
+    for name, smiles in list(solutes.items())[:_SOLUTES_LOOKED_UP]:
+        try:
+            solute = resolve(Component(name, smiles or None), {}, optional=["Tm"])
+        except InputError:
+            continue  # A structure that cannot be read is refused when a model needs it.
+        if "Tm" in solute:
+            found[name] = solute["Tm"]
+    return above_melting_point(data, found)
+
+
+def _melted(data: SolubilityData, Tm: Floats) -> list[Note]:
     return [
-        f"There is no solid in {row_list(data.row[rows])}: the temperature is at or above "
-        f"the melting point of {name}, {Tm[rows][0]:g} K."
+        Note(
+            f"There is no solid in {row_list(data.row[rows])}: the temperature is at or above "
+            f"the melting point of {name}, {Tm[rows][0]:g} K.",
+            "above-melting-point",
+            data.solute[rows][0],
+        )
         for name, rows in _by_solute(data, data.T >= Tm)
     ]
 
@@ -133,14 +192,17 @@ def _repeats(
 
 def _disagreements(
     data: Measurements, values: Floats, first: Integers, second: Integers
-) -> list[str]:
+) -> list[Note]:
     if not len(first):
         return []
     earliest = int(np.minimum(data.row[first], data.row[second]).argmin())
     a, b = sorted((first[earliest], second[earliest]), key=lambda place: data.row[place])
     more = f" Duplicates disagree at {len(first):,} states in all." if len(first) > 1 else ""
     return [
-        f"Rows {data.row[a]} and {data.row[b]} are duplicates, at {data.T[a]:g} K and "
-        f"{data.P[a] / 1e6:g} MPa, but disagree: {values[a]:.4g} and {values[b]:.4g}.{more} "
-        "All were kept."
+        Note(
+            f"Rows {data.row[a]} and {data.row[b]} are duplicates, at {data.T[a]:g} K and "
+            f"{data.P[a] / 1e6:g} MPa, but disagree: {values[a]:.4g} and {values[b]:.4g}.{more} "
+            "All were kept.",
+            "duplicates-disagree",
+        )
     ]

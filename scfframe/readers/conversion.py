@@ -6,9 +6,10 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Texts
+from scfframe.base.notes import as_note
 from scfframe.errors import InputError
 from scfframe.readers import amounts
-from scfframe.readers.account import Account, quoted
+from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.names import codes
 from scfframe.readers.options import option
 from scfframe.values.components import Component
@@ -17,6 +18,8 @@ from scfframe.values.measurements import SolubilityData, distinct
 Lookup = Callable[[str], Component]
 
 _ASSUMED_SOLVENT = "CO2"
+_MUCH_PER_VOLUME = 25.0
+"""In g/L. So much of a solid takes up about 2 % of the volume of its solution."""
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -25,20 +28,25 @@ class StatedSolubility(SolubilityData):
 
     basis: Texts
     cosolvent_basis: Texts
+    of_solution: Flags
+    """Whether an amount per kilogram or litre is of the solution, rather than the solvent."""
+    gas: Texts
+    x_gas: Floats
+    """In a liquid that a gas expands; 0 anywhere else."""
 
 
 def to_mole_fractions(
-    stated: StatedSolubility, component: Lookup | None, account: Account
+    stated: StatedSolubility, component: Lookup | None, account: Account, liquid: bool = False
 ) -> SolubilityData:
     """The data as mole fractions. No databank is opened if they are that already."""
     columns = stated.to_columns()
-    basis, cosolvent_basis = columns.pop("basis"), columns.pop("cosolvent_basis")
-    data = SolubilityData(**columns)
+    basis, cosolvent_basis = stated.basis, stated.cosolvent_basis
+    data = SolubilityData(**{key: columns[key] for key in attrs.fields_dict(SolubilityData)})
     by_mass = (cosolvent_basis == amounts.MASS_FRACTION) & (data.cosolvent_fraction > 0)
     convert = basis != amounts.MOLE_FRACTION
     if not (by_mass | convert).any():
         return data
-    substances = _Substances(data, component, account)
+    substances = _Substances(data, component, account, liquid)
     solvent = substances.molar_masses("solvent", by_mass | convert)
     mixed = (by_mass | convert) & (data.cosolvent_fraction > 0)
     cosolvent = np.where(mixed, substances.molar_masses("cosolvent", mixed), solvent)
@@ -49,23 +57,41 @@ def to_mole_fractions(
 
     amount, y = data.y, data.y.copy()
     in_kilograms = (amounts.MASS_FRACTION, amounts.MASS_RATIO, amounts.MASS_CONCENTRATION)
-    solute = substances.molar_masses("solute", np.isin(basis, in_kilograms))
     per_volume = np.isin(basis, (amounts.MASS_CONCENTRATION, amounts.MOLAR_CONCENTRATION))
-    molar_density = substances.densities(per_volume) / solvent
+    molal_solution = stated.of_solution & (basis == amounts.MOLALITY)
+    solute = substances.molar_masses("solute", np.isin(basis, in_kilograms) | molal_solution)
+    if liquid:
+        molar_density = substances.liquid_densities(per_volume) / solvent
+        molar = basis == amounts.MOLAR_CONCENTRATION
+        of_solution = per_volume & (stated.of_solution | molar)
+        dissolved = np.where(molar, amount, amount / solute)
+        molar_density *= 1 - substances.solid_shares(of_solution, dissolved)
+        _warn_of_volume(data, per_volume & ~of_solution & (amount > _MUCH_PER_VOLUME), account)
+    else:
+        molar_density = substances.densities(per_volume) / solvent
     with np.errstate(all="ignore"):
         # Moles of solute for each mole of solute-free fluid.
         ratios = {
             amounts.MOLE_RATIO: amount,
             amounts.MASS_FRACTION: amount / (1 - amount) * fluid / solute,
             amounts.MASS_RATIO: amount * fluid / solute,
-            amounts.MOLALITY: amount * fluid,
+            amounts.MOLALITY: amount * fluid / np.where(molal_solution, 1 - amount * solute, 1.0),
             amounts.MASS_CONCENTRATION: amount / solute / molar_density,
             amounts.MOLAR_CONCENTRATION: amount / molar_density,
         }
         for name, ratio in ratios.items():
-            y = np.where(basis == name, ratio / (1 + ratio), y)
+            y = np.where(basis == name, np.where(ratio > 0, ratio / (1 + ratio), np.nan), y)
     uncertainty = data.y_uncertainty / amount * y
     return attrs.evolve(data, y=y, y_uncertainty=uncertainty, cosolvent_fraction=share)
+
+
+def _warn_of_volume(data: SolubilityData, rows: Flags, account: Account) -> None:
+    if rows.any():
+        account.warn(
+            f"The solubility in {row_list(data.row[rows])} was read per volume of pure solvent. "
+            "If it is per volume of solution, put 'solution' in the heading: it matters here.",
+            "unit-assumed",
+        )
 
 
 @attrs.define
@@ -73,26 +99,59 @@ class _Substances:
     data: SolubilityData
     lookup: Lookup | None
     account: Account
+    liquid: bool
 
     def molar_masses(self, field: str, rows: Flags) -> Floats:
         """Of the solute, solvent or cosolvent in these rows; NaN in the others."""
+        return self._values("molar_mass", field, rows)
+
+    def solid_shares(self, rows: Flags, moles_per_volume: Floats) -> Floats:
+        """The share of a solution's volume that its solute takes, in these rows; else 0."""
+        if rows.any():
+            self.account.warn(
+                "Solubilities per volume of solution were converted by adding the volumes of the "
+                "solid and the solvent. Mole or mass fractions would be exact.",
+                "density-assumed",
+                "routine",
+            )
+        return np.where(rows, moles_per_volume * self._values("solid_volume", "solute", rows), 0.0)
+
+    def liquid_densities(self, rows: Flags) -> Floats:
+        """Of the pure liquid in these rows, in kg/m3; NaN in the others."""
+        from scfframe.properties.liquid_density import liquid_density
+
+        data, column = self.data, np.full(len(rows), np.nan)
+        for name in distinct(data.solvent[rows]):
+            among = rows & (data.solvent == name)
+            liquid = self._component("solvent", name, "")
+            try:
+                column[among], notes = liquid_density(liquid, data.T[among])
+            except InputError as error:
+                where = f"a solubility per volume of {quoted(name)} needs its density."
+                raise self.account.error(f"{where} {error}") from error
+            self.account.warnings.extend(notes)
+        return column
+
+    def _values(self, wanted: str, field: str, rows: Flags) -> Floats:
         from scfframe.properties import resolve
 
         names = getattr(self.data, field)[rows]
         structures = dict(zip(names.tolist(), self.data.smiles[rows].tolist(), strict=True))
-        masses = []
+        values = []
         for name in distinct(names):
             found = self._component(field, name, structures[name] if field == "solute" else "")
             try:
-                found = resolve(found, {"molar_mass": "The conversion to mole fractions"})
+                found = resolve(found, {wanted: "The conversion to mole fractions"})
             except InputError as error:
-                remedy = f" Or give its structure with {option('solute', 'SMILES')}."
-                raise self.account.error(f"{error}{remedy if field == 'solute' else ''}") from error
-            masses.append(found["molar_mass"])
+                if field != "solute":
+                    raise self.account.error(str(error)) from error
+                remedy = f"Or give its structure with {option('smiles', 'SMILES')}."
+                raise self.account.ambiguity(f"{error} {remedy}", "smiles") from error
+            values.append(found[wanted])
             for note in found.properties["identity"].notes if "identity" in found else ():
-                self.account.warn(note)
+                self.account.warnings.append(as_note(note, "identity"))
         column = np.full(len(rows), np.nan)
-        column[rows] = np.array(masses)[codes(names)]
+        column[rows] = np.array(values)[codes(names)]
         return column
 
     def densities(self, rows: Flags) -> Floats:
@@ -112,21 +171,31 @@ class _Substances:
         if (rows & (data.cosolvent_fraction > 0)).any():
             self.account.warn(
                 "Solubilities per volume were converted with the molar density of the pure "
-                "solvent, which a cosolvent changes. Mole or mass fractions would be exact."
+                "solvent, which a cosolvent changes. Mole or mass fractions would be exact.",
+                "density-assumed",
             )
         return column
 
     def _component(self, field: str, name: str, smiles: str) -> Component:
+        if field == "solvent" and not name and self.liquid:
+            raise self.account.ambiguity(
+                "converting to mole fractions needs the liquid's molar mass. "
+                f"Name it with {option('solvent', 'water')}.",
+                "solvent",
+            )
         if field == "solvent" and not name:
             name = _ASSUMED_SOLVENT
             self.account.warn(
                 f"The solvent was taken to be {name} to convert to mole fractions. "
-                f"For another, use {option('solvent', 'ethane')}."
+                f"For another, use {option('solvent', 'ethane')}.",
+                "solvent-assumed",
+                "routine",
             )
         if not name and self.lookup is None:
-            raise self.account.error(
+            raise self.account.ambiguity(
                 "converting to mole fractions needs the solute's molar mass. "
-                f"Say what it is with {option('solute', 'NAME_OR_SMILES')}."
+                f"Say what it is with {option('solute', 'NAME_OR_SMILES')}.",
+                "solute",
             )
         found = Component(name) if self.lookup is None else self.lookup(name)
         if smiles and not found.smiles:

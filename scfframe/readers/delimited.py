@@ -27,12 +27,13 @@ def read_delimited(text: str, account: Account) -> list[CellTable]:
     trials = {}
     problem = None
     for separator in _SEPARATORS:
-        trial = Account(account.name, account.options)
+        trial = account.trial()
         try:
-            tables = find_tables(_sample(_rows(text, separator, trial)), trial, separator)
+            tables = find_tables(_sample(rows(text, separator, trial)), trial, separator)
         except InputError as error:
             problem = problem or error
             continue
+        account.note_headings((text, role) for role, text in trial.understood.items())
         if tables:
             trials[separator] = (bool(tables[0].rows), Header(tables[0].headings, ()).score)
     # Spaces can split anything, so they must not hide what is wrong with a proper table.
@@ -45,12 +46,12 @@ def read_delimited(text: str, account: Account) -> list[CellTable]:
         limits.enforce(
             f"{account.name}, cells", text.count(separator), limits.CELLS, "Split the file."
         )
-    return find_tables(_rows(text, separator, account), account, separator)
+    return find_tables(rows(text, separator, account), account, separator)
 
 
-def _sample(rows: Iterator[Row]) -> Iterator[Row]:
+def _sample(source: Iterator[Row]) -> Iterator[Row]:
     numeric = 0
-    for row, cells in itertools.islice(rows, HEADER_WITHIN):
+    for row, cells in itertools.islice(source, HEADER_WITHIN):
         yield row, cells
         numeric += sum(map(is_plain_number, cells)) > 1
         if numeric > _SAMPLED_NUMBERS:
@@ -68,7 +69,8 @@ def _lines(text: str, name: str) -> Iterator[str]:
         start = end
 
 
-def _rows(text: str, separator: str, account: Account) -> Iterator[Row]:
+def rows(text: str, separator: str, account: Account) -> Iterator[Row]:
+    """Each row's number and cells. A space as `separator` stands for text pasted from a paper."""
     lines = _lines(text, account.name)
     if separator == " ":
         yield from enumerate(map(_split_at_spaces, lines), 1)

@@ -43,7 +43,7 @@ class Header:
             + any(role for role, _ in heading.conditions if heading.only_conditions)
             + (not heading.clear)
             for heading in self.headings
-            if heading.role is not Role.IGNORED
+            if heading.role not in (Role.IGNORED, Role.CONSTANT)
         )
 
     @property
@@ -148,7 +148,8 @@ def _is_caption(upper: str, lower: str) -> bool:
 
 
 def _spans(upper: str, lower: str) -> bool:
-    return bool(parse_heading(upper).conditions or parse_heading(lower).only_conditions)
+    below = parse_heading(lower)
+    return bool(parse_heading(upper).conditions or below.only_conditions or below.amount.replicate)
 
 
 def _spread(cells: Sequence[str], width: int) -> Sequence[str]:

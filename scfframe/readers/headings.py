@@ -25,6 +25,7 @@ class Role(StrEnum):
     SOLVENT = "solvent"
     COSOLVENT = "cosolvent"
     GAS = "gas"
+    CONSTANT = "constant of the solute"
     CALCULATED = "calculated"
     IGNORED = "ignored"
 
@@ -63,8 +64,16 @@ _QUANTITIES = (
     (Role.TEMPERATURE, r"temp[eé]ratur[ea]?s?|temp\.?|t|θ|t(?=k$)"),
     (Role.PRESSURE, r"pressures?|press?\.?|pression|presi[oó]n|druck|p"),
 )
+# A bare T_C may be a temperature in °C, which only the other columns can tell.
+_CONSTANT = re.compile(
+    r"(?:tc|t c(?= ?[/(\[ ]\W*k\b)|t ?crit\w*|[pv] ?c|p ?crit\w*|critical (?:temp|press|vol)\w*"
+    r"|omega|ω|acentric factor|mw|molar mass|mol(?:ecular|\.)? ?(?:weight|wt|mass)"
+    r"|cas(?: ?rn| no)?)\.?(?: ?[/(\[ ].*)?"
+)
+_SCALE = re.compile(r"(?:(?<=^t)|(?<=[ /(\[°][kc]))(?:90|68)\b(?![.,]\d)|\(?\bip?ts-?(?:90|68)\)?")
+"""The 90 of T90 and K90 names the temperature scale."""
 _DESCRIPTIONS = re.compile(
-    r"\b(?:in|exp|expt|experimental|measured|absolute|abs|system|total|bubble|point|extraction"
+    r"\b(?:in|exp|expt|experimental|measured|absolute|abs|system|total|bubble|dew|point|extraction"
     r"|equilibrium|operating)\b"
 )
 _CALCULATED = re.compile(
@@ -150,6 +159,9 @@ def parse_heading(text: str) -> Heading:
         return Heading(text)
     # The corner of a table may name both of its axes: "P/MPa \ T/K".
     words = plain(text.partition("\\")[0].replace("_", " ")).strip("#*\"' ")
+    words = _SCALE.sub("", words).strip()
+    if _CONSTANT.fullmatch(words):
+        return Heading(text, Role.CONSTANT)
     if re.fullmatch(_VALUE, words):
         return Heading(text, Role.SOLUBILITY, conditions=((None, words),))
     if numbered := re.fullmatch(r"(.*\by|.*\dy)\d? ?\(?([2-5]\d\d(?:\.\d+)?)\)?", words):
@@ -163,6 +175,18 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, Role.SOLUBILITY, conditions=conditions)
     heading = _name(text, words) or _quantity(text, words) or _amount(text, words)
     return attrs.evolve(heading, conditions=conditions)
+
+
+def liquid_named(heading: Heading) -> str:
+    """The ethanol of "solubility in ethanol"."""
+    words = plain(heading.text.replace("_", " "))
+    found = COSOLVENTS.search(words)
+    if found is None or not words[: found.start()].endswith(" in "):
+        return ""
+    is_mixture = re.search(r"co2|carbon dioxide|\+|\d ?%", words) or COSOLVENTS.search(
+        words, found.end()
+    )
+    return "" if is_mixture else _ABBREVIATIONS.get(found[0], found[0])
 
 
 def stated_conditions(line: str) -> dict[Role, str]:
@@ -233,6 +257,8 @@ def _amount(text: str, words: str) -> Heading:
     unknown = tuple(word for word in others if word not in names)
     said = attrs.evolve(amount, words=unknown)
     is_solubility = amount.symbol in ("y", "s", "solubility") and "conc" not in words
+    if cosolvent and amount.symbol == "x" and words[: cosolvent.start()].endswith(" in "):
+        is_solubility = True
     if {"cosolvent", "cos"} & set(amount.words) or (cosolvent and not is_solubility):
         if names or not (
             amount.symbol or amount.basis or re.search("%|frac|amount|content", words)
@@ -247,6 +273,8 @@ def _amount(text: str, words: str) -> Heading:
         subject = subject or "solute"
     elif "co2" in amount.words and amount.symbol in ("x", "y", "w", "") and " in " not in words:
         subject = subject or "co2"
+    if amount.symbol == "x" and unknown == ("gas",):
+        return Heading(text, Role.LIQUID, amount=attrs.evolve(said, words=()), subject="gas")
     if amount.symbol == "x" and not unknown:
         return Heading(text, Role.LIQUID, amount=said, subject=subject)
     by_letter = amount.symbol in ("s", "w") and not unknown and (amount.basis or not names)

@@ -10,7 +10,7 @@ from scfframe.base import limits
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.header import Header, choose_columns
 from scfframe.readers.headings import Role, parse_heading
-from scfframe.readers.layout import CellTable
+from scfframe.readers.layout import CellTable, remark_places
 from scfframe.readers.numbers import Cell
 
 
@@ -29,6 +29,7 @@ def read_columns(source: Any, account: Account) -> list[CellTable]:
     limits.enforce("Columns of data", len(columns), limits.COLUMNS, "Give each point a row.")
     headings = choose_columns([parse_heading(key) for key, _ in columns], account.options)
     if not Header(headings, ()).complete:
+        account.note_headings((heading.text, heading.role) for heading in headings)
         return []
     used = {i: columns[i] for i, heading in enumerate(headings) if heading.role is not Role.IGNORED}
     lengths = {key: len(values) for key, values in used.values() if _is_column(values)}
@@ -38,7 +39,13 @@ def read_columns(source: Any, account: Account) -> list[CellTable]:
     size = max(lengths.values(), default=1)
     limits.enforce("Rows of data", size, limits.ROWS, "Split the data.")
     cells = {place: _cells(key, values, size, account) for place, (key, values) in used.items()}
-    return [CellTable(headings, list(range(1, size + 1)), cells, in_memory=True)]
+    remarks = {
+        place: _cells(*columns[place], size, account)
+        for place in remark_places(headings)
+        if _is_column(columns[place][1]) and len(columns[place][1]) == size
+        if getattr(columns[place][1], "ndim", 1) == 1
+    }
+    return [CellTable(headings, list(range(1, size + 1)), cells, remarks, in_memory=True)]
 
 
 def _is_column(values: Any) -> bool:

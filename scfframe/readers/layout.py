@@ -14,6 +14,7 @@ from scfframe.readers.numbers import (
     Cell,
     Row,
     is_blank,
+    is_error,
     is_plain_number,
     parse_number,
     plain,
@@ -27,6 +28,7 @@ _CONDITIONS = (Role.TEMPERATURE, Role.PRESSURE)
 _SUMMARY = re.compile(
     r"\s*(?:#(?![A-Z/0]+[!?]|N/A|\d+\s*$)|(?i:(?:grand )?totals?|sum|mean|average|aard)\W*$)"
 )
+_TRANSITION = re.compile(r"(dew|bubble)[- ]?(points?|pressures?)?:?")
 _NOT_FINITE = ("nan", "inf", "-inf")
 _BATCH = 10_000
 
@@ -38,10 +40,14 @@ class CellTable:
     headings: tuple[Heading, ...]
     rows: list[int] = attrs.field(factory=list)
     cells: dict[int, list[Cell]] = attrs.field(factory=dict)
+    remarks: dict[int, list[Cell]] = attrs.field(factory=dict)
+    """The columns without a role, kept only where they could mark dew points."""
     labels: list[tuple[int, Role, str]] = attrs.field(factory=list)
     """What a line such as "T = 308 K" says, and the place of the first point below it."""
     notes: list[str] = attrs.field(factory=list)
     """The titles, labels and footnotes."""
+    lines: list[tuple[int, str]] = attrs.field(factory=list)
+    """The titles and labels, each with the place of the first point below it."""
     in_memory: bool = False
     """Arrays follow Python's conventions: numbers are in SI, and a gap is only a gap."""
 
@@ -57,6 +63,13 @@ def find_tables(rows: Iterable[Row], account: Account, separator: str = "\t") ->
     return sorter.tables
 
 
+def remark_places(headings: Sequence[Heading]) -> list[int]:
+    """The columns to keep as `remarks`."""
+    if not any(h.role is Role.LIQUID or h.subject == "co2" for h in headings):
+        return []
+    return [place for place, heading in enumerate(headings) if heading.role is Role.IGNORED]
+
+
 def is_numeric_row(cells: Sequence[Cell]) -> bool:
     """Whether a row holds measurements, rather than headings or text."""
     numbers = [number for cell in cells if (number := parse_number(cell)) is not None]
@@ -67,8 +80,18 @@ def is_numeric_row(cells: Sequence[Cell]) -> bool:
     )
 
 
+def _is_failed_number(cell: Cell) -> bool:
+    return is_error(cell) or cell_text(cell).lower() in _NOT_FINITE
+
+
 def _names_a_condition(cells: Sequence[Cell]) -> bool:
-    return any(isinstance(c, str) and parse_heading(c).role in _CONDITIONS for c in cells)
+    """A name to the right of a row's numbers is a note in the margin, not a heading."""
+    numbers = 0
+    for cell in cells:
+        if isinstance(cell, str) and parse_heading(cell).role in _CONDITIONS:
+            return numbers < 2
+        numbers += is_plain_number(cell)
+    return False
 
 
 def _line(cells: Sequence[Cell]) -> str:
@@ -137,7 +160,7 @@ class _Sorter:
         marked = [
             place
             for place, cell in enumerate(cells)
-            if is_plain_number(cell) or (len(filled) > 1 and cell_text(cell).lower() in _NOT_FINITE)
+            if is_plain_number(cell) or (len(filled) > 1 and _is_failed_number(cell))
         ]
         if not marked or self.separator == " ":
             return False
@@ -169,6 +192,8 @@ class _Sorter:
         if header is None and not self.tables:
             numbered = Header(choose_columns([Heading("")] * width, options), ())
             header = numbered if numbered.complete else None
+            if header is None:
+                self._note_near_miss(text)
         notes = [(row, cells) for row, cells in text if not header or row not in header.rows]
         if header and (not self.table or header.headings != self.table.headings):
             self._start(header)
@@ -184,17 +209,30 @@ class _Sorter:
             stated = stated_conditions(line)
             self.table.labels.extend((place, role, value) for role, value in stated.items())
             self.table.notes.append(line)
+            self.table.lines.append((place, line))
             if not stated:
                 where = "between the rows" if place else "above the table"
                 self._pass_over([(row, cells)], f"text {where}")
             is_label = re.search(r"\w", line) and not _SUMMARY.match(cell_text(cells[0]))
-            understood = set(stated) & set(NAMES) or parse_heading(line).only_conditions
+            understood = bool(set(stated) & set(NAMES)) or parse_heading(line).only_conditions
+            if self.table.remarks or any(h.role is Role.LIQUID for h in self.table.headings):
+                understood = understood or bool(_TRANSITION.fullmatch(plain(line)))
             if is_label and not understood and (place or len(self.tables) > 1):
                 self.account.warn(
                     f"Row {row}, {quoted(line)}, was not {'all ' * bool(stated)}understood, and "
                     "the rows below it are read as more of the same system. If they are of "
-                    "another solute or cosolvent, say so in a column."
+                    "another solute or cosolvent, say so in a column.",
+                    "label-not-understood",
                 )
+
+    def _note_near_miss(self, text: Sequence[Row]) -> None:
+        for _, cells in text[-3:]:
+            headings = [parse_heading(cell_text(cell)) for cell in cells]
+            self.account.note_headings(
+                (heading.text, heading.role)
+                for heading in choose_columns(headings, self.account.options)
+                if not heading.only_conditions
+            )
 
     def _is_heading(self, cells: Sequence[Cell]) -> bool:
         """Whether text stands where the current table has its numbers."""
@@ -220,6 +258,7 @@ class _Sorter:
         )
         roles = [heading.role for heading in header.headings]
         self.table.cells = {i: [] for i, role in enumerate(roles) if role is not Role.IGNORED}
+        self.table.remarks = {place: [] for place in remark_places(header.headings)}
         self.key = roles.index(Role.PRESSURE if Role.PRESSURE in roles else Role.TEMPERATURE)
 
     def _fit(self, table: CellTable, row: int, cells: Sequence[Cell]) -> None:
@@ -260,7 +299,7 @@ class _Sorter:
 
     def _flush(self) -> None:
         if self.table is not None:
-            for place, column in self.table.cells.items():
+            for place, column in (self.table.cells | self.table.remarks).items():
                 cells = [row[place] for row in self.batch]
                 # Equal cells share one object, which halves the memory of a typical file.
                 shared: dict[Cell, Cell] = {}

@@ -12,6 +12,7 @@ import numpy as np
 from scfframe.base import limits
 from scfframe.base.arrays import Flags, Integers, Texts
 from scfframe.errors import InputError, did_you_mean
+from scfframe.interfaces.molecules import typed_plainly
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.header import cell_text
 from scfframe.readers.numbers import NOT_MEASURED, Cell, plain
@@ -66,7 +67,7 @@ def tidy_names(cells: Sequence[Cell], what: str, account: Account) -> Texts:
         limits.enforce(
             f"{where}, characters in a cell", len(text), limits.SMILES_LENGTH, "Shorten it."
         )
-        text = unicodedata.normalize("NFC", _CONTROL.sub("", text)).strip()
+        text = unicodedata.normalize("NFC", _CONTROL.sub("", typed_plainly(text))).strip()
         absent = plain(text) in NOT_MEASURED or (
             what == "cosolvent" and plain(text) in ("0", "no", "pure")
         )
@@ -91,7 +92,38 @@ def settle_solubility(data: Solubilities, account: Account) -> Solubilities:
     )
     data = _spread_properties(data, account)
     data = _settle(_settle(data, "solute", account), "solvent", account)
-    return _settle_cosolvent(data, account)
+    return _settle_cosolvent(_described(data, account), account)
+
+
+def _described(data: Solubilities, account: Account) -> Solubilities:
+    """With the structure and the melting point that the options give."""
+    options, solutes = account.options, distinct(data.solute)
+    if len(solutes) > 1 and (options.smiles or options.Tm is not None):
+        raise account.ambiguity(
+            f"it has {len(solutes):,} solutes, and a SMILES or Tm describes one. Choose it with "
+            f"{option('solute', solutes[0])}, or add columns 'smiles' and 'Tm_K'.",
+            "solute",
+            solutes,
+        )
+    changes: dict[str, Any] = {}
+    if options.smiles:
+        from scfframe.interfaces.molecules import molecule
+
+        smiles = str(Component("", options.smiles.strip()).smiles)
+        try:
+            molecule(smiles)
+        except InputError as error:
+            raise account.ambiguity(f"{error} Correct --smiles.", "smiles") from None
+        stated = next(filter(None, data.smiles), "")
+        if stated and _structure(stated) != _structure(smiles):
+            replaced = f"The SMILES {quoted(smiles)} replaces the file's {quoted(stated)}."
+            account.warn(replaced, "structure-replaced")
+        changes["smiles"] = repeated(smiles, len(data))
+        if solutes == [""]:
+            changes["solute"] = changes["smiles"]
+    if (Tm := options.melting_point) is not None:
+        changes["Tm"] = np.full(len(data), Tm)
+    return attrs.evolve(data, **changes)
 
 
 def _key(name: str) -> str:
@@ -135,9 +167,11 @@ def _spread_properties(data: Solubilities, account: Account) -> Solubilities:
         changes[field] = np.where(given | (source < 0), column, column[source])
         if (differs := given & (column != column[source])).any():
             place = int(differs.argmax())
+            solute = quoted(data.solute[place]) if data.solute[place] else "the solute"
             account.warn(
                 f"Rows {data.row[source[place]]} and {data.row[place]} give different values of "
-                f"{field} for {quoted(data.solute[place]) if data.solute[place] else 'the solute'}."
+                f"{field} for {solute}.",
+                "constant-changes",
             )
     return attrs.evolve(data, **changes)
 
@@ -163,7 +197,10 @@ def _settle(data: Data, field: str, account: Account) -> Data:
     ]
     if not matches and len(structures) == 1 and _is_smiles(wanted):
         if (stated := structures[present[0]]) and _structure(stated) != _structure(wanted):
-            account.warn(f"The SMILES {quoted(wanted)} replaces the file's {quoted(stated)}.")
+            account.warn(
+                f"The SMILES {quoted(wanted)} replaces the file's {quoted(stated)}.",
+                "structure-replaced",
+            )
         supplied: dict[str, Any] = {"smiles": repeated(wanted, len(data))}
         return attrs.evolve(data, **supplied)
     matches = matches or _same_substances(wanted, present, structures)
@@ -176,9 +213,10 @@ def _settle_cosolvent(data: Solubilities, account: Account) -> Solubilities:
     unnamed = (data.cosolvent == "") & (data.cosolvent_fraction != 0)
     if unnamed.any() and not present:
         if not wanted:
-            raise account.error(
+            raise account.ambiguity(
                 "there are amounts of cosolvent, but no name. Add a column 'cosolvent', "
-                f"or give {option('cosolvent', 'ethanol')}."
+                f"or give {option('cosolvent', 'ethanol')}.",
+                "cosolvent",
             )
         return attrs.evolve(data, cosolvent=np.where(unnamed, repeated(wanted, 1), data.cosolvent))
     account.refuse(data.row[unnamed], "its cosolvent is not named")
@@ -195,9 +233,16 @@ def _select(
 ) -> Data:
     wanted = getattr(account.options, field)
     if not matches:
-        raise account.error(
-            f"it has no {field} {quoted(wanted)} (from --{field}, or a study's {field}). "
-            + did_you_mean(wanted, present)
+        hint = did_you_mean(wanted, present)
+        if field == "solute" and _is_smiles(wanted):
+            hint = (
+                "To give the structure of one of its solutes, name that one too, as in "
+                f"--solute NAME --smiles SMILES, or add a column 'smiles'. {hint}"
+            )
+        raise account.ambiguity(
+            f"it has no {field} {quoted(wanted)} (from --{field}, or a study's {field}). {hint}",
+            field,
+            present,
         )
     names = getattr(data, field)
     kept = also | np.fromiter(map(set(matches).__contains__, names.tolist()), bool, len(data))

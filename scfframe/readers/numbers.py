@@ -22,6 +22,9 @@ NOT_MEASURED = frozenset(
     {"", "-", "--", "---", "...", "na", "n/a", "n.a.", "nd", "n.d.", "nan", "<na>", "none", "null"}
 )
 
+UNSAVED = "#UNSAVED!"
+"""Stands for a formula whose value a workbook does not hold."""
+
 _LONGEST = 80
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
@@ -49,6 +52,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)([.,])\d*")
 _MARKED = re.compile(r"(\d*[.,][\d.,]*\d)( ?[ex*])?")
 _PLAIN = re.compile(r"\s*[-+]?\d{1,20}(?:[.,]\d{1,30})?(?:[eE][-+]?\d{1,3})?\s*")
+_ERROR = re.compile(r"#N/[AD]|#NV|#[A-Z/0_]+[!?]")
 _PLAIN_PAIR = re.compile(r"(\d+\.?\d*) ?± ?(\d+\.?\d*)")
 
 
@@ -80,6 +84,11 @@ def plain(text: str) -> str:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether a spreadsheet failed to calculate it."""
+    return isinstance(cell, str) and _ERROR.fullmatch(cell.strip()) is not None
 
 
 def is_plain_number(cell: Cell) -> bool:
@@ -169,10 +178,12 @@ def decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[s
         for sign, example in doubtful.items():
             # A mark is taken to group thousands only if the column itself uses the other one.
             if known != {sign} and len(certain) != 1 and (sign == "," or "." not in known):
-                raise account.error(
+                raise account.ambiguity(
                     f"{quoted(example)} could be {example.replace(',', '.')} or "
                     f"{example.replace(sign, '')}. Say which is the decimal mark: "
-                    f"{option('decimal', 'comma')}, or 'point'."
+                    f"{option('decimal', 'comma')}, or 'point'.",
+                    "decimal",
+                    ("comma", "point"),
                 )
         marks.append("," if known == {","} else ".")
     return marks

@@ -1,12 +1,29 @@
 """What a user can say about a data file that the file does not say itself."""
 
 import re
+from collections.abc import Iterable
 
 import attrs
 
+from scfframe.base import units
 from scfframe.errors import InputError
+from scfframe.values.components import given_property
 
+KINDS = ("solubility", "vle")
+_MELTS_IN_K = 290.0
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+
+
+class AmbiguousDataError(InputError):
+    """A file can be read once the `field` of `DataOptions` is set, as to one of `choices`.
+
+    With no choices, the answer is the user's own text, such as a name.
+    """
+
+    def __init__(self, *args: object, field: str = "", choices: Iterable[str] = ()) -> None:
+        super().__init__(*args)
+        self.field = field
+        self.choices = tuple(choices)
 
 
 def _text(name_or_number: str | int | None) -> str | None:
@@ -36,6 +53,34 @@ class DataOptions:
     cosolvent: str | None = None
     cosolvent_fraction: float | None = None
     """The amount of cosolvent in a file that gives none, in `cosolvent_unit` or mol/mol."""
+    smiles: str | None = None
+    """The structure of the file's one solute, or of the one that `solute` names."""
+    Tm: str | float | None = None
+    """That solute's melting point: a number in K, or text with a unit."""
+    kind: str | None = None
+    """One of `KINDS`, for fractions that could be a solid's or those of two fluid phases."""
+
+    def __attrs_post_init__(self) -> None:
+        if self.kind not in (None, *KINDS):
+            raise InputError(
+                f"{self.kind!r:.60} is not a kind of data. Give {option('kind', 'solubility')}, "
+                "or 'vle'."
+            )
+
+    @property
+    def melting_point(self) -> float | None:
+        """`Tm` in K."""
+        if self.Tm is None:
+            return None
+        where = "--Tm (in a study, Tm under [data])"
+        Tm = float(given_property("Tm", self.Tm, where).value)
+        if Tm < _MELTS_IN_K and not units.split(self.Tm, units.TEMPERATURE, where)[1]:
+            raise AmbiguousDataError(
+                f'{where}: {Tm:g} K is too low for a solid. Did you mean "{Tm:g} C"?',
+                field="Tm",
+                choices=[f"{Tm:g} C", f"{Tm:g} K"],
+            )
+        return Tm
 
     @property
     def decimal_mark(self) -> str | None:

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats, Texts
+from scfframe.errors import InputError
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.amounts import FRACTIONS, MOLE_FRACTION, Amount, parse_amount
 from scfframe.readers.headings import DIMENSIONS, Heading, Role, find_unit, parse_heading
@@ -24,6 +25,15 @@ _UNIT_OPTIONS = {
         "mol/mol, 1e-5 mol/mol, mass fraction, g/L, g/kg, ln y, log10 y or the like",
     ),
     Role.COSOLVENT_AMOUNT: ("cosolvent_unit", "mol%", "mol/mol, mol%, mass fraction or mass%"),
+}
+_CHOICES = {
+    Role.TEMPERATURE: ("K", "C", "F"),
+    Role.PRESSURE: ("MPa", "bar", "psi", "kPa", "Pa", "atm"),
+    Role.SOLUBILITY: (
+        *("mol/mol", "1e-3 mol/mol", "1e-4 mol/mol", "1e-5 mol/mol", "1e-6 mol/mol", "mol%"),
+        *("mass fraction", "g/L", "mg/L", "g/kg", "ln y", "log10 y"),
+    ),
+    Role.COSOLVENT_AMOUNT: ("mol/mol", "mol%", "mass fraction", "mass%"),
 }
 # Numbers in these ranges make sense in SI and in no other usual unit.
 _ONLY_SI = {Role.TEMPERATURE: (250.0, 480.0), Role.PRESSURE: (1e6, 1e9)}
@@ -70,14 +80,20 @@ def _unit(
     if role not in _UNIT_OPTIONS:
         if stated or (si and not heading.unit):
             return stated or (dimension.si, 1.0, 0.0)
-        account.warn(f"{quoted(heading.text)} was not used: add its unit to the heading.")
+        account.warn(
+            f"{quoted(heading.text)} was not used: add its unit to the heading.", "column-ignored"
+        )
         return "", np.nan, 0.0
     key, example, choices = _UNIT_OPTIONS[role]
     if (given := getattr(account.options, key)) is not None:
         if (found := find_unit(given, role)) is None:
-            raise account.error(f"{quoted(given)} is not a unit of {role}. Use {choices}.")
+            raise _unit_needed(
+                f"{quoted(given)} is not a unit of {role}. Use {choices}.", role, account
+            )
         if stated and stated != found:
-            account.warn(f"{quoted(heading.text)} was read in {found[0]}, as {key} asks.")
+            account.warn(
+                f"{quoted(heading.text)} was read in {found[0]}, as {key} asks.", "unit-overridden"
+            )
         return found
     if stated:
         return stated
@@ -88,14 +104,22 @@ def _unit(
         if not si:
             account.warn(
                 f"The {role} has no unit and was read in {dimension.si}. "
-                f"For another, use {option(key, 'C' if example == 'K' else 'kPa')}."
+                f"For another, use {option(key, 'C' if example == 'K' else 'kPa')}.",
+                "unit-assumed",
+                "routine",
             )
         return dimension.si, 1.0, 0.0
     problem = "a unit that is not known" if heading.unit else "no unit"
-    raise account.error(
+    raise _unit_needed(
         f"the {role} {quoted(heading.text)}, with values such as {typical:g}, has {problem}. "
-        f"Put it in the heading, or give {option(key, example)}. The unit may be {choices}."
+        f"Put it in the heading, or give {option(key, example)}. The unit may be {choices}.",
+        role,
+        account,
     )
+
+
+def _unit_needed(message: str, role: Role, account: Account) -> InputError:
+    return account.ambiguity(message, _UNIT_OPTIONS[role][0], _CHOICES[role])
 
 
 def amounts(
@@ -165,7 +189,9 @@ def given_unit(role: Role, account: Account) -> Amount | None:
         unit = attrs.evolve(unit, basis=MOLE_FRACTION)
     wrong_basis = role is Role.COSOLVENT_AMOUNT and unit.basis not in FRACTIONS
     if unit.basis is None or unit.words or unit.logarithm == "log" or wrong_basis:
-        raise account.error(f"{quoted(text)} is not a unit of the {role}. Use {choices}.")
+        raise _unit_needed(
+            f"{quoted(text)} is not a unit of the {role}. Use {choices}.", role, account
+        )
     return unit
 
 
@@ -182,21 +208,27 @@ def _amount_unit(
         logarithm = given.logarithm or unit.logarithm
         given = attrs.evolve(given, power=given.power or unit.power, logarithm=logarithm)
         if unit.basis and not unit.words and unit.unit != given.unit and unit.unit != MOLE_FRACTION:
-            account.warn(f"{quoted(heading.text)} was read as {given.unit}, as {key} asks.")
+            account.warn(
+                f"{quoted(heading.text)} was read as {given.unit}, as {key} asks.",
+                "unit-overridden",
+            )
         unit = given
     elif heading.conditions and unit.basis is None and not unit.symbol and not unit.words:
         unit = _unit_in(notes) or unit
         if unit == Amount() and np.abs(values).max() < _PLAINLY_A_MOLE_FRACTION:
             account.warn(
                 "The headings do not say what the numbers are, so they were read as mole "
-                f"fractions. For another unit, use {option(key, 'g/L')}."
+                f"fractions. For another unit, use {option(key, 'g/L')}.",
+                "unit-assumed",
             )
             return Amount(MOLE_FRACTION)
     if unit.basis is None or unit.words or unit.logarithm == "log":
-        raise account.error(
+        raise _unit_needed(
             f"the unit of {quoted(heading.text)}, with values such as {np.median(values):g}, is "
             f"not clear. Put it in the heading, or give {option(key, example)}. "
-            f"The unit may be {choices}."
+            f"The unit may be {choices}.",
+            role,
+            account,
         )
     return unit
 
@@ -225,7 +257,8 @@ def _warn_of_factor(notes: Sequence[str], heading: Heading, account: Account) ->
         if factor and re.search(r"(?<![a-z(])y\d?\b|solubilit|fraction", text):
             account.warn(
                 f"{quoted(note)} mentions a power of ten, which {quoted(heading.text)} lacks. "
-                f"If it applies, give it as in {option('solubility_unit', '1e-5 mol/mol')}."
+                f"If it applies, give it as in {option('solubility_unit', '1e-5 mol/mol')}.",
+                "unit-doubt",
             )
             return
 
@@ -242,12 +275,15 @@ def _check_scale(
     if 2 * above > len(values) or too_large:
         key = _UNIT_OPTIONS[role][0]
         example = "1e-5 mol/mol" if role is Role.SOLUBILITY else "mol%"
-        raise account.error(
+        raise _unit_needed(
             f"{quoted(heading.text)} reaches {values.max():g} as a {unit.basis}, which must lie "
-            f"between 0 and 1. If it is scaled or in another unit, give {option(key, example)}."
+            f"between 0 and 1. If it is scaled or in another unit, give {option(key, example)}.",
+            role,
+            account,
         )
     if role is Role.COSOLVENT_AMOUNT and unit.size == 0.01 and 0 < values.max() < 0.002:
         account.warn(
             f"{quoted(heading.text)} is at most {100 * values.max():g} %. If its cells are "
-            f"fractions shown as percentages, give {option('cosolvent_unit', unit.basis)}."
+            f"fractions shown as percentages, give {option('cosolvent_unit', unit.basis)}.",
+            "unit-doubt",
         )

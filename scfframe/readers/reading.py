@@ -1,10 +1,13 @@
 """Data, with an account of how their file was understood."""
 
+from pathlib import Path
+from typing import Any
+
 import attrs
 
-from scfframe.values.measurements import SolubilityData, VLEData
-
-EXPANDED_LIQUID = "a solid in a gas-expanded liquid, not in a supercritical fluid"
+from scfframe.base.notes import Note
+from scfframe.base.results import Result
+from scfframe.values.measurements import LiquidSolubilityData, SolubilityData, VLEData
 
 
 @attrs.frozen
@@ -25,14 +28,27 @@ class LeftOut:
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Reading:
+class Reading(Result):
     """The result of `read_data`."""
 
+    page = "reading"
+
+    inputs: tuple[Path, ...] = ()
+    """The file, if it was one."""
     name: str
     """What messages call the source."""
     data: SolubilityData | VLEData
+    """Solids in a supercritical fluid, or else vapour-liquid equilibria."""
+    liquids: LiquidSolubilityData
+    """Solids in pure or gas-expanded liquids. None of these points is in `data`."""
     columns: tuple[Column, ...]
     left_out: tuple[LeftOut, ...]
     """Every row that gave no point, titles and footnotes too."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Note, ...]
     """All that a user should be told, including which measurements were left out."""
+
+    def to_columns(self) -> dict[str, Any]:
+        """Those of `data`, or of `liquids` if there are only those."""
+        if len(self.liquids) and not len(self.data):
+            return self.liquids.to_columns()
+        return self.data.to_columns()

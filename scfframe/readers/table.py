@@ -12,8 +12,10 @@ from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.readers import quantities
 from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.amounts import MOLE_FRACTION
+from scfframe.readers.checks import warn_of_changes
 from scfframe.readers.conversion import StatedSolubility
-from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role, find_unit
+from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role, liquid_named
+from scfframe.readers.kinds import Kind, may_be_gas
 from scfframe.readers.layout import CellTable
 from scfframe.readers.names import is_gas, repeated, tidy_names
 from scfframe.readers.numbers import (
@@ -21,13 +23,16 @@ from scfframe.readers.numbers import (
     Numbers,
     decimal_marks,
     is_blank,
+    is_error,
     not_measured,
     parse_column,
     plain,
 )
 from scfframe.readers.options import option
-from scfframe.readers.reading import EXPANDED_LIQUID, Column, LeftOut
-from scfframe.readers.series import Kind, Series, find_series
+from scfframe.readers.reading import Column, LeftOut
+from scfframe.readers.replicates import mean_of
+from scfframe.readers.series import Series, constant_places, find_series
+from scfframe.readers.transitions import BUBBLE, DEW, OTHER, transitions
 from scfframe.values.measurements import VLEData
 
 _CONDITIONS = (Role.TEMPERATURE, Role.PRESSURE)
@@ -43,16 +48,8 @@ def table_points(table: CellTable, account: Account) -> list[StatedSolubility | 
     limits.enforce(f"{account.name}, points", points, limits.ROWS, "Split the file.")
     described = {i: Column(h.text, "ignored") for i, h in enumerate(table.headings) if h.text}
     found: list[StatedSolubility | VLEData] = []
-    if kind is Kind.EXPANDED_LIQUID:
-        account.refuse(table.rows, EXPANDED_LIQUID)
-        for place, heading in enumerate(table.headings):
-            if heading.role is not Role.IGNORED:
-                unit = find_unit(heading.unit, heading.role) if heading.unit else None
-                described[place] = Column(heading.text, heading.role.value, unit[0] if unit else "")
-    else:
-        for each in series:
-            reader = _SeriesReader(table, each, account, described, kind, len(series) > 1)
-            found.append(reader.read())
+    for each in series:
+        found.append(_SeriesReader(table, each, account, described, kind, len(series) > 1).read())
     account.columns.extend(described[place] for place in sorted(described))
     return found
 
@@ -71,6 +68,10 @@ class _SeriesReader:
     carried: set[Role] = attrs.field(factory=set)
     usable: Flags = attrs.field(init=False)
 
+    @property
+    def places(self) -> dict[Role, int]:
+        return self.series.places
+
     def read(self) -> StatedSolubility | VLEData:
         self.usable = np.ones(len(self.table.rows), dtype=bool)
         self._gather()
@@ -80,21 +81,35 @@ class _SeriesReader:
             self.numbers[role] = parse_column(self.cells[role], mark)
         if self.one_of_several:
             # A gap in one of several columns is a state that was not measured.
-            lead = Role.LIQUID if Role.LIQUID in self.cells else Role.SOLUBILITY
-            self.usable &= ~not_measured(self.cells[lead], np.isnan(self.numbers[lead].values))
-        T, P = (self._required(role, self._in_si(role)) for role in _CONDITIONS)
+            is_liquid = self.kind is Kind.VLE and Role.LIQUID in self.cells
+            lead = self.places[Role.LIQUID if is_liquid else Role.SOLUBILITY]
+            gaps = np.ones(len(self.usable), dtype=bool)
+            for place in self.series.replicates or [lead]:
+                gaps = not_measured(self.table.cells[place], gaps)
+            self.usable &= ~gaps
+        T = self._required(Role.TEMPERATURE, self._in_si(Role.TEMPERATURE))
+        P = self._in_si(Role.PRESSURE)
+        if Role.PRESSURE in self.cells:
+            bad = ~np.isfinite(P)
+            if self._may_be_in_liquid():
+                bad &= ~not_measured(self.cells[Role.PRESSURE], bad)
+            self._refuse(bad, Role.PRESSURE)
         data = self._vle(T, P) if self.kind is Kind.VLE else self._solubility(T, P)
         return data if self.usable.all() else data.take(self.usable)
 
     def _gather(self) -> None:
         """The cells of each role, from its column, its heading or the labels between rows."""
         table, size = self.table, len(self.table.rows)
-        for role, place in self.series.items():
+        for role, place in self.places.items():
             self.headings[role], self.cells[role] = table.headings[place], table.cells[place]
         for named, value in [c for h in self.headings.values() for c in h.conditions]:
-            role = named or (Role.PRESSURE if Role.TEMPERATURE in self.series else Role.TEMPERATURE)
+            role = named or (Role.PRESSURE if Role.TEMPERATURE in self.places else Role.TEMPERATURE)
             if role not in self.cells:
                 self.headings[role], self.cells[role] = Heading("in the headings"), [value] * size
+        results = self.headings.get(Role.SOLUBILITY)
+        if results and (liquid := liquid_named(results)) and Role.SOLVENT not in self.cells:
+            self.headings[Role.SOLVENT] = Heading("in the headings")
+            self.cells[Role.SOLVENT] = [liquid] * size
         for role in _WRITTEN_ONCE:
             labels = {
                 place: value for place, of, value in table.labels if of is role and place < size
@@ -102,18 +117,40 @@ class _SeriesReader:
             if labels and role not in self.cells:
                 self.headings[role] = Heading("in the text above the rows")
                 self.cells[role] = _filled([""] * size, labels)
-            elif labels and role in self.series and is_blank(self.cells[role][min(labels)]):
+            elif labels and role in self.places and is_blank(self.cells[role][min(labels)]):
                 self.cells[role] = _filled(self.cells[role], labels)
-            elif role in self.series:
+            elif role is Role.PRESSURE and self._some_solvent_has_no_pressure():
+                continue
+            elif role in self.places:
                 self._carry_down(role)
         for role in _CONDITIONS:
-            if role not in self.cells:
-                listed = ", ".join(quoted(h.text) for h in table.headings[:12] if h.text)
-                example = "T (K)" if role is Role.TEMPERATURE else "P (MPa)"
-                raise self.account.error(
-                    f"no {role} was found among {listed}. Add a column such as '{example}', "
-                    f"or name it with {option(f'{role}_column', 'HEADING')}."
-                )
+            if role in self.cells or (role is Role.PRESSURE and self._may_be_in_liquid()):
+                continue
+            texts = [heading.text for heading in table.headings if heading.text]
+            example = "T (K)" if role is Role.TEMPERATURE else "P (MPa)"
+            problem = (
+                f"no {role} was found among {', '.join(map(quoted, texts[:12]))}. Add a column "
+                f"such as '{example}', or name it with {option(f'{role}_column', 'HEADING')}."
+            )
+            if role is Role.PRESSURE and self.kind is Kind.SOLUBILITY:
+                problem += " Solubilities in a liquid need none: name the liquid with --solvent."
+            raise self.account.ambiguity(problem, f"{role}_column", texts)
+
+    def _may_be_in_liquid(self) -> bool:
+        """A solubility in a pure liquid needs no pressure."""
+        told = self.account.options.solvent or self.account.liquid or ""
+        solvents = set(self.cells.get(Role.SOLVENT, [told]))
+        names = [name for name in map(str, solvents) if name.strip()]
+        return self.kind is not Kind.VLE and not all(map(is_gas, names))
+
+    def _some_solvent_has_no_pressure(self) -> bool:
+        """Then blank pressures are those of a liquid, and are not filled from above."""
+        if Role.SOLVENT not in self.places or Role.PRESSURE not in self.places:
+            return False
+        solvents = _filled(self.cells[Role.SOLVENT], {})
+        pairs = zip(solvents, self.cells[Role.PRESSURE], strict=True)
+        lacking = set(solvents) - {solvent for solvent, P in pairs if not is_blank(P)}
+        return not all(is_gas(str(solvent)) for solvent in lacking)
 
     def _is_written_once(self, role: Role) -> bool:
         """Whether a column looks as if a value is written only where it changes."""
@@ -133,11 +170,15 @@ class _SeriesReader:
         meaning = role.value
         if self.kind is Kind.VLE:
             meaning = _IN_VLE.get(role, meaning)
+            if role in _IN_VLE and not may_be_gas(self.headings[role]):
+                meaning = meaning.replace("gas", "solvent")
+        elif role is Role.LIQUID:
+            meaning = _IN_VLE[role]
         if role in self.carried:
             meaning += ", carried down into blank cells"
         column = Column(self.headings[role].text, meaning, unit)
-        if role in self.series:
-            self.described[self.series[role]] = column
+        if role in self.places:
+            self.described[self.places[role]] = column
         else:
             self.account.columns.append(attrs.evolve(column, heading=f"({column.heading})"))
 
@@ -164,7 +205,8 @@ class _SeriesReader:
             if (absurd := (values < low) | (values > high)).any():
                 rows = row_list(np.array(self.table.rows)[absurd])
                 self.account.warn(
-                    f"The {role} in {rows} is not plausible in {unit}, and is unused."
+                    f"The {role} in {rows} is not plausible in {unit}, and is unused.",
+                    "implausible-constant",
                 )
                 values[absurd] = np.nan
         return values
@@ -179,26 +221,75 @@ class _SeriesReader:
         if role not in self.cells:
             return repeated("", len(self.usable))
         self._describe(role)
+        if errors := set(filter(is_error, set(self.cells[role]))):
+            bad = self.usable & np.array([cell in errors for cell in self.cells[role]])
+            rows = np.array(self.table.rows)[bad]
+            if role is not Role.SMILES:
+                self.account.refuse(
+                    rows, f"the {role} is an error, such as {min(map(str, errors))}"
+                )
+                self.usable &= ~bad
+            self.cells[role] = ["" if cell in errors else cell for cell in self.cells[role]]
         return tidy_names(self.cells[role], role.value, self.account)
 
     def _vle(self, T: Floats, P: Floats) -> VLEData:
         fractions = {role: np.full(len(T), np.nan) for role in (Role.LIQUID, Role.SOLUBILITY)}
-        gas = self._names(Role.GAS)
+        gas = self._gases()
         for role in [role for role in fractions if role in self.numbers]:
             fractions[role] = values = self._amounts(role, Role.LIQUID).values
             unread = np.isnan(values)
             self._refuse(unread & ~not_measured(self.cells[role], unread), role)
-            if is_gas(subject := self.headings[role].subject):
-                gas[gas == ""] = "CO2" if subject == "co2" else subject
-        x, y = fractions.values()
+            if not may_be_gas(self.headings[role]):
+                fractions[role] = 1 - values
+        x, y = self._by_transition(*fractions.values())
         rows = np.array(self.table.rows, dtype=np.intp)
         return VLEData(T=T, P=P, solvent=self._names(Role.SOLVENT), row=rows, gas=gas, x=x, y=y)
 
+    def _gases(self) -> Texts:
+        """From their column, or else from a heading such as x_CO2."""
+        gas = self._names(Role.GAS)
+        if self.kind is Kind.VLE and Role.GAS not in self.cells:
+            gas = self._names(Role.SOLUTE)
+        for role in _IN_VLE if self.kind is Kind.VLE else [Role.LIQUID]:
+            if role in self.headings and is_gas(subject := self.headings[role].subject):
+                gas[gas == ""] = "CO2" if subject == "co2" else subject
+        return gas
+
+    def _by_transition(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """A lone composition is the vapour's at a dew point, and else the liquid's."""
+        said, columns = transitions(self.table, self.numbers.values(), self.account)
+        for place in columns:
+            self.described[place] = Column(self.table.headings[place].text, "bubble or dew point")
+        other = self.usable & (said == OTHER)
+        rows = np.array(self.table.rows)[other]
+        self.account.refuse(rows, "it is marked as neither a bubble nor a dew point")
+        self.usable &= ~other
+        swapped = ((said == DEW) & np.isnan(y)) | ((said == BUBBLE) & np.isnan(x))
+        return np.where(swapped, y, x), np.where(swapped, x, y)
+
     def _solubility(self, T: Floats, P: Floats) -> StatedSolubility:
         y = self._amounts(Role.SOLUBILITY, Role.SOLUBILITY)
+        if self.series.replicates:
+            y = mean_of(self.table, self.series.replicates, y, self.account)
+            for place in self.series.replicates:
+                meaning = f"solubility, one of {len(self.series.replicates)} replicates"
+                self.described[place] = Column(
+                    self.table.headings[place].text, meaning, y.unit.unit
+                )
         self._required(Role.SOLUBILITY, y.values)
         cosolvent, fraction, basis = self._cosolvent()
+        x_gas = np.zeros(len(T))
+        if self.kind is Kind.EXPANDED_LIQUID:
+            x_gas = self._amounts(Role.LIQUID, Role.LIQUID).values
+            unread = np.isnan(x_gas)
+            self._refuse(unread & ~not_measured(self.cells[Role.LIQUID], unread), Role.LIQUID)
+        solute = self._names(Role.SOLUTE)
+        for place in constant_places(self.table):
+            warn_of_changes(self.table, place, solute, self.account)
         return StatedSolubility(
+            gas=self._gases(),
+            x_gas=x_gas,
+            of_solution=np.full(len(T), y.unit.of_solution),
             T=T,
             P=P,
             solvent=self._names(Role.SOLVENT),
@@ -206,7 +297,7 @@ class _SeriesReader:
             y=y.values,
             y_uncertainty=self._uncertainty(y),
             basis=y.basis,
-            solute=self._names(Role.SOLUTE),
+            solute=solute,
             smiles=self._names(Role.SMILES),
             cosolvent=cosolvent,
             cosolvent_fraction=fraction,
@@ -216,7 +307,7 @@ class _SeriesReader:
         )
 
     def _uncertainty(self, y: quantities.Amounts) -> Floats:
-        if Role.UNCERTAINTY not in self.numbers or y.unit.logarithm:
+        if Role.UNCERTAINTY not in self.numbers or y.unit.logarithm or self.series.replicates:
             return y.uncertainties
         heading, numbers = self.headings[Role.UNCERTAINTY], self.numbers[Role.UNCERTAINTY]
         values, unit = quantities.uncertainties(numbers, heading, y)
@@ -240,7 +331,8 @@ class _SeriesReader:
             self.numbers[role] = parse_column(self.cells[role], mark)
             self.account.warn(
                 f"Blank cells of {quoted(self.headings[role].text)} were filled from above. "
-                "Write 0 where there is no cosolvent."
+                "Write 0 where there is no cosolvent.",
+                "cosolvent-filled",
             )
         if Role.COSOLVENT in self.cells and (role in self.carried or self._lacks_names()):
             self._carry_down(Role.COSOLVENT)
@@ -251,7 +343,9 @@ class _SeriesReader:
             absent[:] = False
         if (unnamed or doubtful) and absent.any() and not absent.all():
             rows = row_list(np.array(self.table.rows)[absent])
-            self.account.warn(f"The amount of cosolvent is blank in {rows}, and was read as 0.")
+            self.account.warn(
+                f"The amount of cosolvent is blank in {rows}, and was read as 0.", "cosolvent-blank"
+            )
         fractions = self._required(role, np.where(absent, 0.0, found.values))
         if subject := self.headings[role].subject:
             names[names == ""] = subject
@@ -270,9 +364,10 @@ class _SeriesReader:
             flag = option("cosolvent_fraction", "0.03")
             remedy = f"Add a column 'cosolvent_mole_fraction', or give {flag}"
             if named.any():
-                raise self.account.error(
+                raise self.account.ambiguity(
                     f"the amount of {quoted(names[named][0])} is not given. {remedy}. "
-                    f"If a column holds it, give {option('cosolvent_column', 'HEADING')}."
+                    f"If a column holds it, give {option('cosolvent_column', 'HEADING')}.",
+                    "cosolvent_fraction",
                 )
             mention = r"co-?solvent|modifier|entrainer|%|\+"
             notes = [plain(note[:300]) for note in self.table.notes]
@@ -280,7 +375,8 @@ class _SeriesReader:
             if options.cosolvent or hinted:
                 self.account.warn(
                     "A cosolvent is mentioned but its amount is not, so the points were read as "
-                    f"having none. {remedy} with --cosolvent NAME."
+                    f"having none. {remedy} with --cosolvent NAME.",
+                    "cosolvent-unstated",
                 )
             return names, np.zeros(size), repeated(MOLE_FRACTION, size)
         unit = quantities.given_unit(Role.COSOLVENT_AMOUNT, self.account)

@@ -1,23 +1,30 @@
-"""NIST's ThermoML: solubilities of one solid in a fluid, and binary vapour-liquid equilibria."""
+"""NIST's ThermoML: one solid in a fluid or a liquid, and binary vapour-liquid equilibria."""
 
+import os
+from contextlib import suppress
+
+import attrs
 import numpy as np
 
 from scfframe.base import limits
 from scfframe.base.arrays import Floats
 from scfframe.readers import amounts
 from scfframe.readers.account import Account, quoted
-from scfframe.readers.conversion import StatedSolubility
+from scfframe.readers.conversion import StatedSolubility, to_mole_fractions
 from scfframe.readers.names import is_gas, repeated
-from scfframe.readers.reading import EXPANDED_LIQUID, Column
+from scfframe.readers.options import DataOptions
+from scfframe.readers.reading import Column
+from scfframe.readers.text import read_text
 from scfframe.readers.thermoml_xml import (
     DataSet,
     Quantity,
     compound_key,
+    is_crystal,
     name_and_smiles,
     read_data_set,
     sections,
 )
-from scfframe.values.measurements import VLEData
+from scfframe.values.measurements import SolubilityData, VLEData
 
 _TEMPERATURES = ("Temperature, K", "Boiling temperature at pressure P, K")
 _PRESSURES = ("Pressure, kPa", "Vapor or sublimation pressure, kPa")
@@ -31,6 +38,7 @@ _BASES = {
     "Mass concentration, kg/m3": (amounts.MASS_CONCENTRATION, 1.0),
     "Ratio of mass of solute to volume of solution, kg/m3": (amounts.MASS_CONCENTRATION, 1.0),
 }
+_PER_SOLUTION = (amounts.MOLAR_CONCENTRATION, amounts.MASS_CONCENTRATION)
 _SOLUTE_FREE = {
     "Solvent: Mole fraction": amounts.MOLE_FRACTION,
     "Solvent: Mass fraction": amounts.MASS_FRACTION,
@@ -41,28 +49,23 @@ class _UnusableError(Exception):
     """A data set is of a kind that is not read."""
 
 
+Compounds = dict[str, tuple[str, str]]
+"""The name and SMILES under each key."""
+
+
 def read_thermoml(text: str, account: Account) -> list[StatedSolubility | VLEData]:
     """The usable data sets. The points of all sets are numbered through the file, from 1."""
-    limits.enforce(f"{account.name}, XML tags", text.count("<"), limits.XML_TAGS, "Split the file.")
-    compounds: dict[str, tuple[str, str]] = {}
+    compounds, sets = _data_sets(text, account)
+    absorbed = _join_vapours(sets)
     found: list[StatedSolubility | VLEData] = []
-    row = number = 0
-    for element in sections(text.lstrip(), account):
-        if element.tag == "Compound":
-            compounds[compound_key(element)] = name_and_smiles(element, account)
-            continue
-        number += 1
-        limits.enforce(
-            f"{account.name}, data sets", number, limits.TABLES_IN_A_FILE, "Split the file."
-        )
-        data = read_data_set(element, row, account)
-        row += len(data.rows)
-        if unknown := [key for key in data.components if key not in compounds]:
-            raise account.error(
-                f"data set {number} refers to no listed compound: {quoted(unknown[0])}."
-            )
+    for number, data in enumerate(sets, 1):
         system = " + ".join(compounds[key][0] for key in data.components)
         heading = f"data set {number}: {system}"
+        if number in absorbed:
+            meaning = f"vapour compositions, joined to data set {absorbed[number]}"
+            account.columns.append(Column(heading, meaning, "mole fraction"))
+            account.refuse(data.rows, "no pressure is given at its temperature and composition")
+            continue
         try:
             reader = _solubility if data.solids else _vle
             points, meaning, unit = reader(data, compounds)
@@ -72,9 +75,99 @@ def read_thermoml(text: str, account: Account) -> list[StatedSolubility | VLEDat
         else:
             found.append(points)
             account.columns.append(Column(heading, meaning, f"K, kPa, {unit}"))
-    if not number:
-        raise account.error("this ThermoML file has no data on pure substances or mixtures.")
+            if data.metastable:
+                account.warn(
+                    f"The solid of {heading} is a metastable crystal, which dissolves more than "
+                    "the stable form and has another melting point.",
+                    "metastable-solid",
+                )
     return found
+
+
+def mixed_solids(path: str | os.PathLike[str]) -> SolubilityData:
+    """Each solid's solubility beside a second solid, which `read_data` leaves out."""
+    account = Account(os.fspath(path), DataOptions())
+    compounds, sets = _data_sets(read_text(path, limits.DATA_FILE_BYTES), account)
+    parts = []
+    for data in sets:
+        for solid in data.solids if len(data.solids) > 1 else ():
+            kept = [key for key in data.components if key == solid or key not in data.solids]
+            with suppress(_UnusableError):
+                alone = attrs.evolve(data, solids=[solid], components=kept)
+                parts.append(_solubility(alone, compounds)[0])
+    return to_mole_fractions(StatedSolubility.joined(parts), None, account)
+
+
+def _data_sets(text: str, account: Account) -> tuple[Compounds, list[DataSet]]:
+    limits.enforce(f"{account.name}, XML tags", text.count("<"), limits.XML_TAGS, "Split the file.")
+    compounds: Compounds = {}
+    sets: list[DataSet] = []
+    row = 0
+    for element in sections(text.lstrip(), account):
+        if element.tag == "Compound":
+            compounds[compound_key(element)] = name_and_smiles(element, account)
+            continue
+        number = len(sets) + 1
+        limits.enforce(
+            f"{account.name}, data sets", number, limits.TABLES_IN_A_FILE, "Split the file."
+        )
+        sets.append(read_data_set(element, row, account))
+        row += len(sets[-1].rows)
+        if unknown := [key for key in sets[-1].components if key not in compounds]:
+            raise account.error(
+                f"data set {number} refers to no listed compound: {quoted(unknown[0])}."
+            )
+    if not sets:
+        raise account.error("this ThermoML file has no data on pure substances or mixtures.")
+    return compounds, sets
+
+
+def _join_vapours(sets: list[DataSet]) -> dict[int, int]:
+    """Move each y(T, x) into the set of P(T, x) for the same mixture, and leave what has no match.
+
+    The result maps the number of each set of y to that of its pressures.
+    """
+    absorbed = {}
+    with_pressure: dict[frozenset[str], list[int]] = {}
+    for place, data in enumerate(sets):
+        if data.find(_PRESSURES) and _fraction(data, liquid=True) and not data.solids:
+            with_pressure.setdefault(frozenset(data.components), []).append(place)
+    for place, data in enumerate(sets):
+        y, x = _fraction(data, liquid=False), _fraction(data, liquid=True)
+        if y is None or x is None or data.find(_PRESSURES) or len(set(data.components)) != 2:
+            continue
+        waiting: dict[tuple[float, float], list[int]] = {}
+        for index, state in enumerate(_states(data, x.compound)):
+            waiting.setdefault(state, []).append(index)
+        for other in with_pressure.get(frozenset(data.components), []):
+            target = sets[other]
+            if _fraction(target, liquid=False) is not None:
+                continue
+            values = np.full(len(target.rows), np.nan)
+            for index, state in enumerate(_states(target, x.compound)):
+                if waiting.get(state):
+                    values[index] = y.values[waiting[state].pop(0)]
+            if np.isfinite(values).any():
+                target.quantities.append(attrs.evolve(y, values=values))
+                absorbed[place + 1] = other + 1
+        if place + 1 in absorbed:
+            unmatched = sorted(index for indices in waiting.values() for index in indices)
+            sets[place] = attrs.evolve(data, rows=data.rows[unmatched])
+    return absorbed
+
+
+def _fraction(data: DataSet, liquid: bool) -> Quantity | None:
+    fractions = (each for each in data.quantities if each.name == "Mole fraction" and each.phase)
+    return next((each for each in fractions if (each.phase == "Liquid") == liquid), None)
+
+
+def _states(data: DataSet, compound: str) -> list[tuple[float, float]]:
+    """Each point's temperature, and its fraction of `compound` in the liquid."""
+    T, x = data.find(_TEMPERATURES), _fraction(data, liquid=True)
+    if T is None or x is None:
+        return []
+    fractions = x.values if x.compound == compound else 1 - x.values
+    return list(zip(T.values.tolist(), np.round(fractions, 9).tolist(), strict=True))
 
 
 def _conditions(data: DataSet) -> tuple[Floats, Floats]:
@@ -89,33 +182,44 @@ def _other_property(data: DataSet) -> _UnusableError:
     return _UnusableError(f"{quoted(measured)} is not a solubility or a bubble point")
 
 
-def _solubility(
-    data: DataSet, compounds: dict[str, tuple[str, str]]
-) -> tuple[StatedSolubility, str, str]:
+def _solubility(data: DataSet, compounds: Compounds) -> tuple[StatedSolubility, str, str]:
     if len(data.solids) > 1:
         raise _UnusableError("two solids together, each of which changes the other's solubility")
     solid, size = data.solids[0], len(data.rows)
-    fluid = [key for key in data.components if key != solid]
+    fluid = [key for key in dict.fromkeys(data.components) if key != solid]
     dissolved = (each for each in data.quantities if each.name in _BASES and each.compound == solid)
-    y = next((each for each in dissolved if not each.phase.startswith("Crystal")), None)
+    y = next((each for each in dissolved if not is_crystal(each.phase)), None)
     if y is None or not fluid or solid not in compounds:
         raise _other_property(data)
     gases = [key for key in fluid if is_gas(compounds[key][0])]
-    if "Liquid" in data.fluids and (len(fluid) > 1 or not gases):
-        raise _UnusableError(EXPANDED_LIQUID if gases else "a solid in a liquid solvent")
-    if len(data.fluids) > 1:
+    liquids = [key for key in fluid if key not in gases]
+    in_liquid = "Liquid" in data.fluids and bool(liquids)
+    if in_liquid and y.phase not in ("Liquid", ""):
+        raise _UnusableError("a solid in the vapour above a liquid")
+    if in_liquid and (len(liquids) > 1 or len(gases) > 1):
+        raise _UnusableError("a solid in a mixture of liquids")
+    if len(data.fluids) > 1 and not in_liquid:
         raise _UnusableError("a solid beside two fluid phases")
     if len(fluid) > 2:
         raise _UnusableError("a fluid with more than one cosolvent")
     basis, factor = _BASES[y.name]
     solvent, cosolvent, share, share_basis = fluid[0], "", np.zeros(size), amounts.MOLE_FRACTION
-    if len(fluid) == 2:
+    gas, x_gas, meaning = "", np.zeros(size), "solubility"
+    if in_liquid:
+        solvent, meaning = liquids[0], "solubility in a liquid"
+        if gases:
+            gas, x_gas = compounds[gases[0]][0], _gas_in_liquid(data, gases[0], solvent, y)
+            meaning = "solubility in a gas-expanded liquid"
+    elif len(fluid) == 2:
         stated, share, share_basis = _solute_free(data, fluid, y)
         (other,) = set(fluid) - {stated}
-        is_solvent = gases == [stated] or (len(gases) != 1 and share.mean() > 0.5)
+        is_solvent = gases == [stated] or (len(gases) != 1 and size and share.mean() > 0.5)
         solvent, cosolvent = (stated, other) if is_solvent else (other, stated)
         share = 1 - share if is_solvent else share
-    T, P = _conditions(data)
+    if in_liquid and not gases and not data.find(_PRESSURES) and (own := data.find(_TEMPERATURES)):
+        T, P = own.values, np.full(size, np.nan)
+    else:
+        T, P = _conditions(data)
     points = StatedSolubility(
         T=T,
         P=P,
@@ -131,8 +235,23 @@ def _solubility(
         cosolvent_basis=repeated(share_basis, size),
         Tm=np.full(size, np.nan),
         fusion_enthalpy=np.full(size, np.nan),
+        of_solution=np.full(size, basis in _PER_SOLUTION),
+        gas=repeated(gas, size),
+        x_gas=x_gas,
     )
-    return points, "solubility", y.name.lower()
+    return points, meaning, y.name.lower()
+
+
+def _gas_in_liquid(data: DataSet, gas: str, solvent: str, solid: Quantity) -> Floats:
+    """The gas's mole fraction of the whole liquid; missing if only the pressure is given."""
+    for each in data.quantities:
+        if each.compound in (gas, solvent) and each.phase in ("Liquid", ""):
+            if each.name == "Mole fraction":
+                return each.values if each.compound == gas else 1 - each.values - solid.values
+            if each.name == "Solvent: Mole fraction":
+                share = each.values if each.compound == gas else 1 - each.values
+                return share * (1 - solid.values)
+    return np.full(len(data.rows), np.nan)
 
 
 def _solute_free(data: DataSet, fluid: list[str], y: Quantity) -> tuple[str, Floats, str]:
@@ -147,7 +266,7 @@ def _solute_free(data: DataSet, fluid: list[str], y: Quantity) -> tuple[str, Flo
     raise _UnusableError("the amount of cosolvent is not a mole or mass fraction")
 
 
-def _vle(data: DataSet, compounds: dict[str, tuple[str, str]]) -> tuple[VLEData, str, str]:
+def _vle(data: DataSet, compounds: Compounds) -> tuple[VLEData, str, str]:
     known = (*_TEMPERATURES, *_PRESSURES, *_BASES)
     measured = any(each.is_property and each.name in known for each in data.quantities)
     vapours = {phase for phase in data.fluids if phase.startswith(("Gas", "Fluid"))}

@@ -4,6 +4,7 @@ import io
 import math
 import sys
 from collections.abc import Iterator
+from statistics import NormalDist
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 import attrs
@@ -14,13 +15,24 @@ from scfframe.base.arrays import Floats, Integers
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.names import is_gas, tidy_names
 
-# An expanded uncertainty is at 95 % confidence: about two standard uncertainties.
+# The tags of an uncertainty's number, standard value, expanded value, factor and confidence.
 _UNCERTAINTIES = {
-    "nStdUncertValue": 1.0,
-    "nCombStdUncertValue": 1.0,
-    "nExpandUncertValue": 0.5,
-    "nCombExpandUncertValue": 0.5,
+    "CombinedUncertainty": (
+        "nCombUncertAssessNum",
+        "nCombStdUncertValue",
+        "nCombExpandUncertValue",
+        "nCombCoverageFactor",
+        "nCombUncertLevOfConfid",
+    ),
+    "PropUncertainty": (
+        "nUncertAssessNum",
+        "nStdUncertValue",
+        "nExpandUncertValue",
+        "nCoverageFactor",
+        "nUncertLevOfConfid",
+    ),
 }
+_USUAL_COVERAGE = 2.0
 _PIECE = 2**16
 
 
@@ -34,6 +46,8 @@ class Quantity:
     values: Floats
     uncertainties: Floats
     is_property: bool
+    coverage: dict[tuple[str, str], float]
+    """The coverage factor of each of its assessments of uncertainty, by tag and number."""
 
 
 @attrs.frozen(eq=False)
@@ -43,6 +57,7 @@ class DataSet:
     fluids: set[str]
     quantities: list[Quantity]
     rows: Integers
+    metastable: bool
 
     def find(self, names: tuple[str, ...]) -> Quantity | None:
         return next((each for each in self.quantities if each.name in names), None)
@@ -148,15 +163,20 @@ def read_data_set(element: Element, rows_before: int, account: Account) -> DataS
             if quantity := quantities.get((tag, _text(value, f"n{short}Number"))):
                 quantity.values[place] = _number(value.findtext(f"n{short}Value"))
                 if tag == "Property":
-                    quantity.uncertainties[place] = _uncertainty(value)
+                    quantity.uncertainties[place] = _uncertainty(value, quantity)
     phases = [(_text(phase, "ePhase"), compound_key(phase)) for phase in element.findall("PhaseID")]
     return DataSet(
         components=[compound_key(component) for component in element.findall("Component")],
-        solids=[compound for phase, compound in phases if phase.startswith("Crystal")],
-        fluids={phase for phase, _ in phases if not phase.startswith("Crystal")},
+        solids=[compound for phase, compound in phases if is_crystal(phase)],
+        fluids={phase for phase, _ in phases if not is_crystal(phase)},
         quantities=list(quantities.values()),
         rows=np.arange(1, size + 1) + rows_before,
+        metastable=any(phase == "Metastable crystal" for phase, _ in phases),
     )
+
+
+def is_crystal(phase: str) -> bool:
+    return phase.startswith(("Crystal", "Metastable crystal"))
 
 
 def _quantity(element: Element, size: int) -> Quantity:
@@ -168,13 +188,34 @@ def _quantity(element: Element, size: int) -> Quantity:
         name = f"{name} ({form})"
     phase = "".join(_text(element, f".//e{short}Phase") for short in ("Prop", "Var", "Constraint"))
     values = np.full(size, _number(element.findtext("nConstraintValue")))
-    is_property = kind == "Property"
-    return Quantity(name, compound_key(identity), phase, values, np.full(size, np.nan), is_property)
+    coverage = {
+        (tag, _text(stated, number)): _coverage(stated, factor, confidence)
+        for tag, (number, _, _, factor, confidence) in _UNCERTAINTIES.items()
+        for stated in element.findall(tag)
+    }
+    compound, is_property = compound_key(identity), kind == "Property"
+    return Quantity(name, compound, phase, values, np.full(size, np.nan), is_property, coverage)
 
 
-def _uncertainty(value: Element) -> float:
-    stated = {child.tag: child.text for child in value.iter()}
-    scaled = (
-        _number(stated[tag]) * scale for tag, scale in _UNCERTAINTIES.items() if tag in stated
-    )
-    return next(scaled, math.nan)
+def _coverage(stated: Element, factor_tag: str, confidence_tag: str) -> float:
+    """The stated factor, or a normal distribution's for the stated confidence; else NaN."""
+    factor, confidence = (_number(stated.findtext(tag)) for tag in (factor_tag, confidence_tag))
+    if factor > 0:
+        return factor
+    if confidence == 95:  # By convention, 95 % stands for a factor of 2.
+        return _USUAL_COVERAGE
+    return NormalDist().inv_cdf(0.5 + confidence / 200) if 1 < confidence < 99.99999 else math.nan
+
+
+def _uncertainty(value: Element, quantity: Quantity) -> float:
+    """A standard uncertainty, or else an expanded one over its coverage factor."""
+    expanded = math.nan
+    for tag, (number, standard, wide, factor, confidence) in _UNCERTAINTIES.items():
+        for stated in value.findall(tag):
+            if not math.isnan(found := _number(stated.findtext(standard))):
+                return found
+            declared = quantity.coverage.get((tag, _text(stated, number)), math.nan)
+            factors = (_coverage(stated, factor, confidence), declared, _USUAL_COVERAGE)
+            if math.isnan(expanded):
+                expanded = _number(stated.findtext(wide)) / next(k for k in factors if k > 0)
+    return expanded

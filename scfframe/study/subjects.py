@@ -1,22 +1,30 @@
 """Divides a study's solubility data by solute, and joins them to its components."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Integers, Texts
+from scfframe.base.notes import Note
 from scfframe.errors import InputError, did_you_mean
 from scfframe.properties import resolve
-from scfframe.readers import Reading, above_melting_point, read_data
+from scfframe.readers import Reading, above_melting_point, examine, usable
+from scfframe.readers.account import row_list
 from scfframe.study.consistency import check_names
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
 from scfframe.values.components import Component, Property
-from scfframe.values.measurements import SolubilityData, distinct
+from scfframe.values.measurements import LiquidSolubilityData, SolubilityData, distinct
 
 UNNAMED = "the solute"
 _USUAL_SOLVENT = "CO2"
+_SEVERAL_VALUES = Note(
+    "The data give several values, and their median is used.", "constant-changes"
+)
+
+Solids = TypeVar("Solids", SolubilityData, LiquidSolubilityData)
 
 
 @attrs.frozen(eq=False)
@@ -40,27 +48,40 @@ def read(spec: StudySpec) -> Reading:
     options = spec.data_options
     if options.cosolvent is None and len(spec.cosolvent) == 1:
         options = attrs.evolve(options, cosolvent=spec.component(spec.cosolvent[0]).name)
-    return read_data(spec.data, options, component=component)
+    liquid = None
+    if spec.antisolvent is not None and spec.solute is not None:
+        liquid = spec.component(spec.solvent[0]).name if len(spec.solvent) == 1 else ""
+    return usable(examine(spec.data, options, component, liquid))
 
 
 def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str]]:
     """The subjects, and what a user should know about how they were formed."""
     data = reading.data
+    if not len(data):
+        raise InputError(
+            f"{reading.name} holds solubilities in liquids, not in a supercritical fluid. They "
+            "calibrate a gas-antisolvent study: see `scfframe gas`."
+        )
     if not isinstance(data, SolubilityData):
         raise InputError(f"{reading.name} holds vapour-liquid equilibria, not solubilities.")
     if len(spec.solvent) > 1 or spec.antisolvent is not None:
         raise InputError(f"{spec.where}: solubility data need one solvent and no antisolvent.")
-    warnings = list(reading.warnings)
+    warnings: list[str] = list(reading.warnings)
+    if len(reading.liquids):
+        unused = f"The solubilities in liquids, in {row_list(reading.liquids.row)}, are not used."
+        warnings.append(Note(unused, "points-unused"))
     solvents = _Names(spec, reading.name, "solvent", data.solvent, spec.solvent)
     cosolvents = _Names(spec, reading.name, "cosolvent", data.cosolvent, spec.cosolvent)
     if "" in solvents.components and not spec.solvent:
         solvents.components[""] = spec.component(_USUAL_SOLVENT)
-        warnings.append(f"{reading.name} names no solvent, so it is taken to be CO2.")
+        assumed = f"{reading.name} names no solvent, so it is taken to be CO2."
+        warnings.append(Note(assumed, "solvent-assumed", severity="routine"))
     kept = solvents.kept() & (cosolvents.kept() | (data.cosolvent_fraction == 0))
     found = []
     for rows in _chosen_solutes(spec, reading.name, data):
         if left := int((~kept[rows]).sum()):
-            warnings.append(f"{left} points with other solvents or cosolvents are not used.")
+            unused = f"{left} points with other solvents or cosolvents are not used."
+            warnings.append(Note(unused, "points-unused"))
         own = data.take(rows[kept[rows]])
         solvent_names = solvents.renamed(own.solvent)
         for solvent_name in distinct(solvent_names):
@@ -68,7 +89,9 @@ def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str
             solute = _solute(spec, part)
             if "Tm" in solute and solute.properties["Tm"].origin != "estimated":
                 warnings += above_melting_point(part, {part.solute[0]: solute["Tm"]})
-            name = solute.name + f" in {solvent_name}" * (len(set(solvent_names)) > 1)
+            name = solute.name
+            if len(set(solvent_names)) > 1:
+                name += f" in {solvent_name}"
             names = np.where(part.cosolvent_fraction > 0, cosolvents.renamed(part.cosolvent), "")
             present = tuple(cosolvents.called(each) for each in distinct(names) if each)
             part = attrs.evolve(part, cosolvent=names)
@@ -79,12 +102,73 @@ def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str
         )
     if spec.cosolvent and not any(subject.cosolvents for subject in found):
         warnings.append(
-            "The study names a cosolvent, but no point has any, so all count as cosolvent-free. "
-            "If they had some, set cosolvent and cosolvent_fraction under [data]."
+            Note(
+                "The study names a cosolvent, but no point has any, so all count as "
+                "cosolvent-free. If they had some, set cosolvent and cosolvent_fraction under "
+                "[data].",
+                "cosolvent-unstated",
+            )
         )
     everything = {c.name: c for s in found for c in (s.solute, s.solvent, *s.cosolvents)}
     check_names(spec, list(everything.values()))
     return found, list(dict.fromkeys(warnings))
+
+
+@attrs.frozen(eq=False)
+class GasMeasurements:
+    """What a gas study's data say of its solute. Substances have their components' names."""
+
+    solute: Component
+    liquids: LiquidSolubilityData
+    in_gas: SolubilityData
+    """In the pure antisolvent."""
+    warnings: tuple[Note, ...]
+
+
+def gas_measurements(spec: StudySpec, reading: Reading) -> GasMeasurements:
+    """The points of the study's solute in its liquids and in its antisolvent."""
+    gas = spec.component(spec.antisolvent or _USUAL_SOLVENT)
+    solvents = [spec.component(substance) for substance in spec.solvent]
+    liquids, fluid = reading.liquids, reading.data
+    if not isinstance(fluid, SolubilityData):
+        fluid = SolubilityData.joined([])
+
+    def renamed(column: Texts, among: Sequence[Component], unnamed: str) -> Texts:
+        found = {name: find(spec.component(name), among) for name in distinct(column) if name}
+        names = {"": unnamed} | {name: c.name if c else "" for name, c in found.items()}
+        return np.array([names[name] for name in column], dtype=object)
+
+    liquids, fluid = _of_the_solute(spec, liquids), _of_the_solute(spec, fluid)
+    liquids = attrs.evolve(
+        liquids,
+        solvent=renamed(liquids.solvent, solvents, ""),
+        gas=np.where(liquids.x_gas == 0, "", renamed(liquids.gas, [gas], gas.name)),
+    )
+    liquids = liquids.take((liquids.solvent != "") & ((liquids.x_gas == 0) | (liquids.gas != "")))
+    fluid = attrs.evolve(fluid, solvent=renamed(fluid.solvent, [gas], gas.name))
+    fluid = fluid.take((fluid.solvent != "") & (fluid.cosolvent_fraction == 0))
+    warnings = list(reading.warnings)
+    every = np.concatenate([reading.data.row, reading.liquids.row])
+    if len(unused := np.setdiff1d(every, np.concatenate([liquids.row, fluid.row]))):
+        warnings.append(
+            Note(
+                f"Not used from {reading.name}: {row_list(unused)}. Only the solubility of the "
+                "study's solute in its solvents or its antisolvent is read.",
+                "points-unused",
+            )
+        )
+    return GasMeasurements(_solute(spec, liquids, fluid), liquids, fluid, tuple(warnings))
+
+
+def _of_the_solute(spec: StudySpec, data: Solids) -> Solids:
+    wanted = spec.component(spec.solute or UNNAMED)
+    structures = dict(zip(data.solute.tolist(), data.smiles.tolist(), strict=True))
+    own = {
+        name
+        for name, smiles in structures.items()
+        if not name or find(wanted, [Component(name, smiles or None)])
+    }
+    return data.take(np.array([name in own for name in data.solute], dtype=bool))
 
 
 class _Names:
@@ -137,17 +221,22 @@ def _chosen_solutes(spec: StudySpec, file: str, data: SolubilityData) -> list[In
     return [np.array(rows[match.name])]
 
 
-def _solute(spec: StudySpec, data: SolubilityData) -> Component:
+def _solute(spec: StudySpec, *parts: SolubilityData | LiquidSolubilityData) -> Component:
     """The study's description of the solute, filled in from the data's own columns."""
-    described = spec.component(spec.solute or data.solute[0] or UNNAMED)
+    names = (name for part in parts for name in part.solute[:1])
+    described = spec.component(spec.solute or next(filter(None, names), UNNAMED))
     from_file = {}
-    for name, column in (("Tm", data.Tm), ("fusion_enthalpy", data.fusion_enthalpy)):
+    for name in ("Tm", "fusion_enthalpy"):
+        column = np.concatenate([getattr(part, name) for part in parts])
         stated = np.unique(column[np.isfinite(column)])
         if len(stated):
-            notes = ("The data give several values, and their median is used.",) * (len(stated) > 1)
+            notes = (_SEVERAL_VALUES,) if len(stated) > 1 else ()
             from_file[name] = Property(float(np.median(stated)), "given", "data file", notes=notes)
-    smiles = described.smiles or next(filter(None, data.smiles), None)
+    structures = (smiles for part in parts for smiles in part.smiles)
+    smiles = spec.data_options.smiles or described.smiles or next(filter(None, structures), None)
     properties = {**from_file, **described.properties}
+    if (Tm := spec.data_options.melting_point) is not None:
+        properties["Tm"] = Property(Tm)
     solute = Component(described.name, smiles, described.cas, **properties)
     try:
         return resolve(solute, {}, optional=["Tm"])

@@ -1,5 +1,6 @@
 """Measured data in SI, however they were written down."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import attrs
@@ -21,6 +22,17 @@ class Measurements:
     def __len__(self) -> int:
         return len(self.T)
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """The rows of all these parts, of which there may be none."""
+        if len(parts) == 1:
+            return parts[0]
+        fields = attrs.fields(cls)
+        if not parts:
+            dtypes = {Texts: object, Integers: np.intp, Flags: bool}
+            return cls(**{f.name: np.empty(0, dtypes.get(f.type, float)) for f in fields})
+        return cls(**{f.name: np.concatenate([getattr(p, f.name) for p in parts]) for f in fields})
+
     def to_columns(self) -> dict[str, Any]:
         """A dict of columns that pandas accepts."""
         return attrs.asdict(self, recurse=False)
@@ -40,6 +52,24 @@ class SolubilityData(Measurements):
     smiles: Texts
     cosolvent: Texts
     cosolvent_fraction: Floats
+    Tm: Floats
+    fusion_enthalpy: Floats
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class LiquidSolubilityData(Measurements):
+    """Solids in a liquid `solvent`, pure or expanded by a `gas`. Fractions are of the whole liquid.
+
+    In a pure liquid `gas` is "", `x_gas` is 0 and P may be missing. In an expanded liquid `x_gas`
+    is missing where only the pressure was measured.
+    """
+
+    x_solute: Floats
+    x_uncertainty: Floats
+    solute: Texts
+    smiles: Texts
+    gas: Texts
+    x_gas: Floats
     Tm: Floats
     fusion_enthalpy: Floats
 

@@ -34,9 +34,9 @@ def test_the_points_that_it_writes_read_back(path, tmp_path, capsys):
 
 
 def test_a_file_with_nothing_usable_is_still_described(path, capsys):
-    path.write_text("T_K,P_MPa,x_co2,x_solute\n298,2,0.2,0.25\n", encoding="utf-8")
+    path.write_text("T_K,P_MPa,y\n298,20,0\n", encoding="utf-8")
     assert main(["data", str(path)]) == 0
-    assert "gas-expanded liquid" in capsys.readouterr().out
+    assert "No point can be used" in capsys.readouterr().out
 
 
 def test_an_ambiguous_file_is_bad_input_until_a_flag_settles_it(path, capsys):

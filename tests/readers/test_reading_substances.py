@@ -66,7 +66,7 @@ def test_the_callers_molar_mass_is_used_and_an_assumed_solvent_is_reported(read)
 
 @pytest.mark.parametrize("options", [{}, {"solute": "my own dye 17"}])
 def test_a_conversion_without_a_molar_mass_asks_for_the_solute(read, options):
-    with pytest.raises(InputError, match="--solute"):
+    with pytest.raises(InputError, match="--smiles" if options else "--solute"):
         read("T_K,P_MPa,S (g/kg)\n313,10,2", **options)
 
 

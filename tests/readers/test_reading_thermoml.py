@@ -100,8 +100,8 @@ IN_LIQUID = ("Mole fraction", SOLID, "Liquid", 0.2)
     ("other", "reason"),
     [
         (data_set([SOLID, OTHER_SOLID, CO2], [FLUID, SOLID, OTHER_SOLID], Y, T, P), "two solids"),
-        (data_set([SOLID, ETHANOL, CO2], ["Liquid", SOLID], IN_LIQUID, T, P), "gas-expanded"),
-        (data_set([SOLID, ETHANOL], ["Liquid", SOLID], IN_LIQUID, T, P), "liquid solvent"),
+        (data_set([SOLID, ETHANOL, CO2], ["Liquid", "Gas", SOLID], Y, T, P), "above a liquid"),
+        (data_set([SOLID, ETHANOL, OTHER_SOLID], ["Liquid", SOLID], IN_LIQUID, T), "of liquids"),
         (data_set([SOLID, CO2], ["Liquid", "Gas", SOLID], IN_LIQUID, T, P), "two fluid phases"),
         (data_set([SOLID, ETHANOL, CO2], [FLUID, SOLID], Y, T, P), "amount of cosolvent"),
         (data_set([SOLID, CO2], [FLUID, SOLID], Y, T), "lacks a temperature or a total pressure"),

@@ -39,6 +39,7 @@ _CRC_FUSION = ("CRC Handbook", "Phase Change/CRC Handbook Heat of Fusion.tsv")
 _NOTEBOOK = ("Open Notebook melting points", "Phase Change/OpenNotebook Melting Points.tsv")
 _COMMON = ("CAS Common Chemistry", "Misc/common_chemistry_data.tsv")
 _WEBBOOK = ("NIST WebBook", "Misc/webbook_constants.tsv")
+_PERRY = ("Perry's Handbook", "Density/Perry Parameters 105.tsv")
 _SOURCES = {
     "Tc": ("Tc", (_REFERENCE, _IUPAC, _MATHEWS)),
     "Pc": ("Pc", (_REFERENCE, _IUPAC, _MATHEWS)),
@@ -111,6 +112,8 @@ class Chemicals(Databank):
             name: Property(value, "databank", f"chemicals: {source}")
             for name, (value, source) in _remembered(_constants, cas).items()
         }
+        if fit := _remembered(_liquid_density_fit, cas):
+            found["liquid_density_fit"] = Property(fit, "databank", f"chemicals: {_PERRY[0]}")
         solid = "Tm" in found and found["Tm"].value > _SOLID_ABOVE
         if solid and "Tb" in found and not _remembered(_second_boiling_point_agrees, cas):
             found["Tb"] = attrs.evolve(found["Tb"], notes=(_DOUBTFUL_TB,))
@@ -168,6 +171,13 @@ def _constants(cas: str) -> dict[str, tuple[float, str]]:
     if "Tb" in found and not melting < found["Tb"][0] < ceiling:
         del found["Tb"]
     return found
+
+
+def _liquid_density_fit(cas: str) -> dict[str, float | None]:
+    """DIPPR's equation 105, for the density in mol/m3."""
+    columns = ("C1", "C2", "C3", "C4", "Tmin", "Tmax")
+    fit = {column: files.constant(_PERRY[1], cas, column) for column in columns}
+    return {} if None in fit.values() else fit
 
 
 def _second_boiling_point_agrees(cas: str) -> bool:
