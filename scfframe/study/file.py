@@ -233,6 +233,8 @@ def _data(table: TomlTable, folder: Path) -> dict[str, Any]:
     for key, value in table.content.items():
         if key == "cosolvent_fraction":
             options[key] = table.quantity(key)
+        elif key == "Tm" and type(value) is float:
+            options[key] = value
         elif key != "file":
             options[key] = str(value) if type(value) is int else table.get(key, str)
     return {"data": file, "data_options": DataOptions(**options)}
