@@ -40,7 +40,7 @@ GROUPS = {
     "toluene": ("ACH", "ACCH2"),
     "dimethyl sulfoxide": ("DMSO",),
 }
-K_MODELS = ("peng-robinson", "soave-redlich-kwong", "mmm", "lee-kesler-plocker")
+K_MODELS = ("peng-robinson", "soave-redlich-kwong", "mmm", "lee-kesler-plocker", "pc-saft")
 PUBLISHED_ALCOHOL = (110.6, 0.5003, 116.7, -0.9106, 87.1, 3.927, 471.83, 2.5877)
 SCALE = np.array([100.0, 1.0, 100.0, 1.0])
 MISSING = 0.3
