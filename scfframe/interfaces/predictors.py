@@ -1,12 +1,14 @@
-"""The plugin kind that predicts a solubility from the molecule."""
+"""The plugins that predict a solubility from the molecule, or know a published one."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 import attrs
 
 from scfframe.base.arrays import Floats
 from scfframe.interfaces.model import Model
+from scfframe.interfaces.properties import Databank
 from scfframe.values.components import Component
 
 
@@ -41,6 +43,8 @@ class Predictor(Model):
     """The solvent that it is for, with its CAS number."""
     optional: ClassVar[tuple[str, ...]] = ()
     """Properties that it reads if they are given or in a databank. They are never estimated."""
+    weighs_published: ClassVar[bool] = False
+    """Whether a published fit of the solute, if a databank has one, updates its prior."""
 
     @abstractmethod
     def prior(self, solute: Component, states: SolventStates) -> Prior:
@@ -49,3 +53,27 @@ class Predictor(Model):
     def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
         """Where the solute or the states lie outside what it was trained on."""
         return ()
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PublishedFit:
+    """A curve that someone fitted to `points` measurements, within these ranges in SI."""
+
+    solute: Component
+    """With its SMILES."""
+    inchikey: str
+    ln_y: Callable[[SolventStates], Floats]
+    T_range: tuple[float, float]
+    P_range: tuple[float, float]
+    points: int
+
+
+class SolubilityDatabank(Databank):
+    """A databank that also holds published solubility curves of solids in one pure solvent."""
+
+    solvent: ClassVar[Component]
+    """With its CAS number."""
+
+    @abstractmethod
+    def fits(self) -> Sequence[PublishedFit]:
+        """Every curve. A solid may have several."""
