@@ -39,7 +39,8 @@ def document(result: Result, detailed: bool) -> Document:
 
 
 def inputs(result: Result) -> list[Path]:
-    return [] if result.study is None else list(result.study.inputs)
+    source = result if result.study is None else result.study
+    return list(getattr(source, "inputs", ()))
 
 
 def to_dict(result: Result) -> Any:
