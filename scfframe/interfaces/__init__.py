@@ -21,7 +21,13 @@ from scfframe.interfaces.fluids import (
 )
 from scfframe.interfaces.model import Model
 from scfframe.interfaces.molecules import molecule, structure_key
-from scfframe.interfaces.predictors import Predictor, Prior, SolventStates
+from scfframe.interfaces.predictors import (
+    Predictor,
+    Prior,
+    PublishedFit,
+    SolubilityDatabank,
+    SolventStates,
+)
 from scfframe.interfaces.properties import Databank, PropertyEstimator
 from scfframe.interfaces.solids import PureLiquid, SolidModel
 from scfframe.interfaces.solvers import (
@@ -93,6 +99,7 @@ __all__ = [
     "Prior",
     "Property",
     "PropertyEstimator",
+    "PublishedFit",
     "PureFluid",
     "PureLiquid",
     "R",
@@ -102,6 +109,7 @@ __all__ = [
     "SolidLiquidVapourProblem",
     "SolidLiquidVapourSolution",
     "SolidModel",
+    "SolubilityDatabank",
     "SolventStates",
     "TemperatureFunction",
     "ThreePhaseSolution",
