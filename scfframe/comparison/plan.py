@@ -1,52 +1,82 @@
-"""Which combinations a comparison of solubility models tries."""
+"""Which models a comparison tries, for any kind of data."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import attrs
+
 from scfframe import registry
-from scfframe.base.temperature_tables import isotherms
-from scfframe.comparison.ranking import Skipped
+from scfframe.base.notes import Note
+from scfframe.comparison.execution import Execution, run
+from scfframe.comparison.ranking import Comparison, Skipped
 from scfframe.errors import IncompatibleModelsError, PluginError, ScfframeError
-from scfframe.fitting.eos_candidate import EosCandidate
-from scfframe.fitting.options import FitOptions
+from scfframe.fitting.fluid_candidate import FluidCandidate, is_nested
 from scfframe.fitting.problem import Candidate
-from scfframe.fitting.terms import VARYING, binary_parameters
-from scfframe.interfaces import Correlation, EoS, MixingRule, Model, SolidModel
+from scfframe.interfaces import ActivityModel, EoS, MixingRule, Model
 from scfframe.registry import ModelSpec
-from scfframe.study.candidates import correlation_candidate, curves_of, eos_candidate
+from scfframe.study.measured import Choice, DataSet, Labels, spell
 from scfframe.study.spec import StudySpec
-from scfframe.study.subjects import Subject
-from scfframe.thermo.system import Combination, listed, mixing_rule
+from scfframe.thermo.system import listed, mixing_rule
 
 # Redlich-Kwong reads no acentric factor, which is the least certain estimate for a large molecule.
-# Third-party models always take part.
 USUAL_EOS = ("peng-robinson", "soave-redlich-kwong", "redlich-kwong", "mmm", "lee-kesler-plocker")
 USUAL_MIXING = ("lorentz-berthelot",)
 """For the first equation only: once k is fitted it repeats van der Waals mixing."""
-USUAL_ESTIMATORS = ((), ("joback",), ("constantinou-gani",))
+_ACTIVITY_RULE = "mhv1"
 
 
-def plan(spec: StudySpec, subject: Subject, options: FitOptions) -> list[Candidate | Skipped]:
-    """Everything to fit for one solute, and what cannot be fitted with the reason."""
-    axes = spec.compare_options
-    solids = axes.solid if axes.solid is not None else _usual_solids(spec, subject)
-    planned: list[Candidate | Skipped] = []
-    for (eos, mixing), solid in itertools.product(fluid_models(spec), solids):
-        seen = []
-        for estimators in _estimator_chains(spec):
-            for item in _combination(spec, subject, options, (eos, mixing, solid, estimators)):
-                # An estimator that the study did not ask for is worth a row only if it matters.
-                outcome = _inputs(item) if isinstance(item, EosCandidate) else item.reason
-                if axes.estimator is not None or outcome not in seen:
-                    planned.append(item)
-                seen.append(outcome)
-    return [*planned, *_correlations(spec, subject)]
+def compare(
+    spec: StudySpec, sets: Sequence[DataSet], warnings: Sequence[str], execution: Execution
+) -> Comparison:
+    if spec.fit_options.per_isotherm and any(each.correlations() for each in sets):
+        text = (
+            "Equations of state are fitted to each isotherm, and all their values are counted. "
+            "A correlation has its own terms in T, and is fitted to all isotherms together."
+        )
+        warnings = [*warnings, Note(text, "per-isotherm", severity="routine")]
+    planned = (item for each in sets for item in plan(each))
+    return run(spec.where, planned, spec.fit_options, execution, warnings)
 
 
-def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
-    """Pairs of an equation of state and a rule. Only a study's own choices can be incompatible."""
+def plan(measured: DataSet) -> list[Candidate | Skipped]:
+    """Everything to fit to one data set, and what cannot be fitted with the reason."""
+    planned: dict[str, Candidate | Skipped] = {}
+    seen = []
+    for choice in _choices(measured):
+        for labels, item in _fitted_ways(measured, choice):
+            # An estimator that the study did not ask for is worth a row only if it matters.
+            inputs = item.reason if isinstance(item, Skipped) else _inputs(item)
+            outcome = (choice.eos, choice.mixing, choice.solid, labels, inputs)
+            if measured.spec.compare_options.estimator is not None or outcome not in seen:
+                planned.setdefault(item.model if isinstance(item, Skipped) else item.label, item)
+            seen.append(outcome)
+    return [*planned.values(), *_correlations(measured)]
+
+
+def spec_label(*specs: Any) -> str:
+    """A name for models that could not be built or bound."""
+    flat = [spec for each in specs for spec in listed(each)]
+    names = [s["name"] if isinstance(s, dict) else s for s in flat]
+    return " + ".join(registry.label(s) if isinstance(s, Model) else str(s) for s in names)
+
+
+def _choices(measured: DataSet) -> list[Choice]:
+    spec, usual_solids = measured.spec, measured.usual_solids()
     axes, own = spec.compare_options, spec.combination
+    solids: Sequence[ModelSpec | None] = [None]
+    if usual_solids is not None:
+        solids = _with_own(usual_solids, own.solid) if axes.solid is None else axes.solid
+    chains = [own.estimators] if own.estimators else measured.usual_estimators()
+    if axes.estimator is not None and usual_solids is not None:
+        chains = [listed(chain) for chain in axes.estimator] or [()]
+    grid = itertools.product(_fluids(measured), solids, chains)
+    return [Choice(eos, rule, solid, chain) for (eos, rule), solid, chain in grid]
+
+
+def _fluids(measured: DataSet) -> list[tuple[ModelSpec, ModelSpec | None]]:
+    """Pairs of an equation of state and a rule. Only a study's own choices can be incompatible."""
+    axes, own = measured.spec.compare_options, measured.spec.combination
     equations: Sequence[ModelSpec] | None = axes.eos
     if equations is None:
         equations = _with_own([*USUAL_EOS, *registry.third_party(EoS)], own.eos)
@@ -59,90 +89,68 @@ def fluid_models(spec: StudySpec) -> list[tuple[ModelSpec, ModelSpec | None]]:
             continue
         rules = axes.mixing
         if rules is None:
-            usual = [
-                equation.default_mixing,
-                *(() if pairs else USUAL_MIXING),
-                *registry.third_party(MixingRule),
-            ]
+            usual: list[ModelSpec] = [equation.default_mixing, *registry.third_party(MixingRule)]
+            if not pairs:
+                held = registry.third_party(ActivityModel)
+                usual += [*USUAL_MIXING, *({"name": _ACTIVITY_RULE, "activity": a} for a in held)]
             rules = [r for r in _with_own(usual, own.mixing) if _may_fit(r, equation)]
         elif rules and not any(_may_fit(rule, equation) for rule in rules):
             # An equation that was asked for should not drop out because its rule was not listed.
             rules = [*rules, equation.default_mixing]
         pairs += [(eos, rule) for rule in rules]
+    if axes.eos is None and axes.mixing is None:
+        pairs += measured.further_fluids()
     return pairs
 
 
-def spec_label(*specs: Any) -> str:
-    """A name for models that could not be built or bound."""
-    flat = [spec for each in specs for spec in listed(each)]
-    names = [s["name"] if isinstance(s, dict) else s for s in flat]
-    return " + ".join(registry.label(s) if isinstance(s, Model) else str(s) for s in names)
-
-
-def _combination(
-    spec: StudySpec, subject: Subject, options: FitOptions, choice: tuple[Any, ...]
-) -> Iterator[EosCandidate | Skipped]:
+def _fitted_ways(
+    measured: DataSet, choice: Choice
+) -> list[tuple[Labels, FluidCandidate | Skipped]]:
+    """One model with each of its sets of parameters, which all know those that they contain."""
+    spec = measured.spec
+    name = spec_label(choice.eos, choice.mixing, choice.solid, choice.estimators)
     try:
-        model = Combination(*choice).replacing(solver=spec.combination.solver)
+        model = spec.combination.replacing(
+            eos=choice.eos,
+            mixing=choice.mixing,
+            solid=choice.solid,
+            estimators=choice.estimators,
+            correlation=None,
+        )
     except (IncompatibleModelsError, PluginError) as error:
-        yield Skipped(subject.name, spec_label(*choice), str(error))
-        return
-    for names in _parameter_sets(spec, subject, model):
+        return [((), Skipped(measured.name, name, str(error)))]
+    sets = spec.compare_options.parameters
+    if sets is None and spec.fit_options.parameters is not None:
+        sets = [spec.fit_options.parameters]
+    elif sets is None:
+        sets = choice.parameters or measured.parameter_sets(model)
+    ways: list[tuple[Labels, FluidCandidate | Skipped]] = []
+    labels: Labels
+    for labels in dict.fromkeys(map(tuple, sets)):
         try:
-            yield eos_candidate(spec, subject, model, names, options)
+            ways.append((labels, measured.candidate(model, labels, spec.fit_options)))
         except ScfframeError as error:
-            yield Skipped(subject.name, f"{spec_label(*choice)} [{', '.join(names)}]", str(error))
+            ways.append((labels, Skipped(measured.name, f"{name} [{spell(labels)}]", str(error))))
+    family = [item.parameters for _, item in ways if not isinstance(item, Skipped)]
+    for place, (labels, item) in enumerate(ways):
+        if not isinstance(item, Skipped):
+            simpler = tuple(each for each in family if is_nested(each, item.parameters))
+            ways[place] = labels, attrs.evolve(item, simpler=simpler)
+    return ways
 
 
-def _parameter_sets(spec: StudySpec, subject: Subject, model: Combination) -> list[Sequence[str]]:
-    if spec.compare_options.parameters is not None:
-        return list(spec.compare_options.parameters)
-    if spec.fit_options.parameters is not None:
-        return [spec.fit_options.parameters]
-    declared, curves = binary_parameters(model.mixing), curves_of(model)
-    main = [name for name, parameter in declared.items() if not parameter.optional]
-    slope = VARYING * (len(isotherms(subject.data.T)[0]) > 1)
-    if not curves:
-        # With no sublimation line to fit, only the binary parameters can follow the temperature.
-        sets = [[name + slope for name in names] for names in (main, declared)]
-    else:
-        richer = list(declared) if len(declared) > len(main) else [name + slope for name in main]
-        sets = [[*main, *curves], [*richer, *curves]]
-        if all(name in subject.solute for name in curves):
-            sets.insert(0, main)
-    return list(dict.fromkeys(map(tuple, sets)))
-
-
-def _usual_solids(spec: StudySpec, subject: Subject) -> list[ModelSpec]:
-    solids: list[ModelSpec] = ["sublimation", *registry.third_party(SolidModel)]
-    # An estimated melting point is too rough to build a solid's fugacity on.
-    solids += ["fusion"] * ("Tm" in subject.solute)
-    return _with_own(solids, spec.combination.solid)
-
-
-def _estimator_chains(spec: StudySpec) -> Sequence[Any]:
-    if spec.compare_options.estimator is not None:
-        return [listed(chain) for chain in spec.compare_options.estimator] or [()]
-    own = spec.combination.estimators
-    return [own] if own else USUAL_ESTIMATORS
-
-
-def _correlations(spec: StudySpec, subject: Subject) -> Iterator[Candidate | Skipped]:
-    chosen = spec.compare_options.correlations
-    for each in registry.names(Correlation) if chosen is None else chosen:
+def _correlations(measured: DataSet) -> Iterator[Candidate | Skipped]:
+    for each in measured.correlations():
         try:
-            correlation = registry.get(Correlation, each)
-            if chosen is not None or subject.cosolvents or not correlation.with_cosolvent:
-                yield correlation_candidate(subject, correlation)
+            yield measured.correlation(each)
         except ScfframeError as error:
-            yield Skipped(subject.name, spec_label(each), str(error))
+            yield Skipped(measured.name, spec_label(each), str(error))
 
 
-def _inputs(candidate: EosCandidate) -> Any:
+def _inputs(candidate: FluidCandidate) -> list[Any]:
     """The main inputs of a candidate. What a rule alone reads, such as Vc, only rescales k."""
     read = (*candidate.model.eos.requires, *candidate.model.solid.requires)
-    components = (candidate.solvent, candidate.solute, *candidate.cosolvents)
-    return candidate.parameters, [c[name] for c in components for name in read if name in c]
+    return [c[name] for c in candidate.components for name in read if name in c]
 
 
 def _with_own(usual: Sequence[ModelSpec], own: Model) -> list[ModelSpec]:

@@ -1,227 +1,212 @@
 """An equation of state and a solid model, as something to fit to solubilities."""
 
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from typing import Self
 
 import attrs
 import numpy as np
 
-from scfframe.base.arrays import Floats, Integers
-from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem
-from scfframe.fitting.least_squares import Objective, minimise
-from scfframe.fitting.options import FitOptions
-from scfframe.fitting.problem import Candidate, FitProblem, Stage
-from scfframe.fitting.terms import (
-    BinaryTerm,
-    CurveTerm,
-    curve_term,
-    places,
-    reported_term,
-    reporting_matrix,
-)
-from scfframe.interfaces import Binary, Model, SolidFluidProblem, TracedFluid
-from scfframe.math import Scalar
-from scfframe.thermo.system import Combination
-from scfframe.values.components import Component, Property
-from scfframe.values.curves import ClapeyronCurve
+from scfframe import registry
+from scfframe.base.arrays import Floats
+from scfframe.base.temperature_tables import isotherms
+from scfframe.base.units import R
+from scfframe.calculations.curves import EosCurve
+from scfframe.calculations.solubility import SolidFluidSystem
+from scfframe.fitting.effective import SUBLIMATION, Melting, Tie
+from scfframe.fitting.fluid_candidate import FluidCandidate, Parameters
+from scfframe.fitting.problem import FitProblem, SolubilityCandidate
+from scfframe.fitting.solid_fluid import SolubilityProblem
+from scfframe.fitting.terms import LN10, CurveTerm, PivotedCurveTerm, PropertyTerm, Term
+from scfframe.interfaces import EoS, Model
+from scfframe.thermo import defaults, solid
+from scfframe.thermo.fluid import Fluid
+from scfframe.values.components import CURVES, Component, Property
+from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
+from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
 from scfframe.values.measurements import SolubilityData, distinct
 
-FITTED = "fitted to the solubility data"
+_LN_PRESSURE_BOUNDS = (-200.0, math.log(1e6))
+_HIGHEST_ENTHALPY = 5e5
+_LEAST_TC = 1.2
+"""Of an effective solute, over the highest temperature: its liquid must be far from critical."""
+_TABLE_MARGIN = 30.0
+PLACEHOLDER = Property(ClapeyronCurve(13.0, 5000.0), "assumed", "a starting value")
+"""Stands for a curve that is about to be fitted, and so need not be known or estimated."""
 
 
-@attrs.frozen(eq=False, kw_only=True)
-class EosCandidate(Candidate):
-    """The components are complete, and `data` calls the cosolvents by their names here.
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class EosCandidate(FluidCandidate, SolubilityCandidate):
+    """`references` are the given or estimated curves that fitted ones replace.
 
-    `parameters` maps each name to report to its label in this study's component names. `staged`
-    fits the solute's cosolvent-free parameters first, to the cosolvent-free points alone.
+    `melting` is what ties an effective solute to its sublimation pressure.
     """
 
-    kind = "eos"
+    method = "fitted to the solubility data"
     data: SolubilityData
-    model: Combination
-    solvent: Component
-    solute: Component
-    cosolvents: tuple[Component, ...]
-    binaries: tuple[Binary, ...]
-    parameters: dict[str, str]
-    options: FitOptions
-    staged: bool = False
+    references: Mapping[str, Property] = attrs.field(factory=dict)
+    melting: Melting | None = None
 
     @property
     def models(self) -> tuple[Model, ...]:
         return (*self.model.fluid_models, self.model.solid)
 
     @property
-    def terms(self) -> list[BinaryTerm | CurveTerm]:
-        """What is fitted. A cosolvent's parameters are left out when the data have none of it."""
-        names = [c.name for c in (self.solvent, self.solute, *self.cosolvents)]
-        present = {*names[:2], *distinct(self.data.cosolvent)}
-        terms: list[BinaryTerm | CurveTerm] = []
-        for name, label in self.parameters.items():
-            if label in self.model.solid.requires:
-                terms.append(curve_term(label, self.data.T, self.options))
-                continue
-            term = reported_term(name, label, self.model.mixing, names, self.data.T, self.options)
-            if present.issuperset(term.pair):
-                terms.append(term)
-        return terms
+    def effective(self) -> bool:
+        return EFFECTIVE_SOLUTE in self.parameters.values()
 
-    def problem(self, points: SolubilityData | None = None) -> "_Problem":
-        return _Problem(self, self.data if points is None else points)
+    @property
+    def model_title(self) -> str:
+        parts = [self.model.fluid_title]
+        if self.model.solid.name != defaults.SOLID:
+            parts.append(registry.title(self.model.solid))
+        if self.effective:
+            parts.append("an effective solute")
+        return " and ".join(parts)
 
-    def with_values(self, values: Floats) -> "EosCandidate":
-        """A copy whose solute and binary parameters hold these fitted values."""
-        solute, binaries, terms = self.solute, [], self.terms
-        for term, place in zip(terms, places(terms), strict=True):
-            if isinstance(term, BinaryTerm):
-                binaries.append(term.fitted(values[place], FITTED))
-            else:
-                curve = Property(term.fitted(values[place], self.data.T), "fitted", FITTED)
-                solute = solute.with_properties(**{term.name: curve})
-        return attrs.evolve(self, solute=solute, binaries=(*binaries, *self.binaries))
+    @functools.cached_property
+    def mean_T(self) -> float:
+        return float(self.data.T.mean())
+
+    @property
+    def free(self) -> list[int]:
+        return super().free if self._tie is None else self._tie.free
+
+    def all_values(self, values: Floats) -> tuple[Floats, Floats | None]:
+        return (values, None) if self._tie is None else self._tie.solve(values)
+
+    def problem(self, points: SolubilityData | None = None) -> FitProblem:
+        return SolubilityProblem(self, self.data if points is None else points)
 
     def system(self, cosolvent: str = "") -> SolidFluidSystem:
         """The models bound to the solvent, the solute and one cosolvent or none."""
-        chosen = [component for component in self.cosolvents if component.name == cosolvent]
-        return SolidFluidSystem(self.model, self.solvent, self.solute, chosen, self.binaries)
+        return self._bound(cosolvent, ())
 
+    def varied_system(self, cosolvent: str = "") -> SolidFluidSystem:
+        """As `system`, with the fitted properties in the fluid's parameter vector."""
+        if cosolvent not in self._varied_systems:
+            self._varied_systems[cosolvent] = self._bound(cosolvent, self.varied)
+        return self._varied_systems[cosolvent]
 
-def with_placeholder(solute: Component, curves: Sequence[str]) -> Component:
-    """A curve that is about to be fitted need not be known or estimated."""
-    placeholder = Property(ClapeyronCurve(0.0, 0.0), "fitted", FITTED)
-    return solute.with_properties(**dict.fromkeys(curves, placeholder))
+    def fluids(self) -> list[Fluid]:
+        return [self.system(name).fluid for name in distinct(self.data.cosolvent)]
 
+    def fingerprint(self) -> object:
+        traced = solid.compiled(self.model.solid).fingerprint
+        return super().fingerprint(), traced, self.system().solid_inputs(self.data.T)
 
-class _Problem(FitProblem):
-    def __init__(self, candidate: EosCandidate, points: SolubilityData) -> None:
-        self.candidate, self.points, self.terms = candidate, points, candidate.terms
-        self.unknowns = [unknown for term in self.terms for unknown in term.unknowns]
-        self.T, self.observed, self.uncertainty = points.T, points.y, points.y_uncertainty
-        self.blocks = [
-            _Block(candidate.system(name), self.terms, points, name)
-            for name in distinct(points.cosolvent)
-        ]
+    def with_components(self, components: Sequence[Component]) -> Self:
+        solvent, solute, *cosolvents = components
+        return attrs.evolve(self, solvent=solvent, solute=solute, cosolvents=tuple(cosolvents))
 
-    def ln_predicted(self, values: Floats, *, explicit: bool = False) -> tuple[Floats, Floats]:
-        ln_y = np.empty((len(values), len(self.T)))
-        slopes = np.empty((*ln_y.shape, len(self.unknowns)))
-        for block in self.blocks:
-            ln_y[:, block.rows], slopes[:, block.rows] = block.ln_y(values, explicit)
-        return ln_y, slopes
+    def with_values(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Self:
+        fitted = super().with_values(values, unidentifiable)
+        if not any(isinstance(term, PropertyTerm) for term in self.terms):
+            return fitted
+        curves = [name for name in self.model.solid.requires if name in CURVES]
+        fixed = {name: self._as_table(fitted.solute.properties[name]) for name in curves}
+        return attrs.evolve(fitted, solute=fitted.solute.with_properties(**fixed))
 
-    def starts(self) -> Floats:
-        """Seeds, refined on the equilibrium equation at the measured y.
-
-        That form needs no root, so it leads out of regions where the model predicts a melt.
-        """
-        if not self.terms:
-            return np.empty((1, 0))
-        columns = [term.seeds if isinstance(term, BinaryTerm) else 0.0 for term in self.terms]
-        sizes = [len(term.ends) for term in self.terms]
-        seeds = np.repeat(np.column_stack(np.broadcast_arrays(*columns)), sizes, axis=1)
-        is_curve = np.repeat([isinstance(term, CurveTerm) for term in self.terms], sizes)
-        levelled = refined = self._refine(seeds, Stage(is_curve, np.ones(len(self.T), dtype=bool)))
-        for stage in self.stages():
-            refined = self._refine(refined, stage)
-        _, first = np.unique(refined.round(2), axis=0, return_index=True)
-        return np.vstack([refined[np.sort(first)], levelled])
-
-    def stages(self) -> Sequence[Stage]:
-        plain = self.points.cosolvent == ""
-        cosolvents = {component.name for component in self.candidate.cosolvents}
-        paired = [t.pair if isinstance(t, BinaryTerm) else () for t in self.terms for _ in t.ends]
-        later = np.array([not cosolvents.isdisjoint(pair) for pair in paired], dtype=bool)
-        if not (self.candidate.staged and later.any() and 0 < (~later).sum() <= plain.sum()):
-            return super().stages()
-        return [Stage(~later, plain), Stage(later, ~plain)]
-
-    def reporting(self) -> Floats:
-        return reporting_matrix(self.terms)
-
-    def statuses(self, values: Floats) -> list[str]:
-        """A point is "ok" only where the fitted root is the stable one."""
-        statuses = np.empty(len(self.T), dtype=object)
-        fitted = self.candidate.with_values(values)
-        for block in self.blocks:
-            system = fitted.system(block.cosolvent)
-            found = system.solubility(block.T, block.P, block.fraction, stability=True)
-            moved = (found.status == "ok") & (found.y != found.y_lowest_root)
-            statuses[block.rows] = np.where(moved, "metastable", found.status)
-        return list(statuses)
-
-    def warnings(self, values: Floats) -> list[str]:
-        fitted = self.candidate.with_values(values)
-        found = [fitted.system(block.cosolvent).warnings(block.T) for block in self.blocks]
-        return list(dict.fromkeys(warning for warnings in found for warning in warnings))
-
-    def _refine(self, starts: Floats, stage: Stage) -> Floats:
-        shape = (len(starts), len(self.T))
-        targets = np.broadcast_to(np.log(self.observed), shape)
-        objective = Objective("log", targets, np.ones(shape) * stage.points)
-        predict = functools.partial(self.ln_predicted, explicit=True)
-        return minimise(predict, objective, starts, self.bounds, stage.unknowns, 1e-4).values
-
-
-class _Block:
-    """The points that share one cosolvent, or have none."""
-
-    def __init__(
-        self,
-        system: SolidFluidSystem,
-        terms: Sequence[BinaryTerm | CurveTerm],
-        points: SolubilityData,
-        cosolvent: str,
-    ) -> None:
-        self.system, self.cosolvent = system, cosolvent
-        self.rows: Integers = np.flatnonzero(points.cosolvent == cosolvent)
-        own = points.take(self.rows)
-        self.T, self.P, self.y, self.fraction = own.T, own.P, own.y, own.cosolvent_fraction
-        self.solvent = system.solvent_fractions(len(own), [self.fraction] if cosolvent else [])
-        self.binary = [binary.value(self.T) for binary in system.fluid.binaries]
-        self.solid = system.solid_inputs(self.T)
-        self.binary_terms, self.curve_terms = [], []
-        for term, place in zip(terms, places(terms), strict=True):
-            if isinstance(term, CurveTerm):
-                index = system.solid_properties.index(term.name)
-                self.curve_terms.append((index, place, term.basis(self.T)))
-            elif (slot := term.slot(system.fluid)) is not None:
-                self.binary_terms.append((slot, place, term.basis(self.T)))
-
-    def ln_y(self, values: Floats, explicit: bool) -> tuple[Floats, Floats]:
-        shape = (len(values), len(self.T))
-        point = np.arange(shape[0] * shape[1]) % shape[1]
-        binary, solid = (
-            [value[point] if isinstance(value, np.ndarray) else value for value in fixed]
-            for fixed in (self.binary, self.solid)
+    def curve(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> EosCurve:
+        own = self.with_values(values, unidentifiable)
+        return EosCurve(
+            solvent=own.solvent,
+            solute=own.solute,
+            cosolvents=own.cosolvents,
+            model=own.model,
+            binaries=own.binaries,
         )
-        for slot, place, basis in self.binary_terms:
-            binary[slot] = (values[:, None, place] * basis).sum(axis=2).ravel()
-        for index, place, basis in self.curve_terms:
-            solid[index] = np.exp((values[:, None, place] * basis).sum(axis=2).ravel())
-        fluid, P, solvent = self.system.fluid.at(self.T[point], binary), self.P[point], self.solvent
-        ln_f, *solid_slopes = self.system.ln_solid_fugacity(fluid, P, solid)
-        if explicit:
-            x = solvent * (1 - self.y[:, None])
-            x[:, SOLUTE] = self.y
-            ln_phi, *rates = fluid.run(_solute_ln_phi, P, *x[point].T)
-            ln_y, sensitivities = ln_f - np.log(P) - ln_phi, [1.0, *(-rate for rate in rates)]
-        else:
-            problem = SolidFluidProblem(P, solvent[point], SOLUTE, ln_f, sensitivities=True)
-            solution = self.system.solver.solve(fluid, problem)
-            with np.errstate(divide="ignore"):
-                ln_y = np.log(solution.y_lowest_root)
-            sensitivities = list(np.asarray(solution.sensitivities))
-        slopes = np.zeros((*shape, values.shape[1]))
-        for slot, place, basis in self.binary_terms:
-            slopes[..., place] = np.reshape(sensitivities[1 + slot], (*shape, 1)) * basis
-        for index, place, basis in self.curve_terms:
-            rate = sensitivities[0] * solid_slopes[index] * solid[index]
-            slopes[..., place] = rate.reshape(*shape, 1) * basis
-        return ln_y.reshape(shape), slopes
+
+    def fitting(self, parameters: Parameters) -> Self:
+        fitted = {key.name for key in parameters.values()}
+        restored = {name: known for name, known in self.references.items() if name not in fitted}
+        solute = self.solute.with_properties(**restored)
+        return attrs.evolve(super().fitting(parameters), solute=solute)
+
+    @functools.cached_property
+    def _varied_systems(self) -> dict[str, SolidFluidSystem]:
+        return {}
+
+    @functools.cached_property
+    def _tie(self) -> Tie | None:
+        if self.melting is None:
+            return None
+        system, present = self.varied_system(), self.values_in(self)
+        return Tie(system, self.terms, self.melting, self.mean_T, present)
+
+    def _bound(self, cosolvent: str, varied: Sequence[tuple[str, int]]) -> SolidFluidSystem:
+        chosen = [component for component in self.cosolvents if component.name == cosolvent]
+        names = [component.name for component in (self.solvent, self.solute, *chosen)]
+        owners = [(name, self.components[place].name) for name, place in varied]
+        own = [(name, names.index(owner)) for name, owner in owners if owner in names]
+        return SolidFluidSystem(self.model, self.solvent, self.solute, chosen, self.binaries, own)
+
+    def _terms_of(self, name: str, key: ParameterKey) -> list[Term]:
+        """A cosolvent's parameters are left out when the data have none of it."""
+        if key == EFFECTIVE_SOLUTE:
+            least = {"Tc": _LEAST_TC * float(self.data.T.max())}
+            return [
+                self._property_term(
+                    each, ParameterKey(each, (self.solute.name,)), True, least.get(each, -math.inf)
+                )
+                for each in effective_properties(self.model.eos)
+            ]
+        if key.name in CURVES:
+            return [self._curve_term(name, key)]
+        present = {self.solvent.name, self.solute.name, *distinct(self.data.cosolvent)}
+        return super()._terms_of(name, key) if present.issuperset(key.of) else []
+
+    def _curve_term(self, name: str, key: ParameterKey) -> CurveTerm:
+        bounds = _LN_PRESSURE_BOUNDS
+        if name in self.options.bounds:
+            low, high = self.options.bounds[name]
+            bounds = (math.log(max(low, 1e-100)), math.log(max(high, 1e-99)))
+        term = CurveTerm(
+            name=name,
+            key=key,
+            symbol="Psub" if key.name == SUBLIMATION else "Pvap",
+            meaning=f"{key.name.replace('_', ' ')} of {self.solute.name}",
+            bounds=bounds,
+            T=self.data.T,
+            form="table" if self.options.per_isotherm else "inverse",
+            logarithmic=True,
+        )
+        is_line = term.form != "table" and len(isotherms(self.data.T)[0]) > 1
+        # Bounds on the pressure hold only while it is an unknown, so then a constant is tied.
+        if (
+            self.melting is None
+            or key.name != SUBLIMATION
+            or not is_line
+            or name in self.options.bounds
+        ):
+            return term
+        fields = attrs.asdict(term, recurse=False, filter=lambda field, _: field.init)
+        # Sublimation takes more heat than melting does.
+        low, high = (each / (R * LN10) for each in (self.melting.enthalpy, _HIGHEST_ENTHALPY))
+        return PivotedCurveTerm(**fields, pivot=self.mean_T, B_bounds=(min(low, high / 2), high))
+
+    def _temperatures(self, key: ParameterKey) -> Floats:
+        rows = np.ones(len(self.data), dtype=bool)
+        for cosolvent in self.cosolvents:
+            if cosolvent.name in key.of:
+                rows &= self.data.cosolvent == cosolvent.name
+        return self.data.T[rows] if rows.any() else self.data.T
+
+    def _method_of(self, term: Term) -> str:
+        if isinstance(term, PropertyTerm) and term.effective:
+            return f"an effective value, {self.method}"
+        return self.method
+
+    def _as_table(self, known: Property) -> Property:
+        """An estimated curve as numbers, or it would be estimated again from the fitted Tc."""
+        if isinstance(known.value, ClapeyronCurve | TabulatedCurve):
+            return known
+        T = np.unique(self.data.T)
+        T = np.array([T[0] - _TABLE_MARGIN, *T, T[-1] + _TABLE_MARGIN])
+        return attrs.evolve(known, value=TabulatedCurve(T, np.exp(known.value.ln_pressure(T))))
 
 
-def _solute_ln_phi(fluid: TracedFluid, P: Scalar, *x: Scalar) -> list[Scalar]:
-    phase = fluid.phase(P, x)
-    rates = [phase.ln_phi_rate(binary=unit) for unit in np.eye(fluid.binary_count).tolist()]
-    return [phase.ln_phi[SOLUTE], *(rate[SOLUTE] for rate in rates)]
+def effective_properties(eos: EoS) -> list[str]:
+    """The solute's constants that an effective solute fits."""
+    return [n for n in eos.effective_properties if n in eos.requires]

@@ -62,7 +62,7 @@ def minimise(
     objective: Objective,
     starts: Floats,
     bounds: tuple[Floats, Floats],
-    free: Flags,
+    free: Flags | bool = True,
     tolerance: float = _TOLERANCE,
 ) -> Minima:
     """The minimum downhill of each start, moving only the `free` unknowns."""
@@ -71,7 +71,7 @@ def minimise(
     cost, residuals, jacobian = objective.linearise(*predict(values))
     damping = np.full(len(values), 1e-5)
     active = np.arange(len(values))
-    for _ in range(_MAX_STEPS):
+    for _ in range(_MAX_STEPS if values.size else 0):
         here, slopes = values[active], jacobian[active]
         downhill = -np.einsum("tpu,tp->tu", slopes, residuals[active])
         pinned = ((here <= lower) & (downhill < 0)) | ((here >= upper) & (downhill > 0))
@@ -97,7 +97,7 @@ def minimise(
         least = np.where(better, _LEAST_DAMPING, 1e-9)
         damping[active] = np.maximum(damping[active] * change, least)
     converged = np.ones(len(values), dtype=bool)
-    converged[active] = False
+    converged[active] = not values.size
     return Minima(values, cost, converged)
 
 

@@ -1,22 +1,31 @@
-"""What the fitter needs to know of a model and its data."""
+"""What the fitter and the reports need to know of a model and its data."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
+from scfframe.base.notes import Note
+from scfframe.calculations.curves import Curve
+from scfframe.errors import InputError
 from scfframe.interfaces import Model
+from scfframe.thermo.fluid import Fluid
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData
+
+_STEP = 1e-5
 
 
 @attrs.frozen
 class Unknown:
     """A fitted number. A standard error above `scale` means that the data do not determine it.
 
-    A `logarithmic` one is fitted as its natural logarithm, and reported as itself.
+    A `logarithmic` one is fitted as its natural logarithm, and reported as itself. An `effective`
+    one describes the solute in this fit alone, and is no property of the pure substance.
     """
 
     name: str
@@ -24,14 +33,41 @@ class Unknown:
     scale: float = math.inf
     logarithmic: bool = False
     unit: str = ""
+    symbol: str = attrs.field(default=attrs.Factory(lambda self: self.name, takes_self=True))
+    meaning: str = ""
+    effective: bool = False
 
 
-@attrs.frozen(eq=False)
-class Stage:
-    """The unknowns that are fitted together, and the points that they are fitted to."""
+@attrs.frozen(kw_only=True)
+class Derived:
+    """A value that follows from a fit, beside any `reference` that was given or estimated."""
 
-    unknowns: Flags
-    points: Flags
+    name: str
+    symbol: str
+    meaning: str
+    unit: str
+    value: float
+    stderr: float = math.nan
+    logarithmic: bool = False
+    """Whether its error is relative, so that its interval is symmetric in the logarithm."""
+    effective: bool = False
+    reference: float = math.nan
+    reference_origin: str = ""
+
+    @property
+    def factor(self) -> float:
+        return self.value / self.reference if self.reference else math.nan
+
+
+@attrs.frozen
+class Observable:
+    """What was measured: `column` of the data, which figures draw `against` another column."""
+
+    name: str
+    symbol: str
+    unit: str
+    column: str
+    against: str
 
 
 class FitProblem(ABC):
@@ -48,15 +84,14 @@ class FitProblem(ABC):
     @abstractmethod
     def ln_predicted(self, values: Floats) -> tuple[Floats, Floats]:
         """For `values` of shape (trials, unknowns): ln of the prediction as (trials, points),
-        NaN where there is none, and its exact derivatives as (trials, points, unknowns)."""
+        NaN where there is none, and its derivatives as (trials, points, unknowns)."""
 
     @abstractmethod
     def starts(self) -> Floats:
         """Starting values, as (starts, unknowns)."""
 
-    def stages(self) -> Sequence[Stage]:
-        """Fitted in order. A stage's points do not depend on the unknowns of later stages."""
-        return [Stage(np.ones(len(self.unknowns), dtype=bool), np.ones(len(self.T), dtype=bool))]
+    def solved(self, values: Floats) -> None:  # noqa: B027
+        """Called with the best fit, which the models that contain this one can start from."""
 
     def reporting(self) -> Floats:
         """The matrix that turns the fitted values into the reported ones.
@@ -69,7 +104,11 @@ class FitProblem(ABC):
         """The model's own verdict on each point, where it has one: "ok" or what is wrong."""
         return []
 
-    def warnings(self, values: Floats) -> list[str]:
+    def derived(self, values: Floats) -> list[tuple[Derived, Floats]]:
+        """What follows from these values, each with its gradient."""
+        return []
+
+    def warnings(self, values: Floats) -> list[Note]:
         """The assumptions and caveats behind the model."""
         return []
 
@@ -79,7 +118,19 @@ class FitProblem(ABC):
         return lower, upper
 
 
-@attrs.frozen(eq=False, kw_only=True)
+def by_differences(predict: Callable[[Floats], Floats], values: Floats) -> Floats:
+    """The derivatives of `predict`, for a solver that gives none."""
+    trials, count = values.shape
+    if not count:
+        return np.empty((*predict(values).shape, 0))
+    steps = _STEP * np.stack([np.eye(count), -np.eye(count)])
+    moved = (values[:, None, None, :] + steps).reshape(2 * trials * count, count)
+    found = predict(moved)
+    found = found.reshape(trials, 2, count, found.shape[1])
+    return np.asarray((found[:, 0] - found[:, 1]).transpose(0, 2, 1) / (2 * _STEP))
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class Candidate(ABC):
     """A model to fit to one data set. It is plain data, so it can be sent to another process.
 
@@ -88,6 +139,9 @@ class Candidate(ABC):
     """
 
     kind: ClassVar[str]
+    observable: ClassVar[Observable]
+    digits: ClassVar[int] = 4
+    """The significant digits that a table must give of its parameters."""
     subject: str
     label: str
     data: Any
@@ -96,11 +150,78 @@ class Candidate(ABC):
 
     @property
     @abstractmethod
+    def title(self) -> str:
+        """The model in words, for use inside a sentence."""
+
+    @property
+    @abstractmethod
     def models(self) -> tuple[Model, ...]: ...
+
+    @property
+    @abstractmethod
+    def components(self) -> tuple[Component, ...]:
+        """In the order that numbers them in symbols such as k₁₂."""
 
     @abstractmethod
     def problem(self, points: Any = None) -> FitProblem:
         """The problem on `data`; or, with the same unknowns, on other `points` of its type."""
 
+    @abstractmethod
+    def fingerprint(self) -> object:
+        """What its models compute, which can change while their own files do not."""
+
+    @property
+    def citations(self) -> list[str]:
+        return [model.citation for model in self.models if model.citation]
+
+    @property
+    def equation(self) -> str:
+        """In plain text, if the model is one equation."""
+        return ""
+
+    @property
+    def effective(self) -> bool:
+        """Whether it fits an effective solute."""
+        return False
+
+    @property
+    def solubility(self) -> "SolubilityCandidate | None":
+        """Itself, if it describes a solid in a supercritical solvent."""
+        return None
+
+    def fluids(self) -> list[Fluid]:
+        """The mixtures that it calculates, with the origin of every value in them."""
+        return []
+
+    def with_values(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Self:
+        """A copy whose components and binary parameters hold these fitted values."""
+        return self
+
+    def curve(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Curve:
+        """The solubility model that these fitted values make."""
+        raise InputError("This model was not fitted to the solubility of a solid in a fluid.")
+
     def on(self, rows: Flags) -> Self:
         return attrs.evolve(self, data=self.data.take(rows))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False)  # What it has cached stays behind.
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class SolubilityCandidate(Candidate):
+    """Any model of a solid's solubility. `data` calls the cosolvents by their names here."""
+
+    observable = Observable("solubility", "y", "", "y", "P")
+    data: SolubilityData
+    solvent: Component
+    solute: Component
+    cosolvents: tuple[Component, ...] = ()
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return (self.solvent, self.solute, *self.cosolvents)
+
+    @property
+    def solubility(self) -> Self:
+        return self

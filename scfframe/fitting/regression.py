@@ -1,18 +1,19 @@
 """Fits a problem from several starts, and refits it for cross-validation and the bootstrap."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
 from scfframe.fitting import uncertainty
 from scfframe.fitting.least_squares import Minima, Objective, minimise
 from scfframe.fitting.options import FitOptions
-from scfframe.fitting.problem import FitProblem, Stage, Unknown
+from scfframe.fitting.problem import Derived, FitProblem, Unknown
 
 _MAX_FOLDS = 20
 _BATCH_POINTS = 200_000
@@ -39,17 +40,18 @@ class Regression:
     ln_predicted: list[float]
     ln_left_out: list[float]
     statuses: list[str]
-    warnings: list[str]
+    derived: list[Derived]
+    warnings: list[Note]
 
 
 def regress(
     problem: FitProblem, options: FitOptions, *, spare_points: int = 1, cross_validate: bool = False
 ) -> Regression:
     """The best fit. There must be `spare_points` more points than unknowns."""
-    stages = problem.stages()
-    _require_points(problem, stages, spare_points)
+    _require_points(problem, spare_points)
     fitter = _Fitter(problem, options)
-    values, notes = fitter.best(problem.starts())
+    found, winner = fitter.best()
+    values = found.values[winner]
     ln_predicted, slopes = (array[0] for array in problem.ln_predicted(values[None]))
     missing = ~(np.isfinite(ln_predicted) & np.isfinite(slopes).all(axis=1))
     if missing.any():
@@ -58,12 +60,21 @@ def regress(
             f"{len(missing)} points. Check the properties, or fit more parameters."
         )
     residuals, jacobian = fitter.error_model(ln_predicted, slopes)
-    response, flat = uncertainty.propagate(jacobian, stages)
+    inverse, flat = uncertainty.decompose(jacobian)
     rank = len(values) - len(flat)
-    variance = (residuals**2).sum() / (len(residuals) - rank)
-    if options.objective == "aard":  # Least deviations are this much less efficient than squares.
-        variance *= math.pi / 2
-    covariance, groups = _report(problem, variance * response @ response.T, jacobian, flat)
+    response = inverse * fitter.scatter(residuals, jacobian, ln_predicted, rank)
+    covariance, groups = _report(problem, response @ response.T, jacobian, flat)
+    notes = _at_bounds(problem, values)
+    if not found.converged[winner]:
+        text = "The fit was still improving slowly when it reached its step limit."
+        notes.append(Note(text, "step-limit"))
+    # A flat direction is reported as unidentifiable, and need not be reported as a rival too.
+    if not len(flat):
+        notes += _rival(problem, found, winner, residuals, jacobian)
+    derived = [
+        attrs.evolve(each, stderr=uncertainty.error_of(gradient, response, jacobian, flat))
+        for each, gradient in problem.derived(values)
+    ]
     return Regression(
         unknowns=list(problem.unknowns),
         values=values.tolist(),
@@ -76,8 +87,15 @@ def regress(
         ln_predicted=ln_predicted.tolist(),
         ln_left_out=fitter.leave_isotherms_out(values, slopes) if cross_validate else [],
         statuses=problem.statuses(values),
-        warnings=[*notes, *_at_bounds(problem, values), *problem.warnings(values)],
+        derived=derived,
+        warnings=[*notes, *problem.warnings(values)],
     )
+
+
+def optimum(problem: FitProblem, options: FitOptions) -> Floats:
+    """The values that `regress` finds, with nothing else worked out."""
+    found, winner = _Fitter(problem, options).best()
+    return np.asarray(found.values[winner])
 
 
 def bootstrap(problem: FitProblem, options: FitOptions, regression: Regression) -> Floats:
@@ -103,8 +121,7 @@ def resamples(regression: Regression, options: FitOptions) -> Iterator[Floats]:
 
 class _Fitter:
     def __init__(self, problem: FitProblem, options: FitOptions) -> None:
-        self.problem, self.objective = problem, options.objective
-        self.stages = problem.stages()
+        self.problem, self.objective, self.weighted = problem, options.objective, options.weighted
         self.ln_observed = np.log(problem.observed)
         self.relative_weights = self.weights = np.ones(len(problem.T))
         if options.weighted:
@@ -114,33 +131,35 @@ class _Fitter:
             if self.objective == "rms":
                 self.weights = _centred(1 / problem.uncertainty)
 
-    def best(self, starts: Floats) -> tuple[Floats, list[str]]:
-        """The lowest minimum from any start, and notes on its convergence and its rivals."""
-        notes: list[str] = []
-        values = starts[0]
-        for stage in self.stages if len(values) else ():
-            trials = np.unique(np.where(stage.unknowns, starts, values), axis=0)
-            targets = np.broadcast_to(self.ln_observed, (len(trials), len(self.ln_observed)))
-            if self.objective != "log":
-                # Errors in y itself are flat far from the data, so the fit in ln y leads the way.
-                led = self._minimise("log", stage, trials, targets, np.ones_like(targets)).values
-                trials, targets = np.vstack([led, trials]), np.vstack([targets, targets])
-            found = self._minimise(self.objective, stage, trials, targets, np.ones_like(targets))
-            winner = int(np.argmin(found.cost))
-            values = found.values[winner]
-            if not found.converged[winner]:
-                notes.append("The fit was still improving slowly when it reached its step limit.")
-            notes += self._rival(stage, found, winner)
-        return values, notes
+    def best(self) -> tuple[Minima, int]:
+        """The minimum from each start, and the place of the lowest."""
+        trials = self.problem.starts()
+        targets = np.broadcast_to(self.ln_observed, (len(trials), len(self.ln_observed)))
+        if self.objective != "log":
+            # Errors in y itself are flat far from the data, so the fit in ln y leads the way.
+            led = self._minimise("log", trials, targets, np.ones_like(targets)).values
+            trials, targets = np.vstack([led, trials]), np.vstack([targets, targets])
+        found = self._minimise(self.objective, trials, targets, np.ones_like(targets))
+        winner = int(np.argmin(found.cost))
+        self.problem.solved(found.values[winner])
+        return found, winner
 
     def refit(self, values: Floats, targets: Floats, included: Floats) -> Floats:
         trials = np.tile(values, (len(targets), 1))
-        for stage in self.stages:
-            trials = self._minimise(self.objective, stage, trials, targets, included).values
-        return trials
+        return self._minimise(self.objective, trials, targets, included).values
+
+    def scatter(self, residuals: Floats, jacobian: Floats, ln_y: Floats, rank: int) -> Floats:
+        """The standard deviation of each residual of the `error_model`."""
+        shapes = [np.ones(len(residuals))]
+        if self.objective == "rms" and not self.weighted:
+            # Least squares in y suit errors of one size, but most are in proportion to y.
+            shapes += [np.exp(power * (ln_y - ln_y.mean())) for power in (0.5, 1.0)]
+        deviations = uncertainty.scatter(residuals, jacobian, shapes, len(residuals) - rank)
+        # Least deviations are this much less efficient than least squares.
+        return deviations * math.sqrt(math.pi / 2) if self.objective == "aard" else deviations
 
     def error_model(self, ln_predicted: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-        """The residuals that are taken to share one variance, and their Jacobian."""
+        """The residuals whose squares the errors are worked out from, and their Jacobian."""
         name = "rms" if self.objective == "rms" else "log"
         objective = Objective(name, self.ln_observed[None], self.weights[None])
         _, residuals, jacobian = objective.linearise(ln_predicted[None], slopes[None])
@@ -151,7 +170,7 @@ class _Fitter:
         fold = isotherms(self.problem.T)[1] % _MAX_FOLDS
         included = fold != np.arange(fold.max() + 1)[:, None]
         for kept in included:
-            flat = uncertainty.propagate(slopes * kept[:, None], self.stages)[1]
+            flat = uncertainty.decompose(slopes * kept[:, None])[1]
             if not kept.any() or not uncertainty.is_determined(slopes, flat)[~kept].all():
                 return []
         targets = np.broadcast_to(self.ln_observed, included.shape)
@@ -159,54 +178,45 @@ class _Fitter:
         left_out = predicted[fold, np.arange(len(fold))]
         return left_out.tolist() if np.isfinite(left_out).all() else []
 
-    def _minimise(
-        self, name: str, stage: Stage, starts: Floats, targets: Floats, included: Floats
-    ) -> Minima:
+    def _minimise(self, name: str, starts: Floats, targets: Floats, included: Floats) -> Minima:
         weights = self.weights if name == self.objective else self.relative_weights
-        objective = Objective(name, targets, included * stage.points * weights)
-        problem = self.problem
-        return minimise(problem.ln_predicted, objective, starts, problem.bounds, stage.unknowns)
+        objective = Objective(name, targets, included * weights)
+        return minimise(self.problem.ln_predicted, objective, starts, self.problem.bounds)
 
-    def _rival(self, stage: Stage, found: Minima, winner: int) -> list[str]:
-        """A note on a separate minimum that fits about as well, which standard errors miss."""
-        best = found.values[winner]
-        close = found.values[(found.cost <= _RIVAL_COST * found.cost[winner]) & found.converged]
-        if np.allclose(close, best, atol=1e-3):
-            return []
-        ln_predicted, slopes = self.problem.ln_predicted(best[None])
-        residuals, jacobian = (
-            a[stage.points] for a in self.error_model(ln_predicted[0], slopes[0])
-        )
-        # A flat direction is reported as unidentifiable, and need not be reported again here.
-        if len(uncertainty.decompose(jacobian[:, stage.unknowns])[1]):
-            return []
-        distance = np.linalg.norm((close - best) @ jacobian.T, axis=1)
-        if distance.max() <= _RIVAL_DISTANCE * np.sqrt((residuals**2).mean()) + 1e-6:
-            return []
-        rival = self.problem.reporting() @ close[np.argmax(distance)]
-        listed = ", ".join(
-            f"{unknown.name} = {math.exp(value) if unknown.logarithmic else value:.4g}"
-            for unknown, value in zip(self.problem.unknowns, rival, strict=True)
-        )
-        return [f"A second, distant minimum fits about as well: {listed}."]
+
+def _rival(
+    problem: FitProblem, found: Minima, winner: int, residuals: Floats, jacobian: Floats
+) -> list[Note]:
+    """A note on a separate minimum that fits about as well, which standard errors miss."""
+    best = found.values[winner]
+    close = found.values[(found.cost <= _RIVAL_COST * found.cost[winner]) & found.converged]
+    if np.allclose(close, best, atol=1e-3):
+        return []
+    distance = np.linalg.norm((close - best) @ jacobian.T, axis=1)
+    if distance.max() <= _RIVAL_DISTANCE * np.sqrt((residuals**2).mean()) + 1e-6:
+        return []
+    rival = problem.reporting() @ close[np.argmax(distance)]
+    listed = ", ".join(
+        f"{unknown.name} = {math.exp(value) if unknown.logarithmic else value:.4g}"
+        for unknown, value in zip(problem.unknowns, rival, strict=True)
+    )
+    return [Note(f"A second, distant minimum fits about as well: {listed}.", "second-minimum")]
 
 
 def _centred(weights: Floats) -> Floats:
     return np.asarray(weights / np.exp(np.log(weights).mean()))
 
 
-def _require_points(problem: FitProblem, stages: Sequence[Stage], spare: int) -> None:
+def _require_points(problem: FitProblem, spare: int) -> None:
     # A row that is merely repeated tells nothing new.
-    different = len(np.unique(np.column_stack([problem.T, problem.observed]), axis=0))
-    needs = [(different, len(problem.unknowns), spare)]
-    needs += [(int(stage.points.sum()), int(stage.unknowns.sum()), 0) for stage in stages]
-    for points, count, extra in needs:
-        if points < count + extra:
-            raise FitError(
-                f"Too few points: {points}, where fitting {count} "
-                f"parameter{'s' * (count != 1)} needs {count + extra} different ones. "
-                "Add points, or fit fewer parameters."
-            )
+    points = len(set(zip(problem.T.tolist(), problem.observed.tolist(), strict=True)))
+    count = len(problem.unknowns)
+    if points < count + spare:
+        noun = "parameter" if count == 1 else "parameters"
+        raise FitError(
+            f"Too few points: {points}, where fitting {count} {noun} needs {count + spare} "
+            "different ones. Add points, or fit fewer parameters."
+        )
 
 
 def _report(
@@ -224,9 +234,10 @@ def _report(
     return covariance, [[problem.unknowns[i].name for i in group] for group in groups]
 
 
-def _at_bounds(problem: FitProblem, values: Floats) -> list[str]:
+def _at_bounds(problem: FitProblem, values: Floats) -> list[Note]:
+    text = "{} stopped at a bound, so its standard error is only a rough guide."
     return [
-        f"{unknown.name} stopped at a bound, so its standard error is only a rough guide."
+        Note(text.format(unknown.name), "at-bound", unknown.name)
         for unknown, value in zip(problem.unknowns, values, strict=True)
         if value in unknown.bounds
     ]

@@ -1,75 +1,126 @@
-"""The quantities that a fit varies, each constant or a line in temperature."""
+"""The quantities that a fit varies: binary parameters, properties and sublimation pressures."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
-from scfframe.base.temperature_tables import isotherms
-from scfframe.errors import InputError, did_you_mean
-from scfframe.fitting.options import FitOptions
+from scfframe.base.temperature_tables import interpolation_weights, isotherms
 from scfframe.fitting.problem import Unknown
-from scfframe.interfaces import Binary, BinaryParameter, MixingRule, TemperatureFunction
-from scfframe.thermo.fluid import Fluid
-from scfframe.values.components import name_key
+from scfframe.interfaces import Binary, BinaryParameter, MixingRule, Model, TemperatureFunction
+from scfframe.values.components import CURVES, Component, declaration
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
+from scfframe.values.declared import DeclaredProperty
+from scfframe.values.keys import ParameterKey
 
 VARYING = "(T)"
-"""After a binary parameter's name, as in "k(T)", it asks for a line in temperature."""
-
-_LN_PRESSURE_BOUNDS = (-200.0, math.log(1e6))
+LN10 = math.log(10)
 # Fractions of a parameter's half-range, away from its default.
 _SEEDS = (0.1, 0.0, 0.25, -0.15, -0.5)
+_WORDS = {
+    "Tc": ("Tc", "critical temperature"),
+    "Pc": ("Pc", "critical pressure"),
+    "Vc": ("Vc", "critical volume"),
+    "omega": ("ω", "acentric factor"),
+    "Tm": ("Tm", "melting point"),
+    "solid_volume": ("Vs", "solid molar volume"),
+    "fusion_enthalpy": ("ΔHfus", "fusion enthalpy"),
+    "fusion_heat_capacity": ("ΔCp", "heat capacity of fusion"),
+}
 
 
-@attrs.frozen
-class Term:
-    """A constant, or a straight line in T or 1/T that is fitted by its values at two `ends`."""
+@attrs.frozen(eq=False, kw_only=True)
+class Term(ABC):
+    """A constant, a line in T or 1/T, or a table, fitted by its values at the temperatures `ends`.
+
+    `name` is the user's own for it, and `key` uses the components' names. `bounds` are on the
+    unknowns, which are logarithms if it is `logarithmic`. `T` are the measured temperatures.
+    """
 
     name: str
+    key: ParameterKey
+    symbol: str
+    meaning: str
     bounds: tuple[float, float]
-    form: str
-    ends: tuple[float, ...]
+    T: Floats = attrs.field(converter=np.unique)
+    form: str = "constant"
+    logarithmic: bool = False
+    ends: Floats = attrs.field(init=False)
+
+    @ends.default
+    def _ends(self) -> Floats:
+        levels = isotherms(self.T)[0]
+        if self.form == "constant" or len(levels) == 1:
+            return levels[:1]
+        return levels if self.form == "table" else levels[[0, -1]]
+
+    @property
+    def unknowns(self) -> list[Unknown]:
+        plain = self._unknown
+        if self._is_line:
+            return self._coefficients(plain)
+        if len(self.ends) == 1:
+            return [plain]
+        return [
+            attrs.evolve(plain, name=f"{self.name}:{T:g} K", symbol=f"{self.symbol} ({T:g} K)")
+            for T in self.ends
+        ]
+
+    @property
+    def reporting(self) -> Floats:
+        """The matrix that turns its unknowns into the reported values."""
+        if not self._is_line:
+            return np.eye(len(self.ends))
+        return np.asarray(np.linalg.inv(self._line.basis(self.ends)), dtype=float)
 
     def basis(self, T: Floats) -> Floats:
         """The weight of each of its unknowns at each temperature."""
         if len(self.ends) == 1:
             return np.ones((len(T), 1))
-        return np.asarray(self._line.basis(T) @ self._to_coefficients)
+        if self._is_line:
+            return np.asarray(self._line.basis(T) @ np.linalg.inv(self._line.basis(self.ends)))
+        nodes, at = (1 / self.T, 1 / T) if self.logarithmic else (self.T, T)
+        return interpolation_weights(nodes, at) @ np.eye(len(self.ends))[isotherms(self.T)[1]]
+
+    @abstractmethod
+    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
+        """The unknowns that stand for what these components and binary parameters hold."""
+
+    @abstractmethod
+    def fitted(self, values: Floats) -> Any:
+        """The number or function of T that its unknowns stand for."""
+
+    @property
+    @abstractmethod
+    def _unknown(self) -> Unknown: ...
+
+    def _coefficients(self, plain: Unknown) -> list[Unknown]:
+        raise NotImplementedError
+
+    @property
+    def _is_line(self) -> bool:
+        return len(self.ends) > 1 and self.form != "table"
 
     @property
     def _line(self) -> TemperatureFunction:
         return TemperatureFunction((0, 0), "linear" if self.form == "linear" else "inverse")
 
-    @property
-    def _to_coefficients(self) -> Floats:
-        if len(self.ends) == 1:
-            return np.eye(1)
-        return np.asarray(np.linalg.inv(self._line.basis(np.array(self.ends))), dtype=float)
+    def _plain(self, scale: float, unit: str = "", effective: bool = False) -> Unknown:
+        words = (unit, self.symbol, self.meaning)
+        return Unknown(self.name, self.bounds, scale, self.logarithmic, *words, effective)
 
 
-@attrs.frozen
+@attrs.frozen(eq=False, kw_only=True)
 class BinaryTerm(Term):
     parameter: BinaryParameter
-    pair: tuple[str, str]
 
     @property
-    def unknowns(self) -> list[Unknown]:
-        default_width = self.parameter.bounds[1] - self.parameter.bounds[0]
-        plain = Unknown(self.name, self.bounds, scale=default_width / 2)
-        if len(self.ends) == 1:
-            return [plain]
-        unit = "1/K" if self.form == "linear" else "K"
-        return [
-            attrs.evolve(plain, name=f"{self.name}:a"),
-            attrs.evolve(plain, name=f"{self.name}:b", unit=unit),
-        ]
-
-    @property
-    def reporting(self) -> Floats:
-        return self._to_coefficients
+    def pair(self) -> tuple[str, str]:
+        return self.key.of[0], self.key.of[1]
 
     @property
     def seeds(self) -> Floats:
@@ -78,125 +129,141 @@ class BinaryTerm(Term):
         seeds = self.parameter.default + np.array(_SEEDS) * (high - low) / 2
         return np.asarray(np.clip(seeds, *self.bounds))
 
-    def slot(self, fluid: Fluid) -> int | None:
-        """Its place among the fluid's binary parameters, if the fluid has both components."""
-        matches = (b.is_for(self.parameter, *self.pair) for b in fluid.binaries)
-        return next((slot for slot, match in enumerate(matches) if match), None)
+    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
+        own = (b.value(self.ends) for b in binaries if b.is_for(self.parameter, *self.pair))
+        return np.broadcast_to(next(own, self.parameter.default), self.ends.shape)
 
-    def fitted(self, values: Floats, method: str) -> Binary:
-        function: float | TemperatureFunction = float(values[0])
-        if len(self.ends) > 1:
-            function = attrs.evolve(self._line, coefficients=self.reporting @ values)
-        return Binary(self.pair, self.parameter.name, function, "fitted", method)
-
-
-@attrs.frozen
-class CurveTerm(Term):
-    """ln of a sublimation pressure: one value on an isotherm, or else a Clapeyron line."""
+    def fitted(self, values: Floats) -> TemperatureFunction:
+        if self._is_line:
+            return attrs.evolve(self._line, coefficients=self.reporting @ values)
+        if len(self.ends) == 1:
+            return TemperatureFunction(values)
+        return TemperatureFunction(self.basis(self.T) @ values, "table", self.T)
 
     @property
-    def unknowns(self) -> list[Unknown]:
-        plain = Unknown(self.name, self.bounds, scale=math.log(1e3))
-        if len(self.ends) == 1:
-            return [attrs.evolve(plain, logarithmic=True, unit="Pa")]
+    def _unknown(self) -> Unknown:
+        return self._plain((self.parameter.bounds[1] - self.parameter.bounds[0]) / 2)
+
+    def _coefficients(self, plain: Unknown) -> list[Unknown]:
+        line, unit = ("a + b T", "1/K") if self.form == "linear" else ("a + b / T", "K")
         return [
-            attrs.evolve(plain, name=f"{self.name}:A"),
-            attrs.evolve(plain, name=f"{self.name}:B", unit="K"),
+            attrs.evolve(
+                plain,
+                name=f"{self.name}:{letter}",
+                symbol=f"{letter}({self.symbol})",
+                meaning=f"{letter} in {self.symbol} = {line}, the {self.meaning}",
+                unit=own_unit,
+            )
+            for letter, own_unit in (("a", ""), ("b", unit))
         ]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PropertyTerm(Term):
+    """One number of one component. One that is always positive is fitted as its logarithm."""
+
+    declared: DeclaredProperty
+    effective: bool = False
+
+    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
+        value = components[self.key.of[0]][self.key.name]
+        return np.array([math.log(value) if self.logarithmic else value])
+
+    def fitted(self, values: Floats) -> float:
+        value = math.exp(values[0]) if self.logarithmic else values[0]
+        return float(np.clip(value, *self.declared.plausible))
+
+    @property
+    def _unknown(self) -> Unknown:
+        low, high = self.declared.plausible
+        scale = 1.0 if self.logarithmic else (high - low) / 2
+        return self._plain(scale, self.declared.unit, self.effective)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class CurveTerm(Term):
+    """A sublimation pressure: one value on an isotherm, or else a Clapeyron line or a table."""
 
     @property
     def reporting(self) -> Floats:
-        if len(self.ends) == 1:
-            return np.eye(1)
-        return np.asarray(np.diag([1, -1]) @ self._to_coefficients / math.log(10))
+        matrix = super().reporting
+        return np.asarray(np.diag([1, -1]) @ matrix / LN10) if self._is_line else matrix
 
-    def fitted(self, values: Floats, T: Floats) -> ClapeyronCurve | TabulatedCurve:
-        if len(self.ends) > 1:
+    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
+        return np.asarray(components[self.key.of[0]][self.key.name].ln_pressure(self.ends))
+
+    def fitted(self, values: Floats) -> ClapeyronCurve | TabulatedCurve:
+        if self._is_line:
             return ClapeyronCurve(*(self.reporting @ values).tolist())
-        measured = np.unique(T)
-        return TabulatedCurve(measured, np.full(len(measured), math.exp(values[0])))
+        return TabulatedCurve(self.T, np.exp(self.basis(self.T) @ values))
+
+    @property
+    def _unknown(self) -> Unknown:
+        return self._plain(math.log(1e3), "Pa")
+
+    def _coefficients(self, plain: Unknown) -> list[Unknown]:
+        return [
+            attrs.evolve(
+                plain,
+                name=f"{self.name}:{letter}",
+                symbol=letter,
+                meaning=f"{letter} in log10({self.symbol} / Pa) = A - B / T, the {self.meaning}",
+                unit=unit,
+                logarithmic=False,
+            )
+            for letter, unit in (("A", ""), ("B", "K"))
+        ]
 
 
-def curve_term(name: str, T: Floats, options: FitOptions) -> CurveTerm:
-    bounds = _LN_PRESSURE_BOUNDS
-    if name in options.bounds:
-        low, high = options.bounds[name]
-        bounds = (math.log(max(low, 1e-100)), math.log(max(high, 1e-99)))
-    return CurveTerm(name, bounds, "inverse", _ends(T, "inverse"))
+@attrs.frozen(eq=False, kw_only=True)
+class PivotedCurveTerm(CurveTerm):
+    """A Clapeyron line by ln P at `pivot`, which an effective solute fixes, and by its slope.
 
-
-def binary_term(
-    label: str,
-    mixing: MixingRule,
-    names: Sequence[str],
-    T: Floats,
-    options: FitOptions,
-    own_name: Callable[[str], str] = str,
-) -> BinaryTerm:
-    """The term for a label such as "k:CO2/ethanol", among components with these `names`.
-
-    `own_name` turns any other spelling of a component into its name here.
+    The slope's unknown is B / `pivot`, which is of the size of the other unknowns.
     """
-    name, _, pair_text = (part.strip() for part in label.partition(":"))
-    form = "linear" if name.endswith(VARYING) and options.form == "constant" else options.form
-    name = name.removesuffix(VARYING)
-    parameters = binary_parameters(mixing)
-    if name not in parameters:
-        hint = did_you_mean(name, [*parameters, "sublimation_pressure"])
-        raise InputError(f"'{label}': '{mixing.name}' has no parameter '{name}'. {hint}")
-    bounds = options.bounds.get(label, options.bounds.get(name, parameters[name].bounds))
-    pair = _pair(label, pair_text, names, own_name)
-    reported = label.replace(f"{name}{VARYING}", name, 1)
-    return BinaryTerm(reported, bounds, form, _ends(T, form), parameters[name], pair)
 
+    pivot: float
+    B_bounds: tuple[float, float]
 
-def reported_term(
-    name: str, label: str, mixing: MixingRule, names: Sequence[str], T: Floats, options: FitOptions
-) -> BinaryTerm:
-    """The term for `label`, under the user's own `name` for it and with any bounds set by that."""
-    term = binary_term(label, mixing, names, T, options)
-    return attrs.evolve(term, name=name, bounds=options.bounds.get(name, term.bounds))
+    @property
+    def unknowns(self) -> list[Unknown]:
+        low, high = (B / self.pivot for B in self.B_bounds)
+        slope = attrs.evolve(self._coefficients(self._unknown)[1], bounds=(low, high))
+        return [self._unknown, attrs.evolve(slope, scale=(high - low) / 2)]
+
+    @property
+    def reporting(self) -> Floats:
+        return np.diag([1.0, self.pivot])
+
+    def basis(self, T: Floats) -> Floats:
+        return np.column_stack([np.ones_like(T), LN10 * (1 - self.pivot / T)])
+
+    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
+        at_ends = super().values_in(components, binaries)
+        return np.asarray(np.linalg.solve(self.basis(self.ends), at_ends), dtype=float)
+
+    def fitted(self, values: Floats) -> ClapeyronCurve:
+        level, slope = values.tolist()
+        return ClapeyronCurve(level / LN10 + slope, slope * self.pivot)
 
 
 def binary_parameters(mixing: MixingRule) -> Mapping[str, BinaryParameter]:
     return {p.name: p for part in mixing.parts() for p in part.binary_parameters}
 
 
+def declared_properties(models: Sequence[Model]) -> dict[str, DeclaredProperty]:
+    """The numbers of a component that these models read, and that a fit can vary."""
+    fixed = {*CURVES, *(name for m in models for name in getattr(m, "structural_properties", ()))}
+    names = [name for model in models for name in (*model.requires, *model.defaults)]
+    return {n: declaration(n) for n in names if n not in fixed and not n.endswith("groups")}
+
+
+def words_for(declared: DeclaredProperty) -> tuple[str, str]:
+    """A property's symbol and meaning."""
+    return _WORDS.get(declared, (declared.symbol, declared.replace("_", " ")))
+
+
 def places(terms: Sequence[Term]) -> list[slice]:
     """Where each term's unknowns stand among those of all."""
     stops = np.cumsum([len(term.ends) for term in terms]).tolist()
     return [slice(stop - len(term.ends), stop) for term, stop in zip(terms, stops, strict=True)]
-
-
-def reporting_matrix(terms: Sequence[BinaryTerm | CurveTerm]) -> Floats:
-    matrix = np.eye(sum(len(term.ends) for term in terms))
-    for term, place in zip(terms, places(terms), strict=True):
-        matrix[place, place] = term.reporting
-    return matrix
-
-
-def _ends(T: Floats, form: str) -> tuple[float, ...]:
-    levels = isotherms(T)[0].tolist()
-    return (levels[0],) if form == "constant" or len(levels) == 1 else (levels[0], levels[-1])
-
-
-def _pair(
-    label: str, text: str, names: Sequence[str], own_name: Callable[[str], str]
-) -> tuple[str, str]:
-    by_key = {name_key(name): name for name in names}
-    # A name or a SMILES may hold a slash of its own, so every slash is tried.
-    halves = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "/"]
-    for spell in (str, own_name):
-        for half in halves:
-            first, second = (by_key.get(name_key(spell(name))) for name in half)
-            if first and second and first != second:
-                return first, second
-    if not halves:
-        raise InputError(f"'{label}': name the pair, as in \"{label}:{'/'.join(names[:2])}\".")
-    strange = next((name for name in halves[0] if name_key(own_name(name)) not in by_key), None)
-    if strange is None:
-        raise InputError(f"'{label}': a binary parameter needs two different components.")
-    raise InputError(
-        f"'{label}': the data have no '{strange}'. {did_you_mean(strange, names)} If it is the "
-        "cosolvent, add a column cosolvent_mole_fraction, or cosolvent_fraction under [data]."
-    )

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
-from scfframe.fitting.problem import Stage
 
 # The Jacobians are exact, so a flat direction shows as a singular value near rounding error.
 _FLAT = 1e-9
 _INVOLVED = 1e-5
 _INSEPARABLE = 0.99
+_CLEARLY = 3.84
+"""In twice the log-likelihood: what chance gives once in twenty times."""
 
 
 def decompose(jacobian: Floats) -> tuple[Floats, Floats]:
@@ -26,24 +27,20 @@ def decompose(jacobian: Floats) -> tuple[Floats, Floats]:
     return inverse / norms[:, None], right[~firm] / norms
 
 
-def propagate(jacobian: Floats, stages: Sequence[Stage]) -> tuple[Floats, Floats]:
-    """How each unknown responds to each residual, and the flat directions of all stages.
+def scatter(residuals: Floats, jacobian: Floats, shapes: Sequence[Floats], spare: int) -> Floats:
+    """The standard deviation of each residual, in proportion to one of `shapes`.
 
-    A later stage inherits the errors of the values that earlier ones fixed.
+    It is the first, unless the residuals make another clearly more likely.
     """
-    points, count = jacobian.shape
-    response, flat = np.zeros((count, points)), np.zeros((0, count))
-    for stage in stages:
-        inverse, directions = decompose(jacobian[np.ix_(stage.points, stage.unknowns)])
-        inherited = inverse @ jacobian[stage.points]
-        own = -inherited @ response
-        own[:, stage.points] += inverse
-        response[stage.unknowns] = own
-        flat[:, stage.unknowns] = -flat @ inherited.T
-        new = np.zeros((len(directions), count))
-        new[:, stage.unknowns] = directions
-        flat = np.vstack([flat, new])
-    return response, flat
+    found = []
+    for place, shape in enumerate(shapes):
+        scaled, slopes = residuals / shape, jacobian / shape[:, None]
+        if len(shapes) > 1:  # Each shape is judged at its own best fit.
+            scaled = scaled - slopes @ (decompose(slopes)[0] @ scaled)
+        variance = float(scaled @ scaled) / spare
+        deviance = spare * np.log(max(variance, 1e-300) * np.exp(2 * np.log(shape).mean()))
+        found.append((deviance + (_CLEARLY if place else 0.0), np.sqrt(variance) * shape))
+    return np.asarray(min(found, key=lambda each: each[0])[1])
 
 
 def is_determined(jacobian: Floats, flat: Floats) -> Flags:
@@ -51,6 +48,15 @@ def is_determined(jacobian: Floats, flat: Floats) -> Flags:
     norms = _norms(jacobian)
     lengths = np.linalg.norm(flat * norms, axis=1)
     return np.asarray((np.abs(jacobian @ flat.T) < 1e-7 * lengths).all(axis=1))
+
+
+def error_of(gradient: Floats, response: Floats, jacobian: Floats, flat: Floats) -> float:
+    """The standard error of a function of the unknowns; NaN if it moves along a flat direction."""
+    norms = _norms(jacobian)
+    reach = np.linalg.norm(gradient / norms) * np.linalg.norm(flat * norms, axis=1)
+    if (np.abs(flat @ gradient) > _INVOLVED * reach).any():
+        return np.nan
+    return float(np.linalg.norm(gradient @ response))
 
 
 def flat_groups(jacobian: Floats, flat: Floats) -> list[list[int]]:

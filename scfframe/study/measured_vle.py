@@ -1,18 +1,21 @@
-"""Joins a study to its measured bubble pressures."""
+"""A pair's measured bubble pressures, and the models that are fitted to them."""
 
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
-from scfframe import registry
+from scfframe.base.notes import Note
 from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.outcome import FitResult
-from scfframe.fitting.vle import BubbleCandidate, MeasuredPair, main_parameters
-from scfframe.study.candidates import parameter_labels
+from scfframe.fitting.terms import binary_parameters
+from scfframe.fitting.vle import BubbleCandidate
+from scfframe.registry import ModelSpec
 from scfframe.study.consistency import check_distinct, check_names
-from scfframe.study.fits import fit_each
 from scfframe.study.fluid_phases import pair_names
+from scfframe.study.measured import DataSet, Labels, main_parameters
+from scfframe.study.parameter_keys import KeyReader
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
 from scfframe.thermo.system import Combination
@@ -20,66 +23,61 @@ from scfframe.values.components import Component
 from scfframe.values.measurements import VLEData
 
 
-def fit_vle(spec: StudySpec, data: VLEData) -> FitResult:
-    pairs, warnings = measured_pairs(spec, data)
-    model, options = spec.combination, spec.fit_options
-    names = main_parameters(model) if options.parameters is None else options.parameters
-    return fit_each(
-        spec, pairs, lambda pair: bubble_candidate(spec, pair, model, names, options), warnings
-    )
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class MeasuredPair(DataSet):
+    """The bubble points of one gas in one solvent."""
+
+    gas: Component
+    solvent: Component
+
+    def candidate(self, model: Combination, labels: Labels, options: FitOptions) -> BubbleCandidate:
+        pair = [model.complete(each, model.fluid_models) for each in (self.gas, self.solvent)]
+        return BubbleCandidate(
+            **self.described(model, labels, options, solid=False),
+            gas=pair[0],
+            solvent=pair[1],
+            binaries=tuple(self.spec.binaries_among(pair)),
+            parameters=KeyReader(self.spec, model, pair, solid=False).read(labels, options),
+        )
+
+    def parameter_sets(self, model: Combination) -> Sequence[Labels]:
+        """The main ones; and all, if the rule holds no activity model."""
+        if len(model.mixing.parts()) > 1:
+            return [main_parameters(model)]
+        return [main_parameters(model), list(binary_parameters(model.mixing))]
+
+    def further_fluids(self) -> Sequence[tuple[ModelSpec, ModelSpec]]:
+        """Two that predict with nothing fitted, and the most flexible rule."""
+        return [
+            ("peng-robinson", "lcvm"),
+            ("soave-redlich-kwong", "psrk"),
+            ("peng-robinson", {"name": "wong-sandler", "activity": "nrtl"}),
+        ]
 
 
-def measured_pairs(spec: StudySpec, data: VLEData) -> tuple[list[MeasuredPair], list[str]]:
+def measured_pairs(spec: StudySpec, data: VLEData) -> tuple[list[MeasuredPair], list[Note]]:
     """The bubble points of each pair that the study is about, and what was left out."""
-    pairs, warnings = [], []
+    pairs, notes = [], []
     in_data = dict.fromkeys(zip(data.gas.tolist(), data.solvent.tolist(), strict=True))
-    for gas, solvent in in_data:
-        if (components := _measured_pair(spec, gas, solvent)) is None:
+    for names in in_data:
+        if (components := _measured_pair(spec, *names)) is None:
             continue
-        own = data.take((data.gas == gas) & (data.solvent == solvent))
-        pair = MeasuredPair(components[0], components[1], own.take(np.isfinite(own.x)))
-        if left := len(own) - len(pair.data):
-            warnings.append(
-                f"{pair.name}: {left} points have no liquid composition, and are not used."
-            )
-        pairs += [pair] * bool(len(pair.data))
+        gas, solvent = components
+        name = f"{gas.name} + {solvent.name}"
+        own = data.take((data.gas == names[0]) & (data.solvent == names[1]))
+        bubbles = own.take(np.isfinite(own.x))
+        if left := len(own) - len(bubbles):
+            text = f"{name}: {left} points have no liquid composition, and are not used."
+            notes.append(Note(text, "points-not-used", name, "routine"))
+        if len(bubbles):
+            pairs.append(MeasuredPair(spec=spec, name=name, data=bubbles, gas=gas, solvent=solvent))
     if not pairs:
         held = ", ".join(" + ".join(names) for names in list(in_data)[:10])
         raise InputError(
             f"{spec.where}: the data have no bubble points for its pair. They hold {held}."
         )
     check_names(spec, [component for pair in pairs for component in (pair.gas, pair.solvent)])
-    return pairs, warnings
-
-
-def bubble_candidate(
-    spec: StudySpec,
-    pair: MeasuredPair,
-    model: Combination,
-    names: Sequence[str],
-    options: FitOptions,
-) -> BubbleCandidate:
-    """A bare name such as "k" stands for that parameter of the pair."""
-    fluid = model.bind([pair.gas, pair.solvent])
-    parameters = parameter_labels(spec, names, model, fluid.components, pair.data.T, options)
-    axes = {
-        "eos": registry.label(model.eos),
-        "mixing": registry.label(model.mixing),
-        "parameters": ", ".join(names) or "nothing",
-    }
-    return BubbleCandidate(
-        subject=pair.name,
-        label=f"{model.fluid_label} [{axes['parameters']}]",
-        axes=axes,
-        implied=("mixing",) * (axes["mixing"] == model.eos.default_mixing),
-        data=pair.data,
-        model=model,
-        gas=fluid.components[0],
-        solvent=fluid.components[1],
-        binaries=tuple(spec.binaries_among(fluid.components)),
-        parameters=parameters,
-        options=options,
-    )
+    return pairs, notes
 
 
 def _measured_pair(spec: StudySpec, gas: str, solvent: str) -> list[Component] | None:
@@ -102,3 +100,10 @@ def _measured_pair(spec: StudySpec, gas: str, solvent: str) -> list[Component] |
     pair = [match or component for match, component in zip(matches, pair, strict=True)]
     check_distinct(spec, pair)
     return pair
+
+
+def fit_vle(spec: StudySpec, data: VLEData) -> "FitResult":
+    from scfframe.study.fits import fit_each
+
+    pairs, notes = measured_pairs(spec, data)
+    return fit_each(spec, pairs, DataSet.own_candidate, notes)

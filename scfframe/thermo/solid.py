@@ -3,20 +3,29 @@
 import functools
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.compiler.derivatives import partial
-from scfframe.compiler.graph import ancestry, as_node, variables
+from scfframe.compiler.graph import ancestry, fingerprint, variables
+from scfframe.compiler.implicit import keeping_failures
 from scfframe.compiler.kernel import Kernel, compile_kernel
-from scfframe.errors import MissingPropertyError, plugin_faults
-from scfframe.interfaces import LIQUID, FluidBatch, PureLiquid, SolidModel
+from scfframe.errors import plugin_faults
+from scfframe.interfaces import LIQUID, FluidBatch, PureLiquid, SolidModel, TracedFluid
 from scfframe.math import Scalar
+from scfframe.values.declared import DeclaredValues
+
+_LIQUID_FIELDS = len(attrs.fields(PureLiquid))
 
 
-class _Declared(dict[str, Scalar]):
-    def __missing__(self, name: str) -> Scalar:
-        raise MissingPropertyError(name=name)
+@attrs.frozen
+class CompiledSolid:
+    """`kernel` gives ln f, and its derivatives with the liquid's fields and then each property."""
+
+    kernel: Kernel
+    reads_liquid: bool
+    fingerprint: str
 
 
 def property_names(solid: SolidModel) -> tuple[str, ...]:
@@ -26,23 +35,53 @@ def property_names(solid: SolidModel) -> tuple[str, ...]:
 def ln_fugacity(
     solid: SolidModel, fluid: FluidBatch, solute: int, P: Floats, inputs: Sequence[Floats | float]
 ) -> Floats:
-    """Rows of ln f, and then of its derivative with respect to each of `property_names`."""
-    kernel, reads_liquid = _compiled(solid)
+    """In its first row: ln f, from the values of `property_names`."""
+    own = compiled(solid)
     liquid: list[Floats | float] = [0.0, 0.0]
-    if reads_liquid:
+    if own.reads_liquid:
         pure = np.broadcast_to(np.eye(fluid.size)[solute], (len(P), fluid.size))
         phase = fluid.phase(P, pure, LIQUID)
         liquid = [phase.ln_phi[:, solute], phase.volume]
-    return kernel(len(P), [fluid.T, P, *liquid, *inputs])
+    return own.kernel(len(P), [fluid.T, P, *liquid, *inputs])[:1]
+
+
+def ln_fugacity_rates(
+    solid: SolidModel, fluid: FluidBatch, solute: int, P: Floats, inputs: Sequence[Floats | float]
+) -> tuple[Floats, Floats | float, Floats]:
+    """ln f, with its derivatives by each of the fluid's parameters and by each of `inputs`."""
+    own = compiled(solid)
+    if not own.reads_liquid:
+        found = own.kernel(len(P), [fluid.T, P, 0.0, 0.0, *inputs])
+        return found[0], 0.0, found[1 + _LIQUID_FIELDS :]
+    pure = np.eye(fluid.size)[solute].tolist()
+    liquid = fluid.run(solute_rates, P, LIQUID, *pure, solute=solute, volume=True)
+    ln_phi, volume = liquid.reshape(_LIQUID_FIELDS, len(liquid) // _LIQUID_FIELDS, len(P))
+    found = own.kernel(len(P), [fluid.T, P, ln_phi[0], volume[0], *inputs])
+    return found[0], found[1] * ln_phi[1:] + found[2] * volume[1:], found[1 + _LIQUID_FIELDS :]
+
+
+def solute_rates(
+    fluid: TracedFluid, P: Scalar, root: Scalar, *x: Scalar, solute: int, volume: bool
+) -> list[Scalar]:
+    """The solute's ln phi and its derivative by each parameter; then likewise the `volume`."""
+    phase, units = fluid.phase(P, x, root), np.eye(fluid.binary_count).tolist()
+    results = [phase.ln_phi[solute], *(phase.ln_phi_rate(binary=unit)[solute] for unit in units)]
+    if volume:
+        results += [phase.volume, *(phase.volume_rate(binary=unit) for unit in units)]
+    return results
 
 
 @functools.cache
-def _compiled(solid: SolidModel) -> tuple[Kernel, bool]:
+def compiled(solid: SolidModel) -> CompiledSolid:
     names = property_names(solid)
-    (T, P), liquid, inputs = variables(2), variables(2), variables(len(names))
+    (T, P), liquid, inputs = variables(2), variables(_LIQUID_FIELDS), variables(len(names))
     with plugin_faults(f"'{solid.name}'"):
-        properties = _Declared(zip(names, inputs, strict=True))
-        ln_f = as_node(solid.ln_fugacity(T, P, properties, PureLiquid(*liquid)))
+        properties = DeclaredValues(zip(names, inputs, strict=True))
+        ln_f = keeping_failures(solid.ln_fugacity(T, P, properties, PureLiquid(*liquid)))
     used = {node.serial for node in ancestry([ln_f])}
-    results = [ln_f, *(partial(ln_f, value) for value in inputs)]
-    return compile_kernel([T, P, *liquid, *inputs], results), any(n.serial in used for n in liquid)
+    columns = [T, P, *liquid, *inputs]
+    return CompiledSolid(
+        compile_kernel(columns, [ln_f, *(partial(ln_f, value) for value in columns[2:])]),
+        any(node.serial in used for node in liquid),
+        repr(fingerprint(columns, [ln_f])),
+    )

@@ -110,7 +110,6 @@ def test_values_and_errors_agree_with_scipy():
 def test_intervals_and_bands_cover_about_95_percent():
     options = FitOptions(parameters=["k", "sublimation_pressure"], bootstrap=100)
     (exact,) = fit_of(measured(fractions=(0, 0.04)), parameters=options.parameters).fits
-    assert len(exact.candidate.problem().stages()) == 2
     generator, covered, in_band = np.random.default_rng(1), [], []
     for trial in range(300):
         y = exact.data.y * np.exp(generator.normal(0, 0.06, len(exact.data)))
@@ -129,16 +128,20 @@ def test_intervals_and_bands_cover_about_95_percent():
     assert np.mean(in_band) == pytest.approx(0.95, abs=0.04)
 
 
-def test_cosolvent_points_do_not_move_a_staged_k():
+def test_a_cosolvent_fit_is_finished_on_all_points_together():
     data = measured(fractions=(0, 0.02, 0.08))
     data["y"] *= np.where(data["cosolvent_mole_fraction"] > 0, 2, 1)
-    assert fit_of(data).fits[0].parameters[K12].value == pytest.approx(0.10277, abs=1e-7)
-    together = fit_of(data, parameters=[K12, K23]).fits[0]
-    assert together.parameters[K12].value != pytest.approx(0.10277, abs=1e-5)
+    (fit,) = fit_of(data).fits
+    ln_y, slopes = fit.candidate.problem().ln_predicted(np.array([fit.regression.values]))
+    residuals = ln_y[0] - np.log(fit.data.y)
+    cosines = residuals @ slopes[0] / np.linalg.norm(slopes[0], axis=0) / np.linalg.norm(residuals)
+    assert np.abs(cosines).max() < 1e-4
 
 
-def test_a_staged_fit_takes_the_solvent_cosolvent_k_from_vle():
-    (fit,) = scfframe.load_study(EXAMPLES / "aspirin" / "study.toml").fit().fits
+@pytest.mark.parametrize("names", [None, ["k:CO2/aspirin", "k:aspirin/acetone"]])
+def test_the_solvent_cosolvent_k_comes_from_vle_whether_or_not_pairs_are_named(names):
+    study = scfframe.load_study(EXAMPLES / "aspirin" / "study.toml")
+    (fit,) = attrs.evolve(study, fit_options=FitOptions(parameters=names)).fit().fits
     origins = {b.label: b.origin for b in fit.candidate.system("acetone").fluid.binaries}
     assert origins["k:CO2/acetone"] == "fitted"
     assert list(fit.parameters) == ["k:CO2/aspirin", "k:aspirin/acetone"]

@@ -1,0 +1,151 @@
+"""The effective solute: its liquid's constants are fitted, and tied to its solid by melting.
+
+A dilute solubility fixes the solid's fugacity and the solute's interaction with the solvent, but
+says nothing of the liquid solute. With estimated constants that liquid is often far less volatile
+than the fitted solid, so the solid melts. The tie forbids that, at the data's mean temperature:
+
+    ln Psub(T0) = ln f_liquid(T0, 1 bar) + (ΔHfus / R)(1/Tm - 1/T0)
+                  + (ΔCp / R)(Tm/T0 - 1 - ln(Tm/T0))
+
+It fixes one unknown: the level of a fitted Clapeyron line, or else one of the constants.
+"""
+
+import contextlib
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note
+from scfframe.base.units import R
+from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem
+from scfframe.errors import InputError
+from scfframe.fitting.columns import Columns
+from scfframe.fitting.terms import PivotedCurveTerm, PropertyTerm, Term, places
+from scfframe.interfaces import LIQUID, PropertyEstimator
+from scfframe.properties import resolve
+from scfframe.thermo.solid import solute_rates
+from scfframe.values.components import Component, Property
+from scfframe.values.keys import ParameterKey
+
+SUBLIMATION = "sublimation_pressure"
+_BAR = 1e5
+_MELTING_MARGIN = 80.0
+"""How far above the hottest measurement a solid of unknown melting point melts, at least, in K."""
+_MAX_STEPS = 40
+_LONGEST_STEP = 0.3
+_LAST_STEP = 1e-12
+
+
+@attrs.frozen
+class Melting:
+    """What the tie reads. `notes` say what had to be estimated or assumed."""
+
+    Tm: float
+    enthalpy: float
+    heat_capacity: float
+    notes: tuple[Note, ...]
+
+    @classmethod
+    def of(cls, solute: Component, T: Floats, estimators: Sequence[PropertyEstimator]) -> "Melting":
+        """For a solute that was measured as a solid at the temperatures `T`."""
+        needed_by, notes = "An effective solute", []
+        with contextlib.suppress(InputError):
+            solute = resolve(solute, {"Tm": needed_by}, estimators)
+        known = solute.properties.get("Tm")
+        if known is None or known.origin == "estimated":
+            Tm = max(known.value if known else 0.0, float(T.max()) + _MELTING_MARGIN)
+            solute = solute.with_properties(Tm=Property(Tm, "assumed", "not known"))
+            text = (
+                f"The melting point of {solute.name} is not known, and is taken as {Tm:.0f} K for "
+                "the effective solute. The fitted solubilities hardly depend on it, but whether "
+                "the solid stays solid does. Give Tm."
+            )
+            notes.append(Note(text, "melting-point-assumed", f"Tm of {solute.name}", "routine"))
+        try:
+            solute = resolve(solute, {"fusion_enthalpy": needed_by}, estimators)
+        except InputError:  # The chosen estimators need not know this solute's groups.
+            solute = resolve(solute, {"fusion_enthalpy": needed_by})
+        Tm, enthalpy = (solute.properties[name] for name in ("Tm", "fusion_enthalpy"))
+        text = (
+            f"The constants marked * are effective values for {solute.name}, and not those of the "
+            f"pure substance. The fusion cycle ties them to its solid, with Tm = {Tm.value:.5g} K "
+            f"({Tm.origin}) and a fusion enthalpy of {enthalpy.value / 1e3:.3g} kJ/mol "
+            f"({enthalpy.origin})."
+        )
+        notes.append(Note(text, "effective-solute", solute.name, "routine"))
+        capacity = solute["fusion_heat_capacity"] if "fusion_heat_capacity" in solute else 0.0
+        return cls(Tm.value, enthalpy.value, capacity, tuple(notes))
+
+    def ln_ratio(self, T: float) -> float:
+        """ln of the solid's fugacity over the subcooled liquid's."""
+        ratio = self.Tm / T
+        capacity = self.heat_capacity * (ratio - 1 - math.log(ratio))
+        return (self.enthalpy / self.Tm * (1 - ratio) + capacity) / R
+
+
+class Tie:
+    """Solves for the unknown at `place`, among those of all `terms`, from the others.
+
+    `present` are the values of all terms before the fit.
+    """
+
+    def __init__(
+        self,
+        system: SolidFluidSystem,
+        terms: Sequence[Term],
+        melting: Melting,
+        T: float,
+        present: Floats,
+    ) -> None:
+        at = np.array([T])
+        pressure = system.solid_inputs(at)[system.solid_properties.index(SUBLIMATION)]
+        key = ParameterKey(SUBLIMATION, (system.solute.name,))
+        self._columns = Columns(terms, system.fluid, at, {key: pressure})
+        self._offset = math.log(_BAR) + melting.ln_ratio(T)
+        own = [(term, place.start) for term, place in zip(terms, places(terms), strict=True)]
+        levels = [place for term, place in own if isinstance(term, PivotedCurveTerm)]
+        self._is_linear = bool(levels)
+        if levels:
+            self.place, self._bounds = levels[0], (-math.inf, math.inf)
+        else:
+            rates = np.nan_to_num(np.abs(self._gap(present[None])[1][0]))
+            constants = [(t, i) for t, i in own if isinstance(t, PropertyTerm) and t.effective]
+            term, self.place = max(constants, key=lambda each: rates[each[1]])
+            self._bounds = term.bounds
+        self._start = present[self.place]
+        self.free = [place for place in range(len(present)) if place != self.place]
+
+    def solve(self, values: Floats) -> tuple[Floats, Floats]:
+        """All values for each trial, NaN where none will do; and their derivatives by `values`."""
+        place, count = self.place, len(self.free)
+        everything = np.full((len(values), count + 1), self._start)
+        everything[:, self.free] = values
+        rates, active = np.empty_like(everything), np.arange(len(values))
+        for _ in range(_MAX_STEPS):
+            gap, rates[active] = self._gap(everything[active])
+            step = -gap / rates[active, place]
+            if self._is_linear:
+                everything[:, place] += step
+                break
+            moved = everything[active, place] + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
+            everything[active, place] = np.clip(moved, *self._bounds)
+            active = active[np.abs(step) > _LAST_STEP]
+            if not len(active):
+                break
+        else:
+            everything[active, place] = np.nan
+        chain = np.tile(np.eye(count + 1)[:, self.free], (len(values), 1, 1))
+        chain[:, place] = -rates[:, self.free] / rates[:, place, None]
+        return everything, chain
+
+    def _gap(self, everything: Floats) -> tuple[Floats, Floats]:
+        """ln Psub less what melting makes it, and the derivatives of that."""
+        fluid, (pressure,) = self._columns.at(everything)
+        pure = np.eye(fluid.size)[SOLUTE].tolist()
+        liquid = fluid.run(solute_rates, _BAR, LIQUID, *pure, solute=SOLUTE, volume=False)
+        rates = [*-liquid[1:], np.broadcast_to(1 / pressure, len(everything))]
+        slopes = self._columns.slopes(fluid, [pressure], rates)
+        return np.log(pressure) - liquid[0] - self._offset, slopes[:, 0]

@@ -1,0 +1,20 @@
+"""Divides a study's data into the sets that are fitted. A new kind of data is added here."""
+
+from collections.abc import Sequence
+
+from scfframe.readers import Reading
+from scfframe.study.measured import DataSet
+from scfframe.study.measured_solubility import MeasuredSolubility
+from scfframe.study.measured_vle import measured_pairs
+from scfframe.study.spec import StudySpec
+from scfframe.study.subjects import subjects
+from scfframe.values.measurements import VLEData
+
+
+def data_sets(spec: StudySpec, reading: Reading) -> tuple[Sequence[DataSet], Sequence[str]]:
+    """The sets, and what a user should know about the data and how they were divided."""
+    if isinstance(reading.data, VLEData):
+        pairs, notes = measured_pairs(spec, reading.data)
+        return pairs, [*reading.warnings, *notes]
+    found, warnings = subjects(spec, reading)
+    return [MeasuredSolubility.of(spec, subject) for subject in found], warnings

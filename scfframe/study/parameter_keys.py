@@ -1,0 +1,132 @@
+"""Reads the labels under [fit] parameters, against a model and its components."""
+
+from collections.abc import Sequence
+
+from scfframe.errors import InputError, did_you_mean
+from scfframe.fitting.eos_candidate import effective_properties
+from scfframe.fitting.options import FitOptions
+from scfframe.fitting.terms import binary_parameters, declared_properties
+from scfframe.interfaces import BinaryParameter
+from scfframe.study.spec import StudySpec
+from scfframe.study.substances import find
+from scfframe.thermo.system import Combination
+from scfframe.values.components import CURVES, DIMENSIONS, Component, name_key
+from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
+
+
+def curves_of(model: Combination) -> list[str]:
+    return [name for name in model.solid.requires if name in CURVES]
+
+
+class KeyReader:
+    """A bare binary parameter is of the first two `components`, and of the second with the rest.
+
+    With `solid`, the second is a solid solute, which also owns each bare property.
+    """
+
+    def __init__(
+        self, spec: StudySpec, model: Combination, components: Sequence[Component], solid: bool
+    ) -> None:
+        self.spec, self.model, self.components = spec, model, components
+        self.names = [component.name for component in components]
+        self.solute = self.names[1] if solid else None
+        self.binaries = binary_parameters(model.mixing)
+        self.of_fluid = list(declared_properties(model.fluid_models))
+        self.of_solute = []
+        if solid:
+            self.of_solute = [*declared_properties([model.solid]), *curves_of(model)]
+            self.of_solute.append(EFFECTIVE_SOLUTE.name)
+
+    def read(self, labels: Sequence[str], options: FitOptions) -> dict[str, ParameterKey]:
+        """The name to report for each thing to fit, with its key in the components' own names."""
+        found = [each for label in labels for each in self._expand(label)]
+        keys = [key.constant for _, key in found]
+        if self.solute and EFFECTIVE_SOLUTE in keys:
+            keys += [ParameterKey(n, (self.solute,)) for n in effective_properties(self.model.eos)]
+        if len(set(keys)) < len(keys):
+            raise InputError(
+                f"{self.spec.where}: the parameters {list(labels)} name one of them twice."
+            )
+        known = {*dict(found), *self.binaries, *self.of_fluid, *self.of_solute, *CURVES}
+        for name in options.bounds.keys() - known - DIMENSIONS.keys():
+            hint = did_you_mean(name, known)
+            raise InputError(f"{self.spec.where}, [fit] bounds: '{name}' is not fitted. {hint}")
+        return dict(found)
+
+    def _expand(self, label: str) -> list[tuple[str, ParameterKey]]:
+        *pairs, whole = ParameterKey.readings(label)
+        if whole.name in self.binaries:
+            parameter = self.binaries[whole.name]
+            if not whole.of:
+                return self._usual_pairs(parameter, whole.varying)
+            written, pair = self._pair(label, pairs)
+            pair = tuple(sorted(pair, key=self.names.index)) if parameter.symmetric else pair
+            return [(str(written.constant), ParameterKey(whole.name, pair, whole.varying))]
+        if whole.name in (*CURVES, EFFECTIVE_SOLUTE.name) and whole.name not in self.of_solute:
+            raise InputError(f"{self.spec.where}: this model has no {whole.name} to fit.")
+        if whole.name not in (*self.of_fluid, *self.of_solute):
+            hint = did_you_mean(whole.name, [*self.binaries, *self.of_fluid, *self.of_solute])
+            raise InputError(
+                f"'{label}': {self.model.fluid_label} has no parameter '{whole.name}', "
+                f"and reads no such property. {hint}"
+            )
+        if whole.varying:
+            raise InputError(f"'{label}': only a binary parameter can be a line in temperature.")
+        owner = self._owner(label, whole)
+        if whole.name != EFFECTIVE_SOLUTE.name:
+            return [(str(whole), ParameterKey(whole.name, (owner,)))]
+        if not effective_properties(self.model.eos):
+            raise InputError(f"'{self.model.eos.name}' has no constants for an effective solute.")
+        return [(whole.name, EFFECTIVE_SOLUTE)]
+
+    def _usual_pairs(
+        self, parameter: BinaryParameter, varying: bool
+    ) -> list[tuple[str, ParameterKey]]:
+        solvent, solute, *cosolvents = self.names
+        pairs = [(solvent, solute), *((solute, c) for c in cosolvents if not parameter.optional)]
+        if not parameter.symmetric:
+            pairs += [pair[::-1] for pair in pairs]
+        # Data with a cosolvent seldom span enough temperatures to give its parameter a slope.
+        keys = [ParameterKey(parameter.name, pair, varying and solvent in pair) for pair in pairs]
+        return [(str(key.constant), key) for key in keys]
+
+    def _owner(self, label: str, key: ParameterKey) -> str:
+        owner = self._own_name(key.of[0]) if key.of else self.solute
+        if owner is None and key.of:
+            raise self._stranger(label, key.of[0])
+        if owner is None:
+            raise InputError(f"'{label}': name the component, as in \"{label}:{self.names[1]}\".")
+        if owner != self.solute and key.name not in self.of_fluid:
+            raise InputError(f"'{label}': only the solute's {key.name} is used.")
+        return owner
+
+    def _pair(
+        self, label: str, readings: Sequence[ParameterKey]
+    ) -> tuple[ParameterKey, tuple[str, ...]]:
+        """The reading that names two of the components, and their own names."""
+        # Asking a databank is slow, so the names as they are written go first.
+        for look_up in (False, True):
+            for reading in readings:
+                first, second = (self._own_name(name, look_up) for name in reading.of)
+                if first and second and first != second:
+                    return reading, (first, second)
+        if not readings:
+            example = ParameterKey(ParameterKey.readings(label)[-1].name, tuple(self.names[:2]))
+            raise InputError(f"'{label}': name the pair, as in \"{example}\".")
+        for name in readings[0].of:
+            if self._own_name(name) is None:
+                raise self._stranger(label, name)
+        raise InputError(f"'{label}': a binary parameter needs two different components.")
+
+    def _own_name(self, text: str, look_up: bool = True) -> str | None:
+        for name in self.names:
+            if name_key(name) == name_key(text):
+                return name
+        found = find(self.spec.component(text), self.components) if text and look_up else None
+        return None if found is None else found.name
+
+    def _stranger(self, label: str, name: str) -> InputError:
+        return InputError(
+            f"'{label}': the data have no '{name}'. {did_you_mean(name, self.names)} If it is the "
+            "cosolvent, add a column cosolvent_mole_fraction, or cosolvent_fraction under [data]."
+        )
