@@ -1,9 +1,11 @@
+import json
+
 import attrs
 import numpy as np
 import pytest
 
 import scfframe
-from release.release_surface import STUDIES
+from release.release_surface import STUDIES, printed
 
 
 def test_a_study_with_data_is_scored_against_them_whatever_its_conditions():
@@ -31,3 +33,12 @@ def test_a_table_that_a_job_does_not_use_is_named():
     unread = {note.subject: note.severity for note in result.unread}
     assert unread == {"[data]": "caution", "[compare]": "routine"}
     assert set(result.unread) <= set(result.to_dict()["warnings"])
+
+
+def test_states_on_the_command_line_replace_those_of_a_saved_fit():
+    saved = STUDIES / "saved-cosolvents.toml"
+    words = ["solubility", str(saved), "--json", "--T", "45 °C", "--P", "200 bar", "25MPa"]
+    for flags, fraction in (([], 0.0), (["--with", "acetone=3 mol %"], 0.03)):
+        points = json.loads(printed([*words, *flags]))["points"]
+        expected = scfframe.load_study(saved).solubility(318.15, [2e7, 2.5e7], fraction).y
+        assert [point["y"] for point in points] == pytest.approx(expected)
