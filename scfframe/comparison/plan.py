@@ -118,7 +118,7 @@ def _fitted_ways(
             correlation=None,
         )
     except (IncompatibleModelsError, PluginError) as error:
-        return [((), Skipped(measured.name, name, str(error)))]
+        return [((), Skipped(measured.name, name, str(error), kind="eos"))]
     sets = spec.compare_options.parameters
     if sets is None and spec.fit_options.parameters is not None:
         sets = [spec.fit_options.parameters]
@@ -130,7 +130,9 @@ def _fitted_ways(
         try:
             ways.append((labels, measured.candidate(model, labels, spec.fit_options)))
         except ScfframeError as error:
-            ways.append((labels, Skipped(measured.name, f"{name} [{spell(labels)}]", str(error))))
+            label = f"{name} [{spell(labels)}]"
+            skipped = Skipped(measured.name, label, str(error), kind="eos", title=model.fluid_title)
+            ways.append((labels, skipped))
     family = [item.parameters for _, item in ways if not isinstance(item, Skipped)]
     for place, (labels, item) in enumerate(ways):
         if not isinstance(item, Skipped):
@@ -144,7 +146,7 @@ def _correlations(measured: DataSet) -> Iterator[Candidate | Skipped]:
         try:
             yield measured.correlation(each)
         except ScfframeError as error:
-            yield Skipped(measured.name, spec_label(each), str(error))
+            yield Skipped(measured.name, spec_label(each), str(error), kind="correlation")
 
 
 def _inputs(candidate: FluidCandidate) -> list[Any]:

@@ -73,14 +73,27 @@ class FluidCandidate(Candidate):
 
     @property
     def title(self) -> str:
-        fitted = list(dict.fromkeys(self._wording(term) for term in self.terms))
-        title = self.model_title
+        parts = [self.model_title, f"{self.axis_titles['parameters']} fitted"]
         if self.model.estimators:
-            title += f", estimates by {_and([registry.title(e) for e in self.model.estimators])}"
-        if not fitted:
-            return f"{title}, nothing fitted"
+            parts.insert(
+                1, f"estimates by {_and(list(map(registry.title, self.model.estimators)))}"
+            )
         is_tabled = any(term.form == "table" and len(term.ends) > 1 for term in self.terms)
-        return f"{title}, {_and(fitted)} fitted{' to each isotherm' if is_tabled else ''}"
+        return ", ".join(parts) + (" to each isotherm" if is_tabled else "")
+
+    @property
+    def axis_titles(self) -> dict[str, str]:
+        model, fitted = self.model, list(dict.fromkeys(map(self._wording, self.terms)))
+        titles = {
+            "eos": registry.title(model.eos),
+            "mixing": registry.title(model.mixing),
+            "solid": registry.title(model.solid),
+            "estimator": _and(
+                list(map(registry.title, model.estimators)) or ["default estimators"]
+            ),
+            "parameters": _and(fitted or ["nothing"]),
+        }
+        return {axis: titles[axis] for axis in titles if axis in self.axes}
 
     @functools.cached_property
     def terms(self) -> list[Term]:

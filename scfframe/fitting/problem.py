@@ -171,6 +171,11 @@ class Candidate(ABC):
         """What its models compute, which can change while their own files do not."""
 
     @property
+    def axis_titles(self) -> dict[str, str]:
+        """`axes`, in words."""
+        return dict(self.axes)
+
+    @property
     def citations(self) -> list[str]:
         return [model.citation for model in self.models if model.citation]
 
