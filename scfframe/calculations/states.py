@@ -78,7 +78,7 @@ class States:
     @functools.cached_property
     def density(self) -> Floats:
         """The pure solvent's, in kg/m3. It is slow, so the models of one band share it."""
-        return reference_density(self.solvent, self.T, self.P)
+        return reference_density(self.solvent, self.T, self.P, strict=False)
 
     @functools.cached_property
     def mixtures(self) -> list[tuple[tuple[str, ...], Flags]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import attrs
 import numpy as np
@@ -10,19 +11,18 @@ from scfframe import registry
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import ScfframeError
-from scfframe.fitting.correlation_candidate import CorrelationCandidate
-from scfframe.fitting.eos_candidate import EosCandidate
+from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.outcome import fit_candidate
+from scfframe.fitting.problem import SolubilityCandidate
 from scfframe.fitting.results import Estimate, Fit, student_factor
 from scfframe.interfaces import Correlation
 from scfframe.properties.reference_density import reference_density
-from scfframe.study.candidates import correlation_candidate
+from scfframe.study.measured_solubility import correlation_candidate
 from scfframe.study.subjects import Subject
 from scfframe.values.components import CURVES
 from scfframe.values.measurements import SolubilityData
 
-SolubilityCandidate = EosCandidate | CorrelationCandidate
 _FEWEST_POINTS = 5
 _FALSE_ALARMS = 0.05
 _SMALLEST_OUTLIER = math.log(1.05)
@@ -76,7 +76,7 @@ def consistency(candidate: SolubilityCandidate) -> Consistency | None:
 
     free = candidate.data.take(candidate.data.cosolvent == "")
     fit = _correlate(candidate, free, "mendez-santiago-teja")
-    if fit is None or not isinstance(fit.candidate, CorrelationCandidate):
+    if fit is None:
         return None
     residuals, slopes = _linearised(fit)
     room = np.maximum(1 - np.einsum("ij,ji->i", slopes, _inverse(slopes)), 1e-9)
@@ -87,7 +87,7 @@ def consistency(candidate: SolubilityCandidate) -> Consistency | None:
     # On one isotherm C is not determined, and only shifts the plot.
     C = fit.parameters["C"].value if len(isotherms(free.T)[0]) > 1 else 0.0
     measured, line = (free.T * (np.log(y * free.P / _BAR) - C) for y in (free.y, fit.predicted))
-    density = reference_density(fit.candidate.solvent, free.T, free.P)
+    density = reference_density(fit.candidate.components[0], free.T, free.P)
     return Consistency(fit, density, measured, line, outliers)
 
 
@@ -95,24 +95,25 @@ def isotherm_fits(ranked: Sequence[Fit]) -> list[Fit]:
     """One of these equations of state fitted to each isotherm, cosolvent-free where possible.
 
     It is the first that fits a sublimation pressure with the fewest other parameters, a stable
-    one if there is any.
+    one if there is any. A property such as Tc has no value for each isotherm.
     """
 
-    def unsuitability(fit: Fit) -> tuple[bool, int, bool]:
+    def unsuitability(fit: Fit) -> tuple[bool, bool, int, bool]:
+        keys = cast(FluidCandidate, fit.candidate).parameters.values()
         # A line in T counts as more than a constant, since each isotherm would ignore it.
-        names = {name.partition(":")[0] + ":b" * name.endswith(":b") for name in fit.parameters}
-        if not isinstance(fit.candidate, EosCandidate):
-            return False, len(names), False
-        is_usual = not names.isdisjoint(CURVES) and len(names) > 1
-        return not is_usual, len(names), bool(fit.unstable_points)
+        count = len({key.name for key in keys}) + len({key.name for key in keys if key.varying})
+        is_usual = count > 1 and any(key.name in CURVES for key in keys)
+        return fit.candidate.effective, not is_usual, count, bool(fit.unstable_points)
 
     fits = [fit for fit in ranked if fit.kind == "eos" and fit.parameters]
     if not fits:
         return []
     chosen = min(fits, key=unsuitability)
-    candidate, data = chosen.candidate, chosen.data
-    if isinstance(data, SolubilityData) and np.ptp(data.T[data.cosolvent == ""].tolist() or 0) > 1:
-        candidate = candidate.on(data.cosolvent == "")
+    candidate = chosen.candidate
+    if (own := candidate.solubility) is not None:
+        pure = own.data.cosolvent == ""
+        if pure.any() and np.ptp(own.data.T[pure]) > 1:
+            candidate = candidate.on(pure)
     if len(isotherms(candidate.data.T)[0]) < 2:
         return []
     try:
@@ -134,12 +135,9 @@ def _correlate(candidate: SolubilityCandidate, data: SolubilityData, name: str) 
 
 
 def _enthalpy(fit: Fit, kind: str) -> tuple[float, Floats]:
-    """The value and its gradient. It is linear in the parameters, so a step of 1 is exact."""
-    assert isinstance(fit.candidate, CorrelationCandidate)
-    of = fit.candidate.correlation.enthalpies
-    values = {name: estimate.value for name, estimate in fit.parameters.items()}
-    steps = [of(values | {name: value + 1})[kind] for name, value in values.items()]
-    return of(values)[kind], np.array(steps) - of(values)[kind]
+    """The value and its gradient."""
+    derived = fit.candidate.problem().derived(np.array(fit.regression.values))
+    return next((own.value, slope) for own, slope in derived if own.name == f"{kind}_enthalpy")
 
 
 def _linearised(fit: Fit) -> tuple[Floats, Floats]:

@@ -66,7 +66,7 @@ def run(
                     item.label,
                     outcome,
                     kind=item.kind,
-                    title=getattr(item, "title", ""),
+                    title=item.title,
                 )
             )
         else:

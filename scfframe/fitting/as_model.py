@@ -2,19 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.calculations.band import Uncertainty, small_step
-from scfframe.calculations.correlation import CorrelationCurve
-from scfframe.calculations.curves import Curve, EosCurve, Numbers
+from scfframe.calculations.curves import Curve, Numbers
 from scfframe.calculations.model import SolubilityModel
-from scfframe.errors import InputError
 from scfframe.fitting.uncertainty import decompose
-from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData, distinct
 
 if TYPE_CHECKING:
@@ -57,33 +54,13 @@ def _notes(fits: Sequence["Fit"]) -> list[Note]:
 
 
 def _curve(fits: Sequence["Fit"], values: Sequence[Floats]) -> Curve:
-    parts = [_curve_of(fit.candidate, own) for fit, own in zip(fits, values, strict=True)]
+    parts = [
+        fit.candidate.curve(own, fit.unidentifiable) for fit, own in zip(fits, values, strict=True)
+    ]
     if fits[0].T is None:
         return parts[0]
     levels = [np.unique(fit.data.T) for fit in fits]
     return parts[0].joined(list(zip(levels, parts, strict=True)))
-
-
-def _curve_of(candidate: Any, values: Floats) -> Curve:
-    if not isinstance(candidate.data, SolubilityData):
-        raise InputError("This model was not fitted to the solubility of a solid in a fluid.")
-    if candidate.kind == "eos":
-        own = candidate.with_values(values)
-        return EosCurve(
-            solvent=own.solvent,
-            solute=own.solute,
-            cosolvents=own.cosolvents,
-            model=own.model,
-            binaries=own.binaries,
-        )
-    names = [unknown.name for unknown in candidate.problem().unknowns]
-    return CorrelationCurve(
-        solvent=candidate.solvent,
-        solute=candidate.solute,
-        cosolvents=tuple(Component(name) for name in distinct(candidate.data.cosolvent) if name),
-        correlation=candidate.correlation,
-        parameters=dict(zip(names, values.tolist(), strict=True)),
-    )
 
 
 def _errors(fit: "Fit") -> Floats:

@@ -60,7 +60,7 @@ class Fit(Result):
     @property
     def title(self) -> str:
         """The model in words."""
-        return str(getattr(self.candidate, "title", self.model))
+        return self.candidate.title
 
     @property
     def kind(self) -> str:

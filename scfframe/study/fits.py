@@ -7,22 +7,20 @@ from scfframe.base.notes import Note
 from scfframe.errors import FitError, ScfframeError
 from scfframe.fitting.outcome import FitResult, fit_candidate
 from scfframe.fitting.problem import Candidate
-from scfframe.study.candidates import eos_candidate, usual_parameters
+from scfframe.study.measured import DataSet
+from scfframe.study.measured_solubility import MeasuredSolubility
 from scfframe.study.spec import StudySpec
 from scfframe.study.subjects import Subject
+
+
+def fit_all(spec: StudySpec, sets: Sequence[DataSet], warnings: Sequence[str]) -> FitResult:
+    return fit_each(spec, sets, lambda each: each.own_candidate(), warnings)
 
 
 def fit_solubilities(
     spec: StudySpec, subjects: Sequence[Subject], warnings: Sequence[str]
 ) -> FitResult:
-    model, options = spec.combination, spec.fit_options
-
-    def candidate(subject: Subject) -> Candidate:
-        names = options.parameters
-        names = usual_parameters(subject, model) if names is None else names
-        return eos_candidate(spec, subject, model, names, options)
-
-    return fit_each(spec, subjects, candidate, warnings)
+    return fit_all(spec, [MeasuredSolubility.of(spec, each) for each in subjects], warnings)
 
 
 def fit_each(

@@ -16,7 +16,7 @@ from scfframe.fitting.as_model import model_of
 from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.results import Fit
 from scfframe.fitting.terms import BinaryTerm
-from scfframe.interfaces import Binary, PressureCurve, TemperatureFunction
+from scfframe.interfaces import Binary, TemperatureFunction
 from scfframe.interfaces.fluids import OwnMixing
 from scfframe.study.equations import TypedEquation
 from scfframe.study.file import FORMAT
@@ -32,7 +32,6 @@ _FITTED_COMMENT = (
     "# What the fit left uncertain, and the points that it was made from. They give the 90 % band\n"
     "# and the flag `extrapolated`. If you change the model above, delete all from here on.\n"
 )
-_TABULATED_AT = np.arange(150.0, 700.0, 2.5)
 
 
 def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str:
@@ -177,32 +176,18 @@ def _components(components: Sequence[Component]) -> dict[str, Any]:
 
 
 def _component(component: Component) -> dict[str, Any]:
-    """An estimated curve is estimated again from the values that are written.
-
-    Once any of those is a fitted one it would come out otherwise, and is written as a table.
-    """
-    numbers = [p for p in component.properties.values() if isinstance(p.value, float | int)]
-    refitted = any(known.origin == "fitted" for known in numbers)
+    """An estimated curve is not written: it is estimated again from the values that are."""
     table: dict[str, Any] = {"smiles": component.smiles, "cas": component.cas}
     for name, known in component.properties.items():
         value = known.value
         if isinstance(value, ClapeyronCurve | TabulatedCurve):
             table[name] = _wrapped(attrs.asdict(value), known)
-        elif isinstance(value, PressureCurve) and refitted:
-            table[name] = _wrapped(_tabulated(value), known)
         elif isinstance(value, dict) and name.endswith("groups"):
             table[name] = _wrapped(value, known)
         elif isinstance(value, float | int):
             number = f"{float(value)!r} {known.unit}" if known.unit else float(value)
             table[name] = _wrapped(number, known)
     return {key: value for key, value in table.items() if value is not None}
-
-
-def _tabulated(curve: PressureCurve) -> dict[str, Any]:
-    with np.errstate(all="ignore"):
-        P = np.exp(curve.ln_pressure(_TABULATED_AT))
-    held = np.isfinite(P) & (P > 0)
-    return {"T": _TABULATED_AT[held].tolist(), "P": P[held].tolist()}
 
 
 def _function(function: TemperatureFunction) -> Any:
