@@ -32,7 +32,6 @@ from scfframe.study.spec import StudySpec
 from scfframe.study.unread import unread
 from scfframe.thermo.system import listed
 from scfframe.values.components import Component
-from scfframe.values.measurements import VLEData
 
 if TYPE_CHECKING:
     from scfframe.calculations.antisolvent import GasResult
@@ -44,7 +43,6 @@ if TYPE_CHECKING:
     from scfframe.fitting.outcome import FitResult
     from scfframe.fitting.results import Fit
 
-Fitted = TypeVar("Fitted", "FitResult", "Comparison")
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 
@@ -105,13 +103,11 @@ class Study(StudySpec):
 
     def fit(self) -> "FitResult":
         """Fit the study's model to its data."""
-        from scfframe.study.fits import fit_solubilities
+        from scfframe.study.data_sets import data_sets
+        from scfframe.study.fits import fit_each
 
-        if isinstance(self._reading.data, VLEData):
-            from scfframe.study.measured_vle import fit_vle
-
-            return self._own(_with_warnings(fit_vle(self, self._reading.data), self._reading))
-        return self._own(fit_solubilities(self, *self._subjects))
+        sets, warnings = data_sets(self, self._reading)
+        return self._own(fit_each(self, sets, lambda each: each.own_candidate(), warnings))
 
     def compare(
         self,
@@ -126,16 +122,11 @@ class Study(StudySpec):
         Finished fits are kept in the folder `store`, and reused by later calls.
         """
         from scfframe.comparison.execution import Execution
-        from scfframe.comparison.solubilities import compare_solubilities
+        from scfframe.comparison.plan import compare
+        from scfframe.study.data_sets import data_sets
 
         execution = Execution(executor=executor, jobs=jobs, store=store, progress=progress)
-        if isinstance(self._reading.data, VLEData):
-            from scfframe.comparison.vle import compare_vle
-
-            return self._own(
-                _with_warnings(compare_vle(self, self._reading.data, execution), self._reading)
-            )
-        return self._own(compare_solubilities(self, *self._subjects, execution))
+        return self._own(compare(self, *data_sets(self, self._reading), execution))
 
     def save_fit(self, fit: "FitResult | Fit", path: str | os.PathLike[str]) -> None:
         """Write one solute's fitted model as a study file that `solubility` runs as it is."""
@@ -298,7 +289,3 @@ def _of_one_solute(fit: "FitResult | Fit") -> list["Fit"]:
     if len({each.solute for each in fits}) > 1:
         raise InputError("The result holds several solutes. Pass one of its `fits` at a time.")
     return fits
-
-
-def _with_warnings(result: Fitted, reading: Reading) -> Fitted:
-    return attrs.evolve(result, warnings=(*reading.warnings, *result.warnings))

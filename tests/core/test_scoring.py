@@ -40,5 +40,7 @@ def test_states_on_the_command_line_replace_those_of_a_saved_fit():
     words = ["solubility", str(saved), "--json", "--T", "45 °C", "--P", "200 bar", "25MPa"]
     for flags, fraction in (([], 0.0), (["--with", "acetone=3 mol %"], 0.03)):
         points = json.loads(printed([*words, *flags]))["points"]
-        expected = scfframe.load_study(saved).solubility(318.15, [2e7, 2.5e7], fraction).y
-        assert [point["y"] for point in points] == pytest.approx(expected)
+        expected = (
+            scfframe.load_study(saved).solubility(318.15, [2e7, 2.5e7], fraction).y_lowest_root
+        )
+        assert [point["y_lowest_root"] for point in points] == pytest.approx(expected)

@@ -14,11 +14,10 @@ from scfframe.calculations.design import Design, design, spread
 from scfframe.calculations.model import ModelSolubility, SolubilityModel
 from scfframe.calculations.scoring import Score
 from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem, SolubilityResult
-from scfframe.calculations.vle import Choice
 from scfframe.report.pages import band
 from scfframe.report.pages.design import design_blocks, design_json
 from scfframe.report.pages.scored import score_blocks, score_json, score_sentence
-from scfframe.report.pages.vle_inputs import inputs_section
+from scfframe.report.pages.vle_inputs import fluid_inputs
 from scfframe.report.pages.wording import columns_of, counted, fluid_name, listing, span
 from scfframe.report.render import style
 from scfframe.report.render.document import Block, Document, Figure, Section, Table
@@ -120,7 +119,7 @@ def document(result: SolubilityResult, detailed: bool) -> Document:
     models, inputs = model.curve.models, band.correlation_inputs(model)
     if (system := model.system) is not None:
         models += (*system.model.estimators, system.solver)
-        inputs = system_inputs([system], binaries_on_terminal=True)
+        inputs = _inputs(system)
     return Document(
         f"Solubility of {solute} in {fluid}",
         [
@@ -139,14 +138,11 @@ def document(result: SolubilityResult, detailed: bool) -> Document:
     )
 
 
-def system_inputs(
-    systems: Sequence[SolidFluidSystem], binaries_on_terminal: bool = False
-) -> Section:
-    """The properties and binary parameters, with their origins."""
-    section = inputs_section([Choice(s.model, s.fluid, "", "given") for s in systems])
+def _inputs(system: SolidFluidSystem) -> Section:
+    section = fluid_inputs([system.fluid])
     blocks = [
         attrs.evolve(block, terminal=["parameter", "value", "origin"])
-        if binaries_on_terminal and isinstance(block, Table) and "parameter" in block.columns
+        if isinstance(block, Table) and "parameter" in block.columns
         else block
         for block in section.blocks
     ]

@@ -6,6 +6,7 @@ from typing import Any
 from scfframe.calculations.vle import Choice
 from scfframe.interfaces import Model
 from scfframe.report.render.document import Block, Section, Table, Worded
+from scfframe.thermo.fluid import Fluid
 from scfframe.values.components import PressureCurve, Property, unit_of
 
 
@@ -20,6 +21,11 @@ def model_sentence(choices: Sequence[Choice]) -> str:
 
 
 def inputs_section(choices: Sequence[Choice]) -> Section:
+    return fluid_inputs([choice.fluid for choice in choices])
+
+
+def fluid_inputs(fluids: Sequence[Fluid]) -> Section:
+    """The properties and binary parameters, with their origins."""
     properties = {
         (
             component.name,
@@ -28,15 +34,15 @@ def inputs_section(choices: Sequence[Choice]) -> Section:
             known.origin,
             known.method,
         ): None
-        for choice in choices
-        for component in choice.fluid.components
+        for fluid in fluids
+        for component in fluid.components
         for name, known in component.properties.items()
         if name != "identity"
     }
     binaries = {
         (Worded(binary.label, binary.words), str(binary.value), binary.origin, binary.method): None
-        for choice in choices
-        for binary in choice.fluid.binaries
+        for fluid in fluids
+        for binary in fluid.binaries
     }
     tables = (
         ("properties", "Component properties.", ("component", "property"), properties),
