@@ -104,10 +104,9 @@ class Study(StudySpec):
     def fit(self) -> "FitResult":
         """Fit the study's model to its data."""
         from scfframe.study.data_sets import data_sets
-        from scfframe.study.fits import fit_each
+        from scfframe.study.fits import fit_all
 
-        sets, warnings = data_sets(self, self._reading)
-        return self._own(fit_each(self, sets, lambda each: each.own_candidate(), warnings))
+        return self._own(fit_all(self, *data_sets(self, self._reading)))
 
     def compare(
         self,
