@@ -8,6 +8,7 @@ import numpy as np
 from scfframe import registry
 from scfframe.errors import InputError
 from scfframe.interfaces import Binary, Databank, EoS, MixingRule, ParameterSet
+from scfframe.interfaces.fluids import OwnMixing
 from scfframe.testing.claims import expect
 from scfframe.values.components import DIMENSIONS, Component
 
@@ -95,8 +96,13 @@ def _matches(databank: Databank) -> Iterator[Component]:
 
 
 def _models() -> list[tuple[EoS, MixingRule]]:
-    pairs = itertools.product(registry.available_models(EoS), registry.available_models(MixingRule))
-    return [(eos, rule) for eos, rule in pairs if eos.mixing_family == rule.family]
+    rules = registry.available_models(MixingRule)
+    return [
+        (eos, rule)
+        for eos in registry.available_models(EoS)
+        for rule in (*rules, OwnMixing(eos))
+        if eos.mixing_family == rule.family
+    ]
 
 
 def _values(binaries: Sequence[Binary]) -> list[str]:

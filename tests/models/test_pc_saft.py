@@ -103,10 +103,12 @@ def test_every_listed_solvent_works_by_name():
         assert row["source"] in m.method
 
 
-@pytest.mark.parametrize(("Tc", "Pc", "omega"), [(508.1, 4.7e6, 0.307), (950, 1.5e6, 1.4)])
-def test_estimates_give_back_the_critical_constants(Tc, Pc, omega):
-    found = completed(Component("unlisted", Tc=Tc, Pc=Pc, omega=omega))
-    assert [found.properties[name].origin for name in NAMES] == ["estimated"] * 3 + ["assumed"] * 4
+@pytest.mark.parametrize("sites", [{}, {"na": 1, "nb": 2, "kappa_ab": 0.02, "epsilon_k_ab": 2200}])
+@pytest.mark.parametrize(("Tc", "Pc", "omega"), [(825, 4.3e6, 0.46), (950, 1.5e6, 1.4)])
+def test_estimates_give_back_the_critical_constants(Tc, Pc, omega, sites):
+    found = completed(Component("unlisted", Tc=Tc, Pc=Pc, omega=omega, **sites))
+    origins = [found.properties[name].origin for name in NAMES]
+    assert origins == ["estimated"] * 3 + ["given" if sites else "assumed"] * 4
     assert any("starting values" in note for note in found.notes)
     assert pc_saft_critical.critical_point(found) == pytest.approx((Tc, Pc), rel=5e-4)
     P, _ = pc_saft_critical.saturation(found, 0.7 * Tc)

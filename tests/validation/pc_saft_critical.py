@@ -14,34 +14,31 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from scfframe import Combination, Component
-from scfframe.interfaces import LIQUID, VAPOUR, Mixture, R
+from scfframe.interfaces import LIQUID, VAPOUR, R
 from scfframe_plugins.eos.pc_saft import PCSAFT
+from scfframe_plugins.estimators.pc_saft import pure_fluid
 
 SIGMA, EPSILON = 3.5, 250.0
-BOLTZMANN = R / 6.02214076e23
+AVOGADRO = 6.02214076e23
 NO_SITES = dict.fromkeys(("na", "nb", "kappa_ab", "epsilon_k_ab"), 0.0)
 PLUGINS = resources.files("scfframe_plugins")
 
 
-def pressure(component, T, packing):
-    """The derivative of the energy is taken by a complex step."""
-    eos = PCSAFT()
-    mixed = eos.mix(T, [1.0], Mixture([component], {"k": [[0.0]]}))
-    V = 1 / (packing * eos.max_density(T, mixed))
-    step = 1e-20 * V
-    return R * T / V - eos.residual_helmholtz(T, V + 1j * step, [1.0], mixed).imag / step
-
-
 def critical_point(component):
+    close_packing = 2**0.5 / (AVOGADRO * component["m"] * (1e-10 * component["sigma"]) ** 3)
+
+    def pressure(T, packing):
+        return pure_fluid(component, T, packing * close_packing)[0]
+
     def flattest(T):
         def slope(packing):
-            return pressure(component, T, packing + 1e-5) - pressure(component, T, packing - 1e-5)
+            return pressure(T, packing + 1e-5) - pressure(T, packing - 1e-5)
 
         return minimize_scalar(slope, bounds=(0.02, 0.35), options={"xatol": 1e-9})
 
     epsilon = component["epsilon_k"]
     Tc = brentq(lambda T: flattest(T).fun, epsilon, 6 * epsilon)
-    return Tc, pressure(component, Tc, flattest(Tc).x)
+    return Tc, pressure(Tc, flattest(Tc).x)
 
 
 def saturation(component, T):
@@ -57,7 +54,7 @@ def row(m):
     chain = Component("chain", m=m, sigma=SIGMA, epsilon_k=EPSILON, **NO_SITES)
     Tc, Pc = critical_point(chain)
     omega = -1 - np.log10(saturation(chain, 0.7 * Tc)[0] / Pc)
-    return m, omega, Tc / EPSILON, Pc * (1e-10 * SIGMA) ** 3 / (BOLTZMANN * Tc)
+    return m, omega, Tc / EPSILON, Pc * (1e-10 * SIGMA) ** 3 / (R / AVOGADRO * Tc)
 
 
 def print_errors():

@@ -5,6 +5,7 @@
 X is the fraction of a site that is not bonded, and j runs over the sites of the other kind.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -29,8 +30,12 @@ def association_energy(sites: Sequence[Sites], strength: Callable[[int, int], Sc
     }
     if not donors or not acceptors:
         return 0.0
+    if len(donors.keys() | acceptors.keys()) == 1:
+        (i,) = donors
+        return _of_one_component(sites[i], strength(i, i))
     if all(each.donors == each.acceptors for each in sites):
-        return 2 * _energy(donors, _unbonded_alike(donors, strength))
+        # A component's donors and acceptors then share one X.
+        return 2 * _energy(donors, _solved(donors, donors, lambda unbonded: unbonded, strength))
     # One kind of site fixes the other, so only the rarer kind is solved for.
     few, many = sorted((donors, acceptors), key=len)
 
@@ -41,11 +46,14 @@ def association_energy(sites: Sequence[Sites], strength: Callable[[int, int], Sc
     return _energy(few, unbonded) + _energy(many, partners(unbonded))
 
 
-def _unbonded_alike(amounts: _ByComponent, strength: Callable[[int, int], Scalar]) -> _ByComponent:
-    """With as many donors as acceptors on each component, both have one X."""
-    if len(amounts) == 1:
-        return {i: _if_all_alike(i, amounts, strength) for i in amounts}
-    return _solved(amounts, amounts, lambda unbonded: unbonded, strength)
+def _of_one_component(sites: Sites, strength: Scalar) -> Scalar:
+    """X of the rarer site is the root of a quadratic."""
+    few, many = sorted((sites.donors, sites.acceptors))
+    bonding = sites.fraction * strength
+    surplus = 1 + (many - few) * bonding
+    rare = 2 / (surplus + sqrt(surplus**2 + 4 * few * bonding))
+    common = rare if few == many else 1 / (1 + few * bonding * rare)
+    return sites.fraction * (few * _per_site(rare) + many * _per_site(common))
 
 
 def _solved(
@@ -59,13 +67,10 @@ def _solved(
         free = partners(unbonded)
         return [X * (1 + _bonding(i, others, free, strength)) - 1 for i, X in unbonded.items()]
 
-    start = [_if_all_alike(i, others, strength) for i in amounts]
-    return dict(zip(amounts, solve(balances, start, bounds=(0.0, float("inf"))), strict=True))
-
-
-def _if_all_alike(i: int, others: _ByComponent, strength: Callable[[int, int], Scalar]) -> Scalar:
-    """X of site i, if every other site had the same."""
-    return 2 / (1 + sqrt(1 + 4 * _bonding(i, others, dict.fromkeys(others, 1.0), strength)))
+    # Each start would be exact if every other site had the same X.
+    all_free = dict.fromkeys(others, 1.0)
+    start = [2 / (1 + sqrt(1 + 4 * _bonding(i, others, all_free, strength))) for i in amounts]
+    return dict(zip(amounts, solve(balances, start, bounds=(0.0, math.inf)), strict=True))
 
 
 def _bonding(
@@ -75,4 +80,8 @@ def _bonding(
 
 
 def _energy(amounts: _ByComponent, unbonded: _ByComponent) -> Scalar:
-    return sum(amounts[i] * (log(X) + 0.5 * (1 - X)) for i, X in unbonded.items())
+    return sum(amounts[i] * _per_site(X) for i, X in unbonded.items())
+
+
+def _per_site(X: Scalar) -> Scalar:
+    return log(X) + 0.5 * (1 - X)
