@@ -1,6 +1,7 @@
 """Substances and their properties. Every value says where it came from."""
 
 import functools
+import importlib
 import re
 import unicodedata
 from abc import ABC, abstractmethod
@@ -70,6 +71,8 @@ class Property:
     details: Mapping[str, Any] = attrs.field(factory=dict)
     unit: str = ""
     """Of a model's own property. Those of `DIMENSIONS` are always in SI."""
+    models: tuple[str, ...] = attrs.field(default=(), eq=False, repr=False)
+    """The databanks and estimators that gave it or its inputs, such as "estimator.joback"."""
 
 
 @attrs.frozen(init=False)
@@ -117,6 +120,10 @@ class Component:
             for name, known in self.properties.items()
             for note in known.notes
         ]
+
+    def _repr_html_(self) -> str:
+        # Like a result, it finds its page by name.
+        return str(importlib.import_module("scfframe.report.pages.estimate").notebook_table(self))
 
     def with_properties(self, **properties: Any) -> "Component":
         """A copy in which these properties are added or replaced."""
