@@ -44,8 +44,8 @@ class Kernel:
         """An array of shape (results, rows). Each column is a number or has one for each row."""
         if (len(columns), len(constants)) != self._sizes[:2]:
             raise ValueError(f"The kernel takes {self._sizes[:2]} columns and constants.")
-        if not rows:
-            return np.empty((self._sizes[2], 0))
+        if not rows or not self._sizes[2]:
+            return np.empty((self._sizes[2], rows))
         function, lanes = self._function(rows)
         padded = rows + -rows % lanes
         results = np.empty((self._sizes[2], padded))

@@ -172,6 +172,13 @@ def test_plain_tuned_and_avx2_code_give_the_same_bits(tmp_path):
     assert len(list(tmp_path.glob("kernels/*"))) in (2, 4), "Both grades must have been compiled."
 
 
+def test_there_may_be_no_rows_no_columns_or_no_results():
+    (x,) = variables(1)
+    assert compile_kernel([x], [x])(0, [1.0]).shape == (1, 0)
+    assert compile_kernel([], [2.0])(3, []).tolist() == [[2, 2, 2]]
+    assert compile_kernel([x], [])(3, [1.0]).shape == (0, 3)
+
+
 def test_a_product_less_itself_is_exactly_zero():
     x, y = variables(2)
     assert compile_kernel([x, y], [x * y - y * x])(1, [0.1, 0.7])[0, 0] == 0

@@ -15,7 +15,7 @@ from reference_cases import (
     roots_by_scan,
     table,
 )
-from scfframe import Binary, Study
+from scfframe import Binary, ClapeyronCurve, Component, Study
 from scfframe.errors import InputError, LimitError
 
 NAPHTHALENE, ANTHRACENE = HARD_CASES["case-1"], HARD_CASES["case-5"]
@@ -175,3 +175,13 @@ def test_bad_conditions_are_refused(conditions, message):
 def test_a_huge_grid_is_refused_before_it_is_built():
     with pytest.raises(LimitError):
         hard_study(NAPHTHALENE).solubility(np.full((10**5, 1), 310.0), np.full(10**5, 2e7))
+
+
+def test_a_vapour_that_is_mostly_solute_is_no_melt():
+    curve = ClapeyronCurve(10.86, 2680)
+    known = {"Tc": 698, "Pc": 3.34e6, "omega": 0.25, "molar_mass": 0.23674, "solid_volume": 1.13e-4}
+    solute = Component("the solid", sublimation_pressure=curve, **known)
+    T = np.array([400.0, 420.0, 440.0])
+    result = Study(solvent="CO2", solute=solute).solubility(T, 1e5)
+    assert result.status.tolist() == ["ok"] * 3
+    assert result.y == pytest.approx(10 ** (10.86 - 2680 / T) / 1e5, rel=0.05)

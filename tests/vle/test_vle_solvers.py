@@ -10,6 +10,7 @@ from scfframe.interfaces.vle import BoundaryProblem
 from scfframe.study import fluid_phases as phases
 from scfframe.testing.vle import PROPERTIES
 from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
 from scfframe_plugins.solvers.tangent_plane import lowest_distance
 from validation.vle_flashes import verdicts
 from vle.vle_cases import CO2, ETHANE, ETHANOL, HEXADECANE, METHANE, NITROGEN, pair
@@ -166,3 +167,31 @@ def test_random_flashes_agree_with_thermo_or_have_less_gibbs_energy():
     tally = verdicts(400)
     assert tally["agree"] + tally["ours is lower"] == 400
     assert tally["agree"] > 390
+
+
+TOLUENE = Component("toluene", Tc=591.75, Pc=4.1263e6, omega=0.2657)
+
+
+@pytest.mark.parametrize(
+    "eos, solvent, k, problem, T, z, status",
+    [
+        # One reference fluid has a liquid root where the other has none.
+        ("lee-kesler-plocker", TOLUENE, 0.027, "bubble-pressure", 301.433, 0.999485, "ok"),
+        ("lee-kesler-plocker", ETHANOL, 0.021, "dew-pressure", 300.498, 0.999632, "ok"),
+        ("lee-kesler-plocker", ETHANOL, 0.0, "bubble-pressure", 303.0, 1.0, "failed"),
+        # A second liquid lies at the far end of the compositions.
+        ("lee-kesler-plocker", HEXADECANE, 0.119, "bubble-pressure", 296.06, 0.999, "unstable"),
+        ("lee-kesler-plocker", ETHANOL, 0.1026, "dew-pressure", 269.117, 0.99914, "ok"),
+    ],
+)
+def test_a_point_is_ok_only_on_stable_roots(eos, solvent, k, problem, T, z, status):
+    model, z = Combination(eos), both(np.array([z]))
+    fluid = model.bind([CO2, solvent]).at(np.array([T]), [k])
+    found = model.solver_of(problem).solve(fluid, BoundaryProblem(z))
+    assert found.status[0] == status
+    if status == "ok":
+        plane, other = (np.log(x) + fluid.phase(found.P, x).ln_phi for x in (z, found.incipient))
+        np.testing.assert_allclose(other, plane, atol=1e-9)
+        w = both(1 / (1 + np.exp(np.linspace(-12, 9, 2000))))
+        ln_phi = fluid.take(np.zeros(len(w), dtype=int)).phase(found.P[0], w).ln_phi
+        assert (w * (np.log(w) + ln_phi - plane)).sum(axis=1).min() > -1e-9

@@ -20,7 +20,7 @@ from scfframe.interfaces import (
 from scfframe_plugins.solvers import incipient
 from scfframe_plugins.solvers.incipient import BUBBLE, Incipient
 from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
-from scfframe_plugins.solvers.tie_line import tie_line_distance
+from scfframe_plugins.solvers.tie_line import is_stable_root, tie_line_distance
 
 _LADDER = np.concatenate([np.geomspace(1e-10, 1e4, 5), np.geomspace(1e5, 2e8, 16)])
 _OUTCOMES = {
@@ -28,6 +28,7 @@ _OUTCOMES = {
     "ok": ("ok", ""),
     "unchecked": ("unchecked", ""),
     "one-phase": ("none", "past the critical point: one phase at every pressure"),
+    "jump": ("failed", "the model's density jumps here, with no two phases of equal fugacity"),
     "retrograde": ("none", "past the critical point: this composition has dew points only"),
     "critical": ("none", "at the critical point, as nearly as can be resolved"),
     "two-liquids": ("unstable", "the liquid splits into two liquids before it boils"),
@@ -72,6 +73,11 @@ def condensing_pressure(fluid: FluidBatch, z: Floats) -> Floats:
     return np.asarray(np.exp(middle))
 
 
+def _jumps(fluid: FluidBatch, P: Floats, z: Floats) -> Flags:
+    below, above = (incipient.packing(fluid, P * (1 + step), z) for step in (-1e-7, 1e-7))
+    return np.asarray(np.log(above / below) > _CRITICAL_GAP)
+
+
 class _Search:
     def __init__(self, fluid: FluidBatch, problem: BoundaryProblem, side: float) -> None:
         self.fluid, self.z, self.side = fluid, problem.z, side
@@ -108,7 +114,10 @@ class _Search:
 
     def _test(self, fluid: FluidBatch, z: Floats, found: Incipient) -> Integers:
         distance, trial = tie_line_distance(fluid, found.P, z, found.w, self.side)
-        codes = np.where(distance < UNSTABLE_BELOW, _CODES["open"], _CODES["ok"])
+        # Newton's method follows density branches, which need not stay the stable ones.
+        is_stable = is_stable_root(fluid, found.P, z, found.volume[:, 0], self.side)
+        is_stable &= is_stable_root(fluid, found.P, found.w, found.volume[:, 1], -self.side)
+        codes = np.where(is_stable & (distance >= UNSTABLE_BELOW), _CODES["ok"], _CODES["open"])
         codes[np.isnan(distance)] = _CODES["untested"]
         if self.side != BUBBLE:
             return codes
@@ -133,8 +142,10 @@ class _Search:
         splits = distance < UNSTABLE_BELOW
         # Rising pressure leaves the two-phase region at a bubble point, and enters at a dew point.
         edges = np.diff(splits.astype(int), axis=1) == -self.side
-        self.codes[rows[~splits.any(axis=1)]] = _CODES["one-phase"]
-        self.codes[rows[~splits.any(axis=1) & np.isnan(distance).any(axis=1)]] = _CODES["untested"]
+        if (whole := ~splits.any(axis=1)).any():
+            jumps = _jumps(self.fluid.take(rows[whole]), centre[whole], self.z[rows[whole]])
+            self.codes[rows[whole]] = np.where(jumps, _CODES["jump"], _CODES["one-phase"])
+        self.codes[rows[whole & np.isnan(distance).any(axis=1)]] = _CODES["untested"]
         if self.side == BUBBLE:
             self.codes[rows[splits.any(axis=1) & ~edges.any(axis=1)]] = _CODES["immiscible"]
         while edges.any():

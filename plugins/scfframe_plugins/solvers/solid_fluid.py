@@ -16,6 +16,7 @@ from scfframe.interfaces import (
     SolidFluidSolution,
     TieLines,
 )
+from scfframe_plugins.solvers.incipient import packing
 from scfframe_plugins.solvers.phase_split import Solid, Split, split
 from scfframe_plugins.solvers.saturation import DILUTE, PURE, Saturation
 from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
@@ -37,6 +38,8 @@ _OUTCOMES = {
 _CODES = {outcome: code for code, outcome in enumerate(_OUTCOMES)}
 _STATUSES, _REASONS = np.array(list(_OUTCOMES.values()), dtype=object).T
 _NEARLY_PURE = 4.0
+_LIQUID_LIKE = 0.15
+"""A packing below that of any liquid, and of most critical points."""
 _MAX_MOVES = 6
 # Where to look for the fluid-fluid split beneath a melt, as fractions of the melt's y.
 _FEEDS = (0.5, 0.75, 0.25, 0.9, 0.1, 0.02, 1e-3, 1e-5)
@@ -74,8 +77,10 @@ def _settle(
     x = saturation.composition(best)
     solute = saturation.solute
     weights = x if masses is None else x * masses
-    is_melt = weights[:, solute] > 0.5 * weights.sum(axis=1)
-    codes[(codes == _CODES["ok"]) & is_melt] = _CODES["melt"]
+    is_rich = weights[:, solute] > 0.5 * weights.sum(axis=1)
+    if len(rows := np.flatnonzero((codes == _CODES["ok"]) & is_rich)):
+        is_dense = packing(saturation.fluid.take(rows), saturation.P[rows], x[rows]) > _LIQUID_LIKE
+        codes[rows[is_dense]] = _CODES["melt"]
     y = np.where(best == s, lowest, x[:, solute])
     y[(codes != _CODES["ok"]) & (codes != _CODES["melt"])] = np.nan
 

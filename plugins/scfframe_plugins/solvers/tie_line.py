@@ -1,9 +1,9 @@
-"""A quick stability test for a phase of a binary that already has a tie line."""
+"""Tests of a tie line: that it joins stable density roots, and a quick one of its stability."""
 
 import numpy as np
 
 from scfframe.interfaces import Flags, Floats, FluidBatch
-from scfframe_plugins.solvers.tangent_plane import TRACE, lowest_distance
+from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
 
 _BEHIND = np.array([5.5, 3.0, 1.7, 0.9, 0.35])
 _BETWEEN = np.array([0.07, 0.18, 0.32, 0.48, 0.63, 0.76, 0.86, 0.94])
@@ -11,6 +11,22 @@ _BEYOND = np.array([1.2])
 _STRAIGHT = 0.025
 _LENGTHS = (1e-3, 8.5)
 """The tie lines that the samples resolve. Like the samples, they are measured in ln(x1 / x2)."""
+_SAME_VOLUME = 1e-6
+_SPAN = 3.0
+"""The samples must come this near to both pure ends, or a far liquid could go unseen."""
+
+
+def is_stable_root(fluid: FluidBatch, P: Floats, x: Floats, volume: Floats, root: float) -> Flags:
+    """Whether the phase of this volume has the least Gibbs energy that its composition allows."""
+    stable = fluid.phase(P, x)
+    matches: Flags = np.abs(stable.volume / volume - 1) < _SAME_VOLUME
+    # The two roots of a pure fluid or an azeotrope tie, and rounding error picks one.
+    if len(rows := np.flatnonzero(~matches)):
+        other = fluid.take(rows).phase(P[rows], x[rows], root)
+        excess = (x[rows] * (other.ln_phi - stable.ln_phi[rows])).sum(axis=1)
+        is_same = np.abs(other.volume / volume[rows] - 1) < _SAME_VOLUME
+        matches[rows] = is_same & (excess < -UNSTABLE_BELOW)
+    return matches
 
 
 def tie_line_distance(
@@ -20,8 +36,12 @@ def tie_line_distance(
     distance, trial = np.zeros(len(P)), z.copy()
     doubtful = np.ones(len(P), dtype=bool)
     if fluid.size == 2:
-        length = np.abs(np.diff(np.log(np.maximum(w, TRACE) / np.maximum(z, TRACE))))[:, 0]
+        start, end = (
+            np.log(np.maximum(x[:, 0], TRACE) / np.maximum(x[:, 1], TRACE)) for x in (z, w)
+        )
+        length, towards = np.abs(end - start), np.sign(end - start)
         mixed = (_LENGTHS[0] < length) & (length < _LENGTHS[1])
+        mixed &= (_BEHIND[0] - towards * start > _SPAN) & (towards * end + _BEYOND[-1] > _SPAN)
         doubtful[mixed] = ~_has_two_minima(fluid.take(mixed), P[mixed], z[mixed], w[mixed], root)
     if doubtful.any():
         found = lowest_distance(fluid.take(doubtful), P[doubtful], z[doubtful], root)

@@ -19,7 +19,7 @@ _LOOP_STEP = 0.1
 # Halley's method triples the digits, so a step this small leaves only rounding error.
 _LAST_STEP = 2e-6
 _MAX_STEPS = 100
-_MIXED_ROOT_RATIO = 3.0
+_SAME_ROOT = 1.001
 
 
 class RowPhase:
@@ -98,8 +98,10 @@ class RowFluid:
         take_liquid = where(root == STABLE, liquid.g <= vapour.g, root > 0)
         if len(pairs) > 1:
             # Reference fluids must be on the same kind of root wherever they can be.
-            bad_liquid, bad_vapour = _is_mixed(liquid.packing), _is_mixed(vapour.packing)
-            take_liquid = where(bad_liquid == bad_vapour, take_liquid, bad_vapour)
+            has_one_root = [dense < _SAME_ROOT * light for light, dense in pairs]
+            is_forced = functools.reduce(operator.or_, has_one_root)
+            liquids_agree = _spread(liquid.packing) < _spread(vapour.packing)
+            take_liquid = where(is_forced, liquids_agree, take_liquid)
         packing = [where(take_liquid, dense, light) for light, dense in pairs]
         return RowPhase(self._energy, state, packing, limits)
 
@@ -168,6 +170,5 @@ class _Step:
         self.is_last = abs(change) < _LAST_STEP * packing * (1 - packing)
 
 
-def _is_mixed(packing: Sequence[Scalar]) -> Scalar:
-    densest, lightest = functools.reduce(maximum, packing), functools.reduce(minimum, packing)
-    return densest > _MIXED_ROOT_RATIO * lightest
+def _spread(packing: Sequence[Scalar]) -> Scalar:
+    return functools.reduce(maximum, packing) / functools.reduce(minimum, packing)
