@@ -1,7 +1,6 @@
 """A solubility from the molecule alone, with a 90 % band that measured points narrow."""
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import attrs
@@ -12,21 +11,34 @@ from scfframe import registry
 from scfframe.base import limits, units
 from scfframe.base.arrays import Floats, Texts
 from scfframe.base.conditions import as_array
+from scfframe.base.notes import Note, as_note
 from scfframe.base.results import Result
+from scfframe.calculations.calibration import (
+    BAND_DEVIATIONS,
+    calibrated,
+    deviation,
+    given_published,
+)
+from scfframe.calculations.published import (
+    KnownSolid,
+    Literature,
+    is_solvent,
+    literature,
+    nearest_solids,
+    states_in,
+)
 from scfframe.errors import EstimationError, InputError, PluginError
-from scfframe.interfaces.predictors import Predictor, Prior, SolventStates
+from scfframe.interfaces.predictors import Predictor, Prior, PublishedFit, SolventStates
 from scfframe.properties import resolve
 from scfframe.properties.identity import identified, unknown_name
-from scfframe.properties.reference_density import reference_citation, reference_density
+from scfframe.properties.reference_density import reference_citation
 from scfframe.thermo import defaults
 from scfframe.values.components import Component, Property, name_key
 from scfframe.values.measurements import SolubilityData, distinct
 
-BAND_DEVIATIONS = NormalDist().inv_cdf(0.95)
-_SURPRISING_DEVIATIONS = 3.0
 _DILUTE = 0.1
-# How many points' worth of evidence the predictor's own scatter counts for.
-_SCATTER_WEIGHT = 2.0
+# Where a published fit is read, as shares of its ranges of T and P.
+_ALONG_T, _ALONG_P = np.array([0, 0, 0.5, 0.5, 1, 1]), np.array([0.2, 0.9, 0.1, 0.6, 0.3, 1])
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -50,6 +62,15 @@ class Prediction(Result):
     solute: Component = attrs.field(repr=False)
     data: SolubilityData | None = attrs.field(repr=False)
     """The points that it was calibrated to."""
+    y_published: Floats | None = attrs.field(default=None, repr=False)
+    """The solute's published fit, if it was used as evidence. NaN outside that fit's range."""
+    published: str = ""
+    """Which fit that is, in words."""
+    published_citation: str = attrs.field(default="", repr=False)
+
+    def nearest(self, count: int = 5) -> list[KnownSolid]:
+        """The most similar other solids that have a published fit, with y at the same states."""
+        return nearest_solids(self.solute, self.solvent, self.T, self.P, count)
 
     @property
     def properties(self) -> dict[str, Property]:
@@ -59,7 +80,8 @@ class Prediction(Result):
 
     @property
     def citations(self) -> list[str]:
-        return list(filter(None, (self.predictor.citation, reference_citation(self.solvent))))
+        density = reference_citation(self.solvent)
+        return list(filter(None, (self.predictor.citation, self.published_citation, density)))
 
     def to_columns(self) -> dict[str, Any]:
         """A dict of flat columns that pandas accepts."""
@@ -74,47 +96,59 @@ def predict(
     P: ArrayLike,
     data: SolubilityData | None = None,
     predictor: registry.ModelSpec | None = None,
+    *,
+    published: bool = True,
 ) -> Prediction:
-    """The solute's mole fraction in the pure solvent, calibrated to its `data` if there are any."""
+    """The solute's mole fraction in the pure solvent, calibrated to its `data` if there are any.
+
+    A published fit of the solute is evidence too, unless `published` is false.
+    """
     model = registry.get(Predictor, predictor or defaults.PREDICTOR)
-    if not _is_solvent_of(model, solvent):
+    if not is_solvent(model.solvent, solvent):
         raise InputError(
             f"'{model.name}' predicts solubility in pure {model.solvent.name} only, not in "
             f"{solvent.name}. Use 'scfframe solubility' with an equation of state instead."
         )
     solute = complete(model, _with_melting_point(solute, data))
-    T, P = _conditions(T, P)
+    T, P = conditions(T, P)
     melting_point = solute["Tm"] if "Tm" in solute else math.inf
     states = states_of(model, T.ravel(), P.ravel())
     prior = prior_at(model, solute, states)
-    warnings = [*model.caveats, *model.warnings(solute, states)]
+    warnings = [as_note(text, "caveat", "routine") for text in model.caveats]
+    warnings += map(as_note, model.warnings(solute, states))
 
     if data is not None:
         data, left_out = _usable(data, model, melting_point)
         warnings += left_out
-    if data is not None:
-        measured = prior_at(model, solute, states_of(model, data.T, data.P))
-        prior, doubts = _calibrated(prior, measured, np.log(data.y))
-        warnings += doubts
+    known = literature(solute, model.solvent) if published and model.weighs_published else None
+    if known and data is not None and (doubt := known.disagreement(solute.name, data)):
+        warnings.append(doubt)
+        known = None
+    prior, doubts = _updated(prior, model, solute, known, data)
+    warnings += doubts
 
     molten = states.T >= melting_point
-    half_width = BAND_DEVIATIONS * _deviation(prior)
+    half_width = BAND_DEVIATIONS * deviation(prior)
     y, y_low, y_high = (
         np.where(molten, np.nan, np.exp(np.minimum(prior.mean + shift, 0))).reshape(T.shape)[()]
         for shift in (0, -half_width, half_width)
     )
     if molten.any():
-        warnings.append(
-            f"{molten.sum():,} of {molten.size:,} states are at or above the melting point of "
-            f"{solute.name}, {melting_point:g} K: outside the range of a solid, so y is missing."
+        where = (
+            "Every state is" if molten.all() else f"{molten.sum():,} of {molten.size:,} states are"
         )
+        text = (
+            f"{where} at or above the melting point of {solute.name}, {melting_point:g} K: "
+            "outside the range of a solid, so y is missing."
+        )
+        warnings.append(Note(text, "no-solid", solute.name))
     if np.any(y > _DILUTE):
-        warnings.append(
+        text = (
             f"A mole fraction above {_DILUTE} is outside the dilute range. So soluble a solid "
             "often melts under the solvent's pressure, and the prediction then does not apply."
         )
-    for name, known in solute.properties.items():
-        warnings += [f"{name} of {solute.name}: {note}" for note in known.notes]
+        warnings.append(Note(text, "not-dilute", solute.name))
+    warnings += solute.notes
     status = np.array(["ok", "no-solid"], dtype=object)[molten.astype(int)]
     return Prediction(
         T=T[()],
@@ -128,7 +162,41 @@ def predict(
         solvent=model.solvent,
         solute=solute,
         data=data,
+        y_published=known.y(states).reshape(T.shape)[()] if known else None,
+        published=known.description if known else "",
+        published_citation=known.databank.citation if known else "",
     )
+
+
+def _updated(
+    prior: Prior,
+    model: Predictor,
+    solute: Component,
+    known: Literature | None,
+    data: SolubilityData | None,
+) -> tuple[Prior, list[Note]]:
+    """Beside the user's own points, a published fit informs only the shape of the curves."""
+    priors = [prior]
+    notes: list[Note] = []
+    if data is not None:
+        priors.append(prior_at(model, solute, states_of(model, data.T, data.P)))
+    if known is not None:
+        along = [(fit, _states_along(model, fit)) for fit in known.fits]
+        curves = [(prior_at(model, solute, states), fit.ln_y(states)) for fit, states in along]
+        priors, notes = given_published(priors, curves, solute.name, shape_only=data is not None)
+        notes += known.caveats
+    if data is None:
+        return priors[0], notes
+    prior, doubts = calibrated(priors[0], priors[1], np.log(data.y))
+    return prior, [*notes, *doubts]
+
+
+def _states_along(model: Predictor, fit: PublishedFit) -> SolventStates:
+    """A few states across a fit's range. The thinnest fluid, where fits are poor, is left out."""
+    T, P = np.interp(_ALONG_T, (0, 1), fit.T_range), np.interp(_ALONG_P, (0, 1), fit.P_range)
+    states = states_of(model, T, P)
+    dense = states.density > states.density.max() / 3
+    return SolventStates(T[dense], P[dense], states.density[dense])
 
 
 def complete(model: Predictor, solute: Component) -> Component:
@@ -141,16 +209,10 @@ def complete(model: Predictor, solute: Component) -> Component:
 
 
 def states_of(model: Predictor, T: Floats, P: Floats) -> SolventStates:
-    return SolventStates(T, P, reference_density(model.solvent, T, P))
+    return states_in(model.solvent, T, P)
 
 
-def _is_solvent_of(model: Predictor, solvent: Component) -> bool:
-    if solvent.cas is None and name_key(solvent.name) == name_key(model.solvent.name):
-        return True
-    return (solvent.cas or identified(solvent).cas) == model.solvent.cas
-
-
-def _conditions(T: ArrayLike, P: ArrayLike) -> tuple[Floats, Floats]:
+def conditions(T: ArrayLike, P: ArrayLike) -> tuple[Floats, Floats]:
     T, P = as_array(T, units.TEMPERATURE, "T"), as_array(P, units.PRESSURE, "P")
     try:
         shape = np.broadcast_shapes(T.shape, P.shape)
@@ -190,7 +252,7 @@ def prior_at(model: Predictor, solute: Component, states: SolventStates) -> Prio
 
 def _usable(
     data: SolubilityData, model: Predictor, melting_point: float
-) -> tuple[SolubilityData | None, list[str]]:
+) -> tuple[SolubilityData | None, list[Note]]:
     """The points that can calibrate, if any can, and why the others cannot."""
     solutes = {name_key(name): name for name in distinct(data.solute) if name}
     if len(solutes) > 1:
@@ -199,7 +261,7 @@ def _usable(
             f"The data hold {len(solutes)} solutes, such as {first} and {second}, and a "
             "prediction is for one. Name it as `solute` under [system], or pass only its rows."
         )
-    ours = {n: not n or _is_solvent_of(model, Component(n)) for n in distinct(data.solvent)}
+    ours = {n: not n or is_solvent(model.solvent, Component(n)) for n in distinct(data.solvent)}
     faults = {
         f"are not in {model.solvent.name}": ~np.array([ours[n] for n in data.solvent], dtype=bool),
         "have a cosolvent": data.cosolvent_fraction > 0,
@@ -209,49 +271,10 @@ def _usable(
     kept, warnings = np.ones(len(data), dtype=bool), []
     for reason, rows in faults.items():
         if count := np.count_nonzero(rows & kept):
-            warnings.append(f"{count:,} of {len(data):,} measured points {reason}: not used.")
+            text = f"{count:,} of {len(data):,} measured points {reason}: not used."
+            warnings.append(Note(text, "points-not-used"))
         kept &= ~rows
     if not kept.any():
-        return None, [*warnings, "No measured point is usable, so nothing was calibrated."]
+        text = "No measured point is usable, so nothing was calibrated."
+        return None, [*warnings, Note(text, "not-calibrated")]
     return data.take(kept), warnings
-
-
-def _deviation(prior: Prior) -> Floats:
-    return np.asarray(np.sqrt(np.sum(prior.effects**2, axis=1) + prior.scatter**2))
-
-
-def _calibrated(prior: Prior, measured: Prior, ln_y: Floats) -> tuple[Prior, list[str]]:
-    """`prior` given the measurements, and any doubts about them."""
-    gap = ln_y - measured.mean
-    effects, misses = measured.effects / measured.scatter[:, None], gap / measured.scatter
-    shift, root = _update(effects, misses)
-
-    # Data that scatter more than usual widen the band. Smooth data do not narrow it further,
-    # because one laboratory's smoothness says little about its accuracy.
-    freedom = len(ln_y) - np.sum((effects @ root) ** 2)
-    squares = np.sum((misses - effects @ shift) ** 2)
-    widening = max(1.0, math.sqrt((_SCATTER_WEIGHT + squares) / (_SCATTER_WEIGHT + freedom)))
-    shift, root = _update(effects / widening, misses / widening)
-
-    doubts = []
-    if abs(np.median(gap / _deviation(measured))) > _SURPRISING_DEVIATIONS:
-        decades = np.median(gap) / math.log(10)
-        side = "above" if decades > 0 else "below"
-        doubts.append(
-            f"The measured points lie {abs(decades):.1f} decades {side} the prediction from "
-            "structure, far outside its band. Check their unit and the solute."
-        )
-    if widening > 2:
-        doubts.append(
-            f"The measured points scatter {widening:.1f} times more than usual about the predicted "
-            "shape, so the band was widened. Check them, or fit them with 'scfframe compare'."
-        )
-    mean = prior.mean + prior.effects @ shift
-    return Prior(mean, prior.effects @ root, widening * prior.scatter), doubts
-
-
-def _update(effects: Floats, misses: Floats) -> tuple[Floats, Floats]:
-    """The mean of u and a root of its covariance, if misses = effects @ u + standard noise."""
-    precision = np.eye(effects.shape[1]) + effects.T @ effects
-    root = np.asarray(np.linalg.inv(np.linalg.cholesky(precision)).T, dtype=float)
-    return root @ (root.T @ (effects.T @ misses)), root

@@ -25,7 +25,7 @@ def test_the_documented_study_narrows_with_one_point(run, tmp_path):
     assert len(blind["points"]) == 10
     assert all(point["y_low"] < point["y"] < point["y_high"] for point in blind["points"])
     assert blind["properties"]["Tm"] == {"value": 489, "origin": "given", "method": "given"}
-    assert (blind["calibration_points"], blind["warnings"]) == (0, [])
+    assert blind["calibration_points"] == 0
 
     (tmp_path / "anthracene.csv").write_text("T_K,P_MPa,y\n308.15,20,6e-5\n", encoding="utf-8")
     calibrated = json.loads(run(STUDY.replace("\n# ", "\n"), "--json")[1])

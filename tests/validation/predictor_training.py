@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 from scipy.optimize import brentq
 
-from scfframe.calculations.prediction import BAND_DEVIATIONS
+from scfframe.calculations.calibration import BAND_DEVIATIONS
 from scfframe.interfaces.predictors import SolventStates
 from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData
@@ -46,13 +46,21 @@ class Solute:
 
 def train(solutes):
     """The content of co2_regression.json."""
+    return ranges(solutes, solutes) | {
+        "with_Tm": regress(solutes, [descriptors.describe(s.component) for s in solutes]),
+        "without_Tm": regress(solutes, [descriptors.describe(s.without_Tm) for s in solutes]),
+    }
+
+
+def ranges(solutes, measured):
+    """The molecules that were trained on, and the conditions at which some were measured."""
     molecules = [descriptors.structure(solute.component) for solute in solutes]
     sizes = [molecule.GetNumHeavyAtoms() for molecule in molecules]
-    melting = [solute.component["Tm"] for solute in solutes]
+    melting = [solute.component["Tm"] for solute in solutes if "Tm" in solute.component]
     conditions = {}
     for name in ("T", "P", "density"):
-        lows = sorted(getattr(solute.states, name).min() for solute in solutes)
-        highs = sorted(getattr(solute.states, name).max() for solute in solutes)
+        lows = sorted(getattr(solute.states, name).min() for solute in measured)
+        highs = sorted(getattr(solute.states, name).max() for solute in measured)
         conditions[name] = [np.floor(lows[SUPPORT - 1]), np.ceil(highs[-SUPPORT])]
     return {
         "solutes": len(solutes),
@@ -60,8 +68,6 @@ def train(solutes):
         "heavy_atoms": [min(sizes), max(sizes)],
         "Tm": [min(melting), max(melting)],
         "conditions": conditions,
-        "with_Tm": regress(solutes, [descriptors.describe(s.component) for s in solutes]),
-        "without_Tm": regress(solutes, [descriptors.describe(s.without_Tm) for s in solutes]),
     }
 
 
@@ -130,14 +136,15 @@ def mixed_model(solutes, features, scales, groups):
     ZZ = np.array([Z.T @ Z for Z, _ in pairs])
     Zz = np.array([Z.T @ z for Z, z in pairs])[..., None]
     zz, points = sum(z @ z for _, z in pairs), sum(len(z) for _, z in pairs)
-    design = np.array([np.kron(np.eye(4), f) for f in features])
+    identity = np.eye(scales.shape[1])
+    design = np.array([np.kron(identity, f) for f in features])
     stretch = scales[:, :, None] * scales[:, None, :]
-    G, variance, priors = np.eye(4), 0.05, np.full(groups.max() + 1, 0.5)
+    G, variance, priors = identity, 0.05, np.full(groups.max() + 1, 0.5)
     for _ in range(ITERATIONS):
         priors[0] = 1e4
         own = np.linalg.inv(np.linalg.inv(G * stretch) + ZZ / variance)
         gain = own @ ZZ / variance
-        weight = design.mT @ (np.eye(4) - gain.mT) / variance
+        weight = design.mT @ (identity - gain.mT) / variance
         information, score = weight @ ZZ @ design, weight @ Zz
         precision = information.sum(axis=0) + np.diag(1 / priors[groups])
         uncertainty = np.linalg.inv(precision)
@@ -153,7 +160,7 @@ def mixed_model(solutes, features, scales, groups):
         c = design @ b + u
         variance = (zz + np.sum(c * (ZZ @ c - 2 * Zz)) + np.sum(own * ZZ)) / points
     left_out = design @ np.linalg.solve(precision - information, score.sum(axis=0) - score)
-    return b.reshape(4, -1), G, variance, left_out[..., 0]
+    return b.reshape(len(G), -1), G, variance, left_out[..., 0]
 
 
 def calibrate_band(solutes, left_out, scales, G, variance):
@@ -165,7 +172,7 @@ def calibrate_band(solutes, left_out, scales, G, variance):
     misses = [s.target - s.basis @ c for s, c in zip(solutes, left_out, strict=True)]
 
     def scaled(level, shape):
-        factors = np.array([level, shape, shape, shape])
+        factors = np.append(level, np.full(len(G) - 1, shape))
         return G * np.outer(factors, factors), variance * shape**2
 
     def excess(level, shape, one_point):

@@ -1,39 +1,78 @@
-"""Cross-validates `co2-regression` and, with --write, stores its coefficients.
+"""Cross-validates a built-in predictor and, with --write, stores its numbers.
 
-    python tests/validation/train_predictor.py scco2_solubility.csv [--write]
+    python tests/validation/train_predictor.py scco2_solubility.csv [--predictor NAME] [--write]
 
-Each solute is predicted, through `predict`, by a model trained without it.
+Each measured solid is predicted, through `predict`, by a model trained without that compound:
+without its points, its published fits, its stereoisomers and its salts. Only the row that says so
+uses a published fit as evidence. Training `co2-ensemble` needs LightGBM.
 """
 
 import argparse
 import json
 import re
 from collections import defaultdict
+from importlib import resources
 from pathlib import Path
 
 import attrs
+import ensemble_training
 import numpy as np
-from predictor_training import Solute, train
+import predictor_training
+from predictor_training import Solute
+from rdkit import Chem
 
+from scfframe.calculations.calibration import BAND_DEVIATIONS, DECADE, deviation
 from scfframe.calculations.prediction import predict, states_of
+from scfframe.calculations.published import literature
+from scfframe.interfaces import Predictor, molecule, structure_key
 from scfframe.readers import read_data
 from scfframe.values.components import Component, Property
 from scfframe.values.measurements import distinct
-from scfframe_plugins.predictors import co2_regression
+from scfframe_plugins.databanks.chrastil_fits import ChrastilFits
+from scfframe_plugins.predictors.co2_ensemble import CO2Ensemble, Trained
 from scfframe_plugins.predictors.co2_regression import CO2Regression
+
+FOLDS_OF_FITS = 10
 
 
 @attrs.frozen(eq=False)
-class Fold(CO2Regression):
-    coefficients: dict
+class Fold(Predictor):
+    name = "fold"
+    solvent = CO2Regression.solvent
+    model: Predictor
     use_Tm: bool
-
-    def trained(self):
-        return self.coefficients
+    weighs_published: bool = False
 
     def prior(self, solute, states):
         # A databank would otherwise supply the melting point that is being withheld.
-        return super().prior(solute if self.use_Tm else Component("", solute.smiles), states)
+        return self.model.prior(solute if self.use_Tm else Component("", solute.smiles), states)
+
+
+def with_numbers(kind, trained):
+    """A predictor that holds `trained` in place of what it ships."""
+    return type("Retrained", (kind,), {"trained": lambda self: trained})()
+
+
+def compound(component):
+    """One key for a molecule, its stereoisomers, its salts and its hydrates."""
+    parts = Chem.GetMolFrags(molecule(component.smiles), asMols=True)
+    largest = max(parts, key=lambda part: part.GetNumHeavyAtoms())
+    return structure_key(Chem.MolToSmiles(largest)).partition("-")[0]
+
+
+def published_solids(solutes):
+    """The compounds that have a usable published fit and no measured points."""
+    measured, grouped = {compound(solute.component) for solute in solutes}, defaultdict(list)
+    for fit in ChrastilFits().fits():
+        if compound(fit.solute) not in measured:
+            grouped[compound(fit.solute)].append(fit)
+    solids = map(ensemble_training.from_fits, grouped.values())
+    return [solid for solid in solids if len(solid.ln_y)]
+
+
+def without(solids, held_out):
+    compounds = {compound(solid.component) for solid in held_out}
+    return [solid for solid in solids if compound(solid.component) not in compounds]
 
 
 def read_solutes(path):
@@ -72,21 +111,46 @@ def errors(solute, model, chosen):
     return np.log10(found.y / rest.y), np.log10(found.y / found.y_low), inside
 
 
-def cross_validate(solutes):
+def cross_validate(solutes, solids, retrain):
     results = defaultdict(list)
     for solute in solutes:
-        coefficients = train([other for other in solutes if other is not solute])
-        for route, (use_Tm, choices) in trials(solute).items():
-            model = Fold(coefficients, use_Tm)
+        trained = retrain(without(solids, [solute]))
+        routes = {
+            route: (Fold(trained, use_Tm), choices)
+            for route, (use_Tm, choices) in trials(solute).items()
+        }
+        if trained.weighs_published and literature(solute.component, trained.solvent):
+            routes["Tm and its published fit"] = (Fold(trained, True, True), [[]])
+        for route, (model, choices) in routes.items():
             miss, width, inside = np.hstack([errors(solute, model, chosen) for chosen in choices])
-            results[route].append((np.mean(miss**2), width.mean(), inside.mean()))
-    points = [len(solute.data) for solute in solutes]
-    print(f"{len(solutes)} solutes, {sum(points)} points; errors in log10 y")
-    print(f"{'route':34} RMSE  by solute  half width  covered")
+            results[route].append((np.mean(miss**2), width.mean(), inside.mean(), len(solute.data)))
+    points = sum(len(solute.data) for solute in solutes)
+    print(f"{len(solutes)} solutes, {points} points; errors in log10 y")
+    print(f"{'route':34} RMSE  by solute  half width  covered  solids")
     for route, rows in results.items():
-        square, width, covered = np.average(rows, axis=0, weights=points)
+        square, width, covered, _ = np.average(rows, axis=0, weights=[row[-1] for row in rows])
         by_solute = np.sqrt(np.mean(rows, axis=0)[0])
-        print(f"{route:34}{square**0.5:6.3f}{by_solute:8.3f}{width:11.2f}{covered:12.1%}")
+        figures = f"{square**0.5:6.3f}{by_solute:8.3f}{width:11.2f}{covered:12.1%}"
+        print(f"{route:34}{figures}{len(rows):8}")
+
+
+def cross_validate_fits(solids, retrain):
+    """The solids that have only a published fit, each scored along its curve."""
+    published, results = [solid for solid in solids if not solid.measured], defaultdict(list)
+    for start in range(FOLDS_OF_FITS):
+        held_out = published[start::FOLDS_OF_FITS]
+        trained = retrain(without(solids, held_out))
+        for solid in held_out:
+            for route, use_Tm in (("structure only", False), ("structure and Tm", True)):
+                if not use_Tm or "Tm" in solid.component:
+                    prior = Fold(trained, use_Tm).prior(solid.component, solid.states)
+                    miss = prior.mean - solid.ln_y
+                    inside = np.abs(miss) < BAND_DEVIATIONS * deviation(prior)
+                    results[route].append((np.mean((miss / DECADE) ** 2), inside.mean()))
+    print(f"\n{'published fits':34} RMSE     solids     covered")
+    for route, rows in results.items():
+        square, covered = np.mean(rows, axis=0)
+        print(f"{route:34}{square**0.5:6.3f}{len(rows):10}{covered:12.1%}")
 
 
 def as_json(trained):
@@ -98,13 +162,28 @@ def as_json(trained):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("file", type=Path)
-    parser.add_argument("--write", action="store_true", help="store the fit to all solutes")
+    kinds = {kind.name: kind for kind in (CO2Ensemble, CO2Regression)}
+    parser.add_argument("--predictor", choices=kinds, default=CO2Ensemble.name)
+    parser.add_argument("--write", action="store_true", help="store the fit to all solids")
     arguments = parser.parse_args()
-    solutes = read_solutes(arguments.file)
+    kind, solutes = kinds[arguments.predictor], read_solutes(arguments.file)
+    if kind is CO2Ensemble:
+        solids = [*map(ensemble_training.from_points, solutes), *published_solids(solutes)]
+        train, ready = ensemble_training.train, Trained
+    else:
+        solids, train, ready = solutes, predictor_training.train, dict
+
+    def retrain(some):
+        return with_numbers(kind, ready(train(some)))
+
     if arguments.write:
-        path = Path(co2_regression.__file__).with_suffix(".json")
-        path.write_text(as_json(train(solutes)), encoding="utf-8")
-    cross_validate(solutes)
+        stem = kind.name.replace("-", "_")
+        path = resources.files("scfframe_plugins.predictors") / f"{stem}.json"
+        path.write_text(as_json(train(solids)), encoding="utf-8")
+    print(f"Trained on {len(solids)} solids")
+    cross_validate(solutes, solids, retrain)
+    if kind is CO2Ensemble:
+        cross_validate_fits(solids, retrain)
 
 
 if __name__ == "__main__":

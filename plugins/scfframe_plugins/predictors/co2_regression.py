@@ -20,9 +20,7 @@ import attrs
 import numpy as np
 
 from scfframe.interfaces import Component, Predictor, Prior, SolventStates
-from scfframe_plugins.predictors import descriptors
-
-_CONDITIONS = {"T": (1.0, "K"), "P": (1e6, "MPa"), "density": (1.0, "kg/m3")}
+from scfframe_plugins.predictors import descriptors, training_range
 
 
 @attrs.frozen
@@ -60,60 +58,18 @@ class CO2Regression(Predictor):
         )
 
     def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
-        found = []
-        if "Tm" not in solute:
-            found.append(
-                f"No measured melting point of {solute.name} was given or found, so the "
-                "prediction is less certain. Give Tm under [components] if you know it."
-            )
-        if unusual := list(self._unusual_traits(solute)):
-            found.append(
-                f"{solute.name} is outside the molecules that '{self.name}' was trained on: "
-                f"{'; '.join(unusual)}. The band may be too narrow."
-            )
-        if "." in (solute.smiles or ""):
-            found.append(
-                f"{solute.name} is a salt, hydrate or mixture, which '{self.name}' reads as one "
-                "molecule. It was trained on very few, and the true solubility may be far lower."
-            )
-        for name, (factor, unit) in _CONDITIONS.items():
-            low, high = self.trained()["conditions"][name]
-            values = getattr(states, name)
-            if outside := np.count_nonzero((values < low) | (values > high)):
-                found.append(
-                    f"At {outside:,} of {len(values):,} states, {name} is outside the "
-                    f"{low / factor:g} to {high / factor:g} {unit} that '{self.name}' was trained "
-                    "on. The band may be too narrow there."
-                )
-        return tuple(found)
+        traits = self._traits(solute)
+        return tuple(training_range.notes(self.name, self.trained(), solute, states, traits))
 
     def _regression(self, solute: Component) -> Any:
         return self.trained()["with_Tm" if "Tm" in solute else "without_Tm"]
 
-    def _unusual_traits(self, solute: Component) -> Iterator[str]:
-        trained, parsed = self.trained(), descriptors.structure(solute)
-        elements = {atom.GetSymbol() for atom in parsed.GetAtoms()} - {"H", *trained["elements"]}
-        if elements:
-            yield f"it contains {', '.join(sorted(elements))}"
-        if any(_is_ion(atom) for atom in parsed.GetAtoms()):
-            yield "it is ionic"
-        size, (low, high) = parsed.GetNumHeavyAtoms(), trained["heavy_atoms"]
-        if not low <= size <= high:
-            yield f"it has {size} heavy atoms, not {low} to {high}"
-        low, high = trained["Tm"]
-        if "Tm" in solute and not low <= solute["Tm"] <= high:
-            yield f"it melts at {solute['Tm']:g} K, not at {low:g} to {high:g} K"
+    def _traits(self, solute: Component) -> Iterator[str]:
         terms = descriptors.describe(solute)
         for name, row in self._regression(solute)["terms"].items():
             value, high = terms[name], row["range"][1]
             if name.endswith(descriptors.PER_ATOM) and value > high * (1 + 1e-4):
                 yield f"its measure of {name} is {value:.3g}, above {high:.3g}"
-
-
-def _is_ion(atom: Any) -> bool:
-    """A charge that no neighbour balances, unlike those of a nitro group."""
-    charge = atom.GetFormalCharge()
-    return bool(charge) and all(n.GetFormalCharge() * charge >= 0 for n in atom.GetNeighbors())
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""What `co2-regression` reads from a solute and from a state. Training uses the same functions."""
+"""What the predictors read from a solute and from a state. Training uses the same functions."""
 
 import functools
 import math
@@ -25,20 +25,20 @@ def structure(solute: Component) -> Any:
     """The solute's RDKit molecule, or a refusal."""
     if not solute.smiles:
         raise EstimationError(
-            f"'co2-regression' needs the structure of {solute.name}, "
-            'as smiles = "..." under [components] in the study file.'
+            f"A prediction needs the structure of {solute.name}: "
+            'in a study file, smiles = "..." under [components].'
         )
     parsed = _as_amide(solute.smiles)
     if not any(atom.GetSymbol() == "C" for atom in parsed.GetAtoms()):
         raise EstimationError(
-            f"'co2-regression' is for organic solids, and {solute.name} has no carbon. "
+            f"The prediction is for organic solids, and {solute.name} has no carbon. "
             "Fit a correlation to measured points instead."
         )
     return parsed
 
 
 def describe(solute: Component) -> Mapping[str, float]:
-    """The terms that training chooses among. N counts the heavy atoms, and Tm may be absent."""
+    """The candidate terms of `co2-regression`. N counts the heavy atoms; Tm may be absent."""
     from rdkit import Chem
     from rdkit.Chem import rdMolDescriptors
 

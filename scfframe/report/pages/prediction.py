@@ -3,12 +3,15 @@
 import functools
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scfframe.base.arrays import Floats
 from scfframe.calculations.prediction import Prediction
+from scfframe.calculations.published import KnownSolid
 from scfframe.report.render import style
-from scfframe.report.render.document import Block, Caution, Document, Figure, Section, Table
+from scfframe.report.render.document import Block, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 from scfframe.values.components import unit_of
 
@@ -22,8 +25,14 @@ _SCALES = {"T": (1.0, "K"), "P": (1e6, "MPa")}
 
 
 def content(result: Prediction) -> dict[str, Any]:
+    published = None
+    if result.y_published is not None:
+        published = {"fit": result.published, "y": np.ravel(result.y_published)}
     return {
+        "predictor": result.predictor.name,
         "points": rows(result.to_columns()),
+        "published": published,
+        "nearest": [attrs.asdict(solid) | {"y": np.ravel(solid.y)} for solid in result.nearest()],
         "calibration_points": len(result.data or ()),
         "properties": {
             name: {"value": known.value, "origin": known.origin, "method": known.method}
@@ -34,30 +43,41 @@ def content(result: Prediction) -> dict[str, Any]:
 
 
 def document(result: Prediction, detailed: bool) -> Document:
-    columns = result.to_columns()
+    columns, nearest = result.to_columns(), result.nearest()
     table = {
         "T / K": columns["T"],
         "P / MPa": columns["P"] / 1e6,
-        "y": _rounded(columns["y"]),
-        "y low": _rounded(columns["y_low"]),
-        "y high": _rounded(columns["y_high"]),
+        "y": rounded(columns["y"]),
+        "y low": rounded(columns["y_low"]),
+        "y high": rounded(columns["y_high"]),
         "status": columns["status"],
     }
+    if result.y_published is not None:
+        columns["y_published"] = np.ravel(result.y_published)
+        table["published fit"] = rounded(columns["y_published"])
     caption = "The solute's mole fraction, and the band in which 90 % of measurements lie."
     blocks: list[Block] = [Table("prediction", caption, table)]
     if np.isfinite(columns["y"]).any():
         blocks.append(_figure(result, columns))
+    sections = [Section("Prediction", blocks)]
+    if nearest and len(columns["T"]):
+        sections.append(Section("Nearest known solids", [_nearest(nearest, columns)]))
     return Document(
         f"Predicted solubility of {result.solute.name} in {result.solvent.name}",
-        [*_conclusion(result, columns), *map(Caution, result.warnings)],
-        [Section("Prediction", blocks), Section("Inputs", _inputs(result))],
-        result.citations,
+        _conclusion(result, columns),
+        [*sections, Section("Inputs", _inputs(result))],
+        list(dict.fromkeys([*result.citations, *(solid.citation for solid in nearest)])),
+        notes=result.warnings,
     )
 
 
-def _rounded(y: Floats) -> Floats:
+def rounded(y: ArrayLike) -> Floats:
     """Three digits are already more than the band supports."""
-    return np.array([float(f"{value:.2e}") for value in y.tolist()])
+    return np.array([float(f"{value:.2e}") for value in np.ravel(y).tolist()])
+
+
+def state_in_words(T: float, P: float) -> str:
+    return f"{T:g} K and {P / 1e6:g} MPa"
 
 
 def _conclusion(result: Prediction, columns: dict[str, Any]) -> list[str]:
@@ -67,14 +87,42 @@ def _conclusion(result: Prediction, columns: dict[str, Any]) -> list[str]:
     y = columns["y"][solid]
     span = " to ".join(dict.fromkeys(f"{value:.1e}" for value in (y.min(), y.max())))
     factor = float(f"{np.median(y / columns['y_low'][solid]):.2g}")
-    summary = (
-        f"The predicted mole fraction is {span}. Nine measurements in ten lie within a factor of "
-        f"about {factor:g} of such a prediction."
+    sentences = [
+        f"The predicted mole fraction is {span}.",
+        f"Nine measurements in ten lie within a factor of about {factor:g} of such a prediction.",
+    ]
+    if result.data is not None:
+        points = "point" if len(result.data) == 1 else "points"
+        sentences.append(f"It is calibrated to {len(result.data):,} measured {points}.")
+    if result.published:
+        part = "It rests on" if result.data is None else "Its shape also rests on"
+        sentences.append(
+            f"{part} {result.published}, which may be wrong; --no-published leaves that out."
+        )
+    elif result.data is None:
+        sentences.append("One measured point, under [data] in a study, would narrow that greatly.")
+    return sentences
+
+
+def _nearest(nearest: list[KnownSolid], columns: dict[str, Any]) -> Table:
+    """At the middle one of the states at which the most of them are known."""
+    y = np.array([np.ravel(solid.y) for solid in nearest])
+    known = np.isfinite(y).sum(axis=0)
+    states = np.flatnonzero(known == known.max())
+    state = states[len(states) // 2]
+    caption = (
+        f"Their published fits at {state_in_words(columns['T'][state], columns['P'][state])}. A "
+        "fit gives no y outside its range. Similarity runs from 0 to 1."
     )
-    if result.data is None:
-        return [summary, "One measured point in a [data] file would narrow the band greatly."]
-    count = len(result.data)
-    return [summary, f"It is calibrated to {count:,} measured point{'s' * (count > 1)}."]
+    table = {
+        "solid": [solid.name for solid in nearest],
+        "similarity": [round(solid.similarity, 2) for solid in nearest],
+        "y": rounded(y[:, state]),
+        "SMILES": [solid.smiles for solid in nearest],
+    }
+    if any(solid.model_supplied for solid in nearest):
+        table["structure"] = ["model-supplied" if s.model_supplied else "" for s in nearest]
+    return Table("nearest", caption, table, [heading for heading in table if heading != "SMILES"])
 
 
 def _inputs(result: Prediction) -> list[Block]:
@@ -99,6 +147,8 @@ def _figure(result: Prediction, columns: dict[str, Any]) -> Figure:
     if len(shown) < len(levels):
         caption += f", at {len(shown)} of the {len(levels):,} values of {held}"
     caption += "." if result.data is None else ". Open symbols are measured."
+    if result.published:
+        caption += " Crosses are the published fit."
     draw = functools.partial(_draw, result, solid, held, varied, shown)
     return Figure("prediction", caption, draw)
 
@@ -126,6 +176,8 @@ def _draw(
             line = style.LINE_STYLES[index]
             axes.plot(x / x_scale, y, color=look["color"], linestyle=line, label=label)
             axes.fill_between(x / x_scale, low, high, color=look["color"], alpha=0.15, linewidth=0)
+        if "y_published" in columns:
+            axes.plot(x / x_scale, columns["y_published"][rows], "x", color=look["color"])
         if measured:
             near = elsewhere & (np.abs(measured[held] - level) <= _SAME[held])
             elsewhere &= ~near

@@ -1,0 +1,150 @@
+"""Bartle's equation for a solid in CO2, with coefficients learnt from 350 solids.
+
+    ln(y P / 1 bar) = c0 + c1 d + c2 t + c3 d^2 + c4 d t
+    d = (rho - 750 kg/m3) / (250 kg/m3),  t = 1000 K / T - 1000 / 323
+
+Each c is a Gaussian process on the molecule's `profiles.profile`, and the level c0 is averaged with
+boosted trees. The process's variance of c0 grows with the distance from the training molecules,
+and widens the band. One set of numbers uses a measured Tm and one does without.
+tests/validation/train_predictor.py writes them, from measurements and from published fits.
+"""
+
+import functools
+import json
+from collections.abc import Iterator, Mapping
+from importlib import resources
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.interfaces import Component, Floats, Predictor, Prior, SolventStates
+from scfframe_plugins.predictors import descriptors, profiles, training_range
+
+
+@attrs.frozen
+class CO2Ensemble(Predictor):
+    """A solid's solubility in pure CO2 from its structure, learnt from 350 solids."""
+
+    name = "co2-ensemble"
+    title = "Gaussian process and boosted trees"
+    citation = (
+        "Predictor by the scfframe developers, on the equation of Bartle, Clifford, Jafar and "
+        "Shilstone, J. Phys. Chem. Ref. Data 20 (1991) 713, trained in part on the fits of "
+        '"Chrastil revisited", J. Supercrit. Fluids (2021), as tabulated in supeRcrit'
+    )
+    solvent = Component("CO2", "O=C=O", "124-38-9")
+    optional = ("Tm",)
+    weighs_published = True
+
+    def trained(self) -> "Trained":
+        """What the training script wrote. Cross-validation puts each fold's in its place."""
+        return _shipped()
+
+    def prior(self, solute: Component, states: SolventStates) -> Prior:
+        trained = self.trained()
+        profile = profiles.profile(descriptors.structure(solute))
+        if "Tm" in solute:
+            regression = trained.with_Tm
+            melting = profiles.scaled_melting_point(np.array([solute["Tm"]]))
+        else:
+            regression, melting = trained.without_Tm, np.zeros(1)
+        coefficients, root = regression.coefficients(profile, melting)
+        basis = state_terms(states)
+        return Prior(
+            mean=basis @ coefficients - np.log(states.P / descriptors.BAR),
+            effects=basis @ root,
+            scatter=np.full(len(basis), regression.scatter),
+        )
+
+    def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
+        ranges = self.trained().numbers
+        return tuple(training_range.notes(self.name, ranges, solute, states, self._traits(solute)))
+
+    def _traits(self, solute: Component) -> Iterator[str]:
+        trained = self.trained()
+        profile = profiles.profile(descriptors.structure(solute))
+        if trained.library.similarities([profile]).max() < trained.numbers["least_similarity"]:
+            yield "it resembles none of them"
+
+
+def state_terms(states: SolventStates) -> Floats:
+    terms = descriptors.state_terms(states)
+    return np.column_stack([terms, terms[:, 1] * terms[:, 2]])
+
+
+class Trained:
+    """The content of co2_ensemble.json, ready to use."""
+
+    def __init__(self, numbers: Mapping[str, Any]) -> None:
+        self.numbers = numbers
+        self.library = profiles.Library(
+            [
+                profiles.Profile(
+                    dict(zip(numbers["descriptor_names"], row, strict=True)),
+                    dict(zip(bits[::2], bits[1::2], strict=True)),
+                )
+                for row, bits in zip(numbers["descriptors"], numbers["fingerprints"], strict=True)
+            ]
+        )
+
+    @functools.cached_property
+    def with_Tm(self) -> "_Regression":
+        return _Regression(self.library, self.numbers["with_Tm"])
+
+    @functools.cached_property
+    def without_Tm(self) -> "_Regression":
+        return _Regression(self.library, self.numbers["without_Tm"])
+
+
+class _Regression:
+    def __init__(self, library: profiles.Library, numbers: Mapping[str, Any]) -> None:
+        self._library, self._numbers = library, numbers
+        self.scatter = numbers["scatter"]
+        self._amplitudes, self._weights = (np.array(numbers[n]) for n in ("amplitudes", "weights"))
+        self._trees = {name: np.array(column) for name, column in numbers["trees"].items()}
+        self._root = np.linalg.cholesky(numbers["covariance"])
+        self._views = library.views(library.scores, np.array(numbers["melting"]))
+        among = profiles.kernels(self._views, self._views, library.own_similarities)
+        levels = np.tensordot(self._amplitudes[0], among, 1) + np.diag(numbers["noise"])
+        self._precision = np.linalg.inv(levels)
+
+    def coefficients(self, profile: profiles.Profile, melting: Floats) -> tuple[Floats, Floats]:
+        """The means of c, and a root of their covariance."""
+        library, numbers = self._library, self._numbers
+        views = library.views(library.standardised([profile]), melting)
+        likeness = profiles.kernels(views, self._views, library.similarities([profile]))[:, 0]
+        covariances = self._amplitudes @ likeness
+        means = numbers["constant"] + np.sum(covariances * self._weights, axis=1)
+        own = self._amplitudes[0] @ profiles.kernels(views, views, np.ones((1, 1))).ravel()
+        gains = self._precision @ covariances[0]
+        unexplained = own - covariances[0] @ gains
+        features = library.table([profile])[0]
+        same = np.all(library.descriptors == features, axis=1) & (likeness[-1] == 1)
+        if len(fits := np.flatnonzero(same & numbers["from_a_fit"])):
+            # Its own published fit is weighed apart, or not at all, so here it is forgotten. The
+            # process can do that exactly. The trees cannot, and are left out.
+            share = gains[fits[0]] / self._precision[fits[0], fits[0]]
+            means[0] -= share * self._weights[0, fits[0]]
+            unexplained += share * gains[fits[0]]
+        else:
+            means[0] = (means[0] + sum_of_trees(self._trees, np.append(features, melting))) / 2
+        scale = np.ones((len(means), 1))
+        scale[0] = np.sqrt(unexplained + numbers["measured_noise"])
+        return means, scale * self._root
+
+
+def sum_of_trees(trees: Mapping[str, Any], features: Floats) -> float:
+    """All trees descend together. A leaf has the feature -1, and its value as its threshold."""
+    feature, threshold = trees["feature"], trees["threshold"]
+    nodes = np.array(trees["roots"])
+    while (inner := feature[nodes] >= 0).any():
+        at = nodes[inner]
+        nodes[inner] = np.where(features[feature[at]] <= threshold[at], at + 1, trees["right"][at])
+    return float(threshold[nodes].sum())
+
+
+@functools.cache
+def _shipped() -> Trained:
+    path = resources.files(__package__) / "co2_ensemble.json"
+    return Trained(json.loads(path.read_text(encoding="utf-8")))

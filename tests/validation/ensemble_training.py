@@ -1,0 +1,259 @@
+"""Fits `co2-ensemble` to measured solids and to published fits.
+
+Each solid is first reduced to its five coefficients. Those are then regressed on the molecule. The
+kernels' amplitudes, the noise, the outliers' weights and the band's width all come from the solids
+that are passed in, so that leaving a solid out leaves it out of each of these choices.
+"""
+
+import functools
+
+import attrs
+import numpy as np
+from predictor_training import calibrate_band, mixed_model, ranges
+from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import minimize
+
+from scfframe.calculations.prediction import states_of
+from scfframe.interfaces.predictors import SolventStates
+from scfframe.properties import resolve
+from scfframe.values.components import Component
+from scfframe_plugins.predictors import co2_ensemble, descriptors, profiles
+
+# A published fit counts as at most this many points, and as half a measured solid.
+FIT_POINTS = 6
+FIT_NOISE = 2.0
+# A level that the other solids miss by more deviations than this loses weight.
+OUTLIER = 2.0
+TREES = {
+    "objective": "huber",
+    "alpha": 2.5,
+    "num_iterations": 300,
+    "learning_rate": 0.06,
+    "num_leaves": 8,
+    "min_data_in_leaf": 4,
+    "feature_fraction": 0.3,
+    "extra_trees": True,
+    "max_bin": 31,
+    "num_threads": 1,
+    "deterministic": True,
+    "verbose": -1,
+}
+# The trees draw a few features at a time, and so meet the melting point this much more often.
+MELTING_COPIES = 3
+
+
+@attrs.frozen(eq=False)
+class Solid:
+    """Measured points, or points along published fits that together count as `worth` points."""
+
+    component: Component
+    states: SolventStates
+    ln_y: np.ndarray
+    worth: float
+    measured: bool
+
+    @functools.cached_property
+    def basis(self):
+        return co2_ensemble.state_terms(self.states)
+
+    @functools.cached_property
+    def target(self):
+        return self.ln_y + np.log(self.states.P / descriptors.BAR)
+
+    @functools.cached_property
+    def profile(self):
+        return profiles.profile(descriptors.structure(self.component))
+
+
+def from_points(solute):
+    return Solid(solute.component, solute.states, np.log(solute.data.y), len(solute.data), True)
+
+
+def from_fits(fits):
+    """One compound's fits, sampled where the solvent is dense and the solute has not melted."""
+    component = resolve(fits[0].solute, {}, optional=("Tm",))
+    hottest = min(375.0, component["Tm"]) if "Tm" in component else 375.0
+    rows = []
+    for fit in fits:
+        T, P = np.meshgrid(np.linspace(*fit.T_range, 3), np.linspace(*fit.P_range, 6))
+        states = states_of(co2_ensemble.CO2Ensemble(), T.ravel(), P.ravel())
+        usable = (states.density > 250) & (states.T > 304) & (states.T < hottest)
+        rows.append(np.array([*attrs.astuple(states), fit.ln_y(states)])[:, usable])
+    *columns, ln_y = np.hstack(rows)
+    worth = min(FIT_POINTS, sum(fit.points for fit in fits))
+    return Solid(component, SolventStates(*columns), ln_y, worth, False)
+
+
+def train(solids):
+    """The content of co2_ensemble.json."""
+    library = profiles.Library([solid.profile for solid in solids])
+    neighbours = np.max(library.own_similarities - np.eye(len(solids)), axis=1)
+    reduced = own_coefficients(solids)
+    return ranges(solids, [solid for solid in solids if solid.measured]) | {
+        "least_similarity": np.quantile(neighbours, 0.03),
+        "with_Tm": regress(solids, library, melting_points(solids, library), *reduced),
+        "without_Tm": regress(solids, library, np.zeros(len(solids)), *reduced),
+        "descriptor_names": library.names,
+        "descriptors": library.descriptors.tolist(),
+        "fingerprints": [
+            [number for pair in solid.profile.fingerprint.items() for number in pair]
+            for solid in solids
+        ],
+    }
+
+
+def own_coefficients(solids):
+    """Each solid's coefficients, their covariances, and the variance of a measurement.
+
+    What a solid's points leave open, such as the slope in T of one isotherm, falls back on the
+    mean of the measured solids.
+    """
+    measured = [solid for solid in solids if solid.measured]
+    count, size = len(measured), solids[0].basis.shape[1]
+    mean, G, variance, _ = mixed_model(
+        measured, np.ones((count, 1)), np.ones((count, size)), np.zeros(size, dtype=int)
+    )
+    coefficients, covariances = [], []
+    for solid in solids:
+        Z, weight = solid.basis, solid.worth / len(solid.target) / variance
+        covariance = np.linalg.inv(np.linalg.inv(G) + weight * Z.T @ Z)
+        misses = solid.target - Z @ mean[:, 0]
+        coefficients.append(mean[:, 0] + weight * covariance @ Z.T @ misses)
+        covariances.append(covariance)
+    return np.array(coefficients), np.array(covariances), variance
+
+
+def kernels_of(library, melting):
+    views = library.views(library.scores, melting)
+    return profiles.kernels(views, views, library.own_similarities)
+
+
+def melting_points(solids, library):
+    """Scaled. A training solid that has none gets what its structure suggests."""
+    Tm = np.array([s.component["Tm"] if "Tm" in s.component else np.nan for s in solids])
+    melting, known = profiles.scaled_melting_point(Tm), np.isfinite(Tm)
+    kernels = kernels_of(library, np.zeros(len(solids)))
+    process = fit_process(kernels[:, known][:, :, known], melting[known], np.ones(known.sum()))
+    across = np.tensordot(process.amplitudes, kernels[:, ~known][:, :, known], 1)
+    melting[~known] = process.constant + across @ process.weights
+    return melting
+
+
+def regress(solids, library, melting, coefficients, covariances, variance):
+    measured = np.array([solid.measured for solid in solids])
+    kernels, noise = kernels_of(library, melting), np.where(measured, 1.0, FIT_NOISE)
+    level, *slopes = (fit_process(kernels, column, noise) for column in coefficients.T)
+    measured_noise = level.noise.min()
+    level = level.without_outliers()
+    processes = [level, *slopes]
+
+    # Chrastil's equation has no curvature of its own, so the measured solids set the mean shape.
+    left_out = np.column_stack([process.left_out for process in processes])[measured]
+    misses = coefficients[measured] - left_out
+    shift = np.append(0, misses.mean(axis=0)[1:])
+    G = np.cov(misses.T) + covariances[measured].mean(axis=0)
+    # A miss in the level is mostly one laboratory's, and says little about the slopes.
+    G[0, :], G[:, 0], G[0, 0] = 0, 0, 1
+    scales = np.ones_like(misses)
+    scales[:, 0] = np.sqrt(level.left_out_variance - level.noise + measured_noise)[measured]
+    calibrating = [solid for solid in solids if solid.measured]
+    G, variance = calibrate_band(calibrating, left_out + shift, scales, G, variance)
+    return {
+        "constant": ([process.constant for process in processes] + shift).tolist(),
+        "covariance": G.tolist(),
+        "scatter": np.sqrt(variance),
+        "measured_noise": measured_noise,
+        "amplitudes": [process.amplitudes.tolist() for process in processes],
+        "weights": [process.weights.tolist() for process in processes],
+        "noise": level.noise.tolist(),
+        "from_a_fit": (~measured).tolist(),
+        "melting": melting.tolist(),
+        "trees": boosted_trees(library.descriptors, melting, coefficients[:, 0], 1 / noise),
+    }
+
+
+@attrs.frozen(eq=False)
+class Process:
+    """A Gaussian process whose covariance is a sum of kernels, given its `values`."""
+
+    kernels: np.ndarray
+    values: np.ndarray
+    amplitudes: np.ndarray
+    noise: np.ndarray
+
+    @functools.cached_property
+    def factor(self):
+        covariance = np.tensordot(self.amplitudes, self.kernels, 1) + np.diag(self.noise)
+        return cho_factor(covariance, lower=True)
+
+    @functools.cached_property
+    def precision(self):
+        return cho_solve(self.factor, np.eye(len(self.values)))
+
+    @property
+    def constant(self):
+        return self.values.mean()
+
+    @property
+    def weights(self):
+        return self.precision @ (self.values - self.constant)
+
+    @property
+    def left_out_variance(self):
+        return 1 / np.diag(self.precision)
+
+    @property
+    def left_out(self):
+        """Each value as the others predict it."""
+        return self.values - self.weights * self.left_out_variance
+
+    def without_outliers(self):
+        """The noise of a value grows with the distance by which it is an outlier."""
+        deviations = np.abs(self.values - self.left_out) / np.sqrt(self.left_out_variance)
+        excess = np.maximum(deviations - OUTLIER, 0)
+        return attrs.evolve(self, noise=self.noise + excess * self.left_out_variance)
+
+
+def fit_process(kernels, values, relative_noise):
+    """The amplitudes and the noise of greatest likelihood. A few steps suffice, and regularise."""
+
+    def process(logs):
+        return Process(kernels, values, np.exp(logs[:-1]), np.exp(logs[-1]) * relative_noise)
+
+    def cost(logs):
+        trial = process(logs)
+        weights = trial.weights
+        slope = trial.precision - np.outer(weights, weights)
+        gradient = np.append(np.tensordot(kernels, slope, 2), relative_noise @ np.diag(slope))
+        misfit = (values - trial.constant) @ weights / 2
+        return misfit + np.log(np.diag(trial.factor[0])).sum(), np.exp(logs) * gradient / 2
+
+    start = np.full(len(kernels) + 1, np.log(values.var() / (len(kernels) + 2)))
+    bounds = [(-12, 5)] * len(start)
+    return process(minimize(cost, start, jac=True, bounds=bounds, options={"maxiter": 12}).x)
+
+
+def boosted_trees(table, melting, levels, weights):
+    """LightGBM's trees as flat lists, in the form that `sum_of_trees` reads."""
+    import lightgbm
+
+    features = np.column_stack([table, *[melting] * MELTING_COPIES])
+    booster = lightgbm.train(TREES, lightgbm.Dataset(features, levels, weight=weights))
+    trees = {"roots": [], "feature": [], "threshold": [], "right": []}
+
+    def add(node):
+        place = len(trees["feature"])
+        leaf = "leaf_value" in node
+        trees["feature"].append(-1 if leaf else min(node["split_feature"], table.shape[1]))
+        trees["threshold"].append(node["leaf_value" if leaf else "threshold"])
+        trees["right"].append(0)
+        if not leaf:
+            add(node["left_child"])
+            trees["right"][place] = add(node["right_child"])
+        return place
+
+    trees["roots"] = [add(tree["tree_structure"]) for tree in booster.dump_model()["tree_info"]]
+    arrays = {name: np.array(column) for name, column in trees.items()}
+    ours = [co2_ensemble.sum_of_trees(arrays, row) for row in features[:20]]
+    np.testing.assert_allclose(ours, booster.predict(features[:20]))
+    return trees
