@@ -1,0 +1,212 @@
+"""A list of molecules, by name, CAS number or SMILES, in a text file or a workbook."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+
+from scfframe.base import limits, units
+from scfframe.base.notes import Note
+from scfframe.errors import InputError
+from scfframe.interfaces.molecules import looks_like_smiles
+from scfframe.readers import delimited, workbook
+from scfframe.readers.account import Account, quoted
+from scfframe.readers.headings import Role, find_unit, parse_heading
+from scfframe.readers.numbers import NOT_MEASURED, Cell, Row, is_blank, parse_number, plain
+from scfframe.readers.options import DataOptions
+from scfframe.readers.text import decode, read_bytes
+
+_HEADER_WITHIN = 30
+_NAMES = re.compile(
+    r"(?:(?:compound|drug|chemical|solute|substance|molecule|common|generic) )?names?"
+    r"|molecules?|drugs|substances|solids|chemicals?|api|smiles or name|name or smiles"
+)
+_CAS = re.compile(r"cas(?: ?(?:no\.?|number|rn|#))?")
+_LABELS = re.compile(r"(?:(?:compound|sample) )?(?:id|code|label)")
+_IDENTIFYING = ("name", "smiles", "cas")
+
+
+@attrs.frozen
+class ListedMolecule:
+    """One row. `problem` says why it cannot be used."""
+
+    row: int
+    name: str = ""
+    smiles: str = ""
+    cas: str = ""
+    Tm: float | None = None
+    problem: str = ""
+
+
+@attrs.frozen
+class _Layout:
+    """The column of each field, and the row of the headings: 0 if there are none."""
+
+    row: int
+    columns: Mapping[str, int]
+    width: int
+    Tm_unit: str = ""
+
+
+def read_molecules(
+    path: str | os.PathLike[str], sheet: str | int | None = None
+) -> tuple[list[ListedMolecule], list[Note]]:
+    """Every row, and notes on how they were read. With no headings, a row is one molecule."""
+    account = Account(os.fspath(path), DataOptions(sheet=sheet))
+    content = read_bytes(path, limits.DATA_FILE_BYTES)
+    if content.startswith(workbook.SIGNATURES):
+        rows, separator = _sheet_rows(content, account), ""
+    elif sheet is not None:
+        raise account.error("it is not a workbook, so leave out --sheet.")
+    else:
+        rows, separator = _text_rows(decode(content, account.name), account)
+    layout = _headed(rows) or _bare(rows, account)
+    if layout.row and _is_measured(dict(rows)[layout.row]):
+        raise account.error(
+            "it holds measured solubilities, not a list of molecules. Fit them with 'scfframe "
+            "compare', or name the file under [data] in a study to calibrate a prediction."
+        )
+    body = [(row, cells) for row, cells in rows if row > layout.row and not _headed([(row, cells)])]
+    if not body:
+        raise account.error("it lists no molecule. Give one name or SMILES on each row.")
+    notes = []
+    if layout.row and (unread := _unread_headings(dict(rows)[layout.row], layout)):
+        notes.append(Note(f"Columns not read: {unread}.", "columns-not-read", severity="routine"))
+    return [_molecule(row, cells, layout, separator) for row, cells in body], notes
+
+
+def _filled(rows: Iterable[Row], account: Account) -> list[Row]:
+    kept = ((row, cells) for row, cells in rows if not all(map(is_blank, cells)))
+    kept = ((row, cells) for row, cells in kept if not _text(cells[0]).startswith("# "))
+    found = list(itertools.islice(kept, limits.NAMES_IN_A_FILE + 1))
+    limits.enforce(f"{account.name}, rows", len(found), limits.NAMES_IN_A_FILE, "Split the file.")
+    return found
+
+
+def _sheet_rows(content: bytes, account: Account) -> list[Row]:
+    sheets = [(own, _filled(rows, own)) for own, rows in workbook.sheets(content, account)]
+    filled = [(own, rows) for own, rows in sheets if rows]
+    chosen = [(own, rows) for own, rows in filled if _headed(rows)] or filled
+    if len(chosen) > 1:
+        names = "; ".join(own.name.removeprefix(f"{account.name}, ") for own, _ in chosen)
+        raise account.error(f"several sheets hold a list: {names}. Choose one with --sheet.")
+    return chosen[0][1] if chosen else []
+
+
+def _text_rows(text: str, account: Account) -> tuple[list[Row], str]:
+    """Split by the separator that reveals the most headings."""
+    trials, problem = [], None
+    for separator in "\t;,|":
+        try:
+            rows = _filled(delimited.rows(text, separator, account), account)
+        except InputError as error:
+            problem = problem or error
+            continue
+        layout = _headed(rows)
+        trials.append(((len(layout.columns), layout.width) if layout else (0, 0), rows, separator))
+    if problem and not trials:
+        raise problem
+    # Of equals, the tab is first. So a lone column keeps the commas of 2,4-dichlorophenol.
+    _, rows, separator = max(trials, key=lambda trial: trial[0])
+    return rows, separator
+
+
+def _field(heading: str) -> str:
+    words, role = plain(heading.replace("_", " ")), parse_heading(heading).role
+    if role is Role.SOLUTE or _NAMES.fullmatch(words):
+        return "name"
+    if role is Role.SMILES or words in ("structure", "smiles string"):
+        return "smiles"
+    if role is Role.MELTING_POINT:
+        return "Tm"
+    if _CAS.fullmatch(words):
+        return "cas"
+    return "label" if _LABELS.fullmatch(words) else ""
+
+
+def _headed(rows: Sequence[Row]) -> _Layout | None:
+    """The first row near the top that names the most fields."""
+    best = None
+    for row, cells in rows[:_HEADER_WITHIN]:
+        columns: dict[str, int] = {}
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str) and (field := _field(cell.strip())):
+                columns.setdefault(field, place)
+        if columns.keys() & _IDENTIFYING and (best is None or len(columns) > len(best.columns)):
+            unit = parse_heading(_text(cells[columns["Tm"]])).unit if "Tm" in columns else ""
+            best = _Layout(row, columns, len(cells), unit)
+    return best
+
+
+def _bare(rows: Sequence[Row], account: Account) -> _Layout:
+    """With no headings: one column, or one of SMILES beside one of names."""
+    used = sorted({i for _, cells in rows for i, cell in enumerate(cells) if not is_blank(cell)})
+    if len(used) <= 1:
+        return _Layout(0, {"name": used[0] if used else 0}, limits.COLUMNS)
+    structures = [
+        place
+        for place in used
+        if 2 * sum(looks_like_smiles(_at(cells, place)) for _, cells in rows) > len(rows)
+        and any(_at(cells, place)[:1].isalpha() for _, cells in rows)
+    ]
+    if len(used) == 2 and len(structures) == 1:
+        used.remove(structures[0])
+        return _Layout(0, {"name": used[0], "smiles": structures[0]}, limits.COLUMNS)
+    raise account.error(
+        "no heading says which column holds the molecules. Head it 'name', 'SMILES' or 'CAS'."
+    )
+
+
+def _is_measured(headings: Sequence[Cell]) -> bool:
+    return {Role.PRESSURE, Role.SOLUBILITY} <= {parse_heading(_text(h)).role for h in headings}
+
+
+def _unread_headings(headings: Sequence[Cell], layout: _Layout) -> str:
+    unread = (h for place, h in enumerate(headings) if place not in layout.columns.values())
+    return ", ".join(quoted(heading) for heading in unread if not is_blank(heading))
+
+
+def _molecule(row: int, cells: Sequence[Cell], layout: _Layout, separator: str) -> ListedMolecule:
+    if separator and not all(map(is_blank, cells[layout.width :])):
+        problem = f"It has more cells than there are headings. Quote a name with a '{separator}'."
+        return ListedMolecule(row, separator.join(map(_text, cells)), problem=problem)
+    texts = {field: _at(cells, place) for field, place in layout.columns.items()}
+    texts = {field: text for field, text in texts.items() if plain(text) not in NOT_MEASURED}
+    name, smiles, cas = (texts.get(field, "") for field in _IDENTIFYING)
+    if not (name or smiles or cas):
+        return ListedMolecule(row, texts.get("label", ""), problem="It names no molecule.")
+    listed = ListedMolecule(row, name or texts.get("label", ""), smiles, cas)
+    if "Tm" not in texts:
+        return listed
+    try:
+        return attrs.evolve(listed, Tm=_melting_point(texts["Tm"], layout.Tm_unit))
+    except InputError as error:
+        return attrs.evolve(listed, problem=str(error))
+
+
+def _melting_point(text: str, heading_unit: str) -> float:
+    """In K. A range such as 152-154 stands for its middle."""
+    ends = re.split(r"(?<=\d) ?(?:-|to) ?(?=\d)", plain(text), maxsplit=1)
+    numbers = [parse_number(end, "," if "." not in end else ".") for end in ends]
+    read = [number for number in numbers if number is not None]
+    if len(read) < len(ends):
+        raise InputError(f"Its melting point, {quoted(text)}, is not a number.")
+    unit = find_unit(read[-1].suffix or heading_unit, Role.MELTING_POINT)
+    if unit is None or not (read[-1].suffix or heading_unit):
+        raise InputError(
+            f"The unit of its melting point, {quoted(text)}, is not known. "
+            "Head the column 'Tm (K)' or 'Tm (°C)'."
+        )
+    _, factor, offset = unit
+    Tm = sum(number.value for number in read) / len(read) * factor + offset
+    return units.to_si(f"{Tm} K", units.TEMPERATURE, "Its melting point")
+
+
+def _at(cells: Sequence[Cell], place: int) -> str:
+    return _text(cells[place]) if place < len(cells) else ""
+
+
+def _text(cell: Cell) -> str:
+    return " ".join(cell.replace("\u200b", "").split()) if isinstance(cell, str) else f"{cell:.10g}"

@@ -1,0 +1,122 @@
+"""What `scfframe predict` has to say about a list of molecules."""
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scfframe.base.notes import Note
+from scfframe.report.pages.prediction import rounded, state_in_words
+from scfframe.report.render import style
+from scfframe.report.render.document import Block, Document, Figure, Section, Table
+from scfframe.report.render.json_text import rows
+from scfframe.study.screening import Screening
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_DRAWN = 20
+_LONGEST_LABEL = 28
+
+
+def content(result: Screening) -> dict[str, Any]:
+    return {
+        "predictor": result.predictor.name,
+        "molecules": rows(result.to_columns()),
+        "warnings": result.warnings,
+    }
+
+
+def document(result: Screening, detailed: bool) -> Document:
+    columns = result.to_columns()
+    count = len(result.molecules)
+    ranked = [row for row in rows(columns)[:count] if row["rank"] is not None]
+    state = state_in_words(result.T[0], result.P[0])
+    blocks: list[Block] = [_ranking(result, columns)]
+    if ranked:
+        shown = ranked[:_DRAWN]
+        caption = f"The {len(shown)} most soluble at {state}, with their 90 % bands."
+        size = (4.5, 0.9 + 0.2 * len(shown))
+        blocks.append(Figure("screening", caption, functools.partial(_draw, shown), size))
+    sections = [Section("Ranking", blocks)]
+    if remarks := sorted(
+        (row["row"], row["name"], row["note"]) for row in rows(columns)[:count] if row["note"]
+    ):
+        table = dict(zip(("row", "molecule", "note"), zip(*remarks, strict=True), strict=True))
+        sections.append(Section("Rows to check", [Table("rows-to-check", "", table)]))
+    found = (each.prediction for each in result.molecules if each.prediction)
+    return Document(
+        f"Predicted solubilities in {result.predictor.solvent.name}",
+        _conclusion(ranked, count, state, len(remarks)),
+        sections,
+        list(dict.fromkeys(citation for each in found for citation in each.citations)),
+        notes=result.warnings,
+    )
+
+
+def _conclusion(ranked: list[dict[str, Any]], count: int, state: str, remarks: int) -> list[str]:
+    if not ranked:
+        return [f"No molecule has a prediction at {state}. Each row's note says why."]
+    best = ranked[0]
+    factor = float(f"{np.median([row['y'] / row['y_low'] for row in ranked]):.2g}")
+    sentences = [
+        f"At {state}, {best['name']} is predicted to be the most soluble of {len(ranked):,}, with "
+        f"a mole fraction of {best['y']:.1e}.",
+        f"A typical 90 % band is a factor of {factor:g} either way, so molecules whose bands "
+        "overlap may change places.",
+    ]
+    if left_out := count - len(ranked):
+        text = f"No prediction for {left_out:,} of {count:,} rows: see the rows to check."
+        sentences.append(Note(text, "rows-refused"))
+    elif remarks:
+        sentences.append(f"There is a note on {remarks:,} of them: see the rows to check.")
+    return sentences
+
+
+def _ranking(result: Screening, columns: dict[str, Any]) -> Table:
+    evidence = [
+        None if status != "ok" else _evidence(published, Tm)
+        for status, published, Tm in zip(
+            columns["status"], columns["published_fit"], columns["Tm"], strict=True
+        )
+    ]
+    table = {
+        "rank": columns["rank"],
+        "molecule": columns["name"],
+        "T / K": columns["T"],
+        "P / MPa": np.divide(columns["P"], 1e6),
+        "y": rounded(columns["y"]),
+        "y low": rounded(columns["y_low"]),
+        "y high": rounded(columns["y_high"]),
+        "from": evidence,
+        "status": columns["status"],
+        "Tm / K": columns["Tm"],
+        "nearest known solid": columns["nearest_known"],
+        "similarity": np.round(columns["similarity"], 2),
+        "row": columns["row"],
+        "SMILES": columns["smiles"],
+        "note": columns["note"],
+    }
+    printed = ["rank", "molecule", "y", "y low", "y high", "from"]
+    if len(result.T) > 1:
+        printed[2:2] = ["T / K", "P / MPa"]
+    caption = "The mole fraction, and the band in which 90 % of measurements lie."
+    return Table("screening", caption, table, printed)
+
+
+def _evidence(published: bool, Tm: float) -> str:
+    if published:
+        return "published fit"
+    return "structure" if np.isnan(Tm) else "structure, Tm"
+
+
+def _draw(shown: list[dict[str, Any]], figure: "matplotlib.figure.Figure") -> None:
+    axes = figure.subplots()
+    y, low, high = (np.array([row[name] for row in shown]) for name in ("y", "y_low", "y_high"))
+    places = np.arange(len(shown))
+    axes.errorbar(y, places, xerr=[y - low, high - y], linestyle="none", **style.series(0))
+    names = [row["name"] for row in shown]
+    labels = [n if len(n) <= _LONGEST_LABEL else f"{n[: _LONGEST_LABEL - 1]}…" for n in names]
+    axes.set_yticks(places, labels, parse_math=False)
+    axes.tick_params(axis="y", which="both", left=False, right=False)
+    axes.set(xlabel="Mole fraction $y$", xscale="log", ylim=(len(shown) - 0.5, -0.5))
