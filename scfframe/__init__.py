@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule, PropertyEstimator
     from scfframe.readers import DataOptions, read_data
     from scfframe.registry import available_models, register
+    from scfframe.study.screening import predict, screen
     from scfframe.study.spec import CompareOptions, Conditions
     from scfframe.thermo.system import Combination
     from scfframe.values.components import Component
@@ -33,6 +34,7 @@ _HOMES = {
     "readers": ("DataOptions", "read_data"),
     "base.hooks": ("hookimpl",),
     "registry": ("available_models", "register"),
+    "study.screening": ("predict", "screen"),
     "study.spec": ("CompareOptions", "Conditions"),
     "thermo.system": ("Combination",),
 }
@@ -57,8 +59,10 @@ __all__ = [
     "estimate",
     "hookimpl",
     "load_study",
+    "predict",
     "read_data",
     "register",
+    "screen",
 ]
 
 

@@ -154,8 +154,13 @@ class Study(StudySpec):
         T: ArrayLike | None = None,
         P: ArrayLike | None = None,
         predictor: ModelSpec | None = None,
+        *,
+        published: bool = True,
     ) -> "Prediction":
-        """The solubility from the structure, with a 90 % band, calibrated to any data."""
+        """The solubility from the structure, with a 90 % band, calibrated to any data.
+
+        A published fit of the solute is evidence too, unless `published` is false.
+        """
         from scfframe.calculations.prediction import predict
 
         own = self.conditions.cosolvent_fraction
@@ -166,8 +171,9 @@ class Study(StudySpec):
         if predictor is None and self.model is not None:
             predictor = self.model.predictor
         if self.data is None:
-            return self._own(predict(solute, solvent, T, P, None, predictor))
-        prediction = self._own(predict(solute, solvent, T, P, self._subject.data, predictor))
+            return self._own(predict(solute, solvent, T, P, None, predictor, published=published))
+        data = self._subject.data
+        prediction = self._own(predict(solute, solvent, T, P, data, predictor, published=published))
         return attrs.evolve(prediction, warnings=(*self._subjects[1], *prediction.warnings))
 
     def bubble_pressure(

@@ -8,7 +8,7 @@ from scfframe.values.components import Component
 EOS = "peng-robinson"
 """For solubilities and fits. Two fluids get the best model that a parameter set offers them."""
 SOLID = "sublimation"
-PREDICTOR = "co2-regression"
+PREDICTOR = "co2-ensemble"
 
 
 def solid_in_a_liquid(solute: Component) -> str:
