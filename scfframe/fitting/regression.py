@@ -17,6 +17,8 @@ from scfframe.fitting.problem import Derived, FitProblem, Unknown
 
 _MAX_FOLDS = 20
 _BATCH_POINTS = 200_000
+_FEWEST_FOR_A_TREND = 6
+"""Spare points that can show whether the scatter grows with y."""
 _RIVAL_COST = 1.05
 _RIVAL_DISTANCE = 4.0
 
@@ -150,13 +152,15 @@ class _Fitter:
 
     def scatter(self, residuals: Floats, jacobian: Floats, ln_y: Floats, rank: int) -> Floats:
         """The standard deviation of each residual of the `error_model`."""
-        shapes = [np.ones(len(residuals))]
-        if self.objective == "rms" and not self.weighted:
+        spare = len(residuals) - rank
+        if self.objective == "rms" and not self.weighted and spare >= _FEWEST_FOR_A_TREND:
             # Least squares in y suit errors of one size, but most are in proportion to y.
-            shapes += [np.exp(power * (ln_y - ln_y.mean())) for power in (0.5, 1.0)]
-        deviations = uncertainty.scatter(residuals, jacobian, shapes, len(residuals) - rank)
-        # Least deviations are this much less efficient than least squares.
-        return deviations * math.sqrt(math.pi / 2) if self.objective == "aard" else deviations
+            shapes = [np.ones(len(ln_y)), np.exp(ln_y - ln_y.mean())]
+            return uncertainty.scatter(residuals, jacobian, shapes, spare)
+        variance = residuals @ residuals / spare
+        if self.objective == "aard":  # Least deviations are this much less efficient than squares.
+            variance *= math.pi / 2
+        return np.full(len(residuals), math.sqrt(variance))
 
     def error_model(self, ln_predicted: Floats, slopes: Floats) -> tuple[Floats, Floats]:
         """The residuals whose squares the errors are worked out from, and their Jacobian."""

@@ -10,8 +10,6 @@ from scfframe.base.arrays import Flags, Floats
 _FLAT = 1e-9
 _INVOLVED = 1e-5
 _INSEPARABLE = 0.99
-_CLEARLY = 3.84
-"""In twice the log-likelihood: what chance gives once in twenty times."""
 
 
 def decompose(jacobian: Floats) -> tuple[Floats, Floats]:
@@ -28,19 +26,23 @@ def decompose(jacobian: Floats) -> tuple[Floats, Floats]:
 
 
 def scatter(residuals: Floats, jacobian: Floats, shapes: Sequence[Floats], spare: int) -> Floats:
-    """The standard deviation of each residual, in proportion to one of `shapes`.
+    """The standard deviation of each residual, which is in proportion to one of `shapes`.
 
-    It is the first, unless the residuals make another clearly more likely.
+    Each shape counts by its restricted likelihood.
     """
-    found = []
-    for place, shape in enumerate(shapes):
-        scaled, slopes = residuals / shape, jacobian / shape[:, None]
-        if len(shapes) > 1:  # Each shape is judged at its own best fit.
-            scaled = scaled - slopes @ (decompose(slopes)[0] @ scaled)
-        variance = float(scaled @ scaled) / spare
-        deviance = spare * np.log(max(variance, 1e-300) * np.exp(2 * np.log(shape).mean()))
-        found.append((deviance + (_CLEARLY if place else 0.0), np.sqrt(variance) * shape))
-    return np.asarray(min(found, key=lambda each: each[0])[1])
+    variances, deviances = [], []
+    for shape in shapes:
+        slopes = jacobian / shape[:, None] / _norms(jacobian)
+        basis, singular, _ = np.linalg.svd(slopes, full_matrices=False)
+        firm = slice(len(residuals) - spare)
+        scaled = residuals / shape
+        scaled = scaled - basis[:, firm] @ (scaled @ basis[:, firm])
+        variance = max(float(scaled @ scaled) / spare, 1e-300)
+        volume = np.log(shape).sum() + np.log(singular[firm]).sum()
+        variances.append(variance * shape**2)
+        deviances.append(spare * np.log(variance) + 2 * volume)
+    weights = np.exp((min(deviances) - np.array(deviances)) / 2)
+    return np.asarray(np.sqrt(np.average(variances, axis=0, weights=weights)))
 
 
 def is_determined(jacobian: Floats, flat: Floats) -> Flags:

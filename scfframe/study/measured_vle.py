@@ -8,7 +8,6 @@ import numpy as np
 from scfframe.base.notes import Note
 from scfframe.errors import InputError
 from scfframe.fitting.options import FitOptions
-from scfframe.fitting.outcome import FitResult
 from scfframe.fitting.terms import binary_parameters
 from scfframe.fitting.vle import BubbleCandidate
 from scfframe.registry import ModelSpec
@@ -100,10 +99,3 @@ def _measured_pair(spec: StudySpec, gas: str, solvent: str) -> list[Component] |
     pair = [match or component for match, component in zip(matches, pair, strict=True)]
     check_distinct(spec, pair)
     return pair
-
-
-def fit_vle(spec: StudySpec, data: VLEData) -> "FitResult":
-    from scfframe.study.fits import fit_each
-
-    pairs, notes = measured_pairs(spec, data)
-    return fit_each(spec, pairs, DataSet.own_candidate, notes)

@@ -232,3 +232,27 @@ def test_too_few_points_is_an_error_and_not_a_perfect_fit(repeats):
 def test_bad_parameter_names_are_refused(names, message):
     with pytest.raises(InputError, match=message):
         fit_of(measured(), parameters=names)
+
+
+@pytest.mark.parametrize("noise", ["relative", "absolute"])
+def test_intervals_of_least_squares_in_y_cover_about_95_percent(noise):
+    options = FitOptions(objective="rms")
+    (exact,) = fit_of(measured(), objective="rms").fits
+    size = 0.08 * exact.data.y if noise == "relative" else 0.15 * exact.data.y.min()
+    generator, covered = np.random.default_rng(2), []
+    for _ in range(400):
+        y = exact.data.y + size * generator.normal(size=len(exact.data))
+        problem = exact.candidate.problem(attrs.evolve(exact.data, y=y))
+        problem.starts = lambda: np.array([exact.regression.values])
+        problem.statuses = problem.warnings = lambda values: []
+        k = Fit(exact.candidate, options, regress(problem, options)).parameters[K12]
+        covered.append(k.low < 0.10277 < k.high)
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.03)
+
+
+def test_parameters_have_symbols_and_the_model_a_title():
+    (fit,) = fit_of(measured(fractions=(0, 0.04)), parameters=["k(T)", "sublimation_pressure"]).fits
+    assert [u.symbol for u in fit.regression.unknowns] == ["a(k₁₂)", "b(k₁₂)", "k₂₃", "A", "B"]
+    assert fit.candidate.title == (
+        "Peng-Robinson with van der Waals mixing, k₁₂(T), k₂₃ and Psub fitted"
+    )
