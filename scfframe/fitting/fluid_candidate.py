@@ -73,13 +73,12 @@ class FluidCandidate(Candidate):
 
     @property
     def title(self) -> str:
-        parts = [self.model_title, f"{self.axis_titles['parameters']} fitted"]
+        details = f"{self.axis_titles['parameters']} fitted"
+        if any(term.form == "table" and len(term.ends) > 1 for term in self.terms):
+            details += " to each isotherm"
         if self.model.estimators:
-            parts.insert(
-                1, f"estimates by {_and(list(map(registry.title, self.model.estimators)))}"
-            )
-        is_tabled = any(term.form == "table" and len(term.ends) > 1 for term in self.terms)
-        return ", ".join(parts) + (" to each isotherm" if is_tabled else "")
+            details += f"; estimates by {_and(list(map(registry.title, self.model.estimators)))}"
+        return f"{self.model_title} ({details})"
 
     @property
     def axis_titles(self) -> dict[str, str]:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from scfframe.fitting.eos_candidate import EosCandidate
 
 _LARGE_FACTORS = {SUBLIMATION: (10.0, 1e3), "sublimation_enthalpy": (1.5, 2.0)}
-"""How far a fitted value may lie from a given one, and from an estimate, without a caution."""
+"""How far a fitted value may lie from a given one, and from an estimate, without a note."""
 
 
 class SolubilityProblem(FluidProblem):
@@ -222,4 +222,5 @@ def _doubts(derived: Derived) -> list[Note]:
         f"{fitted}, {how} the {derived.reference_origin} {scale * derived.reference:.3g} {unit}. "
         "Quote it as a parameter of this fit, and not as a property of the solid."
     )
-    return [Note(text, "far-from-reference", derived.name)]
+    # An estimate can itself be wrong by orders of magnitude, and so cannot discredit a fit.
+    return [Note(text, "far-from-reference", derived.name, "routine" if is_estimate else "caution")]

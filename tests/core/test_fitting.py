@@ -254,5 +254,5 @@ def test_parameters_have_symbols_and_the_model_a_title():
     (fit,) = fit_of(measured(fractions=(0, 0.04)), parameters=["k(T)", "sublimation_pressure"]).fits
     assert [u.symbol for u in fit.regression.unknowns] == ["a(k₁₂)", "b(k₁₂)", "k₂₃", "A", "B"]
     assert fit.candidate.title == (
-        "Peng-Robinson with van der Waals mixing, k₁₂(T), k₂₃ and Psub fitted"
+        "Peng-Robinson with van der Waals mixing (k₁₂(T), k₂₃ and Psub fitted)"
     )
