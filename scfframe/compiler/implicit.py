@@ -5,6 +5,7 @@ node picks one of its values. `expansion` turns them into a loop just before com
 """
 
 import functools
+import itertools
 import math
 import operator
 from collections.abc import Callable, Sequence
@@ -97,9 +98,9 @@ class System:
     def _newton_step(self, low: Node, high: Node) -> list[Node]:
         changes = _solve_linear(self._jacobian, [-residual for residual in self._residuals])
         length = as_node(sum(map(abs, changes)))
-        steepness = sum(abs(slope) for row in self._jacobian for slope in row)
+        magnitude = sum(map(abs, itertools.chain(self._unknowns, *self._jacobian)))
         # Steps are short beside a pole too, but there they grow, or the slope is infinite.
-        conditions = [length <= self.state[-1], steepness < math.inf]
+        conditions = [length <= self.state[-1], magnitude < math.inf]
         following = []
         for unknown, change in zip(self._unknowns, changes, strict=True):
             conditions.append(abs(change) <= _LAST_STEP * abs(unknown))

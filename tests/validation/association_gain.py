@@ -38,14 +38,14 @@ def best_k(errors):
     def loss(k):
         return np.sum(np.nan_to_num(errors(k), nan=10.0) ** 2)
 
-    start = min(np.linspace(-0.4, 0.4, 41), key=loss)
-    return minimize_scalar(loss, bounds=(start - 0.02, start + 0.02)).x
+    start = min(np.linspace(-0.9, 0.9, 46), key=loss)
+    return minimize_scalar(loss, bounds=(start - 0.04, start + 0.04)).x
 
 
 def measure(solid, eos, constants):
     """ln(calculated / measured) in pure CO2, and with ethanol as predicted and as correlated.
 
-    Also the number of predictions that are a solute-rich liquid, with y above 0.1.
+    Also that correlation's k, and the number of predictions that are a liquid, with y above 0.1.
     """
     example = scfframe.load_study(resources.files(scfframe) / "examples" / solid / "study.toml")
     model, data = Combination(eos), scfframe.read_data(example.data).data
@@ -65,20 +65,20 @@ def measure(solid, eos, constants):
     isotherms = np.unique(data.T)
     values = [best_k(lambda k, T=T: errors(pure & (data.T == T), k)) for T in isotherms]
     k = scfframe.TemperatureFunction(values, "table", isotherms)
-    correlated = errors(mixed, k, best_k(lambda k_ethanol: errors(mixed, k, k_ethanol)))
+    k_ethanol = best_k(lambda value: errors(mixed, k, value))
     predicted = errors(mixed, k)
     liquids = np.sum(data.y[mixed] * np.exp(predicted) > 0.1)
-    return (errors(pure, k), predicted, correlated), liquids
+    return (errors(pure, k), predicted, errors(mixed, k, k_ethanol)), k_ethanol, liquids
 
 
 def main():
-    print("| Solid | Model | Pure CO2 | Predicted | Correlated | Liquid |")
+    print("| Solid | Model | Pure CO2 | Predicted | Correlated | Its k | Liquid |")
     for solid in SOLIDS:
         for label, (eos, constants) in CASES.items():
             if solid in constants:
-                errors, liquids = measure(solid, eos, constants[solid])
+                errors, k, liquids = measure(solid, eos, constants[solid])
                 aard = " | ".join(f"{100 * abs(np.expm1(each)).mean():.0f}" for each in errors)
-                print(f"| {solid} | {label} | {aard} | {liquids} of {len(errors[1])} |")
+                print(f"| {solid} | {label} | {aard} | {k:.2f} | {liquids} of {len(errors[1])} |")
 
 
 if __name__ == "__main__":
