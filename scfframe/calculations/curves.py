@@ -143,11 +143,7 @@ class EosCurve(Curve):
         return self._replacing(values, binaries)
 
     def joined(self, parts: Sequence[tuple[Floats, Self]]) -> Self:
-        binaries = []
-        for place, binary in enumerate(self.system.fluid.binaries):
-            column = [(T, part.system.fluid.binaries[place]) for T, part in parts]
-            varies = any(other.value != binary.value for _, other in column)
-            binaries.append(_tabulated(column) if varies else binary)
+        binaries = joined_binaries([(T, part.system.fluid.binaries) for T, part in parts])
         values = {}
         for label, value in self._properties.items():
             own = [part._properties[label] for _, part in parts]
@@ -218,12 +214,24 @@ class EosCurve(Curve):
         )
 
 
-def _tabulated(column: Sequence[tuple[Floats, Binary]]) -> Binary:
-    """An isotherm that lacks a cosolvent did not fit its parameters, and is left out."""
-    fitted = [(T, binary) for levels, binary in column for T in levels if binary.origin == "fitted"]
-    values = [binary.value.coefficients[0] for _, binary in fitted]
-    table = TemperatureFunction(values, "table", [T for T, _ in fitted])
-    return attrs.evolve(fitted[0][1], value=table)
+def joined_binaries(parts: Sequence[tuple[Floats, Sequence[Binary]]]) -> list[Binary]:
+    """Those of separate isotherms, each with its measured temperatures, as tables.
+
+    An isotherm that lacks a cosolvent did not fit its parameters, and is left out of their tables.
+    """
+    joined = []
+    for column in zip(*(binaries for _, binaries in parts), strict=True):
+        if all(binary.value == column[0].value for binary in column):
+            joined.append(column[0])
+            continue
+        own = zip((levels for levels, _ in parts), column, strict=True)
+        fitted = {T: binary for levels, binary in own for T in levels if binary.origin == "fitted"}
+        table = TemperatureFunction(
+            [b.value.coefficients[0] for b in fitted.values()], "table", fitted
+        )
+        notes = tuple(dict.fromkeys(note for binary in column for note in binary.notes))
+        joined.append(attrs.evolve(next(iter(fitted.values())), value=table, notes=notes))
+    return joined
 
 
 def _numbers_of(value: Any) -> Floats | None:

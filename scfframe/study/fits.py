@@ -8,19 +8,11 @@ from scfframe.errors import FitError, ScfframeError
 from scfframe.fitting.outcome import FitResult, fit_candidate
 from scfframe.fitting.problem import Candidate
 from scfframe.study.measured import DataSet
-from scfframe.study.measured_solubility import MeasuredSolubility
 from scfframe.study.spec import StudySpec
-from scfframe.study.subjects import Subject
 
 
 def fit_all(spec: StudySpec, sets: Sequence[DataSet], warnings: Sequence[str]) -> FitResult:
     return fit_each(spec, sets, lambda each: each.own_candidate(), warnings)
-
-
-def fit_solubilities(
-    spec: StudySpec, subjects: Sequence[Subject], warnings: Sequence[str]
-) -> FitResult:
-    return fit_all(spec, [MeasuredSolubility.of(spec, each) for each in subjects], warnings)
 
 
 def fit_each(

@@ -1,19 +1,21 @@
 """Writes a fit as a study file that gives the same numbers."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
 import tomlkit
 
 from scfframe import registry
+from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.correlation import CorrelationCurve
-from scfframe.calculations.curves import Curve, EosCurve
+from scfframe.calculations.curves import Curve, EosCurve, joined_binaries
 from scfframe.calculations.model import SolubilityModel
 from scfframe.errors import InputError
 from scfframe.fitting.as_model import model_of
 from scfframe.fitting.eos_candidate import EosCandidate
+from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.results import Fit
 from scfframe.fitting.terms import BinaryTerm
 from scfframe.interfaces import Binary, TemperatureFunction
@@ -22,10 +24,10 @@ from scfframe.study.equations import TypedEquation
 from scfframe.study.file import FORMAT
 from scfframe.study.saved_fit import fitted_table, fractions_of, kept_points, written_note
 from scfframe.study.spec import Conditions
-from scfframe.thermo.fluid import Fluid
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
+from scfframe.values.measurements import VLEData
 
 _HEADER = "# A fitted model. Run it with: scfframe {} THIS_FILE\n"
 _FITTED_COMMENT = (
@@ -36,6 +38,8 @@ _FITTED_COMMENT = (
 
 def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str:
     """The study of one solute's `fits`, at `conditions` or else at the measured points."""
+    if isinstance(fits[0].data, VLEData):
+        return _pair_text(fits)
     model = model_of(fits)
     assert model.uncertainty is not None
     system: dict[str, Any] = {"solvent": model.solvent.name, "solute": model.solute.name}
@@ -57,9 +61,27 @@ def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str
     )
 
 
+def _pair_text(fits: Sequence[Fit]) -> str:
+    """Fitted bubble pressures, as a study of the measured isotherms."""
+    parts = [f.candidate.with_values(np.array(f.regression.values), f.unidentifiable) for f in fits]
+    fluids = [part.fluids()[0] for part in parts]
+    if any(fluid.components != fluids[0].components for fluid in fluids):
+        raise InputError("A property has another value on each isotherm. Fit them together.")
+    own = [(np.unique(f.data.T), fluid.binaries) for f, fluid in zip(fits, fluids, strict=True)]
+    gas, solvent = components = fluids[0].components
+    study = {
+        "format": FORMAT,
+        "system": {"solvent": gas.name, "cosolvent": solvent.name},
+        **_fluid_tables(cast(FluidCandidate, parts[0]).model, components, joined_binaries(own)),
+        "conditions": {"T": isotherms(np.concatenate([T for T, _ in own]))[0].tolist()},
+    }
+    return _HEADER.format("vle") + tomlkit.dumps(_laid_out(study))
+
+
 def _tables(curve: Curve) -> dict[str, Any]:
     if isinstance(curve, EosCurve):
-        tables = _fluid_tables(curve.model, curve.system.fluid)
+        fluid = curve.system.fluid
+        tables = _fluid_tables(curve.model, fluid.components, fluid.binaries)
         tables["model"]["solid"] = registry.describe(curve.model.solid)
         return tables
     assert isinstance(curve, CorrelationCurve)
@@ -73,19 +95,21 @@ def _tables(curve: Curve) -> dict[str, Any]:
     return {"model": model, **tables}
 
 
-def _fluid_tables(model: Combination, fluid: Fluid) -> dict[str, Any]:
+def _fluid_tables(
+    model: Combination, components: Sequence[Component], binaries: Sequence[Binary]
+) -> dict[str, Any]:
     choices: dict[str, Any] = {"eos": registry.describe(model.eos)}
     if not isinstance(model.mixing, OwnMixing):
         choices["mixing"] = registry.describe(model.mixing)
     for key, chosen in (("estimator", model.estimators), ("solver", model.solver)):
         if chosen:
             choices[key] = [registry.describe(each) for each in chosen]
-    binaries = [
+    entries = [
         {"pair": list(binary.pair), binary.name: _wrapped(_function(binary.value), binary)}
-        for binary in fluid.binaries
+        for binary in binaries
         if binary.origin != "assumed"
     ]
-    return {"model": choices, "components": _components(fluid.components), "binary": binaries}
+    return {"model": choices, "components": _components(components), "binary": entries}
 
 
 def _rival(tables: Mapping[str, Any], main: Mapping[str, Any]) -> dict[str, Any]:
