@@ -90,6 +90,9 @@ class Study(StudySpec):
         """
         if self._is_at_measured_points(T, P) and cosolvent_fraction is None:
             return self._at_measured_points(stability)
+        is_saved = self.fitted is not None and self.conditions.paired
+        if is_saved and T is not None and P is not None and cosolvent_fraction is None:
+            cosolvent_fraction = 0.0  # Its own fractions belong to its measured points.
         if T is None or P is None or cosolvent_fraction is None:
             T, P, cosolvent_fraction = self._complete(T, P, cosolvent_fraction)
         model = self.as_model()
