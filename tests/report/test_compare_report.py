@@ -1,11 +1,27 @@
+import re
+
 import numpy as np
 import pytest
 
-from report.report_cases import ONE_EOS, SMILES, data_file, page_text, points, run, study, table
+from report.report_cases import (
+    ONE_EOS,
+    SMILES,
+    data_file,
+    overlaps,
+    page_text,
+    points,
+    run,
+    study,
+    table,
+)
 from scfframe import load_study
 from scfframe.base.units import R
 from scfframe.comparison import diagnostics
-from scfframe.fitting.results import Fit
+from scfframe.fitting.results import Estimate, Fit
+from scfframe.report.pages.enthalpies import Enthalpy, enthalpy_blocks
+from scfframe.report.pages.heat_map import estimator_table
+from scfframe.report.pages.rankings import all_models
+from scfframe.report.render.document import Worded
 
 TWO = 'correlations = ["chrastil", "bartle"]\n[fit]\nbootstrap = 20\n'
 
@@ -37,23 +53,32 @@ def test_every_figure_and_table_is_written(report):
     assert "Chrastil, J. Phys. Chem." in page_text(report[0])
 
 
-def test_an_unstable_best_is_named_with_the_best_stable_one(report):
+def test_the_page_opens_with_the_one_recommendation(report):
     out, result = report
-    equations = [row for row in result["ranking"] if row["kind"] == "eos"]
-    stable = next(row for row in equations if not row["n_unstable"])
-    assert f"not a stable state at {equations[0]['n_unstable']} of 30 points" in page_text(out)
-    assert f"stable at every point is {stable['model']}:" in page_text(out)
-    assert result["design"][0]["model"] == stable["model"]
+    [chosen] = result["recommended"]
+    assert chosen.keys() == {"solute", "model", "eos_model", "reason"}
+    opening = page_text(out).partition("The recommended model:")[0]
+    assert opening.count("\nUse ") == 1 and chosen["reason"] in opening
+    assert "scfframe solubility recommended.toml" in opening
+    first = table(out / "best-models.csv")[0]
+    assert (first["model"], first["verdict"]) == (chosen["model"], "recommended")
+    assert result["design"][0]["model"] in (chosen["model"], chosen["eos_model"])
 
 
-@pytest.mark.parametrize("name", ["fitted.toml", "fitted-unstable.toml"])
+def test_people_read_no_label(report):
+    out, _ = report
+    for text in (page_text(out), (out / "all-parameters.tex").read_text()):
+        assert "Peng-Robinson with van der Waals mixing" in text
+        assert re.findall(r".*(?:peng-robinson|k:CO2|\[k).*", text) == []
+    assert "k:CO2/anthracene" in {row["parameter"] for row in table(out / "all-parameters.csv")}
+
+
+@pytest.mark.parametrize("name", ["recommended.toml", "fitted.toml"])
 def test_the_saved_studies_give_the_ranked_errors(report, name):
     out, result = report
-    entry = next(
-        row
-        for row in result["ranking"]
-        if row["kind"] == "eos" and ("unstable" in name or not row["n_unstable"])
-    )
+    [chosen] = result["recommended"]
+    model = chosen["model"] if name == "recommended.toml" else chosen["eos_model"]
+    [entry] = [row for row in result["ranking"] if row["model"] == (model or chosen["model"])]
     y = [point["y_lowest_root"] for point in run("solubility", out / name, "--json")["points"]]
     measured = [float(row["y"]) for row in points("", "acetone")]
     assert 100 * np.abs(np.divide(y, measured) - 1).mean() == pytest.approx(entry["aard_percent"])
@@ -74,15 +99,65 @@ def test_the_data_table_and_enthalpies_match_a_hand_calculation(report):
     assert found[:3] == pytest.approx(expected, abs=0.06)
 
 
-def test_the_terminal_tells_of_ties_and_slips_and_computes_no_bands(tmp_path, monkeypatch):
+def test_the_terminal_tells_of_a_slip_on_one_screen_and_computes_no_bands(tmp_path, monkeypatch):
     monkeypatch.delattr(Fit, "band")
     rows = points("")
     rows[7]["y"] = 10 * float(rows[7]["y"])
-    text = run("compare", study(tmp_path, rows, ONE_EOS + TWO))
-    assert "lorentz-berthelot and van-der-waals rules tie" in text
-    assert "1 point, kept in every fit" in text
-    assert "times the line at 318.1 K, 20 MPa" in text
-    assert len(text.splitlines()) < 40
+    lines = run("compare", study(tmp_path, rows, ONE_EOS + TWO)).splitlines()
+    assert lines[1].startswith("Use ")
+    assert "times the line at 318.1 K, 20 MPa" in " ".join(lines)
+    assert len(lines) <= 28 and max(map(len, lines)) <= 80
+
+
+def test_a_slip_of_units_shows_beside_the_published_curve(tmp_path):
+    rows = [{**row, "y": 10 * float(row["y"]), "u(y)": float(row["y"]) / 2} for row in points("")]
+    more = "[compare]\neos = []\n" + TWO
+    comparison = load_study(study(tmp_path, rows, more)).compare()
+    assert "times higher than the published fit" in comparison._repr_html_()
+    sheet = comparison.plot()
+    [axes] = sheet.axes
+    dashed = [line.get_ydata() for line in axes.lines if line.get_linestyle() == "--"]
+    assert axes.get_ylim()[0] < np.nanmin(np.concatenate(dashed)) < min(r["y"] for r in rows)
+    [(_, low), (_, high)] = axes.containers[0].lines[2][0].get_segments()[0]
+    assert (low, high) == pytest.approx((0.95 * rows[0]["y"], 1.05 * rows[0]["y"]))
+    assert not overlaps(sheet)
+
+
+def test_an_enthalpy_that_the_data_leave_open_is_left_out():
+    found = [
+        Enthalpy(kind, Estimate(value, 0, value - reach, value + reach), Worded("m", "A model"), [])
+        for kind, value, reach in (("total", 4e4, 5e3), ("sublimation", 172e3, 76e3))
+    ]
+    listed, sentence = enthalpy_blocks(found)
+    assert listed.columns["ΔH / kJ mol⁻¹"] == [40.0]
+    assert sentence.startswith("Left out") and "sublimation, from A model" in sentence
+
+
+def test_fits_to_each_isotherm_set_estimators_against_equations(tmp_path):
+    run("example", "gordillo", tmp_path)
+    comparison = load_study(tmp_path / "study.toml").compare()
+    [grid] = estimator_table(comparison.fits)
+    assert np.shape(list(grid.columns.values())) == (1 + 4, 4)
+    for fit in comparison.fits:
+        axes = fit.candidate.axes
+        column = grid.columns[f"{axes['eos']} + {axes['mixing']}"]
+        assert column[grid.columns["estimators"].index(axes["estimator"])] == round(
+            fit.aard_percent, 1
+        )
+    assert "Lorentz-Berthelot mixing and van der Waals mixing tie" in all_models(comparison)[0]
+    assert "Ambrose, Joback and Lee-Kesler" in comparison._repr_html_()
+
+
+def test_a_model_fitted_to_one_solute_is_not_the_winner_over_two(tmp_path):
+    rows = [{**row, "solute": name} for name in ("anthracene", "Q7") for row in points("")]
+    out = tmp_path / "out"
+    text = " ".join(
+        run("compare", study(tmp_path, rows, ONE_EOS + TWO, head=""), "--out", out).split()
+    )
+    assert re.search("fitted to all 2, (Chrastil|Bartle) has", text)
+    assert "No equation of state could be fitted to Q7" in text
+    assert {row["solutes"] for row in table(out / "best-overall.csv")} == {"2"}
+    assert (out / "recommended-Q7.toml").exists()
 
 
 def test_sound_data_have_no_outliers(tmp_path):
@@ -96,8 +171,8 @@ def test_one_isotherm_of_an_unknown_solute(tmp_path):
         for P in range(10, 26, 2)
     ]
     text = run("compare", data_file(tmp_path, rows), "--out", tmp_path / "out", "--target", 1e-4)
-    for part in ("With one isotherm", "No equation of state could", "The target needs"):
-        assert part in text
+    assert "No equation of state could" in text and "one isotherm" in text
+    assert "The data determine no enthalpy" in page_text(tmp_path / "out")
     names = {path.name for path in (tmp_path / "out").iterdir()}
     assert "fit-best.png" in names
     assert not names & {"enthalpies.csv", "clapeyron.png", "fitted.toml"}
@@ -111,7 +186,7 @@ def test_several_solutes_whose_names_stay_text(tmp_path):
     more = ONE_EOS + 'mixing = ["van-der-waals"]\nestimator = ["joback"]\n' + TWO
     out = tmp_path / "deep" / "out"
     text = run("compare", study(tmp_path, rows, more, head=""), "--out", out)
-    assert "No model could be fitted to lonely, so there is no ranking" in text
+    assert "No model could be fitted to lonely." in text
     assert "--solute NAME" in text
     assert "<script>" not in (out / "report.html").read_text("utf-8")
     assert all(name in text and name in page_text(out) for name in names)

@@ -17,7 +17,8 @@ def test_isotherm_fits_give_trends_and_a_study_with_the_same_numbers(tmp_path):
     pressures = [fit["parameters"]["sublimation_pressure"]["value"] for fit in result["fits"]]
     enthalpy = -R * np.polyfit(1 / T, np.log(pressures), 1)[0]
     assert result["trends"][1]["enthalpy"]["value"] == pytest.approx(enthalpy)
-    assert f"an enthalpy of {enthalpy / 1e3:.1f} kJ/mol" in page_text(out)
+    assert result["trends"][1]["enthalpy"]["high"] > 1.25 * enthalpy
+    assert "do not determine the enthalpy of sublimation" in page_text(out)
     assert np.shape(result["fits"][0]["correlation"]) == (2, 2)
     assert all((out / f"{name}.svg").exists() for name in ("fit", "k-against-T", "clapeyron"))
     again = [point["y"] for point in run("solubility", out / "fitted.toml", "--json")["points"]]
@@ -30,7 +31,10 @@ def test_a_global_fit_has_no_temperature_and_states_its_enthalpy(tmp_path):
     [fit] = run("fit", path, "--json")["fits"]
     enthalpy = R * np.log(10) * fit["parameters"]["sublimation_pressure:B"]["value"]
     assert fit["T"] is None
-    assert f"an enthalpy of {enthalpy / 1e3:.1f} kJ/mol" in run("fit", path)
+    text = " ".join(run("fit", path).split())
+    assert f"enthalpy of sublimation is {enthalpy / 1e3:.1f} kJ/mol" in text
+    given = R * np.log(10) * 4397.6
+    assert f"{enthalpy / given:.2f} times the given {given / 1e3:.1f}" in text
 
 
 def test_a_sweep_on_unidentifiable_parameters_is_flagged(tmp_path):
@@ -38,7 +42,8 @@ def test_a_sweep_on_unidentifiable_parameters_is_flagged(tmp_path):
     path = study(tmp_path, points("acetone"), more)
     [design] = run("fit", path, "--json")["design"]
     assert "unidentifiable parameters (k:CO2/anthracene" in design["warnings"][0]
-    text = run("fit", path)
+    assert "do not determine k₁₂ and k₂₃" in run("fit", path, "--out", tmp_path / "out")
+    text = page_text(tmp_path / "out")
     assert text.index("rest on unidentifiable") < text.index("K cross at")
 
 
@@ -78,5 +83,5 @@ def test_bubble_pressures_are_fitted_compared_and_drawn(tmp_path):
     more = '[fit]\nbootstrap = 10\n[compare]\neos = ["peng-robinson"]\n'
     text = run("compare", study(tmp_path, rows, more, head=""), "--out", tmp_path / "out")
     assert "stable" not in text
-    assert "Bubble pressures of CO2 + acetone" in page_text(tmp_path / "out")
+    assert "Bubble pressure of CO2 + acetone" in page_text(tmp_path / "out")
     assert len(table(tmp_path / "out" / "calculated.csv")) == len(rows)

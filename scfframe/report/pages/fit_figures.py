@@ -1,8 +1,8 @@
 """Fits in figures: over the data, as parity and residuals, and against temperature."""
 
 import functools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -10,12 +10,12 @@ import numpy as np
 from scfframe.base.arrays import Floats
 from scfframe.fitting.results import Fit
 from scfframe.fitting.trends import Trend
-from scfframe.report.pages.series import Series
-from scfframe.report.pages.wording import percent
+from scfframe.report.pages.measured import ERROR_BARS, published_beside
+from scfframe.report.pages.series import PURE_SOLVENT, Plane, Series
+from scfframe.report.pages.wording import model_name, percent, symbols
 from scfframe.report.render import style
-from scfframe.report.render.document import Figure
-from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend, panel_size, panels, sparse_ticks
-from scfframe.values.measurements import VLEData
+from scfframe.report.render.document import Block, Figure
+from scfframe.report.render.panels import legend, panel_size, panels, sparse_ticks
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -25,127 +25,144 @@ _CURVE_POINTS = 48
 _MOST_TRENDS = 6
 
 
-def joined_data(fits: Sequence[Fit]) -> Any:
-    """The points of the `fits` of separate isotherms, one after another."""
-    parts = [fit.data.to_columns() for fit in fits]
-    return type(fits[0].data)(**{key: np.concatenate([p[key] for p in parts]) for key in parts[0]})
-
-
 def aard_of(fits: Sequence[Fit]) -> float:
     return float(np.average([f.aard_percent for f in fits], weights=[f.n_points for f in fits]))
 
 
-def curves_figure(name: str, fits: Sequence[Fit]) -> Figure:
+def curves_figure(name: str, fits: Sequence[Fit], main: bool = False) -> Figure:
     """One model over its data. `fits` holds its global fit, or one for each isotherm."""
-    data = joined_data(fits)
-    series = Series(data)
-    what = "Bubble pressures" if isinstance(data, VLEData) else "Solubility"
+    plane = Plane.of(fits)
+    series = Series(plane.candidate.data)
     caption = (
-        f"{what} of {fits[0].solute}: measured (symbols), and fitted by {fits[0].model} "
-        f"(lines; AARD {percent(aard_of(fits))})"
+        f"{plane.candidate.observable.name.capitalize()} of {fits[0].solute}: measured (symbols), "
+        f"and fitted by {model_name(fits[0])} (lines; AARD {percent(aard_of(fits))})"
     )
     caption += " with 95 % bootstrap bands." if fits[0].options.bootstrap else "."
+    if np.isfinite(plane.error).any():
+        caption += f" {ERROR_BARS}"
     if any(fit.unstable_points for fit in fits):
         caption += " At open symbols, the fitted root is not the model's stable state."
-    draw = functools.partial(_draw_curves, fits, data, series)
-    return Figure(name, caption + series.omissions, draw, panel_size(len(series.fluids)))
+    published = published_beside(plane.candidate) if main else None
+    with_published = published is not None and bool(np.isfinite(published.y).any())
+    if with_published:
+        caption += " Dashed lines are a published fit to other measurements."
+    draw = functools.partial(_draw_curves, fits, plane, series, with_published)
+    return Figure(name, caption + series.omissions, draw, panel_size(len(series.fluids)), main)
 
 
-def parity_figure(name: str, models: Sequence[Sequence[Fit]]) -> Figure:
-    against = "x" if isinstance(models[0][0].data, VLEData) else "pressure"
+def parity_figure(name: str, groups: Mapping[str, Sequence[Fit]], main: bool = False) -> Figure:
+    """Each group of fits has its own symbol, and its name in the legend."""
     caption = (
-        f"Calculated against measured values (left), and their deviations against {against} "
-        "(right), as (calculated − measured) / measured. A pattern in them is a trend that the "
-        "model misses."
+        "Calculated against measured values (left), and their deviations (right), as "
+        "(calculated − measured) / measured. A pattern in them is a trend that the model misses."
     )
-    return Figure(name, caption, functools.partial(_draw_parity, models), (7.0, 3.3))
+    return Figure(name, caption, functools.partial(_draw_parity, groups), (7.0, 3.3), main)
 
 
-def trend_figures(suffix: str, fits: Sequence[Fit], trends: Sequence[Trend]) -> list[Figure]:
-    source = f"from {fits[0].model} fitted to each isotherm. Bars are 95 % intervals."
-    figures = []
+def trend_figures(fits: Sequence[Fit], trends: Sequence[Trend]) -> list[Block]:
+    source = f"from each isotherm by itself: {fits[0].title}. Bars are 95 % intervals."
+    figures: list[Block] = []
     if binary := [trend for trend in trends if trend.enthalpy is None][:_MOST_TRENDS]:
         caption = f"Binary parameters against temperature, {source}"
-        draw = functools.partial(_draw_trends, fits, binary)
-        figures.append(Figure(f"k-against-T{suffix}", caption, draw))
+        figures.append(
+            Figure("k-against-T", caption, functools.partial(_draw_trends, fits, binary))
+        )
     if pressures := [trend for trend in trends if trend.enthalpy is not None]:
         caption = f"The Clapeyron line of the sublimation pressure, {source}"
-        draw = functools.partial(_draw_trends, fits, pressures)
-        figures.append(Figure(f"clapeyron{suffix}", caption, draw))
+        figures.append(
+            Figure("clapeyron", caption, functools.partial(_draw_trends, fits, pressures))
+        )
     return figures
 
 
-def _plane(data: Any) -> tuple[str, float, str, float]:
-    """The abscissa's column and its factor to the unit shown; then the ordinate's."""
-    return ("x", 1.0, "P", 1e-6) if isinstance(data, VLEData) else ("P", 1e-6, "y", 1.0)
+@attrs.frozen(eq=False)
+class _Isotherm:
+    """Where one curve goes. It takes its fluid from the point at `row`; `grid` is in SI."""
 
-
-def _abscissa_label(data: Any) -> str:
-    if isinstance(data, VLEData):
-        return f"Mole fraction $x$ of {style.plain(data.gas[0] or 'gas')} in the liquid"
-    return P_LABEL
+    axes: "matplotlib.axes.Axes"
+    fluid: str
+    colour: str
+    row: int
+    T: float
+    grid: Floats
 
 
 def _draw_curves(
-    fits: Sequence[Fit], data: Any, series: Series, figure: "matplotlib.figure.Figure"
+    fits: Sequence[Fit],
+    plane: Plane,
+    series: Series,
+    with_published: bool,
+    figure: "matplotlib.figure.Figure",
 ) -> None:
-    is_vle = isinstance(data, VLEData)
-    x_name, x_factor, y_name, y_factor = _plane(data)
-    x, y = getattr(data, x_name), y_factor * getattr(data, y_name)
-    every = panels(
-        figure, len(series.fluids), _abscissa_label(data), P_LABEL if is_vle else Y_LABEL
-    )
-    owner = np.repeat(np.arange(len(fits)), [fit.n_points for fit in fits])
-    hollow = np.array(
-        [i in own for f in fits for own in [f.unstable_points] for i in range(f.n_points)]
-    )
-    lines: list[tuple[matplotlib.axes.Axes, str, int, float, Floats]] = []
+    every = panels(figure, len(series.fluids), plane.abscissa.label, plane.ordinate.label)
+    hollow = np.concatenate([np.isin(range(f.n_points), list(f.unstable_points)) for f in fits])
+    # Solubility changes fastest at the lowest pressures.
+    space = np.geomspace if plane.ordinate.logarithmic else np.linspace
+    lines = []
     for axes, (name, fluid) in zip(every, series.fluids.items(), strict=True):
-        series.draw_points(axes, name, x_factor * x, y, hollow)
+        series.draw_points(axes, name, plane.x, plane.y, plane.error, hollow)
         for T, rows, look in series.isotherms(fluid):
-            # Solubility changes fastest at the lowest pressures.
-            space = np.linspace if is_vle else np.geomspace
-            grid = space(x[rows].min(), x[rows].max(), _CURVE_POINTS)
-            lines.append((axes, look["color"], int(rows.argmax()), T, grid))
-    every[0].set_yscale("linear" if is_vle else "log")
+            x = getattr(plane.candidate.data, plane.abscissa.column)[rows]
+            grid = space(x.min(), x.max(), _CURVE_POINTS)
+            lines.append(_Isotherm(axes, name, look["color"], int(rows.argmax()), T, grid))
+    if plane.ordinate.logarithmic:
+        every[0].set_yscale("log")
+    owner = np.repeat(np.arange(len(fits)), [fit.n_points for fit in fits])
     for place, fit in enumerate(fits):
-        if not (own := [line for line in lines if owner[line[2]] == place]):
-            continue
-        _, _, firsts, levels, grids = zip(*own, strict=True)
-        changed = {"T": np.repeat(levels, _CURVE_POINTS), x_name: np.concatenate(grids)}
-        points = attrs.evolve(data.take(np.repeat(firsts, _CURVE_POINTS)), **changed)
-        found = y_factor * np.reshape([fit.curve(points), *fit.band(points)], (3, len(own), -1))
-        for (axes, colour, *_, grid), curve, low, high in zip(own, *found, strict=True):
-            alone = "_" if grid[0] == grid[-1] else ""
-            axes.plot(x_factor * grid, curve, color=colour, marker=alone, zorder=1.5)
-            axes.fill_between(x_factor * grid, low, high, color=colour, alpha=0.18, linewidth=0)
-    if not is_vle:  # A wild band or curve must not flatten the data.
+        if own := [line for line in lines if owner[line.row] == place]:
+            _draw_fit(fit, plane, own)
+    if plane.ordinate.logarithmic:  # A wild band or curve must not flatten the data.
         low, high = every[0].get_ylim()
-        every[0].set_ylim(max(low, y.min() / 10), min(high, y.max() * 10))
+        limits = [max(low, plane.y.min() / 10), min(high, plane.y.max() * 10)]
+        if with_published:
+            limits += _draw_published(plane, [line for line in lines if line.fluid == PURE_SOLVENT])
+        every[0].set_ylim(min(limits), max(limits))
     legend(figure, every)
 
 
-def _draw_parity(models: Sequence[Sequence[Fit]], figure: "matplotlib.figure.Figure") -> None:
-    parity, residuals = figure.subplots(1, 2)
-    for index, fits in enumerate(models):
-        data = joined_data(fits)
-        x_name, x_factor, y_name, y_factor = _plane(data)
-        measured = y_factor * getattr(data, y_name)
-        calculated = y_factor * np.concatenate([fit.predicted for fit in fits])
-        look = {"linestyle": "none", "fillstyle": "none", **style.series(index)}
-        parity.plot(measured, calculated, label=style.plain(fits[0].model), **look)
-        residuals.plot(x_factor * getattr(data, x_name), 100 * (calculated / measured - 1), **look)
-    is_vle = isinstance(data, VLEData)
-    quantity, scale = (P_LABEL, "linear") if is_vle else ("mole fraction $y$", "log")
-    parity.set(
-        xlabel=f"Measured {quantity}", ylabel=f"Calculated {quantity}", xscale=scale, yscale=scale
+def _draw_fit(fit: Fit, plane: Plane, lines: Sequence[_Isotherm]) -> None:
+    points = attrs.evolve(
+        plane.candidate.data.take(np.repeat([line.row for line in lines], _CURVE_POINTS)),
+        T=np.repeat([line.T for line in lines], _CURVE_POINTS),
+        **{plane.abscissa.column: np.concatenate([line.grid for line in lines])},
     )
+    found = np.reshape([fit.curve(points), *fit.band(points)], (3, len(lines), -1))
+    for line, curve, low, high in zip(lines, *(plane.ordinate.factor * found), strict=True):
+        x = plane.abscissa.factor * line.grid
+        line.axes.plot(x, curve, color=line.colour, marker="_" if x[0] == x[-1] else "", zorder=1.5)
+        line.axes.fill_between(x, low, high, color=line.colour, alpha=0.18, linewidth=0)
+
+
+def _draw_published(plane: Plane, lines: Sequence[_Isotherm]) -> list[float]:
+    """Returns limits of y that keep the curves in view."""
+    limits: list[float] = []
+    for line in lines:
+        curve = published_beside(plane.candidate, line.T, line.grid)
+        if curve is not None and np.isfinite(curve.y).any():
+            x = plane.abscissa.factor * line.grid
+            line.axes.plot(x, curve.y, "--", color=line.colour, linewidth=0.7, zorder=1)
+            line.axes.plot([], [], "--", color=style.GREY, linewidth=0.7, label=curve.label)
+            limits += [np.nanmin(curve.y) / 1.2, np.nanmax(curve.y) * 1.2]
+    return limits
+
+
+def _draw_parity(groups: Mapping[str, Sequence[Fit]], figure: "matplotlib.figure.Figure") -> None:
+    parity, residuals = figure.subplots(1, 2)
+    for index, (name, fits) in enumerate(groups.items()):
+        plane = Plane.of(fits)
+        calculated = plane.ordinate.factor * np.concatenate([fit.predicted for fit in fits])
+        look = {"linestyle": "none", "fillstyle": "none", **style.series(index)}
+        parity.plot(plane.y, calculated, label=style.plain(name), **look)
+        residuals.plot(plane.x, 100 * (calculated / plane.y - 1), **look)
+    quantity, scale = plane.ordinate.label, "log" if plane.ordinate.logarithmic else "linear"
+    parity.set(xlabel=f"{quantity}, measured", ylabel=f"{quantity}, calculated")
+    parity.set(xscale=scale, yscale=scale)
     limits = [*parity.get_xlim(), *parity.get_ylim()]
     ends = min(limits), max(limits)
     parity.plot(ends, ends, color=style.GREY, linewidth=0.6, zorder=0)
     parity.set(xlim=ends, ylim=ends)
     residuals.axhline(0, color=style.GREY, linewidth=0.6, zorder=0)
-    residuals.set(xlabel=_abscissa_label(data), ylabel="Deviation / %")
+    residuals.set(xlabel=plane.abscissa.label, ylabel="Deviation / %")
     sparse_ticks(residuals)
     legend(figure, [parity])
 
@@ -164,11 +181,11 @@ def _draw_trends(
         ]
         T, value, low, high = np.array(own).T
         x, line = T, trend.a.value + trend.b.value * T
-        label = style.plain(name)
+        label = style.plain(symbols(fits)[name])
         if trend.enthalpy is not None:
             x, line = 1e3 / T, np.exp(trend.a.value + trend.b.value / T)
-            label = f"$ΔH$ = {trend.enthalpy.value / 1e3:.1f} kJ/mol"
-        label += f", $R²$ = {trend.r_squared:.4f}" * bool(np.isfinite(trend.r_squared))
+        if np.isfinite(trend.r_squared):
+            label += f", $R²$ = {trend.r_squared:.4f}"
         axes.errorbar(
             x, value, [value - low, high - value], linestyle="none", elinewidth=0.7, **look
         )

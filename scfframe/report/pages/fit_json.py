@@ -6,11 +6,12 @@ from typing import Any
 import attrs
 
 from scfframe.calculations.design import Design
-from scfframe.comparison.highlights import Highlights
 from scfframe.comparison.ranking import SCORES, Comparison
 from scfframe.fitting.outcome import FitResult
 from scfframe.fitting.results import Fit
 from scfframe.report.pages.design import design_json
+from scfframe.report.pages.findings import Findings
+from scfframe.report.pages.measured import data_notes
 from scfframe.report.render.json_text import rows
 
 
@@ -31,18 +32,28 @@ def fit_json(result: FitResult, designs: Mapping[str, Design]) -> dict[str, Any]
     return {"fits": fits, "trends": trends, "design": design, "warnings": result.warnings}
 
 
-def comparison_json(comparison: Comparison, every: Sequence[Highlights]) -> dict[str, Any]:
+def comparison_json(comparison: Comparison, every: Sequence[Findings]) -> dict[str, Any]:
     scores = rows(comparison.to_columns())
     return {
+        "recommended": [own.recommendation.to_dict() for own in every],
         "ranking": [
             row | {"axes": entry.fit.candidate.axes} | _details(entry.fit)
             for row, entry in zip(scores, comparison.ranking, strict=True)
         ],
-        "skipped": [attrs.asdict(skipped) for skipped in comparison.skipped],
+        "skipped": [
+            {"solute": s.solute, "model": s.model, "reason": s.reason} for s in comparison.skipped
+        ],
         "overall": [attrs.asdict(row) for row in comparison.overall],
         "axis_effects": comparison.axis_effects(),
-        "design": [_design(h.soundest_eos, h.design) for h in every if h.soundest_eos and h.design],
-        "warnings": comparison.warnings,
+        "design": [_design(own.eos, own.design) for own in every if own.eos and own.design],
+        "warnings": [
+            *comparison.warnings,
+            *(
+                note
+                for own in every
+                for note in (*data_notes([own.fit]), *own.recommendation.warnings)
+            ),
+        ],
     }
 
 

@@ -2,25 +2,36 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from scfframe.calculations.vle import Choice
+from scfframe.base.notes import Note
 from scfframe.errors import ScfframeError
-from scfframe.fitting.correlation_candidate import CorrelationCandidate
-from scfframe.fitting.eos_candidate import EosCandidate
-from scfframe.fitting.results import Estimate, Fit
+from scfframe.fitting.as_model import model_of
+from scfframe.fitting.problem import Derived, Unknown
+from scfframe.fitting.results import Estimate, Fit, student_factor
 from scfframe.fitting.trends import Trend
-from scfframe.fitting.vle import BubbleCandidate
-from scfframe.properties.reference_density import reference_citation
-from scfframe.report.pages.vle_inputs import inputs_section
-from scfframe.report.pages.wording import columns_of, fluid_name, rounded
-from scfframe.report.render.document import Block, Caution, Section, Table
-from scfframe.study.saving import fitted_candidate, study_text
+from scfframe.report.pages.series import Plane, fluid_names
+from scfframe.report.pages.vle_inputs import fluid_inputs
+from scfframe.report.pages.wording import (
+    STATUS_MEANINGS,
+    columns_of,
+    listing,
+    model_cell,
+    rounded,
+    symbols,
+)
+from scfframe.report.render.document import Block, Code, Section, Table, Worded
+from scfframe.study.saving import study_text
 from scfframe.study.spec import Conditions
-from scfframe.values.measurements import VLEData, distinct
 
+_UNDETERMINED = Worded("unidentifiable", "not determined")
+_EFFECTIVE = (
+    "An effective value, marked *, describes the solute in this model alone. It is not a "
+    "property of the pure substance."
+)
 DEFINITIONS = (
     "AARD is the mean of |calculated − measured| / measured; CV AARD is the same with each "
     "isotherm left out in turn and predicted. AVERR is the root-mean-square error over the mean "
@@ -59,69 +70,95 @@ def brief(columns: Mapping[str, Sequence[Any]], headings: Sequence[str]) -> dict
     }
 
 
-def parameters_table(name: str, fits: Sequence[Fit], terminal: bool = False) -> Table:
-    """It has a column for the solute, the model or T only if that varies."""
-    varies = {key: len({getattr(fit, key) for fit in fits}) > 1 for key in ("solute", "model")}
+def parameter_blocks(suffix: str, fits: Sequence[Fit], main: bool = False) -> list[Block]:
+    """One model's equation and fitted values, and those beside what was given or estimated."""
+    blocks: list[Block] = []
+    if equation := fits[0].candidate.equation:
+        blocks.append(Code(equation))
+    blocks += parameters_table(f"parameters{suffix}", fits, main)
     listed = [
-        {key: getattr(fit, key) for key in varies if varies[key]}
-        | {"T / K": fit.T, "parameter": parameter, "value": _value(fit, estimate)}
-        | {"standard error": estimate.stderr, "low": estimate.low, "high": estimate.high}
-        | {"unit": estimate.unit}
-        | {"note": "unidentifiable" * any(parameter in group for group in fit.unidentifiable)}
+        {"T / K": fit.T, "quantity": Worded(each.name, each.meaning)}
+        | {"fitted": rounded(each.value, 4), "given or estimated": rounded(each.reference, 4)}
+        | {"unit": each.unit, "origin": each.reference_origin, "factor": rounded(each.factor)}
         for fit in fits
-        for parameter, estimate in fit.parameters.items()
+        for each in fit.regression.derived
+        if each.effective or math.isfinite(each.reference)
     ]
-    caption = "Fitted parameters" + f" of {fits[0].model}" * (not varies["model"])
-    caption += ", with 95 % intervals."
-    names = {name for fit in fits for name in fit.parameters}
-    if any(name.endswith("_pressure:B") for name in names):
-        caption += " log₁₀(P / Pa) = A − B / T."
-    if any(name.endswith(":b") for name in names):
-        caption += f" A binary parameter is a + b {'/ ' * (fits[0].options.form == 'inverse')}T."
-    columns = columns_of(listed, ["T / K", "unit", "note"])
-    return Table(name, caption, columns, terminal and [key for key in columns if key != "note"])
+    if listed:
+        caption = "Fitted values beside the given or estimated ones, and their ratio."
+        blocks.append(
+            Table(f"beside-inputs{suffix}", caption, columns_of(listed, ["T / K"]), False)
+        )
+    return blocks
+
+
+def parameters_table(name: str, fits: Sequence[Fit], main: bool = False) -> list[Block]:
+    """It has a column for the solute, the model or T only if that varies."""
+    listed = [_parameter_row(fit, each) for fit in fits for each in fit.regression.unknowns]
+    if not listed:
+        return []
+    optional = ["T / K", "unit", "note", "meaning"]
+    columns = columns_of(listed, optional, unless_alike=["solute", "model"])
+    if len(listed) > 1 and len(set(columns.get("meaning", ()))) == 1:
+        del columns["meaning"]
+    whose = "" if main or "model" in columns else f" of {fits[0].title}"
+    caption = f"Fitted parameters{whose}, with 95 % intervals."
+    if any(fit.candidate.effective for fit in fits):
+        caption += f" {_EFFECTIVE}"
+    printed = [key for key in columns if key not in ("standard error", "note")]
+    return [Table(name, caption, columns, printed if main else False, main)]
+
+
+def derived_estimate(fit: Fit, derived: Derived) -> Estimate:
+    """With an interval that is symmetric in the value itself."""
+    reach = student_factor(fit.n_points - fit.regression.rank) * derived.stderr
+    value = derived.value
+    return Estimate(value, derived.stderr, value - reach, value + reach, derived.unit)
 
 
 def correlation_table(name: str, fits: Sequence[Fit]) -> list[Block]:
     """One model's correlation matrix; those of separate isotherms stand one below another."""
-    names = distinct([name for fit in fits for name in fit.parameters])
-    numbers = {name: str(number) for number, name in enumerate(names, start=1)}
+    symbol = symbols(fits)
+    if len(symbol) < 2:
+        return []
+    numbers = {name: Worded(str(i), symbol[name]) for i, name in enumerate(symbol, start=1)}
     listed = [
-        {"T / K": fit.T, "no.": numbers[parameter], "parameter": parameter}
+        {"T / K": fit.T, "no.": str(numbers[name]), "parameter": Worded(name, symbol[name])}
         | dict.fromkeys(numbers.values())
         | dict(zip(map(numbers.__getitem__, fit.parameters), row.round(3) + 0.0, strict=True))
         for fit in fits
-        for parameter, row in zip(fit.parameters, fit.correlation, strict=True)
+        for name, row in zip(fit.parameters, fit.correlation, strict=True)
     ]
-    caption = f"The correlation matrix of {fits[0].model}."
+    caption = f"The correlation matrix of {fits[0].title}."
     caption += " Near ±1, one parameter can make up for another."
-    return [Table(name, caption, columns_of(listed, ["T / K"]), terminal=False)] * (len(names) > 1)
+    return [Table(name, caption, columns_of(listed, ["T / K"]), terminal=False)]
 
 
 def points_table(name: str, fits: Sequence[Fit]) -> Table:
     listed = []
     for fit in fits:
-        data, predicted, statuses = fit.data, fit.predicted, fit.regression.statuses
-        deviations = 100 * np.expm1(np.log(predicted) - fit.regression.ln_observed)
-        for i in range(fit.n_points):
-            row = {"T / K": data.T[i], "P / MPa": data.P[i] / 1e6}
-            if isinstance(data, VLEData):
-                row |= {"x": data.x[i], "calculated P / MPa": predicted[i] / 1e6}
-            else:
-                fluid = data.cosolvent[i] and fluid_name(
-                    data.cosolvent[i], data.cosolvent_fraction[i]
-                )
-                row = {"cosolvent": fluid, **row, "y": data.y[i], "calculated y": predicted[i]}
-            status = statuses[i] if statuses else ""
-            listed.append(row | {"deviation / %": tidy(deviations[i]), "status": status})
-    caption = f"Each measured point, as calculated by {fits[0].model}."
+        plane, statuses = Plane.of([fit]), fit.regression.statuses or [""] * fit.n_points
+        calculated = plane.ordinate.factor * fit.predicted
+        for i, fluid in enumerate(fluid_names(fit.data, without="")):
+            listed.append(
+                {
+                    "cosolvent": fluid,
+                    "T / K": fit.data.T[i],
+                    plane.abscissa.heading: plane.x[i],
+                    plane.ordinate.heading: plane.y[i],
+                    f"calculated {plane.ordinate.heading}": calculated[i],
+                    "deviation / %": tidy(100 * (calculated[i] / plane.y[i] - 1)),
+                    "status": Worded(statuses[i], STATUS_MEANINGS.get(statuses[i], "")),
+                }
+            )
+    caption = f"Each measured point, as calculated by {fits[0].title}."
     return Table(name, caption, columns_of(listed, ["cosolvent", "status"]), terminal=False)
 
 
-def trends_table(name: str, trends: Sequence[Trend], terminal: bool = False) -> Table:
+def trends_table(name: str, fits: Sequence[Fit], trends: Sequence[Trend]) -> Table:
     listed = [
         {
-            "parameter": trend.parameter,
+            "parameter": Worded(trend.parameter, symbols(fits)[trend.parameter]),
             "line": "a + b T" if trend.enthalpy is None else "ln(P / Pa) = a + b / T",
             "a": trend.a.value,
             "standard error of a": trend.a.stderr,
@@ -135,66 +172,92 @@ def trends_table(name: str, trends: Sequence[Trend], terminal: bool = False) -> 
     caption += " the values' own, or from the scatter about the line if that is wider."
     if any(math.isnan(trend.r_squared) for trend in trends):
         caption += " Two isotherms give no R²."
-    shown = terminal and ["parameter", "line", "a", "b", "R²"]
-    return Table(name, caption, columns_of(listed), shown)
+    return Table(name, caption, columns_of(listed), terminal=False)
 
 
 def equations_table(fits: Sequence[Fit]) -> list[Block]:
-    equations = {
-        fit.model: fit.candidate.correlation.equation
-        for fit in fits
-        if isinstance(fit.candidate, CorrelationCandidate)
-    }
+    equations = {model_cell(fit): fit.candidate.equation for fit in fits if fit.candidate.equation}
+    if not equations:
+        return []
     columns = {"model": list(equations), "equation": list(equations.values())}
-    caption = "The correlations. With a cosolvent, rho is still the pure solvent's density."
-    return [Table("equations", caption, columns, terminal=False)] * bool(equations)
+    caption = "The correlations. With a cosolvent, the density is still the pure solvent's."
+    return [Table("equations", caption, columns, terminal=False)]
+
+
+def caveats_table(name: str, fits: Sequence[Fit]) -> list[Block]:
+    sharers: dict[tuple[str, Note], list[Worded]] = {}
+    for fit in fits:
+        for note in fit.warnings:
+            sharer = model_cell(fit) if fit.T is None else Worded(f"{fit.T:g} K")
+            sharers.setdefault((fit.solute, note), []).append(sharer)
+    listed = [
+        {"solute": solute, "caveat": note}
+        | {"applies to": Worded(listing(own, 3), listing((each.words for each in own), 2))}
+        for (solute, note), own in sharers.items()
+    ]
+    if not listed:
+        return []
+    columns = columns_of(listed)
+    if len({fit.solute for fit in fits}) == 1:
+        del columns["solute"]
+    return [Table(name, "The assumptions and doubts behind these fits.", columns, terminal=False)]
 
 
 def fitted_inputs(models: Sequence[Sequence[Fit]]) -> Section:
     """The properties and binary parameters of these models, each given by its fits."""
-    choices = []
+    fluids = []
     for fits in models:
-        candidate = fits[0].candidate
-        if isinstance(candidate, EosCandidate):
-            fitted = fitted_candidate(fits)
-            fluids = [fitted.system(name).fluid for name in distinct(fitted.data.cosolvent)]
-        elif isinstance(candidate, BubbleCandidate):
-            values = np.array(fits[0].regression.values)
-            binaries = candidate.with_values(values).binaries
-            fluids = [candidate.model.bind([candidate.gas, candidate.solvent], binaries)]
+        first = fits[0]
+        if len(fits) == 1:
+            fluids += first.candidate.with_values(np.array(first.regression.values)).fluids()
+        elif first.candidate.solubility is None:
+            fluids += first.candidate.fluids()
         else:
-            continue
-        choices += [Choice(candidate.model, fluid, fits[0].model, "fitted") for fluid in fluids]
-    section = inputs_section(choices)
-    if any(fits[0].T and isinstance(fits[0].data, VLEData) for fits in models):
+            with suppress(ScfframeError):  # The note on the file that is not saved says why.
+                system = model_of(fits).system
+                fluids += [] if system is None else [system.fluid]
+    section = fluid_inputs(fluids)
+    if any(len(fits) > 1 and fits[0].candidate.solubility is None for fits in models):
         # Each isotherm has its own binary parameters, which the table of fitted ones gives.
         return Section(section.heading, section.blocks[:1])
     return section
 
 
-def saved_study(
-    name: str, fits: Sequence[Fit], conditions: Conditions
-) -> tuple[dict[str, str], list[Caution]]:
-    """The attachment, if these are fits of an equation of state to solubilities."""
-    if not isinstance(fits[0].candidate, EosCandidate):
-        return {}, []
-    try:
-        return {name: study_text(fits, conditions)}, []
-    except ScfframeError as error:
-        return {}, [Caution(f"The fit of {fits[0].solute} is not saved as a study. {error}")]
+def saved_studies(
+    files: Mapping[str, Sequence[Fit]], conditions: Conditions
+) -> tuple[dict[str, str], list[Note]]:
+    """The text of each file whose fits are of solubilities, and a note for any that failed."""
+    texts, failures = {}, []
+    for name, fits in files.items():
+        try:
+            if fits[0].candidate.solubility is not None:
+                texts[name] = study_text(fits, conditions)
+        except ScfframeError as error:
+            failures.append(Note(f"{name} is not written. {error}", "not-saved", fits[0].solute))
+    return texts, failures
 
 
 def citations(fits: Sequence[Fit]) -> list[str]:
-    found = []
-    for candidate in {fit.model: fit.candidate for fit in fits}.values():
-        found += [model.citation for model in candidate.models]
-        if isinstance(candidate, CorrelationCandidate):
-            found.append(reference_citation(candidate.solvent))
-        elif isinstance(candidate, EosCandidate):
-            found += [estimator.citation for estimator in candidate.model.estimators]
-    return list(dict.fromkeys(filter(None, found)))
+    candidates = {fit.model: fit.candidate for fit in fits}.values()
+    return [citation for candidate in candidates for citation in candidate.citations]
 
 
-def _value(fit: Fit, estimate: Estimate) -> float:
-    """A correlation's terms nearly cancel, so it needs six digits where a table would show four."""
-    return rounded(estimate.value, 6) if fit.kind == "correlation" else estimate.value
+def _parameter_row(fit: Fit, unknown: Unknown) -> dict[str, Any]:
+    estimate, note = fit.parameters[unknown.name], "effective value" if unknown.effective else ""
+    if any(unknown.name in group for group in fit.unidentifiable):
+        note = _UNDETERMINED
+    digits = fit.candidate.digits
+    return {
+        "solute": fit.solute,
+        "model": model_cell(fit),
+        "T / K": fit.T,
+        "parameter": Worded(unknown.name, unknown.symbol),
+        # A table shows four digits of a calculated number, and all of one that is rounded.
+        "value": rounded(estimate.value, digits) if digits > 4 else estimate.value,
+        "standard error": estimate.stderr,
+        "low": estimate.low,
+        "high": estimate.high,
+        "unit": estimate.unit,
+        "note": note,
+        "meaning": unknown.meaning,
+    }

@@ -3,110 +3,111 @@
 import statistics
 from collections.abc import Sequence
 
-from scfframe.comparison.highlights import Highlights
+import attrs
+
 from scfframe.comparison.ranking import Comparison, Overall
-from scfframe.report.pages import comparison as parts
-from scfframe.report.pages import fit_figures, fit_tables, verdict
+from scfframe.fitting.results import Fit
+from scfframe.report.pages import fit_figures, fit_tables, measured, rankings, verdict
 from scfframe.report.pages.design import design_tables
+from scfframe.report.pages.findings import Findings
 from scfframe.report.pages.heat_map import heat_map
-from scfframe.report.pages.wording import columns_of, counted, listing, percent
-from scfframe.report.render.document import Block, Caution, Document, Section, Table
-from scfframe.values.measurements import VLEData
+from scfframe.report.pages.wording import columns_of, counted, listing, model_cell, percent
+from scfframe.report.render.document import Block, Document, Figure, Section, Table, Worded
 
 MOST_DRAWN = 6
 _LEADING_ROWS = 8
-_MOST_PRINTED = 20
 
 
 def many_solutes_document(
-    comparison: Comparison, every: Sequence[Highlights], detailed: bool
+    comparison: Comparison, every: Sequence[Findings], detailed: bool
 ) -> Document:
     """Unless it is `detailed`, it leaves out what costs time and a terminal does not show."""
-    is_vle = isinstance(every[0].best.data, VLEData)
-    noun, flag = ("pair", "--solvent") if is_vle else ("solute", "--solute")
-    effects, overall = comparison.axis_effects(), comparison.overall
-    hint = f"For the full report on one {noun}, with its caveats, add {flag} NAME."
-    if detailed and len(every) > MOST_DRAWN:
-        hint = f"Only the first {MOST_DRAWN} {noun}s have a figure here. {hint}"
+    first = every[0].fit
+    noun = subject_noun(first)
+    titles = {fit.model: model_cell(fit) for fit in comparison.fits}
+    # Places and medians over different solutes cannot be compared.
+    widest = max(row.n_solutes for row in comparison.overall)
+    alike = [row for row in comparison.overall if row.n_solutes == widest]
     conclusion = [
-        *_overall_verdict(overall, every, noun),
-        *verdict.ties(comparison.ranking),
-        *verdict.axis_sentence(comparison, effects),
-        *parts.skipped_sentences(comparison),
-        *few_cautions(comparison.warnings),
-        hint,
+        f"Use the model that the table gives for each {noun}. "
+        f"Their median AARD is {_median_error([own.fit for own in every])}.",
+        f"Of the models fitted to {'all' if widest == len(every) else 'as many as'} {widest:,}, "
+        f"{titles[alike[0].model].words} has the best mean place, with a median AARD of "
+        f"{percent(alike[0].median_aard_percent)}.",
+        *_without_eos(comparison, every),
+        many_next_step(first, "recommended-NAME.toml", detailed),
     ]
-    ranking = [
-        _overall_table("best-overall", overall[:_LEADING_ROWS], noun, terminal=True),
-        _summary_table(every, noun),
-        _overall_table("overall", overall, noun, terminal=False),
-        *parts.effects_table(effects),
-        *heat_map(comparison.fits),
-    ]
-    sections = [Section("Overall", ranking)]
+    notes = [*rankings.unranked_notes(comparison), *comparison.warnings]
+    for own in every:
+        doubts = [*measured.data_notes([own.fit]), *verdict.recommendation_notes(own)]
+        notes += [note.about(own.fit.solute) for note in doubts]
+    sections = [Section("Recommended", [_summary_table(every, noun)])]
     attachments: dict[str, str] = {}
-    for place, own in enumerate(every if detailed else ()):
-        saved, unsaved = parts.saved_studies(own, f"-{own.best.solute}")
-        attachments |= saved
-        sections.append(Section(own.best.solute, [*_short(own, place < MOST_DRAWN), *unsaved]))
     if detailed:
-        blocks = [parts.ranking_table(comparison.ranking), *parts.all_models(comparison)]
-        sections.append(Section("All models", blocks))
-    title = f"Models of {'' if is_vle else 'the solubility of '}{counted(len(every), noun)}"
-    return Document(title, conclusion, sections, fit_tables.citations(comparison.fits), attachments)
+        overall = [
+            overview_figure({own.fit.solute: [own.fit] for own in every}),
+            _overall_table("best-overall", alike[:_LEADING_ROWS], titles, noun),
+            _overall_table("overall", comparison.overall, titles, noun),
+            *rankings.effects_blocks(comparison),
+            *heat_map(comparison.fits),
+        ]
+        sections.append(Section(f"Over all {noun}s", overall, terminal=False))
+        for place, own in enumerate(every):
+            files = rankings.files_to_save(own, f"-{own.fit.solute}")
+            saved, unsaved = fit_tables.saved_studies(files, own.conditions)
+            attachments |= saved
+            notes += unsaved
+            blocks = _short(comparison, own, drawn=place < MOST_DRAWN)
+            sections.append(Section(own.fit.solute, blocks, terminal=False))
+        sections.append(Section("All models", rankings.all_models(comparison), terminal=False))
+    return Document(
+        f"{first.candidate.observable.name.capitalize()} of {counted(len(every), noun)}",
+        conclusion,
+        sections,
+        fit_tables.citations(comparison.fits),
+        attachments,
+        notes=notes,
+        one_screen=True,
+    )
 
 
-def few_cautions(warnings: Sequence[str]) -> list[Caution]:
-    """A large file can draw hundreds, which would bury the conclusion."""
-    most = _MOST_PRINTED // 4
-    if len(warnings) <= most + 1:
-        return list(map(Caution, warnings))
-    rest = f"There are {len(warnings) - most:,} more warnings, which --json and result.json list."
-    return [*map(Caution, warnings[:most]), Caution(rest)]
+def subject_noun(fit: Fit) -> str:
+    return "pair" if fit.candidate.solubility is None else "solute"
 
 
-def _overall_verdict(
-    overall: Sequence[Overall], every: Sequence[Highlights], noun: str
-) -> list[str]:
-    def record(row: Overall) -> str:
-        return (
-            f"{row.model}: first for {row.wins:,} of its {counted(row.n_solutes, noun)}, with a "
-            f"median AARD of {percent(row.median_aard_percent)}."
-        )
-
-    text = f"Over {counted(len(every), noun)}, the best mean place by AICc goes to "
-    text += record(overall[0])
-    first_eos = next((row for row in overall if row.kind == "eos"), overall[0])
-    if first_eos is not overall[0]:
-        text += f" Among the equations of state it goes to {record(first_eos)}"
-    median = percent(statistics.median(own.best.aard_percent for own in every))
-    fits = [own.best_eos for own in every if own.best_eos]
-    if fits and any(own.best.kind != "eos" for own in every):
-        of_eos = percent(statistics.median(fit.aard_percent for fit in fits))
-        median += f", or {of_eos} with equations of state alone"
-    sentences: list[str] = [
-        text,
-        f"With the best choice for each {noun}, the median AARD is {median}.",
-    ]
-    if unstable := sum(bool(fit.unstable_points) for fit in fits):
-        lost = sum(bool(own.soundest_eos and own.soundest_eos.unstable_points) for own in every)
-        text = (
-            f"For {unstable:,} of {counted(len(fits), noun)}, the best equation of state's fit is "
-            f"not a stable state at every point. For {unstable - lost:,} of those, another's is."
-        )
-        sentences.append(Caution(text))
-    if loose := [own.best.solute for own in every if any(f.unidentifiable for f in own.fits)]:
-        text = (
-            f"A leading model has parameters that the data do not determine for {listing(loose)}."
-        )
-        sentences.append(Caution(text))
-    return sentences
+def many_next_step(fit: Fit, files: str, is_saved: bool) -> str:
+    if fit.candidate.solubility is None:
+        return "Next: add --solvent NAME for the full report on one pair."
+    saved = f"Calculate with `scfframe solubility {files}`" if is_saved else "--out DIR saves them"
+    return f"Next: add --solute NAME for the full report on one. {saved}."
 
 
-def _overall_table(name: str, overall: Sequence[Overall], noun: str, terminal: bool) -> Table:
+def overview_figure(groups: dict[str, Sequence[Fit]]) -> Figure:
+    if len(groups) > MOST_DRAWN:
+        groups = {f"all {len(groups):,}": [fit for fits in groups.values() for fit in fits]}
+    return fit_figures.parity_figure("parity", groups, main=True)
+
+
+def _median_error(fits: Sequence[Fit]) -> str:
+    return percent(statistics.median(fit.aard_percent for fit in fits))
+
+
+def _without_eos(comparison: Comparison, every: Sequence[Findings]) -> list[str]:
+    lacking = {own.fit.solute for own in every if own.closest_eos is None}
+    refused = [each for each in comparison.skipped if each.solute in lacking and each.kind == "eos"]
+    if not refused:
+        return []
+    first = [each for each in refused if each.solute == refused[0].solute]
+    names = listing(each.solute for each in refused)
+    return [f"No equation of state could be fitted to {names}. {verdict.usual_reason(first)}"]
+
+
+def _overall_table(
+    name: str, overall: Sequence[Overall], titles: dict[str, Worded], noun: str
+) -> Table:
     listed = [
         {
-            "model": row.model,
+            "model": titles[row.model],
             f"{noun}s": row.n_solutes,
             "wins": row.wins,
             "mean place": round(row.mean_place, 3),
@@ -114,41 +115,44 @@ def _overall_table(name: str, overall: Sequence[Overall], noun: str, terminal: b
         }
         for row in overall
     ]
-    caption = f"{'The leading models' if terminal else 'Every model'}, by mean place: 0 is always "
-    return Table(name, caption + "first, and 1 always last.", columns_of(listed), terminal)
+    caption = "Models by mean place in the AICc ranking: 0 is always first, and 1 always last."
+    if len({row.n_solutes for row in overall}) > 1:
+        caption += f" Compare only rows that have the same {noun}s."
+    return Table(name, caption, columns_of(listed), terminal=False)
 
 
-def _summary_table(every: Sequence[Highlights], noun: str) -> Table:
-    listed = []
-    for own in every:
-        sound = own.soundest_eos
-        stable = (
-            sound if sound and sound.regression.statuses and not sound.unstable_points else None
-        )
-        listed.append(
-            {
-                noun: own.best.solute,
-                "points": own.best.n_points,
-                "best model": own.best.model,
-                "AARD / %": fit_tables.tidy(own.best.aard_percent),
-                "CV AARD / %": fit_tables.tidy(own.best.cv_aard_percent),
-                "best stable equation of state": stable and stable.model,
-                "its AARD / %": stable and fit_tables.tidy(stable.aard_percent),
-            }
-        )
+def _summary_table(every: Sequence[Findings], noun: str) -> Table:
+    listed = [
+        {
+            noun: own.fit.solute,
+            "points": own.fit.n_points,
+            Worded("best model", "recommended model"): model_cell(own.fit),
+            "AARD / %": fit_tables.tidy(own.fit.aard_percent),
+            "CV AARD / %": fit_tables.tidy(own.fit.cv_aard_percent),
+            "best stable equation of state": None,
+            "its AARD / %": None,
+        }
+        for own in every
+    ]
+    for row, own in zip(listed, every, strict=True):
+        if own.eos and own.eos.regression.statuses and not own.eos.unstable_points:
+            row["best stable equation of state"] = model_cell(own.eos)
+            row["its AARD / %"] = fit_tables.tidy(own.eos.aard_percent)
     columns = columns_of(listed, ["best stable equation of state", "its AARD / %"])
-    shown = len(every) <= _MOST_PRINTED and list(columns)[:5]
-    return Table(f"best-by-{noun}", f"The best model for each {noun}.", columns, shown)
+    caption = "AARD is the mean deviation from the data."
+    return Table(f"best-by-{noun}", caption, columns, list(columns)[:4], main=True)
 
 
-def _short(own: Highlights, drawn: bool) -> list[Block]:
-    name, fit = own.best.solute, own.soundest_eos
-    said = verdict.solute_verdict(own)
+def _short(comparison: Comparison, own: Findings, drawn: bool) -> list[Block]:
+    name = own.fit.solute
     blocks: list[Block] = [
-        parts.leaders_table(f"best-models-{name}", own, " ".join(map(str, said)))
+        " ".join(verdict.recommendation(own, comparison.skipped)),
+        rankings.leaders_table(f"best-models-{name}", own),
     ]
     if drawn:
-        blocks.append(fit_figures.curves_figure(f"fit-{name}", [own.best]))
-    if fit and own.design:
-        blocks += design_tables(own.design, name, fit.model)
+        blocks.append(
+            attrs.evolve(fit_figures.curves_figure(f"fit-{name}", [own.fit], True), main=False)
+        )
+    if own.design:
+        blocks += design_tables(own.design, name, own.fit.title)
     return blocks

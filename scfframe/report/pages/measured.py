@@ -1,23 +1,26 @@
-"""The measured solubilities in a report: their table, plots, consistency and enthalpies."""
+"""The measured solubilities in a report: their table, plots, and checks against other evidence."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
-from scfframe.comparison.diagnostics import Consistency, SolubilityCandidate
+from scfframe.calculations.published import PublishedCurve, published_curve
+from scfframe.comparison.diagnostics import Consistency
 from scfframe.errors import ScfframeError
-from scfframe.fitting.results import Estimate, Fit
-from scfframe.fitting.trends import Trend
+from scfframe.fitting.problem import Candidate, SolubilityCandidate
+from scfframe.fitting.results import Fit
 from scfframe.properties import identified, resolve
 from scfframe.properties.reference_density import reference_citation, reference_density
-from scfframe.report.pages.series import Series
-from scfframe.report.pages.wording import columns_of, counted, listing, rounded
+from scfframe.report.pages.series import PURE_SOLVENT, Plane, Series
+from scfframe.report.pages.wording import counted, listing, rounded
 from scfframe.report.render import style
-from scfframe.report.render.document import Block, Caution, Figure, Table
+from scfframe.report.render.document import Block, Figure, Table
 from scfframe.report.render.panels import (
     DENSITY_LABEL,
     P_LABEL,
@@ -31,16 +34,24 @@ from scfframe.values.measurements import SolubilityData
 if TYPE_CHECKING:
     import matplotlib.figure
 
+ERROR_BARS = "Bars are standard uncertainties."
 _SAME_PRESSURE = 0.01
+_LIKELY_SLIP = 1.5
+"""An outlier by less than this factor is more often the line's own fault."""
 
 
-def data_blocks(candidate: SolubilityCandidate) -> list[Block]:
-    data, series = candidate.data, Series(candidate.data)
+def data_blocks(fits: Sequence[Fit], consistency: Consistency | None = None) -> list[Block]:
+    """The points of one model's fits, if they are solubilities."""
+    candidate = Plane.of(fits).candidate.solubility
+    if candidate is None:
+        return []
+    data, series, bars = candidate.data, Series(candidate.data), ""
     columns: dict[str, Any] = {"T / K": data.T, "P / MPa": data.P / 1e6, "y": data.y}
     caption = f"The measured mole fractions y of {candidate.subject}."
     planes = {"pressure": (data.P / 1e6, P_LABEL)}
     if np.isfinite(data.y_uncertainty).any():
         columns["uncertainty of y"] = data.y_uncertainty
+        bars = f" {ERROR_BARS}"
     if (density := _density(candidate)) is not None:
         columns["ρ / kg m⁻³"] = density
         caption += " ρ is the pure solvent's density."
@@ -58,23 +69,49 @@ def data_blocks(candidate: SolubilityCandidate) -> list[Block]:
                 " The enhancement is y over the cosolvent-free y at the same T and P, "
                 "interpolated along the measured isotherm where need be."
             )
-    figures = [
+    figures: list[Block] = [
         Figure(
             f"solubility-against-{name}",
-            f"The measured solubility against {name}.{series.omissions}",
-            functools.partial(_draw_data, series, x, data.y, label),
+            f"The measured solubility against {name}.{bars}{series.omissions}",
+            functools.partial(_draw_data, series, x, data, label),
             panel_size(len(series.fluids)),
         )
         for name, (x, label) in planes.items()
     ]
-    return [Table("measurements", caption, columns, terminal=False), *figures]
+    if consistency is not None:
+        figures.append(_consistency_figure(consistency))
+    return [*figures, Table("measurements", caption, columns, terminal=False)]
 
 
-def density_citation(candidate: SolubilityCandidate) -> list[str]:
-    """The source of the densities in `data_blocks`, if it has any."""
-    if _density(candidate) is None:
-        return []
-    return [reference_citation(identified(candidate.solvent))]
+def published_beside(
+    candidate: Candidate, T: ArrayLike | None = None, P: ArrayLike | None = None
+) -> PublishedCurve | None:
+    """The published curve of its solid: at T and P, or else checked against its points."""
+    own = candidate.solubility
+    if own is None:
+        return None
+    if T is None or P is None:
+        return published_curve(own.solute, own.solvent, own.data.T, own.data.P, own.data)
+    return published_curve(own.solute, own.solvent, T, P)
+
+
+def data_notes(fits: Sequence[Fit], consistency: Consistency | None = None) -> list[Note]:
+    """Where the points disagree with a published curve, or with one another."""
+    published = published_beside(Plane.of(fits).candidate)
+    notes = [] if published is None else list(published.notes)
+    if consistency is not None and consistency.outliers.any():
+        notes.append(_outlier_note(consistency))
+    return notes
+
+
+def citations(fits: Sequence[Fit]) -> list[str]:
+    """The sources of the densities and of the published curve, where there are any."""
+    candidate, found = Plane.of(fits).candidate.solubility, []
+    if candidate is not None and _density(candidate) is not None:
+        found.append(reference_citation(identified(candidate.solvent)))
+    if candidate is not None and (published := published_beside(candidate)):
+        found.append(published.citation)
+    return found
 
 
 def enhancement(data: SolubilityData, along: Floats) -> Floats:
@@ -91,7 +128,7 @@ def enhancement(data: SolubilityData, along: Floats) -> Floats:
     return factors
 
 
-def outlier_caution(found: Consistency) -> list[Caution]:
+def _outlier_note(found: Consistency) -> Note:
     data = found.fit.data.take(found.outliers)
     ratios = data.y / found.fit.predicted[found.outliers]
     places = (
@@ -99,14 +136,14 @@ def outlier_caution(found: Consistency) -> list[Caution]:
         for ratio, T, P in zip(ratios, data.T, data.P, strict=True)
     )
     text = (
-        f"Far off the Méndez-Santiago-Teja line: {counted(len(data), 'point')}, kept in every fit "
-        f"({listing(places, 3)}). Check for a slip, though the line "
-        "itself often fails at the lowest densities."
+        f"Check {counted(len(data), 'point')} off the Méndez-Santiago-Teja line, kept in every "
+        f"fit: {listing(places, 2)}. The line itself often fails at low densities."
     )
-    return [Caution(text)] * bool(len(data))
+    is_large = np.abs(np.log(ratios)).max() > np.log(_LIKELY_SLIP)
+    return Note(text, "outlier", found.fit.solute, "caution" if is_large else "routine")
 
 
-def consistency_figure(found: Consistency) -> Figure:
+def _consistency_figure(found: Consistency) -> Figure:
     caption = (
         "The Méndez-Santiago-Teja test of the cosolvent-free points: consistent isotherms fall on "
         "one line. "
@@ -115,33 +152,6 @@ def consistency_figure(found: Consistency) -> Figure:
         caption += "With one isotherm, C is taken as 0 and only its straightness is tested. "
     caption += "Outliers are ringed." if found.outliers.any() else "No point is an outlier."
     return Figure("consistency", caption, functools.partial(_draw_consistency, found))
-
-
-def enthalpy_table(
-    derived: Mapping[str, tuple[Estimate, Fit | None]], trends: Sequence[Trend]
-) -> list[Block]:
-    found = [
-        (kind, estimate, fit.model if fit else "total − vaporisation")
-        for kind, (estimate, fit) in derived.items()
-    ]
-    found += [("sublimation", t.enthalpy, "the Clapeyron line") for t in trends if t.enthalpy]
-    listed = [
-        {
-            "enthalpy": kind,
-            "ΔH / kJ mol⁻¹": round(estimate.value / 1e3, 1),
-            "low": round(estimate.low / 1e3, 1),
-            "high": round(estimate.high / 1e3, 1),
-            "from": source,
-        }
-        for kind, estimate, source in found
-    ]
-    caption = (
-        "Apparent enthalpies, with 95 % intervals. They are slopes of fitted models against 1/T, "
-        "not calorimetric values. The correlations are fitted to the cosolvent-free points."
-    )
-    if any(trend.enthalpy for trend in trends):
-        caption += " That of sublimation trades against the slope of k."
-    return [Table("enthalpies", caption, columns_of(listed), terminal=False)] * bool(listed)
 
 
 def _density(candidate: SolubilityCandidate) -> Floats | None:
@@ -165,18 +175,20 @@ def _mass_ratio(candidate: SolubilityCandidate) -> float | None:
 
 
 def _draw_data(
-    series: Series, x: Floats, y: Floats, label: str, figure: "matplotlib.figure.Figure"
+    series: Series, x: Floats, data: SolubilityData, label: str, figure: "matplotlib.figure.Figure"
 ) -> None:
     every = panels(figure, len(series.fluids), label, Y_LABEL)
     for axes, name in zip(every, series.fluids, strict=True):
-        series.draw_points(axes, name, x, y, None)
+        series.draw_points(axes, name, x, data.y, data.y_uncertainty)
     every[0].set_yscale("log")
     legend(figure, every)
 
 
 def _draw_consistency(found: Consistency, figure: "matplotlib.figure.Figure") -> None:
     axes, series = figure.subplots(), Series(found.fit.data)
-    series.draw_points(axes, next(iter(series.fluids)), found.density, found.measured, None)
+    data = found.fit.data
+    error = data.T * data.y_uncertainty / data.y
+    series.draw_points(axes, PURE_SOLVENT, found.density, found.measured, error)
     order = np.argsort(found.density)
     axes.plot(found.density[order], found.line[order], color=style.GREY, zorder=1)
     if found.outliers.any():

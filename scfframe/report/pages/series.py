@@ -1,33 +1,107 @@
-"""How measured points divide into panels, one for each fluid, and isotherms within them."""
+"""How measured points are drawn: on which axes, in a panel for each fluid, by isotherm."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Self
 
+import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.design import spread
+from scfframe.fitting.problem import Candidate
+from scfframe.fitting.results import Fit
 from scfframe.report.pages.wording import fluid_name
 from scfframe.report.render import style
-from scfframe.report.render.panels import MOST_PANELS
-from scfframe.values.measurements import SolubilityData, VLEData
+from scfframe.report.render.panels import MOST_PANELS, P_LABEL, Y_LABEL
 
 if TYPE_CHECKING:
     import matplotlib.axes
 
 _MOST_ISOTHERMS = 7
+PURE_SOLVENT = fluid_name("", 0)
+
+
+@attrs.frozen
+class Quantity:
+    """A `column` of the data as people see it: in the unit that `factor` gives."""
+
+    column: str
+    heading: str
+    label: str
+    factor: float = 1.0
+    logarithmic: bool = False
+
+
+@attrs.frozen(eq=False)
+class Plane:
+    """The points of one model's fits, one after another, as y against x in the units shown."""
+
+    candidate: Candidate
+    """It holds all of the points."""
+    abscissa: Quantity
+    ordinate: Quantity
+
+    @classmethod
+    def of(cls, fits: Sequence[Fit]) -> Self:
+        candidate, observable = fits[0].candidate, fits[0].candidate.observable
+        if len(fits) > 1:
+            parts = [fit.data.to_columns() for fit in fits]
+            columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+            candidate = attrs.evolve(candidate, data=type(candidate.data)(**columns))
+        return cls(
+            candidate,
+            _quantity(observable.against, candidate),
+            _quantity(observable.column, candidate),
+        )
+
+    @property
+    def x(self) -> Floats:
+        return self._shown(self.abscissa)
+
+    @property
+    def y(self) -> Floats:
+        return self._shown(self.ordinate)
+
+    @property
+    def error(self) -> Floats:
+        """The standard uncertainty of y; NaN where none is given."""
+        given = getattr(self.candidate.data, f"{self.ordinate.column}_uncertainty", np.nan)
+        return np.full(len(self.candidate.data), self.ordinate.factor * given)
+
+    def _shown(self, quantity: Quantity) -> Floats:
+        return np.asarray(quantity.factor * getattr(self.candidate.data, quantity.column))
+
+
+def _quantity(column: str, candidate: Candidate) -> Quantity:
+    gas = style.plain(candidate.components[0].name)
+    usual = {
+        "P": Quantity("P", "P / MPa", P_LABEL, 1e-6),
+        "y": Quantity("y", "y", Y_LABEL, logarithmic=True),
+        "x": Quantity("x", "x", f"Mole fraction $x$ of {gas} in the liquid"),
+    }
+    observable = candidate.observable
+    heading = column
+    if column == observable.column:
+        heading = " / ".join(filter(None, [observable.symbol, observable.unit]))
+    return usual.get(column, Quantity(column, heading, style.plain(heading)))
+
+
+def fluid_names(data: Any, without: str = PURE_SOLVENT) -> list[str]:
+    """The solvent mixture of each point. One with no cosolvent is called `without`."""
+    if not hasattr(data, "cosolvent_fraction"):
+        return [without] * len(data)
+    pairs = zip(data.cosolvent, data.cosolvent_fraction, strict=True)
+    return [fluid_name(name, fraction) if name else without for name, fraction in pairs]
 
 
 class Series:
     """With too many fluids the best measured are shown; spare isotherms are drawn in grey."""
 
-    def __init__(self, data: SolubilityData | VLEData) -> None:
-        names = [fluid_name("", 0)] * len(data)
-        if isinstance(data, SolubilityData):
-            names = list(map(fluid_name, data.cosolvent, data.cosolvent_fraction))
-        counts, plain = Counter(names), fluid_name("", 0)
+    def __init__(self, data: Any) -> None:
+        names = fluid_names(data)
+        counts, plain = Counter(names), PURE_SOLVENT
         kept = sorted(counts, key=lambda name: (name != plain, -counts[name]))[:MOST_PANELS]
         ordered = sorted((name for name in counts if name in kept), key=lambda name: name != plain)
         self.fluids: dict[str, Flags] = {name: np.array(names) == name for name in ordered}
@@ -52,10 +126,20 @@ class Series:
                 yield float(self.levels[level]), rows, style.series(place)
 
     def draw_points(
-        self, axes: "matplotlib.axes.Axes", name: str, x: Floats, y: Floats, hollow: Flags | None
+        self,
+        axes: "matplotlib.axes.Axes",
+        name: str,
+        x: Floats,
+        y: Floats,
+        error: Floats | None = None,
+        hollow: Flags | None = None,
     ) -> None:
         fluid = self.fluids[name]
         for T, rows, look in self.isotherms(fluid):
+            if error is not None and (bars := rows & np.isfinite(error)).any():
+                axes.errorbar(
+                    x[bars], y[bars], error[bars], fmt="none", ecolor=look["color"], elinewidth=0.7
+                )
             filled = rows if hollow is None else rows & ~hollow
             axes.plot(x[filled], y[filled], linestyle="none", label=f"{T:.5g} K", **look)
             if (rest := rows & ~filled).any():

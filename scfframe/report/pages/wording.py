@@ -2,7 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from scfframe.report.render.document import Worded
+
+if TYPE_CHECKING:
+    from scfframe.fitting.results import Fit
 
 STATUS_MEANINGS = {
     "melt": "a solute-rich liquid forms",
@@ -22,7 +27,7 @@ def listing(items: Iterable[str], most: int = 4, word: str = "and") -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def span(values: Iterable[float], form: str = ".3g") -> str:
@@ -44,7 +49,31 @@ def fluid_name(cosolvent: str, fraction: float) -> str:
     return f"{100 * fraction:.4g} mol % {cosolvent}" if cosolvent else "no cosolvent"
 
 
-def columns_of(rows: Sequence[Mapping[str, Any]], optional: Sequence[str] = ()) -> dict[str, Any]:
-    """Rows as a table's columns. An `optional` one is left out if it is empty throughout."""
+def model_cell(fit: "Fit") -> Worded:
+    return Worded(fit.model, fit.title)
+
+
+def model_name(fit: "Fit", starts_sentence: bool = False) -> str:
+    name = f"the {fit.title} correlation" if fit.kind == "correlation" else fit.title
+    return name[0].upper() + name[1:] if starts_sentence else name
+
+
+def symbols(fits: Iterable["Fit"]) -> dict[str, str]:
+    """For the name of each fitted parameter."""
+    return {each.name: each.symbol for fit in fits for each in fit.regression.unknowns}
+
+
+def columns_of(
+    rows: Sequence[Mapping[str, Any]],
+    optional: Sequence[str] = (),
+    unless_alike: Sequence[str] = (),
+) -> dict[str, Any]:
+    """Rows as a table's columns.
+
+    An `optional` one is left out if it is empty throughout, and one of `unless_alike` if it never
+    changes.
+    """
     columns = {key: [row[key] for row in rows] for key in (rows[0] if rows else ())}
-    return {key: cells for key, cells in columns.items() if key not in optional or any(cells)}
+    idle = [key for key in optional if not any(columns.get(key, ()))]
+    idle += [key for key in unless_alike if len(set(columns.get(key, ()))) == 1]
+    return {key: cells for key, cells in columns.items() if key not in idle}

@@ -23,6 +23,10 @@ class Worded(str):
         return worded
 
 
+class Code(str):
+    """A line to be read or typed just as it is, such as a command or an equation."""
+
+
 def in_words(text: str) -> str:
     return text.words if isinstance(text, Worded | Note) else text
 

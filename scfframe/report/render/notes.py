@@ -15,7 +15,7 @@ _MARK = "†"
 
 @attrs.frozen
 class Summary:
-    """The opening of a document, in reading order. The last sentence carries the footnote mark."""
+    """The opening of a document, in reading order. The headline carries the footnote mark."""
 
     alarms: Sequence[Note]
     sentences: Sequence[str]
@@ -37,7 +37,7 @@ def summary(document: Document, most_cautions: int = MOST_CAUTIONS) -> Summary:
     ]
     footnote = f"{_MARK} {' and '.join(counts)}" if counts else ""
     if footnote and sentences:
-        sentences[-1] += f" {_MARK}"
+        sentences[0] += f" {_MARK}"
     return Summary(shown_alarms, sentences, shown_cautions, [*warnings, *routine], footnote)
 
 

@@ -8,7 +8,15 @@ from typing import Any
 
 from scfframe.base.notes import Note
 from scfframe.report.render import cells
-from scfframe.report.render.document import Block, Document, Figure, Section, Table, is_routine
+from scfframe.report.render.document import (
+    Block,
+    Code,
+    Document,
+    Figure,
+    Section,
+    Table,
+    is_routine,
+)
 from scfframe.report.render.notes import HEADINGS, summary
 from scfframe.report.render.text import printable
 from scfframe.version import __version__
@@ -48,7 +56,7 @@ def write_page(
                 "heading": HEADINGS[block.severity],
                 "text": block.words,
             }
-        return {"kind": "text", "text": block}
+        return {"kind": "code" if isinstance(block, Code) else "text", "text": block}
 
     opening = (document.main_figure, document.main_table)
     folded = [

@@ -12,13 +12,14 @@ from rich.cells import cell_len, chop_cells
 from scfframe.base.notes import Note
 from scfframe.report.render import cells, notes
 from scfframe.report.render.cells import Column
-from scfframe.report.render.document import Block, Document, Table, is_routine
-from scfframe.report.render.text import encodable, printable
+from scfframe.report.render.document import Block, Code, Document, Table, is_routine
+from scfframe.report.render.text import encodable, one_line, printable
 
 TERMINAL_ROWS = 100
 PIPE_ROWS = 1_000
 _GAP = 2
 _LONGEST_WHOLE_WORD = 32
+_LONGEST_WHOLE_HEADING = 8
 _NARROWEST_PROSE = 18
 _UNLIMITED_WIDTH = 100_000
 _SCREEN_WIDTH = 80
@@ -83,6 +84,8 @@ class _Layout:
                 yield from self._sentence(block)
 
     def _sentence(self, text: str) -> Iterator[Line]:
+        if isinstance(text, Code):  # A line break would spoil it for pasting.
+            return iter([(f"  {self._encodable(one_line(text))}", "cyan")])
         if not isinstance(text, Note):
             return self._prose(text, "")
         style = "bold red" if text.severity == "alarm" else "yellow"
@@ -148,7 +151,11 @@ def _widths(columns: list[Column], width: int) -> list[int]:
 
 
 def _least_width(column: Column) -> int:
-    words = [word for text in (column.heading, *column.cells) for word in text.split()]
+    words = [word for text in column.cells for word in text.split()]
+    if cell_len(column.heading) <= _LONGEST_WHOLE_HEADING:
+        words.append(column.heading)
+    else:
+        words += column.heading.replace("-", "- ").split()
     word = min(max(map(cell_len, words), default=1), _LONGEST_WHOLE_WORD)
     cell = max(map(cell_len, column.cells))
     return max(word, cell if column.numeric else min(cell, _NARROWEST_PROSE))
@@ -178,5 +185,6 @@ def _lines(columns: list[Column], widths: list[int]) -> Iterator[str]:
 def _wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
-    lines = textwrap.wrap(text, width, break_on_hyphens=False)
+    too_long = any(cell_len(word) > width for word in text.split())
+    lines = textwrap.wrap(text, width, break_on_hyphens=too_long)
     return [piece for line in lines for piece in chop_cells(line, width)]

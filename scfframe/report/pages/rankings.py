@@ -1,0 +1,145 @@
+"""A comparison in tables: its leading models, all of them, and those that were not fitted."""
+
+from collections.abc import Sequence
+
+from scfframe.base.notes import Note
+from scfframe.comparison.ranking import LEVEL_WITHIN, Comparison, Ranked
+from scfframe.fitting.results import Fit
+from scfframe.report.pages import fit_tables
+from scfframe.report.pages.findings import Findings
+from scfframe.report.pages.verdict import usual_reason
+from scfframe.report.pages.wording import columns_of, listing, model_cell
+from scfframe.report.render.document import Block, Table, Worded
+
+_LEADING_ROWS = 5
+_BRIEF = ("rank", "model", "parameters", "AARD / %", "CV AARD / %", "ΔAICc", "unstable points")
+_PRINTED = ("rank", "model", "AARD / %", "verdict")
+_AXIS_NAMES = {
+    "eos": "equation of state",
+    "mixing": "mixing rule",
+    "solid": "solid model",
+    "estimator": "property estimator",
+    "parameters": "set of fitted parameters",
+}
+_CLEARLY_LESS = 0.8
+
+
+def leaders_table(name: str, own: Findings, main: bool = False) -> Table:
+    """The chosen models, then the first few other curves, each with why it was not chosen."""
+    entries = {entry.fit: entry for entry in own.ranking}
+    others = [
+        e.fit
+        for e in own.ranking
+        if not any(map(e.fit.has_curve_of, own.chosen)) and not e.tied_with
+    ]
+    fits = [*own.chosen, *others][:_LEADING_ROWS]
+    columns = fit_tables.brief(columns_of([_row(entries[fit]) for fit in fits]), _BRIEF)
+    verdicts = {own.fit: "recommended", own.recommendation.eos: "equation of state"}
+    columns["verdict"] = [verdicts.get(fit) or own.recommendation.objection(fit) for fit in fits]
+    caption = "AARD is the mean deviation from the data. The rank is by AICc alone."
+    return Table(name, caption, columns, _PRINTED if main else False, main)
+
+
+def all_models(comparison: Comparison) -> list[Block]:
+    fits = [entry.fit for entry in comparison.ranking]
+    blocks: list[Block] = [
+        *_tied_rules(comparison.ranking),
+        _ranking_table(comparison.ranking),
+        *fit_tables.equations_table(fits),
+        *fit_tables.parameters_table("all-parameters", fits),
+        *fit_tables.caveats_table("caveats", fits),
+    ]
+    if comparison.skipped:
+        listed = [
+            {"solute": each.solute, "model": Worded(each.model, each.title), "reason": each.reason}
+            for each in comparison.skipped
+        ]
+        caption = "The models that could not be fitted."
+        blocks.append(Table("skipped", caption, columns_of(listed), terminal=False))
+    return blocks
+
+
+def effects_blocks(comparison: Comparison) -> list[Block]:
+    effects = comparison.axis_effects()
+    if not effects:
+        return []
+    names = [_AXIS_NAMES.get(axis, axis) for axis in effects]
+    most, *sizes = effects.values()
+    text = f"The {names[0]} moves the AARD by {most:.1f} percentage points"
+    if sizes:
+        others = (f"the {name} ({size:.1f})" for name, size in zip(names[1:], sizes, strict=True))
+        text += f"; then {listing(others)}"
+    text += "."
+    if "estimator" in effects and "eos" in effects:
+        low, high = sorted([effects["estimator"], effects["eos"]])
+        verb = "more than" if effects["estimator"] == high else "less than"
+        if low >= _CLEARLY_LESS * high:
+            verb = "about as much as"
+        text += f" So the property estimator matters {verb} the equation of state."
+    columns = {
+        "choice": names,
+        "effect on the AARD / percentage points": list(map(fit_tables.tidy, effects.values())),
+    }
+    caption = "How much each choice matters: the median range among fits that differ in it alone."
+    return [text, Table("axis-effects", caption, columns, terminal=False)]
+
+
+def unranked_notes(comparison: Comparison) -> list[Note]:
+    """About the solutes to which no model could be fitted."""
+    ranked = set(comparison.solutes)
+    skipped = [each for each in comparison.skipped if each.solute not in ranked]
+    if not skipped:
+        return []
+    # A correlation needs least, so its reason says most.
+    reason = usual_reason([each for each in skipped if each.kind != "eos"] or skipped)
+    names = listing((each.solute for each in skipped), 8)
+    return [Note(f"No model could be fitted to {names}. {reason}", "unranked")]
+
+
+def files_to_save(own: Findings, suffix: str = "") -> dict[str, Sequence[Fit]]:
+    files = {"recommended": own.fit, "fitted": own.eos}
+    if own.closest_eos is not own.eos and own.closest_eos and own.closest_eos.unstable_points:
+        files["fitted-unstable"] = own.closest_eos
+    return {f"{stem}{suffix}.toml": [fit] for stem, fit in files.items() if fit is not None}
+
+
+def _ranking_table(ranking: Sequence[Ranked]) -> Table:
+    titles = {(entry.fit.solute, entry.fit.model): model_cell(entry.fit) for entry in ranking}
+    listed = [
+        {"solute": entry.fit.solute, **_row(entry)}
+        | {"same curve as": titles.get((entry.fit.solute, entry.tied_with or ""))}
+        for entry in ranking
+    ]
+    caption = (
+        "Every model, ranked by AICc, which charges for each parameter that the data determine. "
+        f"The data cannot tell apart models within {LEVEL_WITHIN:g} of one another. "
+        + fit_tables.DEFINITIONS
+    )
+    columns = columns_of(listed, ["unstable points", "same curve as"], unless_alike=["solute"])
+    return Table("ranking", caption, columns, terminal=False)
+
+
+def _row(entry: Ranked) -> dict[str, object]:
+    scores = fit_tables.scores(entry.fit)
+    unstable = scores.pop("unstable points")
+    place = {"rank": entry.rank, "model": model_cell(entry.fit)}
+    return place | scores | {"ΔAICc": entry.delta_aicc, "unstable points": unstable}
+
+
+def _tied_rules(ranking: Sequence[Ranked]) -> list[str]:
+    """About the mixing rules that give the very same curve."""
+    candidates = {(entry.fit.solute, entry.fit.model): entry.fit.candidate for entry in ranking}
+    pairs = []
+    for entry in ranking:
+        second = entry.fit.candidate
+        first = candidates.get((entry.fit.solute, entry.tied_with or ""), second)
+        changed = [axis for axis in first.axes if first.axes[axis] != second.axes.get(axis)]
+        if changed == ["mixing"]:
+            pairs.append(
+                " and ".join(sorted(each.axis_titles["mixing"] for each in (first, second)))
+            )
+    return [
+        f"{pair} tie: the fitted parameters absorb their difference, so the data "
+        "cannot favour either."
+        for pair in dict.fromkeys(pairs)
+    ]
