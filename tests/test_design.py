@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from scfframe.calculations import design
+from scfframe.base.notes import Note
+from scfframe.calculations.design import Models, design, search
+from scfframe.calculations.model import SolubilityModel
 from scfframe.calculations.solubility import SolidFluidSystem
 from scfframe.errors import InputError
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
+from scfframe.values.concentration import Concentration
 from scfframe.values.curves import ClapeyronCurve
 from scfframe.values.parameters import Binary
 
@@ -28,7 +31,12 @@ SPAN = (9e6, 40e6)
 def make(*cosolvents, notes=()):
     binaries = [Binary(("CO2", "anthracene"), "k", 0.1, notes=notes)]
     others = [Component(name) for name in cosolvents]
-    return SolidFluidSystem(Combination(), Component("CO2"), ANTHRACENE, others, binaries)
+    system = SolidFluidSystem(Combination(), Component("CO2"), ANTHRACENE, others, binaries)
+    return Models(SolubilityModel.of(system))
+
+
+def amount(target):
+    return Concentration.parse(target, "The target")
 
 
 @pytest.fixture(scope="module")
@@ -41,12 +49,12 @@ def mixed():
     return make("acetone")
 
 
-def y(system, T, P, fraction=0.0):
-    return system.solubility(T, P, fraction, True).y
+def y(models, T, P, fraction=0.0):
+    return models.main.system.solubility(T, P, fraction, True).y
 
 
 def test_the_crossover_is_the_root_that_brent_finds(pure):
-    [found] = design.crossovers(pure, [308.0, 328.0], SPAN)
+    [found] = search.crossovers(pure, [308.0, 328.0], SPAN)
     root = brentq(lambda P: y(pure, 328.0, P) - y(pure, 308.0, P), *SPAN)
     assert (found.P, found.kind) == (pytest.approx(root, rel=1e-7), "upper")
     assert found.y == pytest.approx(y(pure, 328.0, root), rel=1e-6)
@@ -54,68 +62,68 @@ def test_the_crossover_is_the_root_that_brent_finds(pure):
 
 
 def test_a_wider_range_holds_the_lower_crossover_too(pure):
-    found = design.crossovers(pure, [308.0, 328.0], (5e6, 40e6))
+    found = search.crossovers(pure, [308.0, 328.0], (5e6, 40e6))
     assert [each.kind for each in found] == ["lower", "upper"]
 
 
 def test_the_jump_where_the_solvent_condenses_is_no_crossover(pure):
     assert y(pure, 285.0, 4e6) < y(pure, 298.0, 4e6)
     assert y(pure, 285.0, 5.5e6) > y(pure, 298.0, 5.5e6)
-    assert design.crossovers(pure, [285.0, 298.0], (4e6, 5.5e6)) == []
+    assert search.crossovers(pure, [285.0, 298.0], (4e6, 5.5e6)) == []
 
 
 def test_the_least_pressure_is_the_first_of_two(pure):
     pressures = np.linspace(*SPAN, 300)
     curve = y(pure, 308.0, pressures)
     target = (curve.max() + curve[-1]) / 2
-    [found] = design.least_pressure(pure, target, 308.0, SPAN)
+    [found] = search.least_pressure(pure, amount(target), 308.0, SPAN)
     root = brentq(lambda P: y(pure, 308.0, P) - target, SPAN[0], pressures[curve.argmax()])
     assert (found.P, found.status) == (pytest.approx(root, rel=1e-7), "reached")
 
 
 def test_targets_out_of_range_have_a_status(pure):
-    [high] = design.least_pressure(pure, 0.1, 308.0, SPAN)
+    [high] = search.least_pressure(pure, amount(0.1), 308.0, SPAN)
     assert high.status == "not-reached"
     assert math.isnan(high.P)
     assert high.y == pytest.approx(y(pure, 308.0, np.linspace(*SPAN, 999)).max(), rel=1e-4)
-    [low] = design.least_pressure(pure, 1e-9, 308.0, SPAN)
+    [low] = search.least_pressure(pure, amount(1e-9), 308.0, SPAN)
     assert (low.status, low.P) == ("exceeded", SPAN[0])
 
 
 def test_the_least_cosolvent_gives_the_target(mixed):
-    [found] = design.least_cosolvent(mixed, 2e-4, "acetone", 318.0, 20e6)
+    [found] = search.least_cosolvent(mixed, amount(2e-4), "acetone", 318.0, 20e6)
     root = brentq(lambda x: y(mixed, 318.0, 20e6, x) - 2e-4, 0, 0.4)
     assert found.cosolvent_fraction == pytest.approx(root, rel=1e-6)
 
 
 def test_a_target_is_not_met_by_an_unstable_root(mixed):
-    [sweep] = design.cosolvent_sweeps(mixed, "acetone", 308.0, 6e6)
+    [sweep] = search.cosolvent_sweeps(mixed, "acetone", 308.0, 6e6)
     [(first, last, status)] = sweep.stretches
-    inside = mixed.solubility(308.0, 6e6, last, True)
+    inside = mixed.main.system.solubility(308.0, 6e6, last, True)
     assert status == inside.status == "two-fluids"
     assert 0 < first < last < 0.4 == sweep.cosolvent_fraction[-1]
     assert (np.isnan(sweep.y) == (sweep.status != "ok")).all()
-    [found] = design.least_cosolvent(mixed, inside.y_lowest_root / 2, "acetone", 308.0, 6e6)
+    [found] = search.least_cosolvent(mixed, amount(inside.y_lowest_root / 2), "acetone", 308.0, 6e6)
     assert found.status == "phase-boundary"
     assert last < found.cosolvent_fraction <= last + 0.005
 
 
 def test_other_cosolvents_do_not_change_a_sweep(mixed):
-    [alone] = design.cosolvent_sweeps(mixed, "acetone", 318.0, 20e6)
-    [among] = design.cosolvent_sweeps(make("ethanol", "acetone"), "acetone", 318.0, 20e6)
+    [alone] = search.cosolvent_sweeps(mixed, "acetone", 318.0, 20e6)
+    [among] = search.cosolvent_sweeps(make("ethanol", "acetone"), "acetone", 318.0, 20e6)
     assert among.y == pytest.approx(alone.y)
 
 
 def test_answers_warn_of_unidentifiable_parameters(mixed):
-    doubtful = make("acetone", notes=("It is unidentifiable.",))
-    assert "k:CO2/anthracene" in design.design(doubtful, 318.0, 20e6).warnings[0]
-    assert not design.design(mixed, 318.0, 20e6).warnings
+    doubtful = make("acetone", notes=(Note("It is loose.", "unidentifiable"),))
+    assert "k:CO2/anthracene" in design(doubtful, 318.0, 20e6).warnings[0]
+    assert not design(mixed, 318.0, 20e6).warnings
 
 
 def test_bad_questions_are_refused(mixed):
     with pytest.raises(InputError, match="acetone"):
-        design.cosolvent_sweeps(mixed, "aceton", 318.0, 20e6)
+        search.cosolvent_sweeps(mixed, "aceton", 318.0, 20e6)
     with pytest.raises(InputError, match="between 0 and 1"):
-        design.least_pressure(mixed, 0.0, 318.0, SPAN)
+        search.least_pressure(mixed, amount(0.0), 318.0, SPAN)
     with pytest.raises(InputError, match="P_range"):
-        design.crossovers(mixed, [308.0, 318.0], SPAN[::-1])
+        search.crossovers(mixed, [308.0, 318.0], SPAN[::-1])

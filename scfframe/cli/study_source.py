@@ -34,14 +34,15 @@ def study_from(arguments: argparse.Namespace) -> "Study":
 def add_target(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target",
-        metavar="Y",
-        help="find the least pressure, or cosolvent, that gives this mole fraction",
+        metavar="AMOUNT",
+        help="find the least pressure, or cosolvent, that dissolves this much: a mole fraction, "
+        'or "5 g/kg", "3 g/L", "0.5 wt %%"',
     )
 
 
 def with_target(study: "Study", arguments: argparse.Namespace) -> "Study":
     """`--target` wins over the study's own. A bad one is refused before any work is done."""
-    from scfframe.calculations.design import checked_target
+    from scfframe.values.concentration import checked_target
 
     target, where = arguments.target, "--target"
     if target is None:

@@ -1,41 +1,51 @@
-"""The design questions, asked of a fitted model."""
+"""The design questions that every fit gets, asked near a study's conditions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import attrs
+import numpy as np
 
-from scfframe.calculations.design import Design, design
-from scfframe.calculations.solubility import SolidFluidSystem
-from scfframe.errors import InputError, ScfframeError
-from scfframe.fitting.eos_candidate import EosCandidate
+from scfframe.base.notes import Note
+from scfframe.calculations.design import Design, Models, design
+from scfframe.errors import ScfframeError
+from scfframe.fitting.as_model import model_of
 from scfframe.fitting.results import Fit
-from scfframe.study.saving import fitted_candidate
 from scfframe.study.spec import Conditions
+from scfframe.values.measurements import SolubilityData
 
 
-def fitted_design(fits: Sequence[Fit], conditions: Conditions) -> Design:
+def fitted_design(fits: Sequence[Fit], conditions: Conditions, eos: Fit | None = None) -> Design:
     """For one solute's `fits`, in the measured fluids, at `conditions` or else the measured ones.
 
-    If the model cannot be calculated there, the result holds nothing but a warning.
+    `eos` answers what a correlation cannot. If the model cannot be calculated there, the result
+    holds nothing but a warning.
     """
-    if not isinstance(fits[0].candidate, EosCandidate):
-        raise InputError("Design questions need an equation of state fitted to solubilities.")
-    fitted = fitted_candidate(fits)
-    data = fitted.data
-    series = dict.fromkeys(zip(data.cosolvent, data.cosolvent_fraction.tolist(), strict=True))
-    fluids = [{name: x} if name else {} for name, x in sorted(series, key=lambda s: bool(s[0]))]
-    T = data.T if conditions.T is None else conditions.T
-    P = data.P if conditions.P is None else conditions.P
     try:
-        system = SolidFluidSystem(
-            fitted.model, fitted.solvent, fitted.solute, fitted.cosolvents, fitted.binaries
-        )
-        found = design(system, T, P, fluids, conditions.target_solubility, measured=data)
+        main = fits[0].as_model() if len(fits) == 1 else model_of(fits)
+        models = Models(main, eos.as_model() if eos else None)
+        T, P = near(conditions, main.measured)
+        return design(models, T, P, measured_fluids(main.measured), conditions.target_solubility)
     except ScfframeError as error:
-        return Design(warnings=[f"The design questions were not answered. {error}"])
-    loose = [name for fit in fits for group in fit.unidentifiable for name in group]
-    said = any("unidentifiable" in warning for warning in found.warnings)
-    if not loose or said:
-        return found
-    warning = f"The answers rest on unidentifiable parameters ({', '.join(sorted(set(loose)))})."
-    return attrs.evolve(found, warnings=[warning, *found.warnings])
+        text = f"The design questions were not answered. {error}"
+        return Design(
+            solute=fits[0].solute, model=fits[0].model, warnings=[Note(text, "no-design")]
+        )
+
+
+def near(conditions: Conditions, measured: SolubilityData | None) -> list[Any]:
+    """The temperatures and the pressures to ask at; None for those that nothing gives."""
+    found = []
+    for name in ("T", "P"):
+        values = getattr(conditions, name)
+        found.append(getattr(measured, name, None) if values is None else np.ravel(values))
+    return found
+
+
+def measured_fluids(measured: SolubilityData | None) -> list[Mapping[str, float]]:
+    """Each solvent mixture once, the pure solvent first."""
+    if measured is None:
+        return [{}]
+    pairs = dict.fromkeys(
+        zip(measured.cosolvent, measured.cosolvent_fraction.tolist(), strict=True)
+    )
+    return [{name: x} if name else {} for name, x in sorted(pairs, key=lambda p: bool(p[0]))]

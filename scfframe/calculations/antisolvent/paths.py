@@ -22,6 +22,7 @@ from scfframe.interfaces.vle import (
 )
 from scfframe.thermo.fluid import Fluid
 from scfframe.thermo.system import Combination
+from scfframe.values.measurements import LiquidSolubilityData
 
 _SAMPLES = np.concatenate([np.linspace(0, 0.96, 49), [0.97, 0.98, 0.99, 0.995, 0.999, 1.0]])
 _EDGE_ROUNDS = 7
@@ -133,17 +134,40 @@ class SaturatedPath(Path):
     system: SolidFluidSystem
 
     def at(self, loading: Floats) -> Liquids:
-        return self._solve(len(loading), SolidLiquidVapourProblem(self._ln_fugacity, x=loading))
+        return _saturated(self.system, self.batch(len(loading)), x=loading)
 
     def at_pressure(self, P: Floats) -> Liquids:
-        return self._solve(len(P), SolidLiquidVapourProblem(self._ln_fugacity, P=P))
+        return _saturated(self.system, self.batch(len(P)), P=P)
 
-    def _solve(self, count: int, problem: SolidLiquidVapourProblem) -> Liquids:
-        found = self.model.solver_of("solid-liquid-vapour").solve(self.batch(count), problem)
-        if self.T >= self.system.melting_point:
-            found.bubbles.status[:] = "no-solid"
-            found.bubbles.reason[:] = "the temperature is at or above the melting point"
-        return Liquids.of(found.liquid, found.bubbles)
 
-    def _ln_fugacity(self, fluid: FluidBatch, P: Floats) -> Floats:
-        return self.system.ln_solid_fugacity(fluid, P, self.system.solid_inputs(fluid.T))[0, :]
+def saturated_at(
+    system: SolidFluidSystem, batch: FluidBatch, points: LiquidSolubilityData
+) -> tuple[Floats, Texts]:
+    """The solute's mole fraction in the model's liquid, stable or not, and the liquid's status.
+
+    It is taken at each point's loading, or at its pressure if that is all that was measured.
+    `batch` has the points in order, any number of times over.
+    """
+    count = len(batch.T)
+    loading, P = np.resize(points.x_gas / (1 - points.x_solute), count), np.resize(points.P, count)
+    x, status = np.full(count, np.nan), np.empty(count, dtype=object)
+    by_pressure = np.isnan(loading)
+    for rows, given in ((~by_pressure, {"x": loading}), (by_pressure, {"P": P})):
+        if rows.any():
+            own = {name: column[rows] for name, column in given.items()}
+            found = _saturated(system, batch.take(rows), **own)
+            x[rows] = np.where(np.isfinite(found.P), found.x[:, 1], np.nan)
+            status[rows] = found.status
+    return x, status
+
+
+def _saturated(system: SolidFluidSystem, batch: FluidBatch, **given: Floats) -> Liquids:
+    def ln_fugacity(fluid: FluidBatch, P: Floats) -> Floats:
+        return system.ln_solid_fugacity(fluid, P, system.solid_inputs(fluid.T))[0, :]
+
+    problem = SolidLiquidVapourProblem(ln_fugacity, **given)
+    found = system.model.solver_of("solid-liquid-vapour").solve(batch, problem)
+    molten = batch.T >= system.melting_point
+    found.bubbles.status[molten] = "no-solid"
+    found.bubbles.reason[molten] = "the temperature is at or above the melting point"
+    return Liquids.of(found.liquid, found.bubbles)

@@ -7,50 +7,16 @@ solute lost to the vapour. At high loadings the antisolvent dissolves the solid 
 """
 
 import math
-import re
 
 import attrs
 import numpy as np
 
-from scfframe.base import units
 from scfframe.base.arrays import Floats
 from scfframe.calculations.antisolvent.paths import Liquids, Path
 from scfframe.calculations.antisolvent.results import Precipitation
-from scfframe.errors import InputError
-from scfframe.interfaces import LIQUID
-from scfframe.properties import resolve
-from scfframe.properties.reference_density import reference_density
-from scfframe.values.components import Component
 
-_KEY = "initial_concentration"
-_BY_MASS = {"g/kg": 1e-3, "mg/g": 1e-3, "g/g": 1.0, "kg/kg": 1.0}
-_BY_VOLUME = {"g/L": 1.0, "mg/mL": 1.0, "kg/m3": 1.0, "g/mL": 1e3}
-_CONCENTRATION = units.Dimension(
-    "concentration", units.FRACTION.factors | _BY_MASS | _BY_VOLUME, units.FRACTION.plausible
-)
-_NUMBER = re.compile(r"^[\s\d.,+-]*(?:[eE][-+]?\d+)?")
-
-
-def initial_ratio(concentration: str | float, path: Path) -> tuple[float, list[str]]:
-    """Moles of solute for each mole of solvent, and any warning.
-
-    `concentration` is a mole fraction, or a mass for each mass or volume of the pure solvent.
-    """
-    value = units.to_si(concentration, _CONCENTRATION, _KEY)
-    unit = _CONCENTRATION.find(_NUMBER.sub("", str(concentration)))
-    if unit not in (*_BY_MASS, *_BY_VOLUME):
-        if not 0 < value < 1:
-            raise InputError(f"{_KEY}: a mole fraction must lie between 0 and 1.")
-        return value / (1 - value), []
-    solute_mass, solvent_mass = map(molar_mass, path.fluid.components[1:])
-    if unit in _BY_MASS:
-        return value * solvent_mass / solute_mass, []
-    density, warnings = _density(path, solvent_mass)
-    return value / density * solvent_mass / solute_mass, warnings
-
-
-def molar_mass(component: Component) -> float:
-    return float(resolve(component, {"molar_mass": _KEY})["molar_mass"])
+_JUST_SATURATED = 1e-3
+"""A solution that was made up to the measured solubility must not pass for supersaturated."""
 
 
 def yields(liquids: Liquids, initial: float) -> Floats:
@@ -63,6 +29,8 @@ def precipitation(path: Path, traced: Liquids, initial: float) -> Precipitation:
     ratio = _ratio(traced)
     if not traced.stable[0]:
         return Precipitation("no-liquid", "there is no saturated solution to start from")
+    if abs(initial / ratio[0] - 1) < _JUST_SATURATED:
+        initial = min(initial, ratio[0] * (1 - 1e-6))
     best = _least_dissolved(path, traced, ratio)
     if not _ratio(best)[0] < initial:
         return Precipitation("none", "the solute stays dissolved at every pressure", yield_max=0.0)
@@ -98,19 +66,3 @@ def _least_dissolved(path: Path, traced: Liquids, ratio: Floats) -> Liquids:
 def _ratio(liquids: Liquids) -> Floats:
     solute, solvent = liquids.x[:, 1], liquids.x[:, 2]
     return np.asarray(solute / np.where(liquids.stable & (solvent > 0), solvent, np.nan))
-
-
-def _density(path: Path, solvent_mass: float) -> tuple[float, list[str]]:
-    """Of the pure liquid solvent in kg/m3, from its reference equation if it has one."""
-    solvent, pure = path.fluid.components[2], np.array([[0.0, 0.0, 1.0]])
-    modelled = solvent_mass / float(path.batch(1).phase(units.ATMOSPHERE, pure, LIQUID).volume[0])
-    try:
-        density = float(reference_density(solvent, path.T, units.ATMOSPHERE))
-    except InputError:  # Most solvents have no reference equation.
-        density = 0.0
-    if density > modelled / 2:  # Above its boiling point the reference gives the vapour's.
-        return density, []
-    return modelled, [
-        f"{_KEY} was converted with the model's density of {solvent.name} at {path.T:g} K, "
-        f"{modelled:.0f} kg/m3, which can be 20 % off. Give it in g/kg to avoid that."
-    ]

@@ -7,8 +7,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from scfframe.base.notes import Note
 from scfframe.base.results import Result
 from scfframe.calculations.vle import Choice
+from scfframe.values.measurements import LiquidSolubilityData
 
 
 @attrs.frozen(eq=False)
@@ -40,6 +42,34 @@ class Precipitation:
     P_onset: float = math.nan
     yield_max: float = math.nan
     P_yield_max: float = math.nan
+
+
+@attrs.frozen
+class End:
+    """What one end of a solubility curve rests on, and how well the model then meets it.
+
+    `source` is measured, expanded (measured in expanded liquids), predicted, fitted (by an earlier
+    fit), given (under [[binary]]) or none.
+    """
+
+    source: str
+    n_points: int = 0
+    aard_percent: float = math.nan
+    T_range: tuple[float, float] | None = None
+
+
+@attrs.frozen(eq=False)
+class Calibration:
+    """The solute in one solvent: the end in the pure `liquid`, and that in the pure `gas`."""
+
+    solvent: str
+    liquid: End
+    gas: End
+    measured: LiquidSolubilityData | None = attrs.field(default=None, repr=False)
+
+    @property
+    def is_illustration(self) -> bool:
+        return self.liquid.source in ("given", "none")
 
 
 @attrs.frozen(eq=False)
@@ -81,9 +111,11 @@ class GasResult(Result):
     antisolvent: str
     solute: str | None
     curves: Sequence[GasCurve]
-    warnings: list[str]
+    warnings: list[Note]
     listed: bool
     """Whether the study chose the points."""
+    calibrations: Sequence[Calibration] = ()
+    """One for each solvent, if there is a solute."""
 
     @property
     def ranking(self) -> list[GasCurve]:

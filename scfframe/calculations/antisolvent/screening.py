@@ -7,13 +7,16 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note, gravest_first
+from scfframe.calculations.amounts import in_liquid
 from scfframe.calculations.antisolvent.expansion import expansion
 from scfframe.calculations.antisolvent.paths import Liquids, Path, SaturatedPath, SolventPath
-from scfframe.calculations.antisolvent.precipitation import initial_ratio, precipitation, yields
+from scfframe.calculations.antisolvent.precipitation import precipitation, yields
 from scfframe.calculations.antisolvent.results import Expansion, GasCurve, GasResult
 from scfframe.calculations.solubility import SolidFluidSystem
 from scfframe.calculations.vle import Choice
 from scfframe.thermo.system import fluid_warnings
+from scfframe.values.concentration import Concentration
 
 
 @attrs.frozen(eq=False)
@@ -23,13 +26,13 @@ class Request:
     T: Floats
     P: Floats | None = None
     x: Floats | None = None
-    initial_concentration: str | float | None = None
+    initial_concentration: Concentration | None = None
 
 
 def screen(pairs: Sequence[Choice], with_solute: Sequence[Choice], request: Request) -> GasResult:
     """`pairs` are the antisolvent with each solvent. `with_solute` is empty, or matches them."""
     curves: list[GasCurve] = []
-    warnings: list[str] = []
+    warnings: list[Note] = []
     for pair, triple in itertools.zip_longest(pairs, with_solute):
         antisolvent, solvent = pair.fluid.components
         own = [
@@ -49,7 +52,7 @@ def screen(pairs: Sequence[Choice], with_solute: Sequence[Choice], request: Requ
     warnings += [warning for curve in curves for warning in _curve_warnings(curve)]
     solute = with_solute[0].fluid.components[1].name if with_solute else None
     listed = request.P is not None or request.x is not None
-    return GasResult(antisolvent.name, solute, curves, list(dict.fromkeys(warnings)), listed)
+    return GasResult(antisolvent.name, solute, curves, gravest_first(warnings), listed)
 
 
 def _expansion(path: Path, request: Request) -> tuple[Expansion, Liquids, Liquids]:
@@ -66,23 +69,25 @@ def _expansion(path: Path, request: Request) -> tuple[Expansion, Liquids, Liquid
 
 def _add_solute(
     curves: Sequence[GasCurve], choice: Choice, request: Request
-) -> tuple[list[GasCurve], list[str]]:
+) -> tuple[list[GasCurve], list[Note]]:
     antisolvent, solute, solvent = choice.fluid.components
     system = SolidFluidSystem(choice.model, antisolvent, solute, [solvent], choice.fluid.binaries)
     choice = attrs.evolve(choice, fluid=system.fluid)
     warnings = [*choice.warnings(request.T), *_solid_warnings(system, request.T)]
     if choice.label != curves[0].choice.label:
-        warnings.append(
+        text = (
             f"{solvent.name} is calculated with one model alone and another with the solute, so "
             "part of any difference between its two curves is the models'."
         )
+        warnings.append(Note(text, "two-models", solvent.name, "routine"))
     completed = []
     for curve in curves:
         path = SaturatedPath(system.model, system.fluid, curve.T, system)
         ternary, traced, asked = _expansion(path, request)
         found = None
         if request.initial_concentration is not None:
-            initial, notes = initial_ratio(request.initial_concentration, path)
+            x, notes = in_liquid(request.initial_concentration, solute, solvent, curve.T)
+            initial = x / (1 - x)
             warnings += notes
             found = precipitation(path, traced, initial)
             ternary = attrs.evolve(
@@ -96,20 +101,21 @@ def _add_solute(
     return completed, warnings
 
 
-def _solid_warnings(system: SolidFluidSystem, T: Floats) -> list[str]:
+def _solid_warnings(system: SolidFluidSystem, T: Floats) -> list[Note]:
     """Those that the fluid's do not cover already."""
     known = fluid_warnings(system.fluid)
-    warnings: list[str] = [warning for warning in system.warnings(T) if warning not in known]
+    warnings: list[Note] = [warning for warning in system.warnings(T) if warning not in known]
     curve = system.solute.properties.get("sublimation_pressure")
     if "sublimation_pressure" in system.solid_properties and curve and curve.origin == "estimated":
-        warnings.append(
+        text = (
             f"The sublimation pressure of {system.solute.name} is an estimate, whose error passes "
             'straight into the solubility. In a liquid, solid = "fusion" does not need it.'
         )
+        warnings.append(Note(text, "estimated-sublimation", system.solute.name))
     return warnings
 
 
-def _curve_warnings(curve: GasCurve) -> list[str]:
+def _curve_warnings(curve: GasCurve) -> list[Note]:
     warnings = []
     parts: dict[str, Expansion | None] = {"": curve.binary, " with the solute": curve.ternary}
     for which, part in parts.items():
@@ -117,9 +123,12 @@ def _curve_warnings(curve: GasCurve) -> list[str]:
             continue
         where, statuses = f"{curve.solvent}{which} at {curve.T:g} K", part.curve["status"]
         if part.status == "split":
-            warnings.append(f"{where}: {part.reason}, so P_min is at the edge of the split.")
+            text = f"{part.reason}, so P_min is at the edge of the split."
+            warnings.append(Note(text, "split").about(where))
         elif (statuses == "unstable").any():
-            warnings.append(f"{where}: the model splits the liquid in two over part of the curve.")
+            text = "the model splits the liquid in two over part of the curve."
+            warnings.append(Note(text, "split").about(where))
         if failed := int(np.sum(statuses == "failed")):
-            warnings.append(f"{where}: {failed} points of the curve did not converge.")
+            text = f"{failed} points of the curve did not converge."
+            warnings.append(Note(text, "failed").about(where))
     return warnings

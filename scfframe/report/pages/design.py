@@ -1,59 +1,221 @@
-"""The design questions in a report and in JSON."""
+"""What `scfframe design` says, and the design section of the other reports."""
 
-import functools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
-import numpy as np
 
-from scfframe.base.temperature_tables import ISOTHERM_WIDTH
+from scfframe.base.notes import Note
 from scfframe.calculations.design import MOST_COSOLVENT, Design, Sweep, Threshold
+from scfframe.calculations.design.answers import Recovery, State
+from scfframe.report.pages import design_figures as figures
+from scfframe.report.pages import design_tables as tables
 from scfframe.report.pages.wording import (
-    STATUS_MEANINGS,
-    columns_of,
+    counted,
     fluid_name,
     listing,
     rounded,
     span,
 )
-from scfframe.report.render import style
-from scfframe.report.render.document import Block, Caution, Figure, Table
+from scfframe.report.render.document import Block, Document, Section, Table
 from scfframe.report.render.json_text import rows
-from scfframe.report.render.panels import MOST_PANELS, Y_LABEL, legend, panel_size, panels
 from scfframe.values.measurements import SolubilityData
 
-if TYPE_CHECKING:
-    import matplotlib.figure
+UNUSED_TARGET = Note("The target needs a model of a solid's solubility in a fluid.", "unused")
+_SWEPT = ("cosolvent_fraction", "y", "y_low", "y_high", "status", "extrapolated")
 
-UNUSED_TARGET = Caution("The target needs an equation of state fitted to solubilities.")
-_OPTIONAL = ("cosolvent", "extrapolated")
+
+def content(result: Design) -> dict[str, Any]:
+    parts = {
+        name: part and attrs.asdict(part)
+        for name in ("map", "recovery", "selectivity", "experiments")
+        for part in [getattr(result, name)]
+    }
+    return design_json(result) | parts
 
 
 def design_json(design: Design) -> dict[str, Any]:
     sweeps = [
-        {"T": s.T, "P": s.P, "cosolvent": s.cosolvent, "points": rows(_sweep_columns(s))}
+        {"T": s.T, "P": s.P, "cosolvent": s.cosolvent, "model": s.model}
+        | {"points": rows({name: getattr(s, name) for name in _SWEPT})}
         for s in design.sweeps
     ]
-    return attrs.asdict(attrs.evolve(design, sweeps=())) | {"sweeps": sweeps}
+    plain = ("solute", "model", "eos_model", "T", "P_range", "target", "target_text")
+    listed = ("crossovers", "least_pressures", "least_cosolvents")
+    return {
+        **{name: getattr(design, name) for name in plain},
+        **{name: [attrs.asdict(each) for each in getattr(design, name)] for name in listed},
+        "sweeps": sweeps,
+        "warnings": list(design.warnings),
+    }
+
+
+def document(result: Design, detailed: bool) -> Document:
+    sections = [
+        Section("Target", tables.targets(result, terminal=True)),
+        Section("Recovery", tables.recovery(result)),
+        Section("Selectivity", [*figures.selectivity(result), *tables.selectivity(result)]),
+        Section("Map", [*figures.solubility_map(result), *tables.solubility_map(result, detailed)]),
+        Section("Crossovers", tables.crossovers(result)),
+        Section("Cosolvents", _sweep_blocks(result, result.measured), terminal=False),
+        Section(
+            "What to measure next", [*figures.experiments(result), *tables.experiments(result)]
+        ),
+    ]
+    sentences = [
+        *_selectivity_sentences(result),
+        *_recovery_sentences(result),
+        target_sentence(result),
+        _best_sentence(result),
+        _crossover_sentence(result),
+        _experiments_sentence(result),
+        _model_sentence(result),
+    ]
+    subject = f"{result.solute} in {result.solvent}" if result.solute else result.solvent
+    return Document(
+        f"Design for {subject}" if result.map else f"First experiments with {subject}",
+        list(filter(None, sentences)),
+        [section for section in sections if section.blocks],
+        list(dict.fromkeys(filter(None, result.citations))),
+        notes=result.warnings,
+    )
 
 
 def design_blocks(design: Design, measured: SolubilityData | None = None) -> list[Block]:
-    # Numbers that the data do not support must not be read before the warning that says so.
-    grave = [text for text in design.warnings if "unidentifiable" in text]
-    blocks: list[Block] = [*map(Caution, grave), *filter(None, [_crossover_sentence(design)])]
-    if design.crossovers:
-        blocks.append(_crossover_table(design))
-    if design.least_pressures:
-        searched = f"from {span(P / 1e6 for P in design.P_range)} MPa"
-        blocks.append(_target_table(design, design.least_pressures, "pressure", searched))
-    if design.least_cosolvents:
-        searched = f"up to {100 * MOST_COSOLVENT:g} mol %"
-        blocks.append(_target_table(design, design.least_cosolvents, "cosolvent", searched))
-    if design.sweeps:
-        blocks += _sweep_blocks(design.sweeps, measured, grave)
-    return [*blocks, *(Caution(text) for text in design.warnings if text not in grave)]
+    """Doubts come before the numbers that they are about."""
+    return [
+        *design.warnings,
+        *filter(None, [_crossover_sentence(design)]),
+        *tables.crossovers(design),
+        *tables.targets(design, terminal=True),
+        *_sweep_blocks(design, measured),
+    ]
+
+
+def design_tables(design: Design, solute: str, model: str) -> list[Block]:
+    """For a report on many solutes: the answers alone, with their warnings in the captions."""
+    note = " ".join([f"From {model}.", *design.warnings])
+    return [
+        Table(f"{table.name}-{solute}", f"{table.caption} {note}", table.columns, terminal=False)
+        for table in (*tables.crossovers(design), *tables.targets(design, terminal=False))
+    ]
+
+
+def target_sentence(design: Design) -> str:
+    """The mildest way to the target in the first fluid, a measured one if there is any."""
+    if not design.least_pressures:
+        return ""
+    target, first = f"The target, {design.target_text},", design.least_pressures[0]
+    fluid = first.cosolvent, first.cosolvent_fraction
+    own = [a for a in design.least_pressures if (a.cosolvent, a.cosolvent_fraction) == fluid]
+    within = f" with {fluid_name(*fluid)}" if first.cosolvent else ""
+    if reached := [answer for answer in own if answer.status != "not-reached"]:
+        best = min(reached, key=lambda answer: (bool(answer.extrapolated), answer.P))
+        if best.status == "exceeded":
+            text = f"{target} is exceeded{within} at {_at(best)}, the lowest pressure searched."
+        else:
+            band = _aside(_band(best.low / 1e6, best.high / 1e6, " MPa"), best)
+            text = f"{target} needs {best.P / 1e6:.3g} MPa at {best.T:.5g} K{within}{band}"
+            text += f"{_solvent_use(design, best.solvent_per_product)}."
+        return text + _clash([best])
+    text = f"{target} is not reached{within} up to {design.P_range[1] / 1e6:.3g} MPa."
+    others = [*design.least_cosolvents, *design.least_pressures]
+    if helped := [answer for answer in others if answer.status != "not-reached"]:
+        best = min(helped, key=lambda a: (bool(a.extrapolated), a.cosolvent_fraction, a.P))
+        mixture = fluid_name(best.cosolvent, rounded(best.cosolvent_fraction, 2))
+        text += f" It is with {mixture} at {_at(best)}{_aside('', best)}."
+    return text + _clash(own)
+
+
+def _clash(answers: Sequence[Threshold]) -> str:
+    for answer in answers:
+        if point := answer.contradicted_by:
+            side = "reaches it" if point.y >= point.y_target else "falls short"
+            return f" But the measured point at {point.T:.5g} K and {point.P / 1e6:g} MPa {side}."
+    return ""
+
+
+def _best_sentence(design: Design) -> str:
+    if design.map is None or (best := design.map.best) is None:
+        return ""
+    scope = "Within the measured range" if best.extrapolated is False else "On the map"
+    within = (
+        f" with {fluid_name(best.cosolvent, best.cosolvent_fraction)}" if best.cosolvent else ""
+    )
+    masses = ""
+    if math.isfinite(best.mass_ratio):
+        masses = f", or {rounded(1e3 * best.mass_ratio):g} g/kg"
+    return (
+        f"{scope}, {design.solute} dissolves best{within} at {_at(best)}: y = {best.y:.3g}"
+        f"{_aside(_band(best.y_low, best.y_high), best)}{masses}"
+        f"{_solvent_use(design, best.solvent_per_product)}."
+    )
+
+
+def _recovery_sentences(design: Design) -> list[str]:
+    if (found := design.recovery) is None:
+        return []
+    route = f"from {_at(found.extractor)} to {_at(found.separator)}"
+    if found.status == "ok":
+        return [f"Going {route} recovers {_recovered(design, found)}."]
+    if found.status == "none":
+        return [f"Nothing is recovered {route}: {found.reason}."]
+    sentences = [f"No recovery can be given {route}: {found.reason}."]
+    if nearest := found.nearest:
+        sentences.append(
+            f"The lowest separator pressure with a footing is {nearest.separator.P / 1e6:.3g} MPa, "
+            f"which recovers {_recovered(design, nearest)}."
+        )
+    return sentences
+
+
+def _recovered(design: Design, found: Recovery) -> str:
+    """Rounded down, so that nothing short of all reads as 100 %."""
+    share, low, high = (
+        math.floor(1000 * value) / 10 if math.isfinite(value) else value
+        for value in (found.recovery, found.recovery_low, found.recovery_high)
+    )
+    band = _aside(_band(low, high, " %"), found)
+    return f"{share:g} % of what dissolves{band}{_solvent_use(design, found.solvent_per_product)}"
+
+
+def _selectivity_sentences(design: Design) -> list[str]:
+    if (found := design.selectivity) is None:
+        return []
+    if not found.best:
+        return [f"The models of {design.solute} and {found.other} share no state on the map."]
+    return [
+        f"At {_at(each.state)}, {each.favoured} dissolves best against "
+        f"{found.other if each.favoured == design.solute else design.solute}: the selectivity is "
+        f"{rounded(each.selectivity):g}"
+        f"{_aside(_band(each.selectivity_low, each.selectivity_high), each)}."
+        for each in found.best
+    ]
+
+
+def _experiments_sentence(design: Design) -> str:
+    if (found := design.experiments) is None or not found.states:
+        return ""
+    scope = f"{span(found.T_range, '.5g')} K and {span(P / 1e6 for P in found.P_range)} MPa"
+    first, count = found.states[0], len(found.states)
+    if math.isnan(found.narrowing):
+        return f"To cover {scope} with {counted(count, 'point')}, begin at {_at(first)}."
+    return (
+        f"Measure next at {_at(first)}. The {counted(count, 'state')} below should cut the curve's "
+        f"uncertainty over {scope} by {100 * found.narrowing:.0f} %."
+    )
+
+
+def _model_sentence(design: Design) -> str:
+    if not design.model:
+        return ""
+    text = f"From {design.titles[design.model]}"
+    if design.eos_model:
+        text += f"; what that cannot say is from {design.titles[design.eos_model]}"
+    if found := design.selectivity:
+        text += f". For {found.other}, from {design.titles[found.other_model]}"
+    return f"{text}."
 
 
 def _crossover_sentence(design: Design) -> str:
@@ -66,7 +228,7 @@ def _crossover_sentence(design: Design) -> str:
         return f"The model's stable states have no upper crossover from {searched} MPa."
     fluid = upper[0].cosolvent, upper[0].cosolvent_fraction
     own = [each for each in upper if (each.cosolvent, each.cosolvent_fraction) == fluid]
-    doubt = " (extrapolated)" * any(each.extrapolated for each in own)
+    doubt = " (extrapolated)" if any(each.extrapolated for each in own) else ""
     temperatures = span([own[0].T_low, own[-1].T_high], ".5g")
     return (
         f"With {fluid_name(*fluid)}, the isotherms from {temperatures} K "
@@ -75,129 +237,45 @@ def _crossover_sentence(design: Design) -> str:
     )
 
 
-def _crossover_table(design: Design) -> Table:
-    listed = [
-        {
-            "cosolvent": each.cosolvent and fluid_name(each.cosolvent, each.cosolvent_fraction),
-            "lower T / K": each.T_low,
-            "upper T / K": each.T_high,
-            "crossover": each.kind,
-            "P / MPa": each.P / 1e6,
-            "y": each.y,
-            "extrapolated": each.extrapolated,
-        }
-        for each in design.crossovers
+def _sweep_blocks(design: Design, measured: SolubilityData | None) -> list[Block]:
+    if not design.sweeps:
+        return []
+    return [
+        *filter(None, [_sweep_sentence(design.sweeps)]),
+        figures.sweeps(design, measured),
+        *tables.sweeps(design.sweeps),
     ]
-    caption = "Crossover pressures: where the model's neighbouring isotherms meet."
-    return Table("crossovers", caption, columns_of(listed, _OPTIONAL), terminal=False)
-
-
-def _target_table(design: Design, found: Sequence[Threshold], what: str, searched: str) -> Table:
-    listed = [
-        {
-            "cosolvent": each.cosolvent,
-            "T / K": each.T,
-            "P / MPa": each.P / 1e6,
-            "cosolvent / mol %": 100 * each.cosolvent_fraction,
-            "y": rounded(each.y, 4),
-            "status": each.status,
-            "extrapolated": each.extrapolated,
-        }
-        for each in found
-    ]
-    caption = f"The least {what}, {searched}, at which a stable fluid has y ≥ {design.target:g}."
-    if any(each.status == "not-reached" for each in found):
-        caption += " Where it is not reached, y is the highest met."
-    optional = [*_OPTIONAL, *["cosolvent / mol %"] * (what == "pressure")]
-    return Table(f"least-{what}", caption, columns_of(listed, optional))
-
-
-def _sweep_columns(sweep: Sweep) -> dict[str, Any]:
-    return {name: getattr(sweep, name) for name in ("cosolvent_fraction", "y", "status")}
-
-
-def _sweep_blocks(
-    sweeps: Sequence[Sweep], measured: SolubilityData | None, doubts: Sequence[str]
-) -> list[Block]:
-    points = [
-        {"cosolvent": s.cosolvent, "T / K": s.T, "P / MPa": s.P / 1e6}
-        | {"cosolvent / mol %": round(100 * x, 6), "y": y, "status": status}
-        for s in sweeps
-        for x, y, status in zip(*_sweep_columns(s).values(), strict=True)
-    ]
-    stretches = [
-        {"cosolvent": s.cosolvent, "T / K": s.T, "P / MPa": s.P / 1e6}
-        | {"from / mol %": round(100 * first, 6), "to / mol %": round(100 * last, 6)}
-        | {"what happens": STATUS_MEANINGS.get(status, status)}
-        for s in sweeps
-        for first, last, status in s.stretches
-    ]
-    names = list(dict.fromkeys(sweep.cosolvent for sweep in sweeps))[:MOST_PANELS]
-    caption = f"The model's solubility against the cosolvent fraction at {sweeps[0].P / 1e6:g} MPa."
-    if measured is not None:
-        caption += " Symbols are measured, and the grey area is beyond the data."
-    if stretches:
-        caption += " Bars at the foot mark two fluids, or no solid, in the colour of the isotherm."
-    caption = " ".join([caption, *doubts])
-    draw = functools.partial(_draw_sweeps, sweeps, names, measured)
-    blocks: list[Block] = [
-        _sweep_sentence(sweeps),
-        Figure("cosolvent-sweep", caption, draw, panel_size(len(names))),
-    ]
-    if stretches:
-        caption = "Stretches of the sweeps where the solid is not beside one solvent-rich fluid."
-        blocks.append(Table("two-phase-stretches", caption, columns_of(stretches), terminal=False))
-    caption = "The points of the sweeps. The cosolvent fraction is solute-free."
-    return [*blocks, Table("cosolvent-sweep-points", caption, columns_of(points), terminal=False)]
 
 
 def _sweep_sentence(sweeps: Sequence[Sweep]) -> str:
-    scope = f"At {sweeps[0].P / 1e6:g} MPa, from 0 to {100 * MOST_COSOLVENT:g} mol % of cosolvent"
     broken = [sweep for sweep in sweeps if sweep.stretches]
     if not broken:
-        return f"{scope}, the model keeps the solid beside one fluid."
-    events = (STATUS_MEANINGS.get(s, s) for sweep in broken for _, _, s in sweep.stretches)
+        return ""
+    scope = f"At {sweeps[0].P / 1e6:g} MPa, from 0 to {100 * MOST_COSOLVENT:g} mol % of cosolvent"
+    events = (tables.meaning(status) for sweep in broken for _, _, status in sweep.stretches)
     names = listing(sweep.cosolvent for sweep in broken)
     return f"{scope}, there are stretches with {names} where {listing(events, word='or')}."
 
 
-def _draw_sweeps(
-    sweeps: Sequence[Sweep],
-    names: Sequence[str],
-    measured: SolubilityData | None,
-    figure: "matplotlib.figure.Figure",
-) -> None:
-    every = panels(figure, len(names), "Cosolvent / mol %", Y_LABEL)
-    for axes, name in zip(every, names, strict=True):
-        own = [sweep for sweep in sweeps if sweep.cosolvent == name]
-        for index, sweep in enumerate(own):
-            look, x = style.series(index), 100 * sweep.cosolvent_fraction
-            line = style.LINE_STYLES[index % len(style.LINE_STYLES)]
-            axes.plot(x, sweep.y, line, color=look["color"], label=f"{sweep.T:g} K")
-            for first, last, _ in sweep.stretches:
-                foot, ends = 0.015 + 0.025 * index, (100 * first - 0.25, 100 * last + 0.25)
-                axes.axvspan(*ends, foot, foot + 0.018, color=look["color"], linewidth=0)
-            if measured is not None:
-                near = np.isin(measured.cosolvent, ["", name])
-                near &= np.abs(measured.T - sweep.T) <= ISOTHERM_WIDTH
-                points = measured.take(near & np.isclose(measured.P, sweep.P, rtol=0.01))
-                place = (100 * points.cosolvent_fraction, points.y)
-                axes.plot(*place, linestyle="none", clip_on=False, in_layout=False, **look)
-        if measured is not None:
-            top = measured.cosolvent_fraction[measured.cosolvent == name].max(initial=0)
-            axes.axvspan(100 * top, 100, color=style.GREY, alpha=0.08, linewidth=0)
-        axes.set(xlim=(0, 100 * MOST_COSOLVENT), title=style.plain(name))
-        axes.margins(y=0.12)
-    if any(math.isfinite(np.fmax.reduce(s.y)) for s in sweeps if s.cosolvent in names):
-        every[0].set_yscale("log")
-    legend(figure, every)
+def _at(state: State) -> str:
+    return f"{state.T:.5g} K and {state.P / 1e6:.3g} MPa"
 
 
-def design_tables(design: Design, solute: str, model: str) -> list[Block]:
-    """For a report on many solutes: the answers alone, with their warnings in the captions."""
-    note = " ".join([f"From {model}.", *design.warnings])
-    return [
-        Table(f"{table.name}-{solute}", f"{table.caption} {note}", table.columns, terminal=False)
-        for table in design_blocks(attrs.evolve(design, sweeps=()))
-        if isinstance(table, Table)
-    ]
+def _band(low: float, high: float, unit: str = "") -> str:
+    if math.isnan(low):
+        return ""
+    if not math.isfinite(high):
+        return f"90 % band {rounded(low):g}{unit} or more"
+    return f"90 % band {rounded(low):.4g} to {rounded(high):.4g}{unit}"
+
+
+def _aside(band: str, answer: Any) -> str:
+    parts = list(filter(None, [band, "extrapolated" if answer.extrapolated else ""]))
+    return f" ({'; '.join(parts)})" if parts else ""
+
+
+def _solvent_use(design: Design, amount: float) -> str:
+    if not math.isfinite(amount):
+        return ""
+    figure = f"{rounded(amount):,.0f}" if amount >= 100 else f"{amount:.3g}"
+    return f", with {figure} kg of {design.solvent} for each kg of product"

@@ -5,18 +5,29 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
+from scfframe.calculations.amounts import molar_mass
 from scfframe.calculations.antisolvent import Expansion, GasCurve, GasResult
 from scfframe.calculations.antisolvent.results import summary
 from scfframe.calculations.vle import Choice
 from scfframe.interfaces import Model
 from scfframe.report.pages.gas_figures import expansion_figures, solute_figures
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
-from scfframe.report.render.document import Block, Caution, Document, Section, Table
+from scfframe.report.pages.wording import columns_of, listing, rounded
+from scfframe.report.render.document import Block, Document, Section, Table
 from scfframe.report.render.json_text import rows
 
 _MOST_SENTENCES = 6
+_SOURCES = {
+    "measured": "a measured solubility",
+    "expanded": "the measured expanded liquids",
+    "predicted": "a solubility predicted from the structure",
+    "fitted": "an earlier fit",
+    "given": "the value under [[binary]]",
+    "none": "the bare model",
+}
 _HEADINGS = {
     "P": ("P / MPa", 1e-6),
     "x": ("x", 1),
@@ -48,7 +59,21 @@ def content(result: GasResult) -> dict[str, Any]:
         }
         for curve in result.curves
     ]
-    return {"component": result.antisolvent, "curves": curves, "warnings": result.warnings}
+    calibrations = [
+        {
+            "solvent": each.solvent,
+            "illustration": each.is_illustration,
+            "liquid": attrs.asdict(each.liquid),
+            "gas": attrs.asdict(each.gas),
+        }
+        for each in result.calibrations
+    ]
+    return {
+        "component": result.antisolvent,
+        "curves": curves,
+        "calibrations": calibrations,
+        "warnings": result.warnings,
+    }
 
 
 def document(result: GasResult, detailed: bool) -> Document:
@@ -72,23 +97,66 @@ def document(result: GasResult, detailed: bool) -> Document:
         table = Table(
             "saturated-liquid", f"Beside the solid. {whose}", points, listed and list(points)[:-1]
         )
-        sections.append(Section(f"With {result.solute}", [*solute_figures(result), table]))
+        blocks = [*solute_figures(result), *_calibration_table(result), table]
+        sections.append(Section(f"With {result.solute}", blocks))
         models += [choices[-1].model.solver_of("solid-liquid-vapour"), choices[-1].model.solid]
     return Document(
-        f"{result.antisolvent} as an antisolvent" + f" for {result.solute}" * bool(result.solute),
-        [*_conclusion(result), model_sentence(choices), *map(Caution, result.warnings)],
+        _title(result),
+        [*_conclusion(result), *_footing(result), model_sentence(choices)],
         [*sections, inputs_section(choices)],
         citations(choices, *models),
+        notes=result.warnings,
     )
 
 
+def _title(result: GasResult) -> str:
+    title = f"{result.antisolvent} as an antisolvent"
+    if result.solute is None:
+        return title
+    title += f" for {result.solute}"
+    if all(each.is_illustration for each in result.calibrations):
+        return f"{title}: the yields are an illustration"
+    return title
+
+
+def _footing(result: GasResult) -> list[str]:
+    """What each end of the curves rests on, said once for the solvents that are alike."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for each in result.calibrations:
+        if each.liquid.n_points or each.gas.n_points or not each.is_illustration:
+            alike.setdefault((each.liquid.source, each.gas.source), []).append(each.solvent)
+    return [
+        f"In {listing(names)}, the start rests on {_SOURCES[liquid]}, and the end in "
+        f"{result.antisolvent} on {_SOURCES[gas]}."
+        for (liquid, gas), names in alike.items()
+    ]
+
+
+def _calibration_table(result: GasResult) -> list[Block]:
+    listed = [
+        {
+            "solvent": each.solvent,
+            "end": name,
+            "rests on": _SOURCES[end.source],
+            "points": end.n_points,
+            "AARD / %": round(end.aard_percent, 2),
+        }
+        for each in result.calibrations
+        for name, end in ((each.solvent, each.liquid), (result.antisolvent, each.gas))
+    ]
+    caption = "What sets the solute's interaction with each component, and the error that is left."
+    return [Table("calibration", caption, columns_of(listed), terminal=False)]
+
+
 def _conclusion(result: GasResult) -> list[str]:
-    sentences = []
+    sentences, guessed = [], [each.solvent for each in result.calibrations if each.is_illustration]
     for T, group in itertools.groupby(result.ranking, key=lambda curve: curve.T):
-        best, *others = curves = list(group)
+        curves = list(group)
+        # A solvent that was measured is not outranked, in words, by one that is a guess.
+        best, *others = [curve for curve in curves if curve.solvent not in guessed] or curves
         if not math.isnan(best.deciding.P_min):
-            least = " needs the least pressure: it" * bool(others)
-            which = f", saturated with {result.solute}," * bool(result.solute)
+            least = " needs the least pressure: it" if others else ""
+            which = f", saturated with {result.solute}," if result.solute else ""
             sentences.append(
                 f"At {T:g} K {best.solvent}{which}{least} reaches its least molar volume at "
                 f"{best.deciding.P_min / 1e6:.4g} MPa, with {100 * best.deciding.x_min:.0f} mol % "
@@ -100,8 +168,9 @@ def _conclusion(result: GasResult) -> list[str]:
             for curve in curves
             if math.isnan(curve.deciding.P_min)
         ]
-    more = ["The ranking has the rest."] * (len(sentences) > _MOST_SENTENCES)
-    return sentences[:_MOST_SENTENCES] + more
+    if len(sentences) > _MOST_SENTENCES:
+        return [*sentences[:_MOST_SENTENCES], "The ranking has the rest."]
+    return sentences
 
 
 def _precipitation(curve: GasCurve) -> str:
@@ -130,14 +199,17 @@ def _ranking(result: GasResult) -> list[Block]:
     if not result.solute:
         return [Table("ranking", meaning + order, ranked | solute_free)]
     saturated = [curve.ternary for curve in curves if curve.ternary]
-    solubility = {"x solute at the start": [part.curve["x_solute"][0] for part in saturated]}
+    solubility = {
+        "x solute at the start": [part.curve["x_solute"][0] for part in saturated],
+        "g/kg at the start": [_grams_at_the_start(curve) for curve in curves],
+    }
     blocks: list[Block] = [
         Table(
             "ranking",
             f"Saturated with {result.solute}. {meaning}{order}",
             ranked | solubility | _minima(saturated),
         ),
-        Table("solute-free", "The same without the solute.", names | solute_free),
+        Table("solute-free", "The same without the solute.", names | solute_free, terminal=False),
     ]
     if found := [curve.precipitation for curve in curves if curve.precipitation]:
         columns = {
@@ -149,6 +221,14 @@ def _ranking(result: GasResult) -> list[Block]:
         caption = "From the starting solution, at equilibrium and with no solvent lost."
         blocks.append(Table("precipitation", caption, names | columns))
     return blocks
+
+
+def _grams_at_the_start(curve: GasCurve) -> float:
+    if curve.ternary is None or curve.ternary_choice is None:
+        return math.nan
+    x = float(curve.ternary.curve["x_solute"][0])
+    solute, solvent = map(molar_mass, curve.ternary_choice.fluid.components[1:])
+    return rounded(1e3 * x / (1 - x) * solute / solvent, 4)
 
 
 def _minima(parts: Sequence[Expansion]) -> dict[str, Any]:

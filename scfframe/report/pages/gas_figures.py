@@ -1,16 +1,18 @@
 """The figures of a gas-antisolvent study: a colour for each solvent, a dash for each T."""
 
 import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from scfframe.calculations.antisolvent import GasResult
+from scfframe.base.temperature_tables import ISOTHERM_WIDTH
+from scfframe.calculations.antisolvent import GasCurve, GasResult
 from scfframe.report.render import style
 from scfframe.report.render.document import Figure
 
 if TYPE_CHECKING:
+    import matplotlib.axes
     import matplotlib.figure
 
 _FACTORS = {"P": 1e-6, "expansion": 100, "total_expansion": 100, "yield": 100}
@@ -53,10 +55,13 @@ def solute_figures(result: GasResult) -> list[Figure]:
         "solubility": ("x_solute", "The solubility in the expanded liquid."),
         "saturated-expansion": ("expansion", "The change of molar volume of the saturated liquid."),
     }
+    if any(each.measured for each in result.calibrations):
+        plots["solubility"] = ("x_solute", f"{plots['solubility'][1]} Symbols are measured.")
     if result.curves[0].precipitation:
         plots["yield"] = ("yield", "The part of the dissolved solute that has precipitated.")
+    main = "yield" if "yield" in plots else "solubility"
     return [
-        _figure(result, name, caption, _Plot("P", key, saturated=True))
+        attrs.evolve(_figure(result, name, caption, _Plot("P", key, True)), main=name == main)
         for name, (key, caption) in plots.items()
     ]
 
@@ -81,6 +86,8 @@ def _draw(result: GasResult, plot: _Plot, figure: "matplotlib.figure.Figure") ->
         look = style.series(colour)
         x, y = across * part.curve[plot.across], up * part.curve[plot.up]
         axes.plot(x, y, color=look["color"], linestyle=_dashes(dash))
+        if plot.up == "x_solute":
+            _draw_measured(axes, result, curve, look)
         if plot.up == "expansion":
             least = part.P_min if plot.across == "P" else part.x_min
             axes.plot(across * least, up * part.expansion_min, markerfacecolor="white", **look)
@@ -100,6 +107,16 @@ def _draw(result: GasResult, plot: _Plot, figure: "matplotlib.figure.Figure") ->
         axes.set_ylim(-2, 102)
     elif high > (ceiling := _CEILINGS.get(plot.up, np.inf)):
         axes.set_ylim(low - 0.05 * (ceiling - low), ceiling)
+
+
+def _draw_measured(
+    axes: "matplotlib.axes.Axes", result: GasResult, curve: GasCurve, look: dict[str, Any]
+) -> None:
+    for each in result.calibrations:
+        if each.solvent == curve.solvent and each.measured:
+            own = each.measured.take(np.abs(each.measured.T - curve.T) <= ISOTHERM_WIDTH)
+            P = np.where(own.x_gas == 0, 0, own.P / 1e6)
+            axes.plot(P, own.x_solute, linestyle="none", clip_on=False, in_layout=False, **look)
 
 
 def _dashes(index: int) -> str:

@@ -1,0 +1,105 @@
+"""The models that answer the design questions, and which of them answers what."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Flags, Floats, Texts
+from scfframe.calculations.amounts import Fractions, Scales
+from scfframe.calculations.design.answers import State
+from scfframe.calculations.model import SolubilityModel
+from scfframe.values.components import Component
+from scfframe.values.measurements import SolubilityData
+
+OTHER_PHASES = ("melt", "two-fluids", "no-solid")
+
+
+@attrs.frozen(eq=False)
+class Found:
+    """Arrays of one shape. The numbers are NaN unless `status` is "ok"."""
+
+    y: Floats
+    y_low: Floats
+    y_high: Floats
+    status: Texts
+    extrapolated: Flags
+
+
+@attrs.frozen(eq=False, slots=False)
+class Models:
+    """The recommended model, and the equation of state that stands beside a correlation."""
+
+    main: SolubilityModel
+    eos: SolubilityModel | None = None
+
+    @property
+    def measured(self) -> SolubilityData | None:
+        return self.main.measured
+
+    @functools.cached_property
+    def scales(self) -> Scales:
+        return Scales(self.main.solvent, self.main.solute, self.main.cosolvents)
+
+    @property
+    def for_phases(self) -> SolubilityModel | None:
+        """An equation of state that puts a melt among the measured points is not believed."""
+        if self.main.system is not None:
+            return self.main
+        if self.eos is None or any(note.code == "unstable" for note in self.eos.notes):
+            return None
+        return self.eos
+
+    def for_cosolvent(self, name: str) -> "Models | None":
+        """Those that follow this cosolvent's fraction freely, if any do."""
+        if self.main.system is not None or self.main.follows(name):
+            return self
+        return Models(self.eos) if self.eos else None
+
+    def for_fluid(self, fractions: Mapping[str, float]) -> "Models":
+        """A correlation may know the measured solvent mixtures only."""
+        if self.eos is None or self.measured is None:
+            return self
+        T, P = np.median(self.measured.T), np.median(self.measured.P)
+        known = self.main.solubility(T, P, dict(fractions), stability=False, band=False)
+        return Models(self.eos) if known.status == "undetermined" else self
+
+    def at(self, T: Any, P: Any, fractions: Fractions, band: bool = False) -> Found:
+        """A correlation knows no phases. Beyond the data, the equation of state can overrule it."""
+        found = self.main.solubility(T, P, dict(fractions), band=band)
+        status, outside = np.array(found.status, dtype=object), np.asarray(found.extrapolated)
+        if self.main.system is None:
+            T, P = (np.broadcast_to(condition, status.shape) for condition in (T, P))
+            status[T >= melting_point(self.main.solute)] = "no-solid"
+            if (judge := self.for_phases) and (rows := outside & (status == "ok")).any():
+                own = {name: np.broadcast_to(x, rows.shape)[rows] for name, x in fractions.items()}
+                verdict = judge.solubility(T[rows], P[rows], own, band=False).status
+                status[rows] = np.where(np.isin(verdict, OTHER_PHASES), verdict, "ok")
+        y, low, high = np.where(status == "ok", [found.y, found.y_low, found.y_high], np.nan)
+        return Found(y, low, high, status, outside)
+
+    def states(self, T: Floats, P: Floats, fractions: Fractions) -> list[State]:
+        """One for each place in these flat arrays, with its band and in every unit."""
+        if not len(T):
+            return []
+        found = self.at(T, P, fractions, band=True)
+        total = np.broadcast_to(sum(fractions.values(), 0.0), T.shape)
+        columns = {"T": T, "P": P, "cosolvent_fraction": total}
+        columns |= attrs.asdict(found) | self.scales.of(found.y, T, P, fractions)
+        if self.measured is None:
+            del columns["extrapolated"]
+        shared: dict[str, Any] = {"cosolvent": " + ".join(fractions), "model": self.main.label}
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [State(**dict(zip(columns, row, strict=True)), **shared) for row in rows]
+
+    def state(self, T: float, P: float, fractions: Fractions) -> State:
+        return self.states(np.array([T]), np.array([P]), fractions)[0]
+
+
+def melting_point(solute: Component) -> float:
+    """Infinite unless it is given or measured."""
+    known = solute.properties.get("Tm")
+    return float(known.value) if known and known.origin != "estimated" else math.inf

@@ -1,0 +1,127 @@
+"""The tables [design] and [[measured]] of a study file, or the same keys given from Python."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scfframe.base import limits, units
+from scfframe.errors import InputError
+from scfframe.study.toml_table import TomlTable
+from scfframe.values.concentration import Concentration
+
+Pair = tuple[float, float]
+_DESIGN_KEYS = (
+    "T",
+    "P",
+    "cosolvent_fraction",
+    "extractor",
+    "separator",
+    "against",
+    "rig",
+    "experiments",
+)
+_AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE}
+_MOST_EXPERIMENTS = 30
+
+
+@attrs.frozen(kw_only=True)
+class DesignOptions:
+    """`T` and `P` are the range of interest. A state is (T, P), and a range is (low, high)."""
+
+    T: Pair | None = None
+    P: Pair | None = None
+    fractions: Mapping[str, float] | None = None
+    extractor: Pair | None = None
+    separator: Pair | None = None
+    against: str | None = None
+    rig_T: Pair | None = None
+    rig_P: Pair | None = None
+    experiments: int | None = None
+
+
+@attrs.frozen
+class TypedSolubility:
+    """One measured value. `solvent` is None if the study has only one liquid."""
+
+    place: str
+    solvent: str | None
+    T: float
+    P: float | None
+    solubility: Concentration
+
+
+def read_design(content: object, place: str) -> DesignOptions:
+    table = TomlTable(_as_in_a_file(content), place, _DESIGN_KEYS)
+    rig, fields = table.table("rig", _AXES), {}
+    for name in ("extractor", "separator"):
+        if name in table:
+            fields[name] = _state(table.table(name, _AXES))
+    if len(fields) == 1:
+        raise InputError(f"{place}: a recovery needs both an extractor and a separator.")
+    count = table.get("experiments", int)
+    if count is not None:
+        if count < 0:
+            raise InputError(f"{table.where('experiments')} cannot be negative.")
+        limits.enforce(table.where("experiments"), count, _MOST_EXPERIMENTS, "Ask for fewer.")
+    fractions = None
+    if "cosolvent_fraction" in table:
+        named = table.table("cosolvent_fraction")
+        given = {name: _one(named, name, units.FRACTION) for name in named.content}
+        fractions = {name: x for name, x in given.items() if x > 0}
+    return DesignOptions(
+        T=_range(table, "T"),
+        P=_range(table, "P"),
+        fractions=fractions,
+        extractor=fields.get("extractor"),
+        separator=fields.get("separator"),
+        against=table.get("against", str),
+        rig_T=_range(rig, "T"),
+        rig_P=_range(rig, "P"),
+        experiments=count,
+    )
+
+
+def read_measured(content: object, place: str) -> list[TypedSolubility]:
+    entries, found = _as_in_a_file(content), []
+    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], start=1):
+        table = TomlTable(entry, f"{place} number {number}", ("solvent", "T", "P", "solubility"))
+        found.append(
+            TypedSolubility(
+                table.place,
+                table.get("solvent", str),
+                _one(table, "T", units.TEMPERATURE),
+                _one(table, "P", units.PRESSURE) if "P" in table else None,
+                Concentration.parse(table.require("solubility"), table.where("solubility")),
+            )
+        )
+    return found
+
+
+def _as_in_a_file(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _as_in_a_file(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_as_in_a_file(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _one(table: TomlTable, key: str, dimension: units.Dimension) -> float:
+    values = table.quantities(key, dimension)
+    if len(values) != 1:
+        raise InputError(f"{table.where(key)}: give one value, not {len(values)}.")
+    return float(values[0])
+
+
+def _state(table: TomlTable) -> Pair:
+    return _one(table, "T", units.TEMPERATURE), _one(table, "P", units.PRESSURE)
+
+
+def _range(table: TomlTable, key: str) -> Pair | None:
+    if key not in table:
+        return None
+    values = table.quantities(key, _AXES[key])
+    if key == "P" and not np.ptp(values):
+        raise InputError(f"{table.where(key)}: give the lowest and the highest pressure.")
+    return float(values.min()), float(values.max())
