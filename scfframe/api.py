@@ -140,17 +140,18 @@ class Study(StudySpec):
         except OSError as error:
             raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
 
-    def design(self, fit: "FitResult | Fit | None" = None) -> "Design":
-        """Crossovers, cosolvent sweeps and any target, of a fit or else of the study's model."""
-        from scfframe.calculations.design import design
-        from scfframe.study.fitted_design import fitted_design
+    def design(self, fit: "Comparison | FitResult | Fit | None" = None, **options: Any) -> "Design":
+        """The design questions, of a comparison's recommended model, a fit or the study's model.
 
-        if fit is not None:
-            return fitted_design(_of_one_solute(fit), self.conditions)
-        T, P, _ = self._complete(None, None, 0.0)
-        if (system := self.as_model().system) is None:
-            raise InputError(f"{self.where}: design questions need an equation of state.")
-        return design(system, T, P, target=self.conditions.target_solubility)
+        `options` are the keys of [design], and `target`. With no model, it says where to measure.
+        """
+        from scfframe.comparison.design import study_design
+
+        def compared(solute: str) -> "Comparison":
+            chosen = attrs.evolve(self.data_options, solute=solute)
+            return attrs.evolve(self, solute=None, data_options=chosen).compare()
+
+        return self._own(study_design(self, fit, options, compared))
 
     def predict(
         self,
@@ -209,9 +210,9 @@ class Study(StudySpec):
 
     def gas(self) -> "GasResult":
         """The gas-antisolvent curves of each solvent at each temperature."""
-        from scfframe.study import fluid_phases
+        from scfframe.study.gas import gas
 
-        return self._own(fluid_phases.gas(self))
+        return self._own(gas(self))
 
     def phase(self, T: ArrayLike, P: ArrayLike, x: ArrayLike) -> "PhaseResult":
         """Z, the volume and ln phi of one phase. `x` runs solvent, solute, cosolvents.

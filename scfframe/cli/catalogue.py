@@ -15,6 +15,7 @@ SUMMARIES = {
     "compare": "fit many models to measured solubilities, and recommend one",
     "fit": "fit one model's parameters, with their uncertainty",
     "solubility": "calculate a solid's solubility from a study's model",
+    "design": "find where to extract, what is recovered, and what to measure next",
     "predict": "predict a solubility from a name or SMILES, or rank a list of molecules",
     "estimate": "look up or estimate a compound's properties",
     "vle": "calculate bubble points and mixture critical points",

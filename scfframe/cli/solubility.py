@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from scfframe.base import units
 from scfframe.base.results import Result
-from scfframe.cli.state_flags import add_states, states
+from scfframe.cli.state_flags import add_cosolvents, add_states, cosolvents, states
 from scfframe.cli.study_source import add_target, with_target
 from scfframe.errors import InputError
 
@@ -19,14 +18,7 @@ if TYPE_CHECKING:
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", type=Path, help="a study file, or a saved fit")
     add_states(parser)
-    parser.add_argument(
-        "--with",
-        dest="cosolvents",
-        metavar="NAME=X",
-        action="append",
-        default=[],
-        help='a cosolvent and its mole fraction, such as "ethanol=3 mol %%"',
-    )
+    add_cosolvents(parser)
     parser.add_argument(
         "--no-stability",
         action="store_true",
@@ -51,14 +43,7 @@ def _conditions(own: "Conditions", arguments: argparse.Namespace) -> "Conditions
     is_grid = not own.paired and own.T is not None and own.P is not None
     if not is_grid and (T is None or P is None):
         raise InputError('Give both --T and --P, as in --T "45 °C" --P "200 bar".')
-    fractions: Any = dict(map(_cosolvent, arguments.cosolvents))
+    fractions: Any = cosolvents(arguments)
     if not fractions:
         fractions = own.cosolvent_fraction if is_grid else 0.0
     return attrs.evolve(own, T=T or own.T, P=P or own.P, cosolvent_fraction=fractions, paired=False)
-
-
-def _cosolvent(text: str) -> tuple[str, float]:
-    name, _, amount = text.rpartition("=")
-    if not name.strip():
-        raise InputError(f'--with {text!r:.60}: give a name and a fraction, as in "ethanol=0.03".')
-    return name.strip(), units.to_si(amount, units.FRACTION, "--with")

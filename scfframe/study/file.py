@@ -27,12 +27,14 @@ from scfframe.interfaces.fluids import OwnMixing
 from scfframe.readers import DataOptions
 from scfframe.readers.text import read_text
 from scfframe.study.equations import TypedEquation, read_equations
+from scfframe.study.process_tables import read_design, read_measured
 from scfframe.study.saved_fit import read_fitted
 from scfframe.study.spec import CompareOptions, Conditions, StudySpec
 from scfframe.study.toml_table import TomlTable, strings
 from scfframe.study.values import read_binaries, read_components, read_function
 from scfframe.thermo.system import Combination, listed
 from scfframe.values.components import DIMENSIONS
+from scfframe.values.concentration import checked_target
 
 FORMAT = 1
 _TABLES = (
@@ -46,6 +48,8 @@ _TABLES = (
     "compare",
     "equations",
     "fitted",
+    "measured",
+    "design",
 )
 _MODEL_KEYS = ("eos", "mixing", "activity", "solid", "estimator", "solver", "predictor")
 # TOML refuses these between its tokens, and text that is pasted from a page is full of them.
@@ -85,6 +89,12 @@ def study_fields(document: TomlTable, path: Path | None) -> dict[str, Any]:
         "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions)), equations),
         "equations": equations,
     }
+    if "measured" in document:
+        read_measured(document.content["measured"], f"{file}, [[measured]]")
+        fields["measured"] = document.content["measured"]
+    if "design" in document:
+        read_design(document.content["design"], f"{file}, [design]")
+        fields["design_options"] = document.content["design"]
     if "fitted" in document:
         fields["fitted"] = read_fitted(document.content["fitted"], f"{file}, [fitted]")
     if path is not None and "data" in document:
@@ -179,7 +189,9 @@ def _conditions(table: TomlTable) -> Conditions:
     elif len(set(sizes) - {1}) > 1:
         raise InputError(f"{table.place}: paired lists must be of one length, not {sizes}.")
     if "target_solubility" in table:
-        fields["target_solubility"] = table.quantity("target_solubility", units.FRACTION)
+        fields["target_solubility"] = checked_target(
+            table.content["target_solubility"], table.where("target_solubility")
+        )
     if "initial_concentration" in table:
         fields["initial_concentration"] = table.content["initial_concentration"]
     return Conditions(**fields, paired=bool(table.get("paired", bool)))

@@ -1,4 +1,4 @@
-"""A study's vapour-liquid equilibria and its gas-antisolvent curves.
+"""A study's vapour-liquid equilibria.
 
 The pair is antisolvent + solvent, or else solvent + cosolvent, or else solvent + solute. Mole
 fractions are those of the first. A condition that is None is taken from the study.
@@ -9,9 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scfframe.base import limits, units
+from scfframe.base import units
 from scfframe.base.conditions import as_array
-from scfframe.calculations import antisolvent
 from scfframe.calculations import phase as one_phase
 from scfframe.calculations.vle import (
     Choice,
@@ -21,13 +20,10 @@ from scfframe.calculations.vle import (
     VLEResult,
     choose,
 )
-from scfframe.calculations.vle.pair import temperatures
 from scfframe.errors import InputError, ScfframeError
 from scfframe.study.consistency import check_distinct
 from scfframe.study.spec import StudySpec
 from scfframe.values.components import Component
-
-_MAX_GAS_POINTS = 10_000
 
 
 def bubble_pressure(
@@ -67,34 +63,6 @@ def vle(spec: StudySpec) -> VLEResult:
     return pair.isotherms(spec.grid({"T": None})[0], points)
 
 
-def gas(spec: StudySpec) -> antisolvent.GasResult:
-    """Every solvent at every temperature. The study's `P` or `x` chooses the points to list."""
-    conditions = spec.conditions
-    if spec.antisolvent is None or not spec.solvent or spec.cosolvent:
-        raise InputError(
-            f'{spec.where}: a gas study needs antisolvent = "CO2" and one solvent or a list of '
-            "them under [system], and no cosolvent."
-        )
-    if conditions.P is not None and conditions.x is not None:
-        raise InputError(f"{spec.where}: give either P or x under [conditions], or neither.")
-    if conditions.initial_concentration is not None and spec.solute is None:
-        raise InputError(f"{spec.where}: initial_concentration needs a solute under [system].")
-    T = temperatures(*spec.grid({"T": None}))
-    listed = {}
-    for name, dimension in (("P", units.PRESSURE), ("x", units.FRACTION)):
-        if (values := getattr(conditions, name)) is not None:
-            listed[name] = as_array(values, dimension, name).ravel()
-            limits.enforce(f"Values of {name}", len(listed[name]), _MAX_GAS_POINTS, "Use fewer.")
-    pairs = [_choose(spec, [spec.antisolvent, solvent]) for solvent in spec.solvent]
-    triples = []
-    if spec.solute is not None:
-        triples = [_choose(spec, [spec.antisolvent, spec.solute, each]) for each in spec.solvent]
-    request = antisolvent.Request(
-        T, **listed, initial_concentration=conditions.initial_concentration
-    )
-    return antisolvent.screen(pairs, triples, request)
-
-
 def phase(
     spec: StudySpec, components: Sequence[Component], T: ArrayLike, P: ArrayLike, x: ArrayLike
 ) -> one_phase.PhaseResult:
@@ -121,10 +89,10 @@ def _pair(spec: StudySpec) -> FluidPair:
             f"{spec.where}: vapour-liquid equilibria need two components, and it has {len(names)}. "
             'Under [system] give one solvent and one cosolvent, such as "CO2" and "ethanol".'
         )
-    return FluidPair(_choose(spec, names))
+    return FluidPair(chosen_model(spec, names))
 
 
-def _choose(spec: StudySpec, substances: Sequence[str | Component]) -> Choice:
+def chosen_model(spec: StudySpec, substances: Sequence[str | Component]) -> Choice:
     components = [spec.component(substance) for substance in substances]
     check_distinct(spec, components)
     try:

@@ -61,8 +61,8 @@ class Conditions:
     cosolvent_fraction: Floats | Sequence[float] | Mapping[str, Floats] | None = None
     x: Floats | Sequence[float] | None = None
     paired: bool = False
-    target_solubility: float | None = None
-    """A mole fraction for which to find the least pressure or cosolvent."""
+    target_solubility: float | str | None = None
+    """What to find the least pressure or cosolvent for: a mole fraction, or as in "5 g/kg"."""
     initial_concentration: str | float | None = None
     """The solute in a gas study's starting solution: a mole fraction, or a string with a unit."""
 
@@ -100,6 +100,10 @@ class StudySpec:
     data: Any = None
     """A path, a dict of arrays or a DataFrame."""
     data_options: DataOptions = attrs.field(factory=DataOptions)
+    measured: Any = attrs.field(default=(), converter=listed)
+    """Solubilities for a gas study: for each, a dict with the keys of [[measured]]."""
+    design_options: Mapping[str, Any] = attrs.field(factory=dict)
+    """The keys of [design]."""
     fit_options: FitOptions = attrs.field(factory=FitOptions)
     compare_options: CompareOptions = attrs.field(factory=CompareOptions)
     equations: Any = attrs.field(default=(), converter=_as_equations)

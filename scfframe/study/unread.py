@@ -15,13 +15,30 @@ _READ_BY = {
     "solubility": (*_FLUID, *_STATES, "target_solubility", "[data]", "[equations]"),
     "fit": _FITTING,
     "compare": (*_FITTING, "[compare]"),
-    "design": (*_FITTING, "[compare]"),
+    "design": (*_FITTING, "[compare]", "[design]", "[model] predictor"),
     "predict": (*_STATES, "[data]", "[model] predictor"),
     "vle": (*_FLUID, "T", "x"),
-    "gas": (*_FLUID, "T", "P", "x", "initial_concentration", "[data]"),
+    "gas": (
+        *_FLUID,
+        "T",
+        "P",
+        "x",
+        "initial_concentration",
+        "[data]",
+        "[[measured]]",
+        "[model] predictor",
+    ),
 }
 # One study usually serves several jobs, so their own tables are no surprise.
-_ROUTINE = ("[fit]", "[compare]", "[equations]", "[model]", "[model] solver", "[model] predictor")
+_ROUTINE = (
+    "[fit]",
+    "[design]",
+    "[compare]",
+    "[equations]",
+    "[model]",
+    "[model] solver",
+    "[model] predictor",
+)
 
 
 def unread(spec: StudySpec, job: str) -> list[Note]:
@@ -45,6 +62,8 @@ def _given(spec: StudySpec) -> Iterator[str]:
         "[model] solver": "solver" in chosen,
         "[model] predictor": "predictor" in chosen,
         "[data]": spec.data is not None,
+        "[[measured]]": spec.measured,
+        "[design]": spec.design_options,
         "[fit]": spec.fit_options != FitOptions(),
         "[compare]": spec.compare_options != CompareOptions(),
         "[equations]": spec.equations,

@@ -44,7 +44,7 @@ _AXES = {
 def _design_near(result: SolubilityResult) -> Design | None:
     """The crossovers and the target, in the fluids and near the conditions of `result`."""
     target = result.study and result.study.conditions.target_solubility
-    if result.system is None or (target is None and np.any(result.status == "unchecked")):
+    if target is None and np.any(result.status == "unchecked"):
         return None
     fractions = _fractions(result, result.to_columns())
     firsts = np.unique(_key(list(fractions.values()), np.size(result.y)), return_index=True)[1]
@@ -52,7 +52,8 @@ def _design_near(result: SolubilityResult) -> Design | None:
         {name: float(x[row]) for name, x in fractions.items() if x[row] > 0}
         for row in spread(firsts, _MOST_SERIES)
     ]
-    return design(result.system, result.T, result.P, fluids, target, sweep=False)
+    model = result.model if isinstance(result, ModelSolubility) else result.system
+    return design(model, result.T, result.P, fluids, target, sweep=False)
 
 
 @functools.lru_cache(maxsize=1)
