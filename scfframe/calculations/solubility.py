@@ -16,6 +16,7 @@ from scfframe.base.results import Result
 from scfframe.base.temperature_tables import outside_table
 from scfframe.calculations.scoring import Score
 from scfframe.calculations.states import CosolventFraction, broadcast, checked_conditions
+from scfframe.compiler.threads import in_chunks
 from scfframe.errors import InputError, MissingPropertyError
 from scfframe.interfaces import (
     Binary,
@@ -72,14 +73,16 @@ class SolidFluidSystem:
         count = math.prod(shape)
         y, lowest = np.empty(count), np.empty(count)
         status, reason = np.empty(count, dtype=object), np.empty(count, dtype=object)
-        tie_lines = []
-        for start in range(0, count, _CHUNK):
-            rows = slice(start, start + _CHUNK)
+
+        def solve(rows: slice) -> TieLines | None:
             found = self._solve(*(column[rows] for column in flat), stability=stability)
             y[rows], lowest[rows] = found.y, found.y_lowest_root
             status[rows], reason[rows] = found.status, found.reason
-            if found.tie_lines is not None:
-                tie_lines.append(attrs.evolve(found.tie_lines, rows=found.tie_lines.rows + start))
+            if found.tie_lines is None:
+                return None
+            return attrs.evolve(found.tie_lines, rows=found.tie_lines.rows + rows.start)
+
+        tie_lines = list(filter(None, in_chunks(solve, count, _CHUNK))) if count else []
         results: list[Any] = [column.reshape(shape)[()] for column in (y, lowest, status, reason)]
         return SolubilityResult(self, conditions, tie_lines, *results)
 
@@ -89,7 +92,7 @@ class SolidFluidSystem:
         for place, curve in enumerate(values):
             if isinstance(curve, PressureCurve):
                 ln_pressure = curve.ln_pressure(T)
-                if np.any(ln_pressure > _LN_HIGHEST_PRESSURE):
+                if np.count_nonzero(ln_pressure > _LN_HIGHEST_PRESSURE):
                     name = self.solid_properties[place]
                     raise InputError(f"{name} of {self.solute.name} is above 100 MPa. Check it.")
                 values[place] = np.exp(ln_pressure)

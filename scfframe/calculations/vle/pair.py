@@ -12,6 +12,7 @@ from scfframe.base.arrays import Floats
 from scfframe.base.conditions import as_array
 from scfframe.calculations.vle.choice import Choice
 from scfframe.calculations.vle.results import FlashResult, SaturationResult, VLEResult
+from scfframe.compiler.threads import in_chunks
 from scfframe.errors import InputError
 from scfframe.interfaces.vle import (
     BoundaryProblem,
@@ -50,7 +51,7 @@ class FluidPair:
             problem = BoundaryProblem(both(x), stability)
             return _columns(T, x, self._solver("bubble-pressure").solve(self.fluid.at(T), problem))
 
-        return SaturationResult(self.choice, *_in_chunks(solve, T=T, x=x))
+        return SaturationResult(self.choice, *_solve_all(solve, T=T, x=x))
 
     def dew_pressure(self, T: ArrayLike, y: ArrayLike) -> SaturationResult:
         def solve(T: Floats, y: Floats) -> list[Any]:
@@ -58,14 +59,14 @@ class FluidPair:
             T, y, P, x, *rest = _columns(T, y, found)
             return [T, x, P, y, *rest]
 
-        return SaturationResult(self.choice, *_in_chunks(solve, T=T, y=y))
+        return SaturationResult(self.choice, *_solve_all(solve, T=T, y=y))
 
     def flash(self, T: ArrayLike, P: ArrayLike, z: ArrayLike) -> FlashResult:
         def solve(T: Floats, P: Floats, z: Floats) -> list[Any]:
             found = self._solver("flash").solve(self.fluid.at(T), FlashProblem(P, both(z)))
             return [T, P, z, *found.x[..., 0].T, found.share, found.status, found.reason]
 
-        return FlashResult(self.choice, *_in_chunks(solve, T=T, P=P, z=z))
+        return FlashResult(self.choice, *_solve_all(solve, T=T, P=P, z=z))
 
     def isotherms(self, T: ArrayLike, points: SaturationResult | None = None) -> VLEResult:
         """The whole curve at each T. The result lists `points`, or else those of the curves."""
@@ -88,7 +89,7 @@ def _columns(T: Floats, given: Floats, found: BoundarySolution) -> list[Any]:
     return [T, given, P, other, formal, found.status, found.reason]
 
 
-def _in_chunks(solve: Callable[..., Sequence[Any]], **conditions: ArrayLike) -> list[Any]:
+def _solve_all(solve: Callable[..., Sequence[Any]], **conditions: ArrayLike) -> list[Any]:
     """The columns that `solve` gives, in the shape that the conditions broadcast to."""
     dimensions = {"T": units.TEMPERATURE, "P": units.PRESSURE}
     arrays = [
@@ -104,8 +105,5 @@ def _in_chunks(solve: Callable[..., Sequence[Any]], **conditions: ArrayLike) -> 
     count = math.prod(shape)
     limits.enforce("Grid points", count, limits.GRID_POINTS, "Split the grid.")
     flat = [np.broadcast_to(array, shape).flat for array in arrays]
-    parts = [
-        solve(*(column[start : start + _CHUNK] for column in flat))
-        for start in range(0, max(count, 1), _CHUNK)
-    ]
+    parts = in_chunks(lambda rows: solve(*(column[rows] for column in flat)), count, _CHUNK)
     return [np.concatenate(column).reshape(shape)[()] for column in zip(*parts, strict=True)]
