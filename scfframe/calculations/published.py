@@ -21,7 +21,8 @@ from scfframe.values.measurements import SolubilityData
 NOTABLE_FACTOR = 3.0
 # One isotherm is written as 308, 308.15 or 308.2 K, and a pressure is often rounded.
 _T_MARGIN, _P_MARGIN = 0.5, 0.02
-_NO_STEREOCHEMISTRY = "UHFFFAOYSA"
+# An InChIKey starts with the skeleton, and goes on with the stereochemistry.
+_SKELETON, _NO_STEREOCHEMISTRY = 14, "UHFFFAOYSA"
 
 
 @attrs.frozen(eq=False)
@@ -124,20 +125,25 @@ def literature(solute: Component, solvent: Component) -> Literature | None:
         return None
     key = structure_key(solute.smiles)
     for databank in _databanks_for(solvent):
-        isomers = _by_skeleton(databank).get(_skeleton(key), [])
-        numbered = {fit.inchikey for fit in isomers if solute.cas and fit.solute.cas == solute.cas}
-        if same := [fit for fit in isomers if fit.inchikey in (numbered or {key})]:
-            other_number = not numbered and bool(solute.cas and same[0].solute.cas)
-            return Literature(databank, same, stereochemistry_aside=other_number)
+        solids = _by_key(databank)
+        for fits in solids.values():
+            if any(_has_its_number(fit, solute) for fit in fits):
+                return Literature(databank, fits)
+        if key in solids:
+            other_number = bool(solute.cas and solids[key][0].solute.cas)
+            return Literature(databank, solids[key], stereochemistry_aside=other_number)
         # A structure with no stereochemistry may mean any isomer, unless its CAS number says which.
         possible = [
-            fit
-            for fit in isomers
-            if _NO_STEREOCHEMISTRY in key
-            or (_NO_STEREOCHEMISTRY in fit.inchikey and not (solute.cas and fit.solute.cas))
+            fits
+            for other, fits in solids.items()
+            if other[:_SKELETON] == key[:_SKELETON]
+            and (
+                _NO_STEREOCHEMISTRY in key
+                or (_NO_STEREOCHEMISTRY in other and not (solute.cas and fits[0].solute.cas))
+            )
         ]
-        if len({fit.inchikey for fit in possible}) == 1:
-            return Literature(databank, possible, stereochemistry_aside=True)
+        if len(possible) == 1:
+            return Literature(databank, possible[0], stereochemistry_aside=True)
     return None
 
 
@@ -187,27 +193,26 @@ def _databanks_for(solvent: Component) -> list[SolubilityDatabank]:
     return [databank for databank in offered if is_solvent(databank.solvent, solvent)]
 
 
-def _skeleton(inchikey: str) -> str:
-    """Without its middle block, which holds the stereochemistry."""
-    return "-".join(inchikey.split("-")[::2])
+def _has_its_number(fit: PublishedFit, solute: Component) -> bool:
+    """A CAS number covers tautomers with different keys, but is not trusted across a salt."""
+    if not solute.cas or fit.solute.cas != solute.cas:
+        return False
+    ours, theirs = (molecule(str(each.smiles)) for each in (solute, fit.solute))
+    return bool(ours.GetNumHeavyAtoms() == theirs.GetNumHeavyAtoms())
 
 
 @functools.lru_cache(maxsize=16)
-def _by_skeleton(databank: SolubilityDatabank) -> dict[str, list[PublishedFit]]:
+def _by_key(databank: SolubilityDatabank) -> dict[str, list[PublishedFit]]:
     found: dict[str, list[PublishedFit]] = {}
     for fit in sorted(databank.fits(), key=lambda fit: -fit.points):
-        found.setdefault(_skeleton(fit.inchikey), []).append(fit)
+        found.setdefault(fit.inchikey, []).append(fit)
     return found
 
 
 @functools.lru_cache(maxsize=16)
 def _solids(databank: SolubilityDatabank) -> tuple[list[Literature], list[Any]]:
     """Each solid's fits, and its fingerprint."""
-    grouped: dict[str, list[PublishedFit]] = {}
-    for isomers in _by_skeleton(databank).values():
-        for fit in isomers:
-            grouped.setdefault(fit.inchikey, []).append(fit)
-    solids = [Literature(databank, fits) for fits in grouped.values()]
+    solids = [Literature(databank, fits) for fits in _by_key(databank).values()]
     return solids, [_fingerprint(str(solid.fits[0].solute.smiles)) for solid in solids]
 
 

@@ -1,17 +1,72 @@
 """`scfframe predict`: a solubility from the molecule, with a 90 % band."""
 
 import argparse
+import os
+import re
 from pathlib import Path
+from typing import Any
 
 from scfframe.base.results import Result
+from scfframe.cli.state_flags import add_states, states
+from scfframe.errors import InputError
+
+_FILE_ENDINGS = (".toml", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".xlsm")
+_STUDY_LINE = re.compile(rb"^\s*format\s*=", re.MULTILINE)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("study", metavar="STUDY", type=Path, help="a study file")
-    parser.epilog = "The points of a [data] file, even one, calibrate it and narrow the band."
+    parser.add_argument(
+        "study",
+        metavar="MOLECULE_OR_FILE",
+        help="a name, CAS number or SMILES; a CSV file or workbook that lists them; or a study",
+    )
+    add_states(parser)
+    parser.add_argument("--Tm", help='the melting point of one molecule, such as "153 °C"')
+    parser.add_argument("--predictor", metavar="NAME", help="one that 'scfframe plugins' lists")
+    parser.add_argument(
+        "--no-published",
+        dest="published",
+        action="store_false",
+        help="do not use a published fit of the solid as evidence",
+    )
+    parser.add_argument("--sheet", help="the sheet of a workbook, by name or number")
+    parser.epilog = (
+        "With no --T and --P, one molecule gets curves from 35 to 55 °C and 100 to 300 bar, and a "
+        "list is ranked at 45 °C and 200 bar. The points of a study's [data] file, even one, "
+        "calibrate the prediction and narrow the band."
+    )
 
 
 def run(arguments: argparse.Namespace) -> Result:
     from scfframe.api import load_study
+    from scfframe.base import units
+    from scfframe.study.screening import predict, screen
 
-    return load_study(arguments.study).predict()
+    source = arguments.study
+    temperatures, P = states(arguments)
+    T: Any = [[value] for value in temperatures] if temperatures and P else temperatures
+    options = {"predictor": arguments.predictor, "published": arguments.published}
+    is_file = os.path.isfile(source) or source.casefold().endswith(_FILE_ENDINGS)
+    is_list = is_file and not _is_study(Path(source))
+    if arguments.sheet is not None and not is_list:
+        raise InputError("--sheet is for a workbook that lists molecules.")
+    if not is_file:
+        Tm = None if arguments.Tm is None else units.to_si(arguments.Tm, units.TEMPERATURE, "--Tm")
+        return predict(source, T, P, Tm=Tm, **options)
+    if arguments.Tm is not None:
+        place = "in a column headed 'Tm (K)'" if is_list else "under [components]"
+        raise InputError(f"--Tm is for one named molecule. In {source}, give it {place}.")
+    if is_list:
+        return screen(source, T, P, sheet=arguments.sheet, **options)
+    return load_study(source).predict(T, P, **options)
+
+
+def _is_study(path: Path) -> bool:
+    """A study need not end in .toml, but it always states its format."""
+    from scfframe.base import limits
+    from scfframe.readers.text import read_bytes
+
+    if path.suffix.casefold() == ".toml":
+        return True
+    content = read_bytes(path, limits.DATA_FILE_BYTES)
+    return bool(_STUDY_LINE.search(content.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))

@@ -8,7 +8,7 @@ import numpy as np
 from scfframe.base.notes import Note
 from scfframe.report.pages.prediction import rounded, state_in_words
 from scfframe.report.render import style
-from scfframe.report.render.document import Block, Document, Figure, Section, Table
+from scfframe.report.render.document import Block, Document, Figure, Section, Table, Worded
 from scfframe.report.render.json_text import rows
 from scfframe.study.screening import Screening
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _DRAWN = 20
-_LONGEST_LABEL = 28
+_LONGEST_LABEL = 36
 
 
 def content(result: Screening) -> dict[str, Any]:
@@ -36,11 +36,13 @@ def document(result: Screening, detailed: bool) -> Document:
     if ranked:
         shown = ranked[:_DRAWN]
         caption = f"The {len(shown)} most soluble at {state}, with their 90 % bands."
-        size = (4.5, 0.9 + 0.2 * len(shown))
+        size = (5.0, 0.9 + 0.2 * len(shown))
         blocks.append(Figure("screening", caption, functools.partial(_draw, shown), size))
     sections = [Section("Ranking", blocks)]
     if remarks := sorted(
-        (row["row"], row["name"], row["note"]) for row in rows(columns)[:count] if row["note"]
+        (row["row"], Worded(row["name"], _shortened(row["name"])), row["note"])
+        for row in rows(columns)[:count]
+        if row["note"]
     ):
         table = dict(zip(("row", "molecule", "note"), zip(*remarks, strict=True), strict=True))
         sections.append(Section("Rows to check", [Table("rows-to-check", "", table)]))
@@ -65,6 +67,11 @@ def _conclusion(ranked: list[dict[str, Any]], count: int, state: str, remarks: i
         f"A typical 90 % band is a factor of {factor:g} either way, so molecules whose bands "
         "overlap may change places.",
     ]
+    if unknown := sum(np.isnan(row["Tm"]) for row in ranked):
+        sentences.append(
+            f"With no known melting point, {unknown:,} of them had to be taken for solids. A "
+            "column headed 'Tm (°C)' would check that, and narrow the bands."
+        )
     if left_out := count - len(ranked):
         text = f"No prediction for {left_out:,} of {count:,} rows: see the rows to check."
         sentences.append(Note(text, "rows-refused"))
@@ -82,7 +89,7 @@ def _ranking(result: Screening, columns: dict[str, Any]) -> Table:
     ]
     table = {
         "rank": columns["rank"],
-        "molecule": columns["name"],
+        "molecule": [Worded(name, _shortened(name)) for name in columns["name"]],
         "T / K": columns["T"],
         "P / MPa": np.divide(columns["P"], 1e6),
         "y": rounded(columns["y"]),
@@ -104,6 +111,10 @@ def _ranking(result: Screening, columns: dict[str, Any]) -> Table:
     return Table("screening", caption, table, printed)
 
 
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+
+
 def _evidence(published: bool, Tm: float) -> str:
     if published:
         return "published fit"
@@ -115,8 +126,7 @@ def _draw(shown: list[dict[str, Any]], figure: "matplotlib.figure.Figure") -> No
     y, low, high = (np.array([row[name] for row in shown]) for name in ("y", "y_low", "y_high"))
     places = np.arange(len(shown))
     axes.errorbar(y, places, xerr=[y - low, high - y], linestyle="none", **style.series(0))
-    names = [row["name"] for row in shown]
-    labels = [n if len(n) <= _LONGEST_LABEL else f"{n[: _LONGEST_LABEL - 1]}…" for n in names]
+    labels = [_shortened(row["name"]) for row in shown]
     axes.set_yticks(places, labels, parse_math=False)
     axes.tick_params(axis="y", which="both", left=False, right=False)
     axes.set(xlabel="Mole fraction $y$", xscale="log", ylim=(len(shown) - 0.5, -0.5))
