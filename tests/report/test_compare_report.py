@@ -62,7 +62,7 @@ def test_the_page_opens_with_the_one_recommendation(report):
     assert "scfframe solubility recommended.toml" in opening
     first = table(out / "best-models.csv")[0]
     assert (first["model"], first["verdict"]) == (chosen["model"], "recommended")
-    assert result["design"][0]["model"] in (chosen["model"], chosen["eos_model"])
+    assert result["design"][0]["model"] == chosen["model"]
 
 
 def test_people_read_no_label(report):

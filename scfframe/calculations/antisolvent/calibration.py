@@ -80,8 +80,9 @@ def calibrate(
         errors = model.errors(pure, with_solvent, with_gas)
         liquid_end = _end("measured", pure.T, errors)
 
-    loading = expanded.x_gas / (1 - expanded.x_solute)
-    sets_gas = bool(np.any(~(loading < _TELLING_LOADING)))  # One known by P alone counts.
+    sets_gas = bool(
+        np.any(~(_loading(expanded) < _TELLING_LOADING))
+    )  # One known by P alone counts.
     sets_gas &= len(pure) > 0 or len(expanded) >= _FEWEST_EXPANDED * len(set(expanded.T.round()))
     sets_solvent = len(expanded) > 0 and not len(pure)
     if sets_gas or sets_solvent:
@@ -150,7 +151,8 @@ class _Model:
         self, points: LiquidSolubilityData, with_solvent: Floats, with_gas: Floats | float
     ) -> Floats:
         batch = self._batch(points.T, {_SOLVENT: with_solvent, _GAS: with_gas}, with_solvent.shape)
-        return np.log(saturated_at(self.system, batch, points)[0]).reshape(with_solvent.shape)
+        x, _ = saturated_at(self.system, batch, _loading(points), points.P)
+        return np.log(x).reshape(with_solvent.shape)
 
     def ln_in_gas(self, points: GasSolubility, with_gas: Floats) -> Floats:
         system, batch = self.system, self._batch(points.T, {_GAS: with_gas}, with_gas.shape)
@@ -238,6 +240,10 @@ class _Model:
         for partner, k in interactions.items():
             values[self._slot(partner)] = np.broadcast_to(k, shape).astype(float).ravel()
         return self.system.fluid.at(T, values)
+
+
+def _loading(points: LiquidSolubilityData) -> Floats:
+    return points.x_gas / (1 - points.x_solute)
 
 
 def _counted(errors: Floats) -> Floats:

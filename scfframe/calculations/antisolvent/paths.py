@@ -4,6 +4,7 @@ A path is followed by its `loading`, the antisolvent's mole fraction in the solu
 because pressure hardly changes where it matters most.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -22,7 +23,6 @@ from scfframe.interfaces.vle import (
 )
 from scfframe.thermo.fluid import Fluid
 from scfframe.thermo.system import Combination
-from scfframe.values.measurements import LiquidSolubilityData
 
 _SAMPLES = np.concatenate([np.linspace(0, 0.96, 49), [0.97, 0.98, 0.99, 0.995, 0.999, 1.0]])
 _EDGE_ROUNDS = 7
@@ -141,15 +141,15 @@ class SaturatedPath(Path):
 
 
 def saturated_at(
-    system: SolidFluidSystem, batch: FluidBatch, points: LiquidSolubilityData
+    system: SolidFluidSystem, batch: FluidBatch, loading: Floats, P: Floats | float = math.nan
 ) -> tuple[Floats, Texts]:
     """The solute's mole fraction in the model's liquid, stable or not, and the liquid's status.
 
-    It is taken at each point's loading, or at its pressure if that is all that was measured.
-    `batch` has the points in order, any number of times over.
+    It is taken at each `loading`, or at `P` where that is missing. `batch` has these points in
+    order, any number of times over.
     """
     count = len(batch.T)
-    loading, P = np.resize(points.x_gas / (1 - points.x_solute), count), np.resize(points.P, count)
+    loading, P = np.resize(loading, count), np.resize(P, count)
     x, status = np.full(count, np.nan), np.empty(count, dtype=object)
     by_pressure = np.isnan(loading)
     for rows, given in ((~by_pressure, {"x": loading}), (by_pressure, {"P": P})):

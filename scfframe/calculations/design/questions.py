@@ -122,8 +122,9 @@ def _warnings(models: Models, result: Design, unfollowed: Sequence[str]) -> list
     notes = _contradictions(thresholds, result.target_text)
     for model in (models.main, models.eos):
         if model and model.label in used and (loose := _unidentifiable(model)):
+            whose = "The answers" if model is models.main else "The equation of state's answers"
             text = (
-                f"The answers of {model.label} rest on unidentifiable parameters "
+                f"{whose} rest on unidentifiable parameters "
                 f"({', '.join(loose)}). Away from the measured conditions, equally good fits can "
                 "differ many times over."
             )

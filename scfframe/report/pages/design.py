@@ -6,7 +6,6 @@ from typing import Any
 
 import attrs
 
-from scfframe.base.notes import Note
 from scfframe.calculations.design import MOST_COSOLVENT, Design, Sweep, Threshold
 from scfframe.calculations.design.answers import Recovery, State
 from scfframe.report.pages import design_figures as figures
@@ -22,7 +21,6 @@ from scfframe.report.render.document import Block, Document, Section, Table
 from scfframe.report.render.json_text import rows
 from scfframe.values.measurements import SolubilityData
 
-UNUSED_TARGET = Note("The target needs a model of a solid's solubility in a fluid.", "unused")
 _SWEPT = ("cosolvent_fraction", "y", "y_low", "y_high", "status", "extrapolated")
 
 
@@ -95,7 +93,7 @@ def design_blocks(design: Design, measured: SolubilityData | None = None) -> lis
 
 def design_tables(design: Design, solute: str, model: str) -> list[Block]:
     """For a report on many solutes: the answers alone, with their warnings in the captions."""
-    note = " ".join([f"From {model}.", *design.warnings])
+    note = " ".join([f"From {model}.", *(note.words for note in design.warnings)])
     return [
         Table(f"{table.name}-{solute}", f"{table.caption} {note}", table.columns, terminal=False)
         for table in (*tables.crossovers(design), *tables.targets(design, terminal=False))

@@ -82,7 +82,7 @@ def sweeps(design: Design, measured: SolubilityData | None) -> Figure:
         caption += " Symbols are measured, and the grey area is beyond the data."
     if any(sweep.stretches for sweep in found):
         caption += " Bars at the foot mark where an isotherm has no value, in its colour."
-    doubts = [note for note in design.warnings if note.code == "unidentifiable"]
+    doubts = [note.words for note in design.warnings if note.code == "unidentifiable"]
     draw = functools.partial(_draw_sweeps, found, names, measured)
     return Figure("cosolvent-sweep", " ".join([caption, *doubts]), draw, panel_size(len(names)))
 

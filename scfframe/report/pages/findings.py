@@ -54,9 +54,9 @@ class Findings:
 
     @functools.cached_property
     def design(self) -> Design | None:
-        if self.eos is None or self.fit.candidate.solubility is None:
+        if self.fit.candidate.solubility is None:
             return None
-        return fitted_design([self.eos], self.conditions)
+        return fitted_design([self.fit], self.conditions, eos=self.recommendation.eos)
 
     @functools.cached_property
     def consistency(self) -> diagnostics.Consistency | None:

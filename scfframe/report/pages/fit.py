@@ -67,7 +67,7 @@ def document(result: FitResult, detailed: bool) -> Document:
 
 @functools.lru_cache(maxsize=1)
 def _designs(result: FitResult) -> dict[str, Design]:
-    if result.fits[0].candidate.solubility is None or result.fits[0].kind != "eos":
+    if result.fits[0].candidate.solubility is None:
         return {}
     return {s: fitted_design(result.fits_of(s), result.study.conditions) for s in result.solutes}
 

@@ -45,7 +45,7 @@ def comparison_json(comparison: Comparison, every: Sequence[Findings]) -> dict[s
         ],
         "overall": [attrs.asdict(row) for row in comparison.overall],
         "axis_effects": comparison.axis_effects(),
-        "design": [_design(own.eos, own.design) for own in every if own.eos and own.design],
+        "design": [_design(own.fit, own.design) for own in every if own.design],
         "warnings": [
             *comparison.warnings,
             *(

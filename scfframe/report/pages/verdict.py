@@ -10,6 +10,7 @@ from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.design import Design
 from scfframe.comparison.ranking import Skipped
 from scfframe.fitting.results import Fit
+from scfframe.report.pages.design import target_sentence
 from scfframe.report.pages.findings import Findings
 from scfframe.report.pages.wording import (
     STATUS_MEANINGS,
@@ -62,7 +63,7 @@ def target_answer(design: Design | None, conditions: Conditions) -> list[str]:
         return []
     if design is None:
         return [Note("The target is ignored: it needs measured solubilities.", "unused-target")]
-    return ["The report answers the target, under Design questions."]
+    return [target_sentence(design)]
 
 
 def next_step(fit: Fit, file: str, is_saved: bool) -> list[str]:
