@@ -14,7 +14,7 @@ from scfframe.errors import ScfframeError
 from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.outcome import fit_candidate
-from scfframe.fitting.problem import SolubilityCandidate as SolubilityCandidate
+from scfframe.fitting.problem import SolubilityCandidate
 from scfframe.fitting.results import Estimate, Fit, student_factor
 from scfframe.interfaces import Correlation
 from scfframe.properties.reference_density import reference_density

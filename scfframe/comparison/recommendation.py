@@ -1,28 +1,57 @@
-"""Which one of a solute's fitted models to use, and why."""
+"""Which one of a solute's fitted models to use, and why. docs/comparison.md gives the evidence."""
 
+import functools
+import math
+import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
+import numpy as np
 
+from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
+from scfframe.base.temperature_tables import isotherms
+from scfframe.calculations.states import States
 from scfframe.fitting.results import Fit
+from scfframe.interfaces import Correlation
+from scfframe.values.measurements import SolubilityData, distinct
 
-_RIVALS = 4
+_MOST_PARAMETERS = 4
+"""And one more for each cosolvent."""
+_HANDICAP = 2.0
+"""Each flaw multiplies a model's error by this."""
+_RIVALS = 6
+_ASTRAY = math.log(3)
+_HOTTER, _LOWER, _HIGHER = 10.0, 0.85, 1.25
+"""How far beyond the data a model is tried: kelvin, and two factors on the pressure."""
+_ROUNDING_PERCENT = 1e-4
+_POOR_PERCENT = 25.0
+_DOUBTS = {
+    "unidentifiable": "undetermined parameters",
+    "negative-enthalpy": "negative enthalpy",
+    "far-from-reference": "far from a given value",
+    "no-bubble-point": "no bubble point",
+}
+"""The codes of the notes that are flaws, unless they are routine."""
+_TOO_MANY = "too many parameters"
+_ONE_MIXTURE = "one fit for each mixture"
+_STRAYS = "strays beyond the data"
 
 
 @attrs.frozen(eq=False)
 class Recommendation:
-    """`eos` is the equation of state to use beside a correlation, if any was fitted."""
+    """`eos` is the stable equation of state to use beside a correlation, if one was fitted."""
 
     fit: Fit
     eos: Fit | None
     reason: str
-    warnings: Sequence[Note] = ()
+    warnings: Sequence[Note]
+    _strays: Sequence[Fit] = attrs.field(repr=False)
 
     def objection(self, fit: Fit) -> str:
-        """Why another fit was passed over, in a few words; "" if it is merely not as good."""
-        return ""
+        """What counts against a fit, in a few words; "" if nothing does but its error."""
+        return next(iter([*_bars(fit), *_flaws(fit, self._strays)]), "")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -34,27 +63,171 @@ class Recommendation:
 
 
 def recommend(ranked: Sequence[Fit]) -> Recommendation:
-    """Of one solute's fits, the best by AICc first."""
-    order = _preferred(ranked)
-    fit = order[0]
-    eos = None if fit.kind == "eos" else next((f for f in order if f.kind == "eos"), None)
-    reason = (
-        f"It fits the {fit.n_points} points to {fit.aard_percent:.1f} % with {fit.n_parameters} "
-        "parameters, the best of the simple and sound models."
-    )
-    return Recommendation(fit, eos, reason)
+    """Of one solute's fits, in the order of their ranks."""
+    jury = _Jury(_leading(ranked))
+    fit, eos = jury.best(ranked), None
+    stable = [each for each in ranked if each.kind == "eos" and not _bars(each)]
+    if fit.kind != "eos" and stable:
+        eos = jury.best(stable)
+    faults = [*_bars(fit), *_flaws(fit, jury.strays)]
+    notes = _warnings(fit, faults)
+    if fit.kind != "eos" and not stable and any(each.kind == "eos" for each in ranked):
+        text = "No equation of state is stable at every point, so none is named beside it."
+        notes.append(Note(text, "no-stable-eos", fit.solute, "routine"))
+    return Recommendation(fit, eos, _reason(fit, len(ranked), faults), notes, jury.strays)
 
 
 def rivals_among(fits: Sequence[Fit]) -> dict[Fit, list[Fit]]:
     """For each of one solute's fits, the leading models that differ from it."""
-    leading = _preferred(fits)[: _RIVALS + 1]
+    leading = _leading(fits)
     return {fit: [f for f in leading if not f.has_curve_of(fit)][:_RIVALS] for fit in fits}
 
 
-def _preferred(fits: Sequence[Fit]) -> list[Fit]:
-    def flaws(fit: Fit) -> tuple[bool, bool, float]:
-        unsound = bool(fit.unstable_points or fit.unidentifiable)
-        most = 4 + len(set(getattr(fit.data, "cosolvent", ())) - {""})
-        return unsound, fit.regression.rank > most, fit.aicc
+def adjusted_aard(fit: Fit) -> float:
+    """The sum of the relative errors over the points less the parameters, in percent."""
+    aard = max(fit.aard_percent, _ROUNDING_PERCENT)
+    return aard * fit.n_points / (fit.n_points - fit.regression.rank)
 
-    return sorted(fits, key=flaws)
+
+def _leading(fits: Sequence[Fit]) -> list[Fit]:
+    """The closest fits that could be used, however many parameters they have."""
+    leading: list[Fit] = []
+    usable = [fit for fit in fits if not _bars(fit) and not _is_loose(fit)]
+    for fit in sorted(usable, key=adjusted_aard):
+        # One that fits far worse than the best says nothing of where the truth may lie.
+        if len(leading) > _RIVALS or (leading and _is_outclassed(fit, leading[0])):
+            break
+        if not any(map(fit.has_curve_of, leading)):
+            leading.append(fit)
+    return leading
+
+
+def _is_outclassed(fit: Fit, best: Fit) -> bool:
+    return adjusted_aard(fit) > _HANDICAP**2 * adjusted_aard(best)
+
+
+def _is_loose(fit: Fit) -> bool:
+    """On one isotherm no correlation can determine its terms in T, and its curve is no worse."""
+    return bool(fit.unidentifiable) and len(isotherms(fit.data.T)[0]) > 1
+
+
+def _bars(fit: Fit) -> list[str]:
+    """Why a fit cannot give the solubility over the range of its own data."""
+    bars = []
+    if statuses := list(fit.unstable_points.values()):
+        verb = "melts" if set(statuses) == {"melt"} else "unstable"
+        bars.append(f"{verb} at {len(statuses)} of {fit.n_points} points")
+    elif any(note.code == "unstable" for note in fit.warnings):
+        bars.append("unstable")
+    if fit.kind == "correlation":
+        mixtures = set(zip(fit.data.cosolvent, fit.data.cosolvent_fraction, strict=True))
+        if len(mixtures) > 1 and not cast(Correlation, fit.candidate.models[0]).with_cosolvent:
+            bars.append(_ONE_MIXTURE)
+    return bars
+
+
+def _flaws(fit: Fit, strays: Sequence[Fit]) -> list[str]:
+    codes = {note.code for note in fit.warnings if note.severity != "routine"}
+    flaws = [words for code, words in _DOUBTS.items() if code in codes]
+    if fit.regression.rank > _MOST_PARAMETERS + max(len(fit.candidate.components) - 2, 0):
+        flaws.append(_TOO_MANY)
+    if fit in strays:
+        flaws.append(_STRAYS)
+    return flaws
+
+
+@attrs.define(eq=False, slots=False)
+class _Jury:
+    """The leading models, which show up one that goes its own way just beyond the data."""
+
+    members: Sequence[Fit]
+    strays: list[Fit] = attrs.field(factory=list)
+
+    def best(self, fits: Sequence[Fit]) -> Fit:
+        while True:
+            best = min(fits, key=self._badness)
+            # Of equal curves the first is meant, whatever rounding says.
+            flaws = (_bars(best), _flaws(best, self.strays))
+            equals = (fit for fit in fits if fit.has_curve_of(best))
+            best = next(f for f in equals if (_bars(f), _flaws(f, self.strays)) == flaws)
+            if best in self.strays or not self._is_astray(best):
+                return best
+            self.strays.append(best)
+
+    def _badness(self, fit: Fit) -> tuple[int, int, float]:
+        error = adjusted_aard(fit) * _HANDICAP ** len(_flaws(fit, self.strays))
+        return len(fit.unstable_points), len(_bars(fit)), error
+
+    def _is_astray(self, fit: Fit) -> bool:
+        if len(self.members) < 3 or fit.candidate.solubility is None:
+            return False
+        return bool((np.abs(self._beyond(fit) - self._middle) > _ASTRAY).any())
+
+    @functools.cached_property
+    def _middle(self) -> Floats:
+        with warnings.catch_warnings(action="ignore"):  # A state that none can calculate is NaN.
+            return np.asarray(np.nanmedian([self._beyond(fit) for fit in self.members], axis=0))
+
+    def _beyond(self, fit: Fit) -> Floats:
+        return fit.candidate.curve(np.array(fit.regression.values)).ln_y(self._states)
+
+    @functools.cached_property
+    def _states(self) -> States:
+        solvent, _, *cosolvents = self.members[0].candidate.components
+        points = _just_beyond(self.members[0].data)
+        names = [cosolvent.name for cosolvent in cosolvents]
+        fractions = [points.cosolvent_fraction * (points.cosolvent == name) for name in names]
+        return States(solvent, names, [points.T, points.P, *fractions])
+
+
+def _just_beyond(data: SolubilityData) -> SolubilityData:
+    """The ends of each cosolvent's isotherms, moved outward; and those of the hottest, heated."""
+    rows, T, P = [], [], []
+    for name in distinct(data.cosolvent):
+        own = np.flatnonzero(data.cosolvent == name)
+        levels, isotherm = isotherms(data.T[own])
+        for place, level in enumerate(levels):
+            points = own[isotherm == place]
+            ends = [points[data.P[points].argmin()], points[data.P[points].argmax()]]
+            rows += ends
+            T += [level, level]
+            P += [_LOWER * data.P[ends[0]], _HIGHER * data.P[ends[1]]]
+        if len(levels) > 1:
+            rows += ends
+            T += [levels[-1] + _HOTTER] * 2
+            P += data.P[ends].tolist()
+    return attrs.evolve(data.take(np.array(rows)), T=np.array(T), P=np.array(P))
+
+
+def _reason(fit: Fit, compared: int, faults: Sequence[str]) -> str:
+    count = fit.regression.rank
+    parameters = {0: "no fitted parameter", 1: "1 parameter"}.get(count, f"{count} parameters")
+    text = f"It fits the {fit.n_points} points to {fit.aard_percent:.1f} % with {parameters}"
+    if compared == 1:
+        return f"{text}, and no other model could be fitted."
+    if _bars(fit):
+        return f"{text}; it is flawed ({faults[0]}), but so is every other model."
+    if faults:
+        return f"{text}; it has a flaw ({faults[0]}), but no model without one comes close."
+    sound = "simple and physically sound"
+    if fit.candidate.solubility is not None and fit.data.cosolvent_fraction.any():
+        sound = "simple, physically sound and cover every measured mixture"
+    return f"{text}, the closest for its size of the models that are {sound}."
+
+
+def _warnings(fit: Fit, faults: Sequence[str]) -> list[Note]:
+    """Those that the fit does not give itself."""
+    notes = []
+    if fit.aard_percent > _POOR_PERCENT:
+        text = (
+            f"Even the recommended model misses the points by {fit.aard_percent:.0f} % on average. "
+            "Look for slips in the data before you rely on it."
+        )
+        notes.append(Note(text, "poor-fit", fit.solute))
+    if _ONE_MIXTURE in faults:
+        text = "The recommended model holds at the measured cosolvent fractions alone."
+        notes.append(Note(text, "measured-fractions-only", fit.solute))
+    if {_TOO_MANY, _STRAYS} & set(faults):
+        text = "The recommended model is fit for interpolation. Do not use it beyond the data."
+        notes.append(Note(text, "interpolation-only", fit.solute))
+    return notes
