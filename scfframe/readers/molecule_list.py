@@ -25,6 +25,8 @@ _NAMES = re.compile(
 )
 _CAS = re.compile(r"cas(?: ?(?:no\.?|number|rn|#))?")
 _LABELS = re.compile(r"(?:(?:compound|sample) )?(?:id|code|label)")
+# "Total" is also the trade name of a herbicide.
+_ASIDE = re.compile(r"# .*|```.*|(?:total|sum|mean|average):?")
 _IDENTIFYING = ("name", "smiles", "cas")
 
 
@@ -69,6 +71,8 @@ def read_molecules(
             "compare', or name the file under [data] in a study to calibrate a prediction."
         )
     body = [(row, cells) for row, cells in rows if row > layout.row and not _headed([(row, cells)])]
+    if body and (unit := _unit_row(body[0][1], layout)):
+        layout, body = attrs.evolve(layout, Tm_unit=unit), body[1:]
     if not body:
         raise account.error("it lists no molecule. Give one name or SMILES on each row.")
     notes = []
@@ -79,7 +83,7 @@ def read_molecules(
 
 def _filled(rows: Iterable[Row], account: Account) -> list[Row]:
     kept = ((row, cells) for row, cells in rows if not all(map(is_blank, cells)))
-    kept = ((row, cells) for row, cells in kept if not _text(cells[0]).startswith("# "))
+    kept = ((row, cells) for row, cells in kept if not _ASIDE.fullmatch(plain(_text(cells[0]))))
     found = list(itertools.islice(kept, limits.NAMES_IN_A_FILE + 1))
     limits.enforce(f"{account.name}, rows", len(found), limits.NAMES_IN_A_FILE, "Split the file.")
     return found
@@ -157,6 +161,13 @@ def _bare(rows: Sequence[Row], account: Account) -> _Layout:
     raise account.error(
         "no heading says which column holds the molecules. Head it 'name', 'SMILES' or 'CAS'."
     )
+
+
+def _unit_row(cells: Sequence[Cell], layout: _Layout) -> str:
+    """The melting point's unit, if this row under the headings gives it."""
+    unit = _at(cells, layout.columns["Tm"]) if "Tm" in layout.columns else ""
+    is_unit = not re.search(r"\d", unit) and find_unit(unit, Role.MELTING_POINT)
+    return unit if is_unit else ""
 
 
 def _is_measured(headings: Sequence[Cell]) -> bool:

@@ -91,6 +91,7 @@ def test_each_state_has_its_own_ranking():
         ('"2,4-dichlorophenol"\n', [("2,4-dichlorophenol", "", None)]),
         ("NC(N)=O\turea\n", [("urea", "NC(N)=O", None)]),
         ("My list\n\nCompound;m.p. / °C\nurea;132,5\n", [("urea", "", 405.65)]),
+        ("name,Tm\n,(°C)\nurea,133\nTotal,133\n", [("urea", "", 406.15)]),
         ("ID,smiles,Tm\n7,NC(N)=O,132-134 °C\n", [("7", "NC(N)=O", 406.15)]),
     ],
 )
