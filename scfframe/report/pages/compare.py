@@ -32,9 +32,10 @@ def document(comparison: Comparison, detailed: bool) -> Document:
     attachments, unsaved = fit_tables.saved_studies(
         rankings.files_to_save(own) if detailed else {}, own.conditions
     )
+    has_target = own.conditions.target_solubility is not None
     conclusion = [
         *verdict.recommendation(own, comparison.skipped),
-        *verdict.target_answer(own.design, own.conditions),
+        *(verdict.target_answer(own.design, own.conditions) if has_target else ()),
         *verdict.next_step(fit, "recommended.toml", detailed),
     ]
     notes = [
@@ -83,7 +84,8 @@ def _evidence(comparison: Comparison, own: Findings) -> list[Section]:
     if own.design:
         sections["Design questions"] = design_blocks(own.design, fit.data)
     sections["The measurements"] = measured.data_blocks([fit], own.consistency)
-    sections["Enthalpies and the effect of temperature"] = _temperature(own)
+    heading = "Enthalpies and trends" if fit.candidate.solubility else "Trends"
+    sections[f"{heading} with temperature"] = _temperature(own)
     sections["Properties used, and their origins"] = _inputs(own)
     sections["Closer fits that are not recommended"] = [
         block

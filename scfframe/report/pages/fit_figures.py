@@ -33,11 +33,11 @@ def curves_figure(name: str, fits: Sequence[Fit], main: bool = False) -> Figure:
     """One model over its data. `fits` holds its global fit, or one for each isotherm."""
     plane = Plane.of(fits)
     series = Series(plane.candidate.data)
+    bands = ", with 95 % bootstrap bands" if fits[0].options.bootstrap else ""
     caption = (
         f"{plane.candidate.observable.name.capitalize()} of {fits[0].solute}: measured (symbols), "
-        f"and fitted by {model_name(fits[0])} (lines; AARD {percent(aard_of(fits))})"
+        f"and calculated (lines{bands}) by {model_name(fits[0])}. AARD {percent(aard_of(fits))}."
     )
-    caption += " with 95 % bootstrap bands." if fits[0].options.bootstrap else "."
     if np.isfinite(plane.error).any():
         caption += f" {ERROR_BARS}"
     if any(fit.unstable_points for fit in fits):
@@ -45,7 +45,7 @@ def curves_figure(name: str, fits: Sequence[Fit], main: bool = False) -> Figure:
     published = published_beside(plane.candidate) if main else None
     with_published = published is not None and bool(np.isfinite(published.y).any())
     if with_published:
-        caption += " Dashed lines are a published fit to other measurements."
+        caption += " Dashed lines are a published fit."
     draw = functools.partial(_draw_curves, fits, plane, series, with_published)
     return Figure(name, caption + series.omissions, draw, panel_size(len(series.fluids)), main)
 
@@ -134,7 +134,7 @@ def _draw_fit(fit: Fit, plane: Plane, lines: Sequence[_Isotherm]) -> None:
 
 
 def _draw_published(plane: Plane, lines: Sequence[_Isotherm]) -> list[float]:
-    """Returns limits of y that keep the curves in view."""
+    """Returns limits of y that keep the middle of each curve in view."""
     limits: list[float] = []
     for line in lines:
         curve = published_beside(plane.candidate, line.T, line.grid)
@@ -142,7 +142,7 @@ def _draw_published(plane: Plane, lines: Sequence[_Isotherm]) -> list[float]:
             x = plane.abscissa.factor * line.grid
             line.axes.plot(x, curve.y, "--", color=line.colour, linewidth=0.7, zorder=1)
             line.axes.plot([], [], "--", color=style.GREY, linewidth=0.7, label=curve.label)
-            limits += [np.nanmin(curve.y) / 1.2, np.nanmax(curve.y) * 1.2]
+            limits += [np.nanmedian(curve.y) / 1.5, np.nanmedian(curve.y) * 1.5]
     return limits
 
 

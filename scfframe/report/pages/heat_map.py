@@ -66,9 +66,9 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
     what = f"median AARD over {counted(len(solutes), 'solute')}" if several else "AARD"
     caption = f"The {what}, in %, of each equation of state (rows), by what is fitted (columns)."
     caption += " A blank was not fitted to all of them." if several else " A blank was not fitted."
-    starred = {key for key, own in cells.items() if 2 * _unstable(own) > len(own)}
-    if starred:
-        caption += " A star marks a fit that is not stable at every point"
+    unstable = {key for key, own in cells.items() if 2 * _count_unstable(own) > len(own)}
+    if unstable:
+        caption += " Brackets mark a fit that is not stable at every point"
         caption += ", for most solutes." if several else "."
     if len(rows) > _MOST_ROWS or len(columns) > _MOST_COLUMNS:
         caption += " Only the best rows and columns are shown."
@@ -76,7 +76,7 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
     grid = np.array([[errors.get((row, column), np.nan) for column in columns] for row in rows])
     width = 1.2 + 0.055 * max(map(len, rows)) + 0.8 * len(columns)
     size = (max(3.5, width), 1.0 + max(1.0, 0.21 * len(rows)))
-    draw = functools.partial(_draw, grid, rows, columns, starred)
+    draw = functools.partial(_draw, grid, rows, columns, unstable)
     return [Figure("combinations", caption, draw, size)]
 
 
@@ -103,7 +103,7 @@ def _like_with_like(cells: Cells) -> tuple[Cells, set[str]]:
     return {key: [f for f in own if f.solute in shared] for key, own in kept.items()}, shared
 
 
-def _unstable(fits: Sequence[Fit]) -> int:
+def _count_unstable(fits: Sequence[Fit]) -> int:
     return sum(bool(fit.unstable_points) for fit in fits)
 
 
@@ -111,7 +111,7 @@ def _draw(
     grid: Floats,
     rows: Sequence[str],
     columns: Sequence[str],
-    starred: set[tuple[str, str]],
+    unstable: set[tuple[str, str]],
     figure: "matplotlib.figure.Figure",
 ) -> None:
     axes, low = figure.subplots(), float(np.nanmin(grid))
@@ -121,8 +121,8 @@ def _draw(
     for (i, j), value in np.ndenumerate(grid):
         if np.isfinite(value):
             text = f"{value:.1f}" if value < 1e3 else f"{value:.0e}"
-            if (rows[i], columns[j]) in starred:
-                text += "*"
+            if (rows[i], columns[j]) in unstable:
+                text = f"({text})"
             colour = "white" if value < low + 0.55 * (high - low) else "black"
             axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", color=colour, size=7)
     axes.set_yticks(np.arange(len(rows)) + 0.5, list(map(style.plain, rows)), size=7)

@@ -27,12 +27,13 @@ _CLEARLY_LESS = 0.8
 def leaders_table(name: str, own: Findings, main: bool = False) -> Table:
     """The chosen models, then the first few other curves, each with why it was not chosen."""
     entries = {entry.fit: entry for entry in own.ranking}
-    others = [
-        e.fit
-        for e in own.ranking
-        if not any(map(e.fit.has_curve_of, own.chosen)) and not e.tied_with
-    ]
-    fits = [*own.chosen, *others][:_LEADING_ROWS]
+    different: dict[object, Fit] = {}
+    for fit in (*own.chosen, *(entry.fit for entry in own.ranking if not entry.tied_with)):
+        # One row stands for the fits that differ only in their estimators.
+        axes = tuple(value for axis, value in fit.candidate.axes.items() if axis != "estimator")
+        if fit in own.chosen or not any(map(fit.has_curve_of, own.chosen)):
+            different.setdefault(axes or fit.model, fit)
+    fits = list(different.values())[:_LEADING_ROWS]
     columns = fit_tables.brief(columns_of([_row(entries[fit]) for fit in fits]), _BRIEF)
     verdicts = {own.fit: "recommended", own.recommendation.eos: "equation of state"}
     columns["verdict"] = [verdicts.get(fit) or own.recommendation.objection(fit) for fit in fits]

@@ -39,7 +39,9 @@ def recommendation(own: Findings, skipped: Sequence[Skipped]) -> list[str]:
 
 
 def recommendation_notes(own: Findings) -> list[Note]:
-    notes = [*own.recommendation.warnings, *fit_notes([own.fit])]
+    notes = list(own.recommendation.warnings)
+    said = {note.code for note in notes}
+    notes += [note for note in fit_notes([own.fit]) if note.code not in said]
     if eos := own.recommendation.eos:
         # Its other doubts leave the recommendation as it is, and stand in its own section.
         grave = [n for n in fit_notes([eos]) if n.code in _UNSOUND or n.severity == "alarm"]
@@ -71,9 +73,11 @@ def next_step(fit: Fit, file: str, is_saved: bool) -> list[str]:
         symbol, values = symbols([fit]), "the fitted values"
         if fit.T is None and fit.parameters:
             values = listing(f"{symbol[n]} = {e.value:.4g}" for n, e in fit.parameters.items())
-        return [f"Next: to calculate with it, give {values} in a study's [[binary]] table."]
+        return [f"Next: in a study, name this model in [model], and give {values} in [[binary]]."]
     if not is_saved:
-        return [f"Next: add --out DIR, for the report and for {file} to calculate with."]
+        return [
+            f"Next: --out DIR, or .report(DIR) in Python, writes the report, and {file} to calculate with."
+        ]
     T, P = statistics.median_low(fit.data.T), statistics.median_low(fit.data.P) / 1e6
     return [
         "Next, calculate at any conditions. In the report's folder, run:",
@@ -89,7 +93,9 @@ def fit_notes(fits: Sequence[Fit]) -> list[Note]:
     """The doubts about one model, given by its global fit or by that of each isotherm."""
     notes = []
     if min(fit.aard_percent for fit in fits) > _POOR_AARD:
-        notes.append(Note("The fit is poor. Check the data and their units.", "poor-fit"))
+        notes.append(
+            Note("The fit is poor. Check the data, and its deviations from them.", "poor-fit")
+        )
     if any(fit.unstable_points for fit in fits):
         notes.append(Note(_instability(fits), "unstable"))
     if any(fit.unidentifiable for fit in fits):
