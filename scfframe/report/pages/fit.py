@@ -31,7 +31,9 @@ def document(result: FitResult, detailed: bool) -> Document:
     if len(result.solutes) > 1:
         return _many_document(result, detailed)
     fits, conditions = result.fits, result.study.conditions
-    first, design = fits[0], _designs(result).get(fits[0].solute)
+    first, design = fits[0], None
+    if detailed or conditions.target_solubility is not None:
+        design = _designs(result).get(first.solute)
     attachments, unsaved = fit_tables.saved_studies(
         {"fitted.toml": fits} if detailed else {}, conditions
     )
@@ -41,6 +43,8 @@ def document(result: FitResult, detailed: bool) -> Document:
         *verdict.target_answer(design, conditions),
         *verdict.next_step(first, "fitted.toml", detailed),
     ]
+    if any(fit.unstable_points for fit in fits):
+        conclusion.append("For a model that is stable at every point, run `scfframe compare`.")
     blocks = [
         *fit_tables.parameter_blocks("", fits, main=True),
         *_scores_tables(fits),
@@ -85,9 +89,7 @@ def _findings(fits: Sequence[Fit]) -> list[str]:
         sentences.append(
             f"It predicts an isotherm that is left out to {percent(first.cv_aard_percent)}."
         )
-    if any(fit.unstable_points for fit in fits):
-        sentences.append("`scfframe compare` looks for a model that is stable at every point.")
-    elif first.regression.statuses:
+    if first.regression.statuses and not any(fit.unstable_points for fit in fits):
         sentences.append("It is a stable state at every point.")
     sentences += [
         f"The fitted {each.meaning} is {each.value:.3g} {each.unit}, {each.factor:.3g} times the "

@@ -27,6 +27,7 @@ from scfframe.report.render.document import Block, Code, Section, Table, Worded
 from scfframe.study.saving import study_text
 from scfframe.study.spec import Conditions
 
+_MOST_EXPLAINED = 4
 _UNDETERMINED = Worded("unidentifiable", "not determined")
 _EFFECTIVE = (
     "An effective value, marked *, describes the solute in this model alone. It is not a "
@@ -105,7 +106,10 @@ def parameters_table(name: str, fits: Sequence[Fit], main: bool = False) -> list
     caption = f"Fitted parameters{whose}, with 95 % intervals."
     if any(fit.candidate.effective for fit in fits):
         caption += f" {_EFFECTIVE}"
-    printed = [key for key in columns if key not in ("standard error", "note")]
+    unprinted = ["standard error", "note"]
+    if len(listed) > _MOST_EXPLAINED:
+        unprinted.append("meaning")
+    printed = [key for key in columns if key not in unprinted]
     return [Table(name, caption, columns, printed if main else False, main)]
 
 

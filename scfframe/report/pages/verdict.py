@@ -76,7 +76,7 @@ def next_step(fit: Fit, file: str, is_saved: bool) -> list[str]:
         return [f"Next: in a study, name this model in [model], and give {values} in [[binary]]."]
     if not is_saved:
         return [
-            f"Next: --out DIR, or .report(DIR) in Python, writes the report, and {file} to calculate with."
+            f"Next: --out DIR, or .report(DIR) in Python, writes the report and {file}."
         ]
     T, P = statistics.median_low(fit.data.T), statistics.median_low(fit.data.P) / 1e6
     return [
