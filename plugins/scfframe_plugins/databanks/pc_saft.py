@@ -27,7 +27,7 @@ class PCSAFTSolvents(Databank):
 
     name = "pc-saft-solvents"
     citation = "Gross and Sadowski (2001, 2002) and Esper et al. (2023), as collected in feos"
-    priority = 20
+    priority = 1000  # Another plugin may supply properties under these names.
 
     def identify(self, query: str) -> Component | None:
         """The `solvents` databank knows their names."""

@@ -42,7 +42,7 @@ class PCSAFTFromCritical(PropertyEstimator):
     title = "PC-SAFT's own critical point"
     provides = (*_INPUTS, *_COUNTS, *_STRENGTHS)
     requires = ("Tc", "Pc", "omega")
-    priority = 50
+    priority = 1000  # Another plugin may supply properties under these names.
 
     def inputs(self, name: str) -> tuple[str, ...]:
         return _COUNTS if name in _STRENGTHS else _INPUTS.get(name, ())
