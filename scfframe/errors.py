@@ -91,7 +91,8 @@ def _complaint(error: Exception, library: str) -> str:
         return f": {refusal}"
     if wants_number:
         return f" uses a traced value where a plain number is needed. {WHY_NOT_TRACED}"
-    return f" failed with {type(error).__name__}: {str(error).rstrip('.')}."
+    failure = f" failed with {type(error).__name__}: {str(error).rstrip('.')}."
+    return f"{failure} That was in a call to {library}. {WHY_NOT_TRACED}" if library else failure
 
 
 def _authors_line(error: Exception) -> tuple[str, str]:

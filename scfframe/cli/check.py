@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from scfframe.base.notes import Note
 from scfframe.cli.command import Outcome
-from scfframe.report.render.document import Caution, Document, Section, Table
+from scfframe.report.render.document import Document, Section, Table
 
 if TYPE_CHECKING:
     from scfframe.testing import Verdict
@@ -32,20 +33,22 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _document(key: str, verdicts: Sequence["Verdict"]) -> Document:
-    failures = [Caution(f"{each.property}: {each.failure}") for each in verdicts if each.failure]
-    conclusion = (
-        f"{key} fails {len(failures)} of {len(verdicts)} properties."
-        if failures
-        else f"{key} passes all {len(verdicts)} properties. A mistyped constant can pass them too, "
-        "so also compare it with an independent number."
-    )
+    failures = [
+        Note(f"{each.property}: {each.failure}", "fails") for each in verdicts if each.failure
+    ]
+    if failures:
+        conclusion = f"{key} fails: {', '.join(v.property for v in verdicts if v.failure)}."
+    else:
+        conclusion = (
+            f"{key} passes all {len(verdicts)} properties. A mistyped constant can keep every "
+            "invariant, and only a number from another source catches it."
+        )
     columns = {
         "property": [each.property for each in verdicts],
         "result": ["FAILS" if each.failure else "passes" for each in verdicts],
         "claim": [each.claim for each in verdicts],
     }
-    return Document(
-        f"Invariants of {key}",
-        [conclusion, *failures],
-        [Section("Properties", [Table("properties", "", columns)])],
-    )
+    sections = [Section("Properties", [Table("properties", "", columns)])]
+    if failures:
+        sections.insert(0, Section("What fails", [*failures]))
+    return Document(f"Invariants of {key}", [conclusion], sections)

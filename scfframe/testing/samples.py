@@ -1,13 +1,15 @@
 """The substances on which models are tried. Their constants are typical values, not data."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from scfframe import registry
 from scfframe.errors import InputError, MissingPropertyError, PluginError
-from scfframe.interfaces import EoS, MixingRule, Model
+from scfframe.interfaces import DeclaredProperty, EoS, MixingRule, Model
 from scfframe.properties import complete, resolve
 from scfframe.values.components import Component, Property, declaration
 
@@ -60,7 +62,21 @@ def completed(component: Component, models: Sequence[Model], place: float = 0.5)
                     _inside(*declaration(name).plausible, place), "assumed", _MADE_UP
                 )
                 component = component.with_properties(**{name: made_up})
+            component = _in_its_own_unit(component, name, model)
     return complete(component, models)
+
+
+def _in_its_own_unit(component: Component, name: str, model: Model) -> Component:
+    """A model that declares no unit is tried on a databank's number as it stands."""
+    known = component.properties[name]
+    if not known.unit or isinstance(name, DeclaredProperty) or known.origin == "given":
+        return component
+    warnings.warn(
+        f"'{model.name}' declares no unit for '{name}', so it is tried in {known.unit}. "
+        "Declare it with a DeclaredProperty.",
+        stacklevel=1,
+    )
+    return component.with_properties(**{name: attrs.evolve(known, unit="")})
 
 
 def is_made_up(component: Component) -> bool:

@@ -141,6 +141,14 @@ def test_samples_are_converted_and_yield_to_those_of_the_caller(physical_only):
     ]
 
 
+def test_a_databanks_number_serves_a_model_that_declares_no_unit():
+    class Undeclared(Sized):
+        requires = ("sigma",)
+
+    with pytest.warns(UserWarning, match="no unit for 'sigma', so it is tried in Å"):
+        assert specimen(Undeclared()).components[0]["sigma"] == 2.7852
+
+
 def test_a_fluid_that_claims_no_attraction_is_not_expected_to_condense(physical_only):
     class HardSpheres(Sized):
         def residual_helmholtz(self, T, V, n, mixed):
@@ -164,6 +172,7 @@ def test_a_fluid_that_claims_no_attraction_is_not_expected_to_condense(physical_
         (lambda T: np.array([T], dtype=float)[0], "runs once, on symbols"),
         (lambda T: scipy.special.erf(T), "`erf` cannot be traced"),
         (lambda T: scipy.optimize.brentq(lambda u: 1 - u, 0, T), "calls scipy, which cannot be"),
+        (lambda T: scipy.optimize.fsolve(lambda u: u - T, 1.0), "runs once, on symbols"),
         (lambda T: np.interp(T, [200, 600], [0.7, 0.8]), "calls numpy, which cannot be traced"),
         (lambda T: teqp.canonical_PR([304], [7e6], [0.2]).get_a(T, np.ones(1)), "outside library"),
         (lambda T: {}["slope"], "failed with KeyError: 'slope'"),
