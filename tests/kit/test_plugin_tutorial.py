@@ -5,14 +5,18 @@ import os
 import re
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from models.model_cases import CO2, fluid, phase
-from scfframe.interfaces import Mixture, R
-from scfframe.testing import samples
+from scfframe.interfaces import Component, Mixture, R, ReferencePhase
+from scfframe.testing import physical, samples
+from scfframe.testing.specimen import Specimen
+from scfframe.thermo.system import mixing_rule
+from scfframe_plugins.eos.peng_robinson import PengRobinson
 
 DOCS = Path(__file__).parents[2] / "docs"
 PACKAGE = DOCS / "patel-teja"
@@ -112,3 +116,15 @@ def test_the_script_runs_and_its_model_passes_the_check(tmp_path):
     status, y, peng_robinson = python("-c", script, folder=tmp_path).split()
     assert status == "ok"
     assert 0 < abs(np.log10(float(y) / float(peng_robinson))) < 1
+
+
+def test_the_equation_with_an_inner_solve_runs_and_passes_the_check(tmp_path):
+    script = block("python", "class Sticky") + "import scfframe.testing as t; t.check('sticky')"
+    assert 0 < float(python("-c", script, folder=tmp_path).split()[0]) < 1
+
+
+def test_the_reference_value_on_the_page_is_right():
+    names = {"ReferencePhase": ReferencePhase, "Component": Component}
+    exec(textwrap.dedent(block("python", "ReferencePhase(")), names)
+    eos = type("Carrier", (PengRobinson,), {"reference_values": names["reference_values"]})()
+    physical.reference_values(Specimen(eos, mixing_rule(eos), {}))

@@ -5,10 +5,11 @@ import itertools
 from importlib import resources
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pytest
 
-from scfframe import Binary, Combination, Component, Study
+from scfframe import Binary, Combination, CompareOptions, Component, Study, load_study, read_data
 from scfframe.compiler.graph import ancestry
 from scfframe.errors import InputError, MissingPropertyError
 from scfframe.interfaces import LIQUID
@@ -129,3 +130,29 @@ def test_half_an_association_scheme_is_never_ignored():
     assert any("has no effect without sites" in note for note in phase.warnings)
     with pytest.raises(InputError, match="na of resorcinol cannot be fitted"):
         bound(TABLES["D"], varied=[("na", 2)])
+
+
+def test_a_bubble_point_agrees_with_feos_and_a_flash_finds_it_again():
+    binaries = [Binary(("CO2", "ethanol"), "k", 0.04)]
+    study = Study(solvent="CO2", cosolvent="ethanol", binaries=binaries, model=MODEL)
+    bubble = study.bubble_pressure(313.15, 0.4)
+    assert (bubble.P, bubble.y) == pytest.approx((5871707.96, 0.995090524), rel=1e-7)
+    assert study.flash(313.15, bubble.P, 0.7).x == pytest.approx(0.4, rel=1e-6)
+
+
+def test_it_ranks_in_a_comparison_and_its_saved_fit_runs(tmp_path):
+    example = load_study(resources.files("scfframe") / "examples/anthracene/study.toml")
+    data = read_data(example.data).data
+    options = CompareOptions(
+        eos=["pc-saft"], solid=["sublimation"], correlations=["modified-wilson"]
+    )
+    columns = {"T_K": data.T, "P_Pa": data.P, "y": data.y}
+    pure = {name: column[data.cosolvent_fraction == 0] for name, column in columns.items()}
+    study = attrs.evolve(example, data=pure, compare_options=options)
+    fits = {fit.kind: fit for fit in reversed(study.compare().fits)}
+    assert fits.keys() == {"eos", "correlation"}
+    for kind, fit in fits.items():
+        study.save_fit(fit, tmp_path / f"{kind}.toml")
+        y = load_study(tmp_path / f"{kind}.toml").solubility().y
+        assert y == pytest.approx(fit.solubility(pure["T_K"], pure["P_Pa"]).y, rel=1e-8)
+        assert 100 * np.abs(y / pure["y"] - 1).mean() == pytest.approx(fit.aard_percent)
