@@ -51,6 +51,11 @@ def differentiate(
             continue
         elif node.operation == "root":
             root_rates[node.serial] = node.value.rates(node, inner)
+        elif node.operation == "log" and node.operands[0].operation == "div":
+            # As ln a - ln b, whose further derivatives are far shorter.
+            a, b = node.operands[0].operands
+            da, db = (known.get(part.serial, zero) for part in (a, b))
+            known[node.serial] = da * (1 / a) - db * (1 / b)
         elif node.operation in _RULES:  # Comparisons are constant wherever they are defined.
             known[node.serial] = _RULES[node.operation](node, *node.operands, *inner)
     return [known.get(node.serial, zero) for node in nodes]

@@ -164,6 +164,11 @@ def apply(operation: str, *values: Scalar) -> Node:
         return operands[1]
     if operation == "div" and _is_reciprocal(operands[1]):
         return apply("mul", operands[0], operands[1].operands[1])
+    if operation == "div" and operands[1].operation == "mul":
+        # Models divide by V = n (1 / density). Undoing that halves the derivatives in density.
+        amount, reciprocal = operands[1].operands
+        if _is_reciprocal(reciprocal):
+            return apply("mul", operands[0] / amount, reciprocal.operands[1])
     if len(operands) == 2 and "literal" in (operands[0].operation, operands[1].operation):
         a, b = operands
         if a.operation == b.operation and operation in _FOLDS:
