@@ -65,6 +65,7 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
     rows, columns = (list(dict.fromkeys(key[side] for key in best_first)) for side in (0, 1))
     what = f"median AARD over {counted(len(solutes), 'solute')}" if several else "AARD"
     caption = f"The {what}, in %, of each equation of state (rows), by what is fitted (columns)."
+    caption += " Darker is better."
     caption += " A blank was not fitted to all of them." if several else " A blank was not fitted."
     unstable = {key for key, own in cells.items() if 2 * _count_unstable(own) > len(own)}
     if unstable:
@@ -74,7 +75,7 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
         caption += " Only the best rows and columns are shown."
     rows, columns = sorted(rows[:_MOST_ROWS]), sorted(columns[:_MOST_COLUMNS])
     grid = np.array([[errors.get((row, column), np.nan) for column in columns] for row in rows])
-    width = 1.2 + 0.055 * max(map(len, rows)) + 0.8 * len(columns)
+    width = 0.2 + 0.055 * max(map(len, rows)) + 0.8 * len(columns)
     size = (max(3.5, width), 1.0 + max(1.0, 0.21 * len(rows)))
     draw = functools.partial(_draw, grid, rows, columns, unstable)
     return [Figure("combinations", caption, draw, size)]
@@ -117,7 +118,7 @@ def _draw(
     axes, low = figure.subplots(), float(np.nanmin(grid))
     # One hopeless combination must not give all the others the same colour.
     high = max(min(float(np.nanmax(grid)), _WIDEST_RANGE * max(low, 1.0)), low + 0.1)
-    mesh = axes.pcolormesh(grid, vmin=low, vmax=high, edgecolors="white", linewidth=0.6)
+    axes.pcolormesh(grid, vmin=low, vmax=high, edgecolors="white", linewidth=0.6)
     for (i, j), value in np.ndenumerate(grid):
         if np.isfinite(value):
             text = f"{value:.1f}" if value < 1e3 else f"{value:.0e}"
@@ -131,4 +132,3 @@ def _draw(
     axes.invert_yaxis()
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
-    figure.colorbar(mesh, label="AARD / %", extend="max" if np.nanmax(grid) > high else "neither")

@@ -75,9 +75,7 @@ def next_step(fit: Fit, file: str, is_saved: bool) -> list[str]:
             values = listing(f"{symbol[n]} = {e.value:.4g}" for n, e in fit.parameters.items())
         return [f"Next: in a study, name this model in [model], and give {values} in [[binary]]."]
     if not is_saved:
-        return [
-            f"Next: --out DIR, or .report(DIR) in Python, writes the report and {file}."
-        ]
+        return [f"Next: --out DIR, or .report(DIR) in Python, writes the report and {file}."]
     T, P = statistics.median_low(fit.data.T), statistics.median_low(fit.data.P) / 1e6
     return [
         "Next, calculate at any conditions. In the report's folder, run:",

@@ -1,5 +1,6 @@
 """A table as a booktabs fragment, in ASCII, that any LaTeX engine accepts."""
 
+import functools
 import itertools
 import re
 import textwrap
@@ -114,6 +115,7 @@ def latex_table(table: Table, stem: str) -> str:
     return "\n".join(lines) + "\n"
 
 
+@functools.lru_cache(maxsize=4096)
 def escape(text: str) -> str:
     """LaTeX that prints `text`. A character that it has no glyph for is given by number."""
     pieces = []
