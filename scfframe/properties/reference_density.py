@@ -1,12 +1,13 @@
-"""A pure solvent's density from its reference equation of state, as teqp ships it.
+"""A pure solvent's density from its reference equation of state.
 
-Correlations need this: a cubic equation is 10 % low for CO2 at 313 K and 10 MPa.
+Correlations need this: a cubic equation is 10 % low for CO2 at 313 K and 10 MPa. The published
+coefficients are in `reference_equations.jsonl`, as the CoolProp project collected them.
 """
 
 import functools
 import json
 from collections.abc import Mapping
-from pathlib import Path
+from importlib import resources
 from typing import Any
 
 import attrs
@@ -14,13 +15,14 @@ import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
 from scfframe.errors import InputError
+from scfframe.properties.helmholtz import ResidualEnergy
 from scfframe.values.components import Component, name_key
 
 _CITATIONS = {"Span-JPCRD-1996": "Span and Wagner, J. Phys. Chem. Ref. Data 25 (1996) 1509"}
-_PURE = np.ones(1)
 _MAX_STEPS = 200
 _TOLERANCE = 1e-11
 _SEEDING_STRIDE = 64
+_REMEMBERED_STATES = 2000
 
 
 def reference_density(
@@ -39,7 +41,8 @@ def reference_density(
         inside &= ~bad.reshape(T.shape)
     # Complex numbers sort as pairs, many times faster than the rows of a matrix.
     states, rows = np.unique(T[inside] + 1j * P[inside], return_inverse=True)
-    density = fluid.molar_density(states.real, states.imag) * fluid.equation["molar_mass"]
+    solve = _remembered if len(states) <= _REMEMBERED_STATES else _remembered.__wrapped__
+    density = solve(solvent.cas, solvent.name, states.tobytes())
     if strict:
         no_root = "its equation has no root there"
         _refuse(np.isnan(density), solvent.name, states.real, states.imag, no_root)
@@ -48,24 +51,30 @@ def reference_density(
     return found
 
 
+@functools.lru_cache(maxsize=256)
+def _remembered(cas: str | None, name: str, packed: bytes) -> Floats:
+    """Every model of a comparison asks for the same states."""
+    fluid, states = _fluid(cas, name), np.frombuffer(packed, dtype=complex)
+    molar_mass: float = fluid.equation["molar_mass"]
+    return fluid.molar_density(states.real, states.imag) * molar_mass
+
+
 def reference_citation(solvent: Component) -> str:
     """The source of the equation that `reference_density` uses for this solvent."""
-    key = _fluid(solvent.cas, solvent.name).equation["BibTeX_EOS"]
+    key = _fluid(solvent.cas, solvent.name).equation["source"]
     source = _CITATIONS.get(key, f"the reference equation '{key}'")
-    return f"Density of {solvent.name}: {source}, evaluated with teqp"
+    return f"Density of {solvent.name}: {source}"
 
 
 @attrs.frozen
 class _Fluid:
-    model: Any
+    energy: ResidualEnergy
     equation: Mapping[str, Any]
-    ancillaries: Mapping[str, Any]
-    """Approximate saturation curves, which only bracket the roots, and the melting line."""
+    """Its constants, melting line and rough saturation curves, which only bracket the roots."""
 
     def faults(self, T: Floats, P: Floats) -> list[tuple[Flags, str]]:
         """The states that have no density, with the reason."""
-        T_min = max(self.equation["Ttriple"], self.ancillaries["rhoL"]["Tmin"])
-        T_max, P_max = self.equation["T_max"], self.equation["p_max"]
+        T_min, T_max, P_max = (self.equation[key] for key in ("T_min", "T_max", "P_max"))
         inside = (T >= T_min) & (T <= T_max) & (P > 0) & (P <= P_max)
         span = f"{T_min:g} to {T_max:g} K and above 0 up to {P_max / 1e6:g} MPa"
         return [
@@ -75,8 +84,8 @@ class _Fluid:
 
     def molar_density(self, T: Floats, P: Floats) -> Floats:
         """Of the vapour-like and the liquid-like root, the one of lower Gibbs energy."""
-        curves = self.ancillaries
-        critical = self.equation["STATES"]["reducing"]["rhomolar"]
+        curves = self.equation["saturation"]
+        critical = self.equation["density_reducing"]
         densest = 10 * critical
         saturation = _ancillary(curves["pS"], T)
         vapour, liquid = _ancillary(curves["rhoV"], T), _ancillary(curves["rhoL"], T)
@@ -145,7 +154,7 @@ class _Fluid:
             rising = slope > 0
             too_dense = np.where(rising | (branch == 0), miss > 0, branch < 0)
             # Some equations turn over, far above their highest pressure.
-            too_dense |= ~rising & (density > self.equation["STATES"]["sat_min_liquid"]["rhomolar"])
+            too_dense |= ~rising & (density > self.equation["densest_liquid"])
             low, high = np.where(too_dense, low, density), np.where(too_dense, density, high)
             step = miss / np.where(rising, slope, np.nan)
             newton = density - step
@@ -162,10 +171,8 @@ class _Fluid:
 
     def _derivatives(self, T: Floats, density: Floats) -> Floats:
         """The residual Helmholtz energy over RT, and its two reduced density derivatives."""
-        evaluate = self.model.get_Ar02n
-        states = zip(T.tolist(), density.tolist(), strict=True)
-        values = (evaluate(*state, _PURE) for state in states)
-        return np.asarray(np.fromiter(values, np.dtype((float, 3)), len(T)).T, dtype=float)
+        tau, delta = self.equation["T_reducing"] / T, density / self.equation["density_reducing"]
+        return self.energy.derivatives(tau, delta)
 
     def _gibbs(self, T: Floats, density: Floats) -> Floats:
         """G / RT, less a function of T alone."""
@@ -175,7 +182,7 @@ class _Fluid:
     def _melting_pressure(self, T: Floats) -> Floats:
         """Infinite where the fluid's file has no melting line."""
         pressure = np.full(len(T), np.inf)
-        line = self.ancillaries.get("melting_line", {})
+        line = self.equation["melting"]
         for part in line.get("parts", ()):
             rows = (T > part["T_min"]) & (T <= part["T_max"]) & (T > part["T_0"])
             ratio = T[rows] / part["T_0"]
@@ -210,21 +217,15 @@ def _refuse(bad: Flags, name: str, T: Floats, P: Floats, reason: str) -> None:
 
 @functools.lru_cache(maxsize=32)
 def _fluid(cas: str | None, name: str) -> _Fluid:
-    import teqp
-
-    root = teqp.get_datapath()
-    for path in sorted(Path(root, "dev", "fluids").glob("*.json")):
-        text = path.read_text(encoding="utf-8")
-        if cas is not None and cas not in text:
+    table = resources.files(__package__).joinpath("reference_equations.jsonl")
+    for line in table.read_text(encoding="utf-8").splitlines():
+        if cas is not None and cas not in line:
             continue
-        record = json.loads(text)
-        info, equation = record["INFO"], record["EOS"][0]
-        names = {name_key(alias) for alias in (info["NAME"], *info["ALIASES"])}
-        matches = name_key(name) in names if cas is None else info["CAS"] == cas
-        # teqp ships methanol's equation but cannot evaluate its association term.
-        if matches and not equation["pseudo_pure"] and "HelmholtzAssociating" not in text:
-            model = teqp.build_multifluid_model([str(path)], root)
-            return _Fluid(model, equation, record["ANCILLARIES"])
+        equation = json.loads(line)
+        if equation["cas"] == cas or (
+            not cas and name_key(name) in map(name_key, equation["names"])
+        ):
+            return _Fluid(ResidualEnergy(equation["terms"]), equation)
     raise InputError(
         f"There is no reference equation for the density of {name}"
         f"{f' (CAS {cas})' if cas else ''}, and correlations need one. Name a pure solvent such as "

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import teqp
 from scipy.optimize import brentq
 
 from scfframe.errors import InputError
@@ -46,6 +45,7 @@ def test_matches_an_independent_implementation(name, T, P, expected):
     ],
 )
 def test_near_the_critical_point_the_root_of_lowest_gibbs_energy_wins(name, Tc):
+    teqp = pytest.importorskip("teqp")
     model, pure = teqp.build_multifluid_model([name], teqp.get_datapath()), np.ones(1)
     R, critical = model.get_R(pure), model.get_rhor(pure)
     mass = reference_density(Component(name), Tc, 1e-3) * R * Tc / 1e-3
