@@ -3,10 +3,8 @@
 import argparse
 from pathlib import Path
 
-from scfframe.cli.command import Outcome
 from scfframe.cli.data_flags import add_data_flags, data_options
-from scfframe.readers import examine
-from scfframe.report import presentation
+from scfframe.readers import Reading, examine
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,10 +14,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_data_flags(parser)
 
 
-def run(arguments: argparse.Namespace) -> Outcome:
-    reading = examine(arguments.file, data_options(arguments))
-    return Outcome(
-        lambda: presentation.content(reading),
-        lambda: presentation.document(reading, True),
-        reading.inputs,
-    )
+def run(arguments: argparse.Namespace) -> Reading:
+    return examine(arguments.file, data_options(arguments))

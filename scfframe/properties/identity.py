@@ -4,13 +4,19 @@ import difflib
 import functools
 import re
 
+import attrs
+
 from scfframe import registry
+from scfframe.base.notes import Note
 from scfframe.errors import InputError, MissingPropertyError
-from scfframe.interfaces.molecules import looks_like_smiles, molecule, same_skeleton
+from scfframe.interfaces.molecules import looks_like_smiles, molecule, same_skeleton, typed_plainly
 from scfframe.interfaces.properties import Databank
 from scfframe.values.components import Component, Property
 
 _CAS = re.compile(r"([0-9]{2,7})-([0-9]{2})-([0-9])")
+_ABBREVIATION = re.compile(r"(?=.*[BPSIF])[A-Z]{2,5}")
+_TWO_NAMES = re.compile(r"(.+?) \((.+)\)")
+_INITIALS = re.compile(r"(?!HCL|HBR|[IVX]+$)[A-Z]{2,5}")
 _MASS_TOLERANCE = 0.01
 
 
@@ -24,7 +30,7 @@ def identify(query: str) -> Component:
     Text that is both a SMILES and a name is read as a SMILES. Whenever the reading is open to
     doubt, the notes of the property `identity` say what it was.
     """
-    text = query.strip()
+    text = typed_plainly(query)
     match = _read(text)
     if match is None:
         raise MissingPropertyError(unknown_name(text))
@@ -37,41 +43,52 @@ def identified(component: Component) -> Component:
     Its CAS number is None when no databank's values may be used for it.
     """
     name, smiles, cas = component.name, component.smiles, component.cas
+    if smiles and smiles != typed_plainly(smiles):
+        return identified(Component(name, typed_plainly(smiles), cas, **component.properties))
     if cas:
-        match = _by_name(cas.strip())
+        match = _by_name(typed_plainly(cas))
         if match is None:
             return component
     elif smiles:
-        match = _by_structure(smiles, name.strip())
+        match = _by_structure(smiles, typed_plainly(name))
     elif _is_label(component):
         return component
     else:
-        match = _read(name.strip())
+        match = _read(typed_plainly(name))
     if (cas or smiles) and (note := _misnamed(component, match)):
-        doubt = Property(name, "given", "its structure", notes=(note,))
+        doubt = Property(name, "given", "its structure", notes=(Note(note, "identity"),))
         component = component.with_properties(identity=doubt)
     if match is None:
         return component
     if conflict := _conflict(component, match):
-        note = f"No databank value is used for {name}: {conflict}."
+        note = Note(f"No databank value is used for {name}: {conflict}.", "identity")
         doubt = Property("unknown", "assumed", "no match", notes=(note,))
         return Component(name, smiles, None, **{**component.properties, "identity": doubt})
     properties = {**match.properties, **component.properties}
+    if smiles and "Tm" in component and "identity" not in component and "identity" in match:
+        # With the user's own structure and melting point, little hangs on the match.
+        doubts = match.properties["identity"]
+        notes = tuple(Note(note, "identity", severity="routine") for note in doubts.notes)
+        properties["identity"] = attrs.evolve(doubts, notes=notes)
     return Component(name, smiles or match.smiles, match.cas, **properties)
 
 
 def unknown_name(text: str) -> str:
     """Why `text` stands for nothing, and what to write instead."""
+    text = typed_plainly(text)
     if parts := _CAS.fullmatch(text):
         digits = reversed(parts[1] + parts[2])
         if sum(place * int(digit) for place, digit in enumerate(digits, 1)) % 10 != int(parts[3]):
             return f"'{text}' is not a CAS number: its check digit is wrong."
         return f"No databank has the CAS number {text}. Give the SMILES instead."
+    stem, _, ending = text.rpartition(" ")
+    if ending.isalpha() and (parent := _unambiguous(stem)):
+        return f"{text!r:.200} is not a known name, though {parent.name} is. Give its SMILES."
     if nearest := _nearest_name(text, tuple(databanks())):
         return f"{text!r:.200} is not a known name. Did you mean '{nearest}'? Or give the SMILES."
     if looks_like_smiles(re.sub(r"\d", "", text)) and (problem := _smiles_problem(text)):
         return f"{problem} Nor is it a known name."
-    return f"{text!r:.200} is not a known name or a SMILES. Give the SMILES or CAS number."
+    return f"{text!r:.200} is not a known name or a SMILES. Give its SMILES or CAS number."
 
 
 def _is_label(component: Component) -> bool:
@@ -99,20 +116,51 @@ def _misnamed(component: Component, match: Component | None) -> str | None:
 
 def _read(text: str) -> Component | None:
     if not looks_like_smiles(text):
-        return _by_name(text)
+        return _by_name(text) or _by_two_names(text)
     Component(text, text)  # Enforces the length limit before RDKit sees the text.
     if _smiles_problem(text):
         return _by_name(text)
     match = _by_structure(text) or Component(text)
     found = Component(match.name, text, match.cas, **match.properties)
     rival = _other_reading(text)
+    if _ABBREVIATION.fullmatch(text) and not match.cas:
+        raise InputError(
+            f"'{text}' could be an abbreviation or a SMILES. Give the full name or the CAS number, "
+            f"or write the SMILES as {_spelt_out(text)}."
+        )
     if rival is None:
         return found
     known_as = f" ({match.name})" if match.cas else ""
-    note = f"'{text}' was read as a SMILES{known_as}. If you meant {rival}, give its full name."
+    doubt = f"'{text}' was read as a SMILES{known_as}. If you meant {rival}, give its full name."
+    note = Note(doubt, "identity")
     earlier = match.properties["identity"].notes if "identity" in match else ()
     reading = Property(match.name, "assumed", "read as a SMILES", notes=(note, *earlier))
     return found.with_properties(identity=reading)
+
+
+def _spelt_out(smiles: str) -> str:
+    from rdkit import Chem
+
+    return str(Chem.MolToSmiles(molecule(smiles), allHsExplicit=True))
+
+
+def _by_two_names(text: str) -> Component | None:
+    """Such as "Vitamin D3 (cholecalciferol)". The bracket may name a salt, so both must agree."""
+    parts = _TWO_NAMES.fullmatch(text)
+    first = _unambiguous(parts[1]) if parts else None
+    if parts is None or first is None:
+        return None
+    if _INITIALS.fullmatch(parts[2]) and set(parts[2]) <= set(parts[1].upper()):
+        return first
+    second = _unambiguous(parts[2])
+    if second is None or not first.smiles or _smiles_problem(first.smiles):
+        return None
+    if not _is(first.smiles, second):
+        raise InputError(
+            f"'{text}' names two substances, {first.name} and {second.name}. Give one name, or "
+            "the CAS number or SMILES."
+        )
+    return Component(first.name, first.smiles, first.cas)
 
 
 def _other_reading(smiles: str) -> str | None:
@@ -128,7 +176,14 @@ def _other_reading(smiles: str) -> str | None:
 
 
 def _by_name(text: str) -> Component | None:
-    return next(filter(None, (databank.identify(text) for databank in databanks())), None)
+    match = next(filter(None, (databank.identify(text) for databank in databanks())), None)
+    if match is None or match.cas or not match.smiles or _smiles_problem(match.smiles):
+        return match
+    # Another databank may know the structure, and have its constants.
+    known = _by_structure(match.smiles) or match
+    return Component(
+        match.name, match.smiles, known.cas, **{**known.properties, **match.properties}
+    )
 
 
 def _unambiguous(text: str) -> Component | None:
@@ -185,7 +240,18 @@ def _smiles_problem(text: str) -> str | None:
 def _nearest_name(text: str, sources: tuple[Databank, ...]) -> str | None:
     word = text.casefold()[:200]
     for databank in sources:
-        spellings = {name.casefold(): name for name in databank.names()}
-        if nearest := difflib.get_close_matches(word, spellings, n=1, cutoff=0.85):
+        spellings = _spellings(databank)
+        # Comparing every name is slow, and a slip seldom spoils both ends of a word.
+        alike = [
+            name
+            for name in spellings
+            if abs(len(name) - len(word)) <= 3 and (name[:2] == word[:2] or name[-4:] == word[-4:])
+        ]
+        if nearest := difflib.get_close_matches(word, alike, n=1, cutoff=0.85):
             return spellings[nearest[0]]
     return None
+
+
+@functools.lru_cache(maxsize=8)
+def _spellings(databank: Databank) -> dict[str, str]:
+    return {name.casefold(): name for name in databank.names()}

@@ -7,14 +7,16 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from scfframe import registry
+from scfframe.base.notes import Note
 from scfframe.errors import EstimationError, InputError, MissingPropertyError, PluginError
+from scfframe.interfaces.model import Model
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe.properties.identity import databanks, identified, unknown_name
-from scfframe.values.components import DIMENSIONS, Component, Property
+from scfframe.values.components import CURVES, DIMENSIONS, Component, Property
 
 _RISING = ("Tm", "Tb", "Tc")
-_NO_OTHER = "No other method succeeds."
-_BETTER = "The estimator"
+_HIGHEST_CREDIBLE_TB = 950.0
+"""In K. Past it, unfitted solubilities have missed by five decades or more."""
 _EXAMPLES = {
     "Tc": '"869.3 K"',
     "Pc": '"3.12 MPa"',
@@ -31,6 +33,11 @@ _EXAMPLES = {
 
 class _Unavailable(EstimationError):
     """Every source of a property failed. The message already names the estimators."""
+
+    def __init__(self, *args: object, is_final: bool = False) -> None:
+        super().__init__(*args)
+        self.is_final = is_final
+        """Whether it already says what the other methods can do."""
 
 
 def resolve(
@@ -56,7 +63,9 @@ def resolve(
             found = resolver.with_property(found, name)
         except EstimationError as refusal:
             raise MissingPropertyError(resolver.explain(name, model, refusal)) from refusal
-    return found if found.properties.keys() - {"identity", *component.properties} else component
+    added = found.properties.keys() - {"identity", *component.properties}
+    is_told = found.properties.get("identity") is not resolver.component.properties.get("identity")
+    return found if added or is_told else component
 
 
 class Resolver:
@@ -74,7 +83,7 @@ class Resolver:
         # Counts that the user gives win over a databank's.
         self.overridden = (*overridden, *(["unifac_groups"] if "groups" in component else []))
         self._databanks = databanks() if use_databanks else []
-        self._failures: dict[object, str] = {}
+        self._failures: dict[object, _Unavailable] = {}
         self._ambiguity = ""
         try:
             self.component = identified(component) if use_databanks else component
@@ -88,14 +97,16 @@ class Resolver:
         cas = self.component.cas
         if cas is None or name in self.overridden:
             return None
-        records = (databank.lookup(cas) for databank in self._databanks)
-        return next((record[name] for record in records if name in record), None)
+        for databank in self._databanks:
+            if found := databank.lookup(cas).get(name):
+                return attrs.evolve(found, models=(_key(databank),))
+        return None
 
     def with_measured(self, component: Component, name: str) -> Component:
         """`component` with a databank's value, unless a given Tm, Tb or Tc contradicts it."""
         found = None if name in component else self.measured(name)
         if found is None:
-            return component
+            return component if name in component else self._with_reason(component, name)
         # A constant that was regressed together with others does not go with another set of them.
         others = [component.properties.get(key) for key in found.inputs]
         if others and all(other and other.origin != "databank" for other in others):
@@ -106,6 +117,17 @@ class Resolver:
                 return component
             found = attrs.evolve(found, notes=(*found.notes, _doubt(clash)))
         return component.with_properties(**{name: found})
+
+    def _with_reason(self, component: Component, name: str) -> Component:
+        """`component` with the reason, if any, why no listed value of `name` is used."""
+        reason = self.measured(f"{name}_set_aside") if name not in self.overridden else None
+        if reason is None:
+            return component
+        known = component.properties.get(
+            "identity", Property(component.name, "databank", reason.method)
+        )
+        notes = tuple(dict.fromkeys((*known.notes, *reason.notes)))
+        return component.with_properties(identity=attrs.evolve(known, notes=notes))
 
     def with_property(
         self, component: Component, name: str, chain: Sequence[str] = ()
@@ -122,8 +144,8 @@ class Resolver:
             try:
                 return self._estimated(component, name, chain)
             except _Unavailable as failure:
-                self._failures[attempt] = str(failure)
-        raise _Unavailable(self._failures[attempt])
+                self._failures[attempt] = failure
+        raise self._failures[attempt].with_traceback(None)
 
     def _estimated(self, component: Component, name: str, chain: Sequence[str]) -> Component:
         configured = [estimator for estimator in self.estimators if name in estimator.provides]
@@ -131,20 +153,24 @@ class Resolver:
             component, name, configured or self._default_chain(component, name), chain
         )
         if found is not None:
-            return _with_refusals(found, name, refusals, as_notes=bool(configured))
+            texts = {label: str(refusal) for label, refusal in refusals.items()}
+            return _with_refusals(found, name, texts, as_notes=bool(configured))
         if not refusals:
             raise _Unavailable(f"No estimator provides {name}.")
         if not configured:
             first = next(iter(refusals.values()))
-            raise _Unavailable(first if _NO_OTHER in first else f"{first} {_NO_OTHER}")
-        reasons = " ".join(dict.fromkeys(refusals.values()))
+            if first.is_final or len(refusals) == 1:
+                raise first
+            raise _Unavailable(f"{first} No other method succeeds.", is_final=True)
+        reasons = " ".join(dict.fromkeys(map(str, refusals.values())))
+        is_final = any(refusal.is_final for refusal in refusals.values())
         rivals = [
             rival for rival in self._default_chain(component, name) if rival not in configured
         ]
         better, _ = self._first(component, name, rivals, chain)
-        if better is not None and _BETTER not in reasons:
-            reasons += f" {_BETTER} '{better.properties[name].method}' can give {name}."
-        raise _Unavailable(reasons)
+        if better is not None and not is_final:
+            reasons += f" The estimator '{better.properties[name].method}' can give {name}."
+        raise _Unavailable(reasons, is_final=is_final or better is not None)
 
     def with_estimate(
         self,
@@ -160,28 +186,36 @@ class Resolver:
         estimate = estimator.estimate(name, component)
         _check(name, estimate, estimator)
         notes = [*estimate.notes, *estimator.caveats, *self._doubts(component, name, estimate)]
+        used = [
+            component.properties[each] for each in estimate.inputs or inputs if each in component
+        ]
+        models = [_key(estimator), *(key for known in used for key in known.models)]
         estimate = attrs.evolve(
             estimate,
             origin="assumed" if estimate.origin == "assumed" else "estimated",
             method=registry.label(estimator),
             inputs=estimate.inputs or inputs,
             notes=tuple(dict.fromkeys(notes)),
+            models=tuple(dict.fromkeys(models)),
         )
         return component.with_properties(**{name: estimate})
 
     def explain(self, name: str, model: str, refusal: EstimationError) -> str:
-        """The message for a property that cannot be had."""
-        component = self.component
-        reason = str(refusal)
-        if "identity" in component and component.cas is None:
-            reason = " ".join([*component.properties["identity"].notes, reason])
-        elif not component.smiles and "groups" not in component:
-            reason = self._ambiguity or unknown_name((component.cas or component.name).strip())
+        """The message for a property that cannot be had, starting with its root cause."""
         example = f", such as {name} = {_EXAMPLES[name]}" if name in _EXAMPLES else ""
-        return (
-            f"{model} needs {name} of {component.name}, which was not given, found or "
-            f"estimated. {reason} You can give it under [components] in the study file{example}."
-        )
+        need = f"{model} needs {name} of {self.component.name}"
+        return f"{self.cause(name, str(refusal))} {need}: give it under [components]{example}."
+
+    def cause(self, name: str, refusal: str) -> str:
+        """Why `name` was refused, after any doubt about which substance it was."""
+        component = self.component
+        doubts = component.properties["identity"].notes if "identity" in component else ()
+        if doubts or component.smiles or "groups" in component:
+            return " ".join([*doubts, refusal]) if doubts else f"{component.name}: {refusal}"
+        unknown = self._ambiguity or unknown_name(component.cas or component.name)
+        # A model's own constant is estimated from other properties, not from the structure.
+        needs_structure = name in DIMENSIONS or name in CURVES or not component.properties
+        return unknown if needs_structure else f"{refusal} {unknown}"
 
     def _first(
         self,
@@ -189,17 +223,19 @@ class Resolver:
         name: str,
         estimators: Sequence[PropertyEstimator],
         chain: Sequence[str],
-    ) -> tuple[Component | None, dict[str, str]]:
+    ) -> tuple[Component | None, dict[str, _Unavailable]]:
         """The outcome of the first estimator that succeeds, and the refusals before it."""
-        refusals: dict[str, str] = {}
+        refusals: dict[str, _Unavailable] = {}
         for estimator in estimators:
             label = registry.label(estimator)
             try:
                 return self.with_estimate(component, name, estimator, chain), refusals
             except _Unavailable as missing_input:
-                refusals[label] = str(missing_input)
+                refusals[label] = missing_input
             except EstimationError as refusal:
-                refusals[label] = f"'{label}' refuses {name}. {refusal}"
+                refusals[label] = _Unavailable(
+                    f"{str(refusal).rstrip('.')} ('{label}', for {name})."
+                )
         return None, refusals
 
     def _default_chain(self, component: Component, name: str) -> list[PropertyEstimator]:
@@ -224,14 +260,29 @@ class Resolver:
         fatal = {key: known[key] for key in ("Tb", "Tc") if key in known and name != "Tm"}
         if clash := _disorder(name, estimate.value, fatal):
             raise EstimationError(f"Its estimate is unphysical: {clash}.")
-        notes = []
+        notes: list[str] = []
+        if name == "Tc" and "Tb" in known and known["Tb"].origin == "estimated":
+            notes += _outside_range(known["Tb"].value)
         if clash := _disorder(name, estimate.value, known):
             notes.append(_doubt(clash))
         if (unused := self.measured(name)) and (
             clash := _disorder(name, unused.value, _firm(component))
         ):
-            notes.append(f"The value from {unused.method} is not used: {clash}.")
+            text = f"The value from {unused.method} is not used: {clash}."
+            notes.append(Note(text, "temperatures-out-of-order"))
         return notes
+
+
+def _outside_range(Tb: float) -> list[Note]:
+    if Tb <= _HIGHEST_CREDIBLE_TB:
+        return []
+    text = (
+        "The estimates are far outside their methods' range: they rest on a boiling point of "
+        f"{Tb:.0f} K, and few have been measured above 660 K. A solubility calculated from them "
+        "without a fit can be wrong by many orders of magnitude. Use `scfframe predict`, or fit "
+        "measured points."
+    )
+    return [Note(text, "estimates-out-of-range", severity="alarm")]
 
 
 def _firm(component: Component) -> dict[str, Property]:
@@ -240,8 +291,12 @@ def _firm(component: Component) -> dict[str, Property]:
     }
 
 
-def _doubt(clash: str) -> str:
-    return f"{clash}, so one of them may be wrong."
+def _key(model: Model) -> str:
+    return f"{model.kind}.{model.name}"
+
+
+def _doubt(clash: str) -> Note:
+    return Note(f"{clash}, so one of them may be wrong.", "temperatures-out-of-order")
 
 
 def _disorder(name: str, value: float, others: Mapping[str, Property]) -> str | None:

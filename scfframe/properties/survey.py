@@ -1,14 +1,18 @@
 """Every property of one substance, and each method's value of it."""
 
+import functools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
 from scfframe import registry
+from scfframe.base.results import Result
 from scfframe.errors import EstimationError
+from scfframe.interfaces import EoS
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe.properties.resolver import Resolver
-from scfframe.values.components import CURVES, Component, Property
+from scfframe.values.components import CURVES, DIMENSIONS, Component, Property
 
 _ORDER = (
     "molar_mass", "Tb", "Tc", "Pc", "Vc", "omega", "Tm", "fusion_enthalpy", "solid_volume",
@@ -27,26 +31,68 @@ class Answer:
     refused: Mapping[str, str]
 
 
-def best(component: Component, estimators: Sequence[PropertyEstimator] = ()) -> Answer:
-    """What a study would use, except that `estimators` win over the databanks.
+@attrs.frozen(eq=False)
+class Survey(Result):
+    """What a study would use for one `compound`, and what each method says."""
+
+    page = "estimate"
+
+    compound: Component
+    """With every property that could be had."""
+    best: Answer
+
+    @functools.cached_property
+    def methods(self) -> dict[str, Answer]:
+        names = [*self.best.properties, *self.best.refused]
+        given = {
+            k: known for k, known in self.compound.properties.items() if known.origin == "given"
+        }
+        bare = Component(self.compound.name, self.compound.smiles, self.compound.cas, **given)
+        return by_method(bare, names)
+
+    def to_columns(self) -> dict[str, Any]:
+        found = self.best.properties
+        fields = ("value", "origin", "method")
+        columns = {field: [getattr(known, field) for known in found.values()] for field in fields}
+        return {"property": list(found), **columns}
+
+
+def survey(component: Component, estimators: Sequence[PropertyEstimator] = ()) -> Survey:
+    """As in a study, except that `estimators` win over the databanks.
 
     A refusal of Tb, Tc or Pc, or else of what an estimator chiefly provides, is raised.
     """
     chosen = [name for estimator in estimators for name in estimator.provides]
     resolver = Resolver(component, estimators, overridden=chosen)
-    offered = [
-        name for each in registry.available_models(PropertyEstimator) for name in each.provides
-    ]
-    melting = resolver.measured("Tm")
-    if melting is not None and melting.value < _ROOM_TEMPERATURE:
-        offered = [name for name in offered if name not in _OF_SOLIDS]
-    answer = _answer(resolver, _ordered([*offered, *chosen]))
+    compound, answer = _answer(resolver, _ordered([*_usual(resolver), *chosen]))
     essential = [name for name in _ESSENTIAL if name in chosen] or chosen[:1] or ["Tc"]
-    lacking = [name for name in essential if name in answer.refused]
-    if lacking:
-        reason = answer.refused[lacking[0]]
-        raise EstimationError(f"{lacking[0]} of {component.name} cannot be estimated. {reason}")
-    return answer
+    if lacking := [name for name in essential if name in answer.refused]:
+        cause = resolver.cause(lacking[0], answer.refused[lacking[0]])
+        raise EstimationError(f"{cause} So its {lacking[0]} cannot be estimated.")
+    return Survey(compound, answer)
+
+
+def completed(component: Component, estimators: Sequence[PropertyEstimator] = ()) -> Component:
+    """With every usual property that a study could have for it, and those of `estimators`."""
+    resolver = Resolver(component, estimators)
+    chosen = [name for estimator in estimators for name in estimator.provides]
+    return _answer(resolver, _ordered([*_usual(resolver), *chosen]))[0]
+
+
+def _usual(resolver: Resolver) -> list[str]:
+    """All that the estimators offer, but for the constants that a single model declares."""
+    own = {
+        name
+        for eos in registry.available_models(EoS)
+        for name in (*eos.requires, *eos.defaults)
+        if name not in DIMENSIONS
+    }
+    estimators = registry.available_models(PropertyEstimator)
+    offered = [name for each in estimators for name in each.provides if name not in own]
+    melting = resolver.component.properties.get("Tm") or resolver.measured("Tm")
+    if melting is not None and melting.value < _ROOM_TEMPERATURE:
+        return [name for name in offered if name not in _OF_SOLIDS]
+    return offered
 
 
 def by_method(component: Component, names: Sequence[str]) -> dict[str, Answer]:
@@ -57,18 +103,19 @@ def by_method(component: Component, names: Sequence[str]) -> dict[str, Answer]:
     for estimator in registry.available_models(PropertyEstimator):
         if provided := [name for name in names if name in estimator.provides]:
             resolver = Resolver(component, [estimator], overridden=estimator.provides)
-            answers[estimator.name] = _answer(resolver, provided)
+            answers[estimator.name] = _answer(resolver, provided)[1]
     return answers
 
 
-def _answer(resolver: Resolver, names: Sequence[str]) -> Answer:
+def _answer(resolver: Resolver, names: Sequence[str]) -> tuple[Component, Answer]:
     found, refused = resolver.component, {}
     for name in names:
         try:
             found = resolver.with_property(found, name)
         except EstimationError as refusal:
             refused[name] = str(refusal)
-    return Answer({name: found.properties[name] for name in names if name in found}, refused)
+    had = {name: found.properties[name] for name in names if name in found}
+    return found, Answer(had, refused)
 
 
 def _ordered(names: Sequence[str]) -> list[str]:

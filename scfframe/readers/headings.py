@@ -73,8 +73,8 @@ _CONSTANT = re.compile(
 _SCALE = re.compile(r"(?:(?<=^t)|(?<=[ /(\[°][kc]))(?:90|68)\b(?![.,]\d)|\(?\bip?ts-?(?:90|68)\)?")
 """The 90 of T90 and K90 names the temperature scale."""
 _DESCRIPTIONS = re.compile(
-    r"\b(?:in|exp|expt|experimental|measured|absolute|abs|system|total|bubble|dew|point|extraction"
-    r"|equilibrium|operating)\b"
+    r"\b(?:in|exp|expt|experimental|measured|absolute|abs|system|total|bubble|dew|extraction"
+    r"|(?<!melting )point|equilibrium|operating)\b"
 )
 _CALCULATED = re.compile(
     r"cal|cal[cd]\w*|pred\w*|model\w*|fit\w*|corr\w*|ideal|lit|literature|ref|low\w*|high|min|max"

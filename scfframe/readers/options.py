@@ -70,17 +70,7 @@ class DataOptions:
     @property
     def melting_point(self) -> float | None:
         """`Tm` in K."""
-        if self.Tm is None:
-            return None
-        where = "--Tm (in a study, Tm under [data])"
-        Tm = float(given_property("Tm", self.Tm, where).value)
-        if Tm < _MELTS_IN_K and not units.split(self.Tm, units.TEMPERATURE, where)[1]:
-            raise AmbiguousDataError(
-                f'{where}: {Tm:g} K is too low for a solid. Did you mean "{Tm:g} C"?',
-                field="Tm",
-                choices=[f"{Tm:g} C", f"{Tm:g} K"],
-            )
-        return Tm
+        return None if self.Tm is None else melting_point(self.Tm)
 
     @property
     def decimal_mark(self) -> str | None:
@@ -93,6 +83,20 @@ class DataOptions:
                 "or 'comma'."
             )
         return mark
+
+
+def melting_point(typed: str | float) -> float:
+    """In K. A bare number that looks like degrees Celsius is refused."""
+    where = "--Tm (in a study, Tm under [data])"
+    number, unit = units.split(typed, units.TEMPERATURE, where)
+    if not unit and 0 < number < _MELTS_IN_K:
+        raise AmbiguousDataError(
+            f"{where}: a bare number is in K, and {number:g} K is low for a solid. Write "
+            f'"{number:g} C" or "{number:g} K".',
+            field="Tm",
+            choices=[f"{number:g} C", f"{number:g} K"],
+        )
+    return float(given_property("Tm", typed, where).value)
 
 
 def option(key: str, example: str) -> str:

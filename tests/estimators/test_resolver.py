@@ -53,7 +53,7 @@ def test_estimators_mix_and_keep_their_inputs():
 
 def test_a_configured_refusal_names_a_better_method_and_does_not_fall_back():
     giant = Component("wax", "C" * 45)
-    with pytest.raises(MissingPropertyError, match=r"a-model.*Tc of wax.*diverges.*'ambrose'"):
+    with pytest.raises(MissingPropertyError, match=r"^wax: .*diverges.*'ambrose'.*a-model.*Tc"):
         found(giant, ["Tc"], "joback")
     Tc = found(giant, ["Tc"], "joback", "marrero-gani").properties["Tc"]
     assert Tc.method == "marrero-gani"
@@ -82,7 +82,7 @@ def test_optional_properties_are_never_estimated():
 def test_a_label_matters_only_when_a_property_is_missing():
     label = Component("my antracene", Tc=869.3)
     assert found(label, ["Tc"], optional=["Tm"]) == label
-    with pytest.raises(MissingPropertyError, match=r"needs Pc.*not a known name.*Pc = "):
+    with pytest.raises(MissingPropertyError, match=r"not a known name.*needs Pc.*Pc = "):
         found(label, ["Pc"])
 
 
@@ -118,7 +118,7 @@ def test_an_estimate_does_not_push_out_a_measured_melting_point():
     ("smiles", "message"),
     [
         ("CCCC[Te]CCCCC", "no group for the Te atom in C\\[Te\\]C"),
-        ("CCCCCCCC(=O)[O-].[Na+]", "salt, hydrate.*correlation"),
+        ("CCCCCCCC(=O)[O-].[Na+]", "^x: It is a salt, hydrate"),
         (f"{PENICILLIN}.O", "salt, hydrate"),
         ("[NH3+]CCCCCCC(=O)[O-]", "charged"),
         ("CCCCCCCC[CH]C", "radical"),

@@ -20,42 +20,41 @@ from scfframe.errors import InputError
 from scfframe.interfaces import (
     Component,
     Databank,
+    Note,
     Property,
     molecule,
-    name_key,
     read_cache,
     structure_key,
     write_cache,
 )
 from scfframe_plugins.databanks import chemicals_files as files
+from scfframe_plugins.databanks import melting_points, other_forms
 from scfframe_plugins.databanks.chemicals_files import Substance
+from scfframe_plugins.databanks.references import looked_up
 
 _REFERENCE = ("reference equation of state", "Misc/heos_constants.tsv")
 _IUPAC = ("IUPAC critical review", "Critical Properties/IUPACOrganicCriticalProps.tsv")
 _MATHEWS = ("Mathews 1972", "Critical Properties/Mathews1972InorganicCriticalProps.tsv")
-_CRC = ("CRC Handbook", "Misc/Physical Constants of Organic Compounds.csv")
+_CRC = ("CRC Handbook", files.HANDBOOK)
 _CRC_INORGANIC = ("CRC Handbook", "Misc/Physical Constants of Inorganic Compounds.csv")
 _CRC_FUSION = ("CRC Handbook", "Phase Change/CRC Handbook Heat of Fusion.tsv")
-_NOTEBOOK = ("Open Notebook melting points", "Phase Change/OpenNotebook Melting Points.tsv")
-_COMMON = ("CAS Common Chemistry", "Misc/common_chemistry_data.tsv")
 _WEBBOOK = ("NIST WebBook", "Misc/webbook_constants.tsv")
 _PERRY = ("Perry's Handbook", "Density/Perry Parameters 105.tsv")
+_PERRY_COLUMNS = ("C1", "C2", "C3", "C4", "Tmin", "Tmax")
 _SOURCES = {
     "Tc": ("Tc", (_REFERENCE, _IUPAC, _MATHEWS)),
     "Pc": ("Pc", (_REFERENCE, _IUPAC, _MATHEWS)),
     "Vc": ("Vc", (_REFERENCE, _IUPAC, _MATHEWS)),
     "omega": ("omega", (_REFERENCE,)),
     "Tb": ("Tb", (_REFERENCE, _CRC, _CRC_INORGANIC)),
-    "Tm": ("Tm", (_CRC, _CRC_INORGANIC, _NOTEBOOK, _COMMON)),
     "fusion_enthalpy": ("Hfus", (_CRC_FUSION, _WEBBOOK)),
 }
-_CACHE_FORMAT = 3
+_CACHE_FORMAT = 5
 """Raise it whenever a change here alters an answer."""
 _SHORTEST_NAME = 3
 _NO_STEREOCHEMISTRY = "UHFFFAOYSA"
-_SALT = re.compile(
-    r"(sodium|potassium|calcium|magnesium|salt|hydrate|hydro(chlor|brom)ide|hcl|[mt][eo]sylate)\b"
-)
+_SULFUR = Substance("7704-34-9", "S8", 0.25652, "S1SSSSSSS1", "", "sulphur", "sulfur", [])
+"""The package files this name and number under hydrogen sulfide."""
 _SOLID_ABOVE = 330.0
 _TB_AGREEMENT = 10.0
 _DOUBTFUL_TB = (
@@ -71,65 +70,129 @@ class Chemicals(Databank):
     """Names, structures and measured constants of 70,000 substances, from `chemicals`."""
 
     name = "chemicals"
-    citation = "Bell and contributors, Chemicals, https://github.com/CalebBell/chemicals"
+    citation = (
+        "Bell, Cortés-Peña and contributors, Chemicals: chemical properties component of the "
+        "Chemical Engineering Design Library (2016-2025), https://github.com/CalebBell/chemicals"
+    )
     priority = 50
 
     def identify(self, query: str) -> Component | None:
-        if re.fullmatch(r"[0-9]+-[0-9]{2}-[0-9]", query):
-            row = _remembered(files.with_cas, query)
-            return None if row is None else _match(Substance(*row))
-        if len(query) < _SHORTEST_NAME or not query.isprintable():
+        if not query.isprintable() or len(query) < _SHORTEST_NAME:
             return None
-        found = [Substance(*row) for row in _remembered(files.with_name, query)]
-        found = [substance for substance in found if not _is_other_form(query, substance)]
-        if not found:
-            return None
-        first = found[0]
-        if len({substance.inchikey.partition("-")[0] for substance in found}) > 1:
-            listed = "; ".join(map(_described, found[:5]))
-            raise InputError(f"'{query}' could be: {listed}. Give the CAS number or SMILES.")
-        if len(found) == 1 and first.is_called(query):
-            return _match(first)
-        return _match(first, f"'{query}' was taken to be {_described(first)}.")
+        return _match(_remembered(_by_name, query))
 
     def identify_structure(self, smiles: str) -> Component | None:
-        key = structure_key(smiles)
-        isomers = [Substance(*row) for row in _remembered(files.with_skeleton, key)]
-        exact = [isomer for isomer in isomers if isomer.inchikey == key]
-        if len(exact) == 1 and not (_NO_STEREOCHEMISTRY in key and _has_stereoisomers(smiles)):
-            return _match(exact[0])
-        # Many entries lack their stereochemistry. One that has it, and differs, is no match.
-        possible = exact or [
-            isomer for isomer in isomers if _NO_STEREOCHEMISTRY in key + isomer.inchikey
-        ]
-        if len(possible) != 1:
-            return None
-        doubt = f"The SMILES was matched to {_described(possible[0])}, stereochemistry aside."
-        return _match(possible[0], doubt)
+        return _match(_remembered(_by_structure, smiles))
 
     def lookup(self, cas: str) -> Mapping[str, Property]:
+        constants = _remembered(_constants, cas)
         found = {
-            name: Property(value, "databank", f"chemicals: {source}")
-            for name, (value, source) in _remembered(_constants, cas).items()
+            name: looked_up(value, self.name, source)
+            for name, (value, source) in constants["values"].items()
         }
-        if fit := _remembered(_liquid_density_fit, cas):
-            found["liquid_density_fit"] = Property(fit, "databank", f"chemicals: {_PERRY[0]}")
-        solid = "Tm" in found and found["Tm"].value > _SOLID_ABOVE
-        if solid and "Tb" in found and not _remembered(_second_boiling_point_agrees, cas):
-            found["Tb"] = attrs.evolve(found["Tb"], notes=(_DOUBTFUL_TB,))
+        if melting := melting_points.chosen(cas, constants["Tm"]):
+            found["Tm"] = melting
+        elif reason := melting_points.set_aside(cas, constants["Tm"]):
+            found["Tm_set_aside"] = Property(None, "databank", self.name, notes=(reason,))
+        Tm = melting.value if melting else 0.0
+        if "Tc" in found and found["Tc"].value <= Tm:  # Phenanthrene's is filed as 0.869 K.
+            del found["Tc"]
+        ceiling = found["Tc"].value if "Tc" in found else math.inf
+        if not constants["boils_hot"]:
+            ceiling = min(ceiling, _HIGHEST_MEASURED_TB)
+        if "Tb" in found and not Tm < found["Tb"].value < ceiling:
+            del found["Tb"]
+        if "Tb" in found and Tm > _SOLID_ABOVE:
+            second = constants["second_Tb"]
+            if second is None or abs(second - found["Tb"].value) >= _TB_AGREEMENT:
+                found["Tb"] = attrs.evolve(found["Tb"], notes=(_DOUBTFUL_TB,))
         return found
 
     def names(self) -> Iterable[str]:
         return files.common_names()
 
 
-def _match(substance: Substance, doubt: str = "") -> Component:
-    match = Component(substance.name, substance.smiles or None, substance.cas)
-    if not doubt:
+_Answer = dict[str, Any] | None
+"""A match as plain values, which can be cached."""
+
+
+def _answer(substance: Substance, doubt: str = "", severity: str = "caution") -> _Answer:
+    names = {"name": substance.name, "smiles": substance.smiles or None}
+    return {**names, "cas": substance.cas or None, "doubt": doubt, "severity": severity}
+
+
+def _match(answer: _Answer) -> Component | None:
+    if answer is None:
+        return None
+    match = Component(answer["name"], answer["smiles"], answer["cas"])
+    if not answer["doubt"]:
         return match
+    doubt = Note(answer["doubt"], "identity", severity=answer["severity"])
     return match.with_properties(
-        identity=Property(substance.name, "databank", "chemicals", notes=(doubt,))
+        identity=Property(answer["name"], "databank", "chemicals", notes=(doubt,))
     )
+
+
+def _with_cas(cas: str) -> Substance | None:
+    return _SULFUR if cas == _SULFUR.cas else files.with_cas(cas)
+
+
+def _by_name(query: str) -> _Answer:
+    if re.fullmatch(r"[0-9]+-[0-9]{2}-[0-9]", query):
+        numbered = _with_cas(query)
+        return numbered and _answer(numbered)
+    if _SULFUR.is_called(query):
+        return _answer(_SULFUR)
+    found = files.with_name(query)
+    other_forms.refuse_polymers_and_mixtures(query, found)
+    # The handbook's names are edited, so one of them outranks any synonym.
+    listed = files.in_handbook(query)
+    if listed and not any(substance.is_called(query) for substance in found):
+        found = [own] if (own := files.with_cas(listed)) else found
+    found = [substance for substance in found if not other_forms.is_other_form(query, substance)]
+    salts = [substance for substance in found if other_forms.is_salt_of(query, substance)]
+    if not found and query.isalpha():
+        salts = [
+            salt for salt in files.with_first_word(query) if other_forms.is_salt_of(query, salt)
+        ]
+    found = [substance for substance in found if substance not in salts]
+    if not found and salts and (parent := other_forms.parent_smiles(salts[0])):
+        return _as_parent(query, salts[0], parent)
+    if not (found := found or [each for each in salts if each.is_called(query)]):
+        return None
+    first = found[0]
+    if len({substance.inchikey.partition("-")[0] for substance in found}) > 1:
+        rivals = "; ".join(map(_described, found[:5]))
+        raise InputError(f"'{query}' could be: {rivals}. Give the CAS number or SMILES.")
+    if len(found) == 1 and first.is_called(query):
+        return _answer(first)
+    is_sure = first.cas == listed or first.is_officially(query)
+    doubt = f"'{query}' was taken to be {_described(first)}."
+    return _answer(first, doubt, "routine" if is_sure and "." not in first.smiles else "caution")
+
+
+def _as_parent(query: str, salt: Substance, smiles: str) -> _Answer:
+    """The neutral molecule, under its own CAS number if it has a record."""
+    known = _by_structure(smiles)
+    parent = salt._replace(name=query, smiles=smiles, cas=known["cas"] if known else "")
+    doubt = f"'{query}' was taken to be the neutral molecule {smiles}, not {_described(salt)}."
+    return _answer(parent, doubt)
+
+
+def _by_structure(smiles: str) -> _Answer:
+    key = structure_key(smiles)
+    isomers = files.with_skeleton(key)
+    exact = [isomer for isomer in isomers if isomer.inchikey == key]
+    if len(exact) == 1 and not (_NO_STEREOCHEMISTRY in key and _has_stereoisomers(smiles)):
+        return _answer(exact[0])
+    # Many entries lack their stereochemistry. One that has it, and differs, is no match.
+    possible = exact or [
+        isomer for isomer in isomers if _NO_STEREOCHEMISTRY in key + isomer.inchikey
+    ]
+    if len(possible) != 1:
+        return None
+    doubt = f"The SMILES was matched to {_described(possible[0])}, stereochemistry aside."
+    return _answer(possible[0], doubt)
 
 
 def _has_stereoisomers(smiles: str) -> bool:
@@ -138,51 +201,31 @@ def _has_stereoisomers(smiles: str) -> bool:
     return bool(len(Chem.FindPotentialStereo(Chem.Mol(molecule(smiles)))))
 
 
-def _is_other_form(query: str, substance: Substance) -> bool:
-    """Whether a synonym names a salt, hydrate or ester of the substance that it is filed under."""
-    if substance.is_called(query):
-        return False
-    *words, last = query.casefold().split()
-    if words and name_key(" ".join(words)) == name_key(substance.name):
-        return True
-    return "." not in substance.smiles and bool(words) and bool(_SALT.search(f"{words[0]} {last}"))
-
-
 def _described(substance: Substance) -> str:
     return f"{substance.name:.80} ({substance.formula}, CAS {substance.cas})"
 
 
-def _constants(cas: str) -> dict[str, tuple[float, str]]:
-    found = {}
-    if substance := files.with_cas(cas):
-        found["molar_mass"] = (substance.molar_mass, "formula")
+def _constants(cas: str) -> dict[str, Any]:
+    """What the tables list, before any of it is judged."""
+    values: dict[str, tuple[Any, str]] = {}
+    if substance := _with_cas(cas):
+        values["molar_mass"] = (substance.molar_mass, "formula")
     for name, (column, sources) in _SOURCES.items():
         for source, file in sources:
             value = files.constant(file, cas, column)
             if value is not None and (value > 0 or name == "omega"):
-                found[name] = (value, source)
+                values[name] = (value, source)
                 break
-    melting = found["Tm"][0] if "Tm" in found else 0.0
-    if "Tc" in found and found["Tc"][0] <= melting:  # Phenanthrene's is filed as 0.869 K.
-        del found["Tc"]
-    ceiling = found["Tc"][0] if "Tc" in found else math.inf
-    if not (substance and re.fullmatch(r"C\d*H\d*", substance.formula)):
-        ceiling = min(ceiling, _HIGHEST_MEASURED_TB)
-    if "Tb" in found and not melting < found["Tb"][0] < ceiling:
-        del found["Tb"]
-    return found
-
-
-def _liquid_density_fit(cas: str) -> dict[str, float | None]:
-    """DIPPR's equation 105, for the density in mol/m3."""
-    columns = ("C1", "C2", "C3", "C4", "Tmin", "Tmax")
-    fit = {column: files.constant(_PERRY[1], cas, column) for column in columns}
-    return {} if None in fit.values() else fit
-
-
-def _second_boiling_point_agrees(cas: str) -> bool:
-    second = files.constant(_WEBBOOK[1], cas, "Tb")
-    return second is not None and abs(second - _constants(cas)["Tb"][0]) < _TB_AGREEMENT
+    # DIPPR's equation 105, for the density in mol/m3.
+    fit = {key: files.constant(_PERRY[1], cas, key) for key in _PERRY_COLUMNS}
+    if None not in fit.values():
+        values["liquid_density_fit"] = (fit, _PERRY[0])
+    return {
+        "values": values,
+        "Tm": melting_points.listed(cas),
+        "second_Tb": files.constant(_WEBBOOK[1], cas, "Tb"),
+        "boils_hot": bool(substance and re.fullmatch(r"C\d*H\d*|S8", substance.formula)),
+    }
 
 
 @functools.lru_cache(maxsize=4096)

@@ -8,6 +8,7 @@ from importlib import resources
 import attrs
 
 from scfframe.interfaces import Component, Databank, Property, name_key, structure_key
+from scfframe_plugins.databanks.references import looked_up
 
 _Row = Mapping[str, str]
 _COLUMNS = {
@@ -50,10 +51,10 @@ def _match(row: _Row | None) -> Component | None:
 def _properties(row: _Row) -> dict[str, Property]:
     caveat = (row["critical_note"],) if row["critical_note"] else ()
     found = {
-        name: Property(
+        name: looked_up(
             float(row[column]),
-            "databank",
-            f"solvents: {row[source]}",
+            "solvents",
+            row[source],
             notes=caveat if name in ("Tc", "Pc", "Vc", "omega") else (),
         )
         for name, (column, source) in _COLUMNS.items()

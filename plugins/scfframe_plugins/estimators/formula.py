@@ -14,6 +14,7 @@ class Formula(PropertyEstimator):
 
     name = "formula"
     title = "the molecular formula"
+    citation = "Landrum and contributors, RDKit: open-source cheminformatics, https://www.rdkit.org"
     provides = ("molar_mass",)
     priority = 10
 

@@ -80,10 +80,7 @@ def structure(smiles: str, five_ring_aromatics: bool = True) -> Structure:
 
     mol = Chem.RWMol(molecule(smiles))
     if len(Chem.GetMolFrags(mol)) > 1 or Chem.GetFormalCharge(mol):
-        raise EstimationError(
-            "It is a salt, hydrate, ion or mixture, and group methods describe one neutral "
-            "molecule. Give its properties, or use a correlation, which needs none."
-        )
+        raise EstimationError("It is a salt, hydrate, ion or mixture, not one neutral molecule.")
     for atom in mol.GetAtoms():
         atom.SetAtomMapNum(0)
     notes = _to_amides(mol)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _POINTS_DRAWN = 5000
+_CAUTIONS_SHOWN = 4
 _HEADINGS = {
     "row": "row",
     "solute": "solute",
@@ -66,10 +67,14 @@ def document(reading: Reading, detailed: bool) -> Document:
     described = {
         key: [getattr(c, key) for c in reading.columns] for key in ("heading", "meaning", "unit")
     }
-    # The warnings are what this page is for, so only a notebook folds any away.
-    leading = [note for note in warnings if note.severity == "alarm" or not detailed]
-    others = [n if n.severity == "caution" else str(n) for n in warnings if n not in leading]
-    sections = [Section("To check", others)] if others else []
+    # The warnings are what this page is for, so the routine ones are listed too.
+    leading = [note for note in warnings if note.severity != "routine"]
+    sections = []
+    if assumed := [str(note) for note in warnings if note.severity == "routine"]:
+        sections.append(Section("Assumed", assumed))
+    if len(leading) > _CAUTIONS_SHOWN:
+        sections.append(Section("To check", [n for n in leading if n.severity == "caution"]))
+        leading = [note for note in leading if note.severity == "alarm"]
     sections.append(Section("Columns", [Table("columns", "", described, main=True)]))
     if reading.left_out:
         sections.append(Section("Left out", [_left_out(reading)]))
