@@ -175,10 +175,10 @@ class _Writer:
         raise PluginError("A traced value was kept from an earlier call. Models hold no state.")
 
     def calculate(self, operation: str, operands: list[_Value]) -> _Value:
-        if operation in ("add", "mul"):
-            operands.sort()  # So that a b and b a are one value.
         if operation in ("add", "sub") and (fused := self.fuse(operation, *operands)):
             return fused
+        if operation in ("add", "mul"):
+            operands.sort()  # So that a b and b a are one value.
         value = self.emit(_NUMERIC[operation], *operands)
         if operation == "mul":
             self.factors[value.name] = operands

@@ -47,9 +47,11 @@ def split(
     fluid: FluidBatch, P: Floats, feed: Floats, trial: Floats, solid: Solid | None = None
 ) -> Split:
     """The equilibrium of `feed`, given the `trial` phase that showed it to be unstable."""
+    result = Split(np.full((len(P), 2, fluid.size), np.nan), np.full((len(P), 2), np.nan))
+    if not len(P):
+        return result
     feed = np.maximum(feed, TRACE)
     trial = np.where(feed > TRACE, np.maximum(trial, TRACE), TRACE)
-    result = Split(np.full((len(P), 2, fluid.size), np.nan), np.full((len(P), 2), np.nan))
     conserved = np.arange(fluid.size) != (-1 if solid is None else solid.component)
 
     def attempt(rows: Integers, start: Floats) -> tuple[Floats, Floats]:

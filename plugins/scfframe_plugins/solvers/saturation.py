@@ -43,10 +43,11 @@ class Saturation:
         return self.fluid.run(_search, *columns, solute=self.solute, sensitivities=sensitivities)
 
     def composition(self, s: Floats) -> Floats:
-        rest = 1 / (1 + np.exp(s))
-        x = self.solvent * rest[:, None]
-        x[:, self.solute] = np.exp(s) * rest
-        return np.asarray(x)
+        odds = np.exp(s)
+        rest = 1 / (1 + odds)
+        x = np.multiply(self.solvent.T, rest, order="C")  # Kernels read whole columns.
+        x[self.solute] = odds * rest
+        return np.asarray(x.T)
 
     def solvent_energy(self, s: Floats) -> Floats:
         """Among the roots of one row, the stable one has the lowest value of this."""

@@ -65,7 +65,7 @@ class SolidFluid(EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]):
             y, tie_lines = _settle(saturation, s, lowest, codes, problem.molar_masses)
         sensitivities = found[2:] if problem.sensitivities else None
         return SolidFluidSolution(
-            y, lowest, _STATUSES[codes], _REASONS[codes], tie_lines, sensitivities
+            y, lowest, _STATUSES.take(codes), _REASONS.take(codes), tie_lines, sensitivities
         )
 
 
@@ -85,12 +85,14 @@ def _settle(
     y[(codes != _CODES["ok"]) & (codes != _CODES["melt"])] = np.nan
 
     splitting = np.flatnonzero(codes == _CODES["split"])
+    melting = np.flatnonzero((codes == _CODES["melt"]) | (codes == _CODES["molten"]))
+    if not len(splitting) and not len(melting):
+        return y, TieLines(splitting, np.empty((0, 2, x.shape[1])), np.empty((0, 2)), np.empty(0))
     part = saturation.take(splitting)
     solid = Solid(solute, part.potential)
     beside_solid = split(part.fluid, part.P, x[splitting], trial[splitting], solid)
     codes[splitting[~beside_solid.found]] = _CODES["unresolved"]
 
-    melting = np.flatnonzero((codes == _CODES["melt"]) | (codes == _CODES["molten"]))
     ceiling = np.nan_to_num(y[melting], nan=1.0)
     without_solid = _split_beneath(saturation.take(melting), ceiling)
     return y, _tie_lines(solute, [splitting, melting], [beside_solid, without_solid])

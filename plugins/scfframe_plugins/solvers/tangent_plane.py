@@ -16,6 +16,7 @@ import numpy as np
 
 from scfframe.interfaces import LIQUID, STABLE, VAPOUR, Floats, FluidBatch, TracedFluid
 from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
+from scfframe_plugins.solvers.incipient import packing
 
 UNSTABLE_BELOW = -1e-9
 TRACE = 1e-100
@@ -31,6 +32,7 @@ _GAS_LIKE = 0.33
 _MAX_THINNING = 0.04
 _SMALLEST_PIVOT = 1e-3
 _ROUNDING = 1e-13
+_WORTH_SORTING = 1024
 
 
 def lowest_distance(
@@ -41,8 +43,16 @@ def lowest_distance(
     `quick` gives fewer starts to rows that are nearly one component. A middle liquid is then
     reached from the slightly enriched start.
     """
-    levels = np.where(quick & (x.max(axis=1) > _DILUTE), _QUICK_ENRICHMENTS, len(_ENRICHMENTS))
-    results = fluid.run(_lowest_distance, P, root, levels.astype(float), *x.T)
+    is_quick = quick & (x.max(axis=1) > _DILUTE)
+    levels = np.where(is_quick, _QUICK_ENRICHMENTS, float(len(_ENRICHMENTS)))
+    if len(P) < _WORTH_SORTING:
+        results = fluid.run(_lowest_distance, P, root, levels, *x.T)
+    else:
+        # Rows wait for their neighbours, and a thin fluid can take five times a dense one's steps.
+        order = np.argsort(levels + packing(fluid, P, x, root))
+        columns = [levels[order], *(fraction[order] for fraction in x.T)]
+        results = np.empty((1 + fluid.size, len(P)))
+        results[:, order] = fluid.take(order).run(_lowest_distance, P[order], root, *columns)
     return results[0], np.ascontiguousarray(results[1:].T)
 
 
@@ -84,14 +94,14 @@ def _descend(
 
     def step(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
         lowest, length, *rest = state
-        here, direction, packing = rest[:size], rest[size : 2 * size], rest[2 * size :]
+        here, direction, densities = rest[:size], rest[size : 2 * size], rest[2 * size :]
         # A trace may jump to a few percent at once, but no component further than that.
         moved = [
             minimum(u + length * change, maximum(u + 1, -3.0))
             for u, change in zip(here, direction, strict=True)
         ]
         w, ln_w = _normalise(moved)
-        phase = fluid.follow(P, w, packing)
+        phase = fluid.follow(P, w, densities)
         gaps = [ln_w[i] + phase.ln_phi[i] - plane[i] for i in range(size)]
         distance = sum(w[i] * gaps[i] for i in range(size))
         hessian = [
@@ -108,7 +118,7 @@ def _descend(
         # Near the solvent's critical point a dense phase has a narrow valley next to the gas's,
         # and a long step that loses much density could clear it unseen.
         is_long = length * functools.reduce(maximum, map(abs, direction)) > _SHORT_STEP
-        for before, after in zip(packing, phase.packing, strict=True):
+        for before, after in zip(densities, phase.packing, strict=True):
             thinned = (after < _GAS_LIKE) & (before - after > _MAX_THINNING)
             accepted = accepted & ~(is_long & thinned)
         advanced = [distance, minimum(1.0, _MAX_MOVE / move), *ln_w, *newton, *phase.packing]
