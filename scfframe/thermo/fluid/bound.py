@@ -14,7 +14,7 @@ from scfframe.errors import IncompatibleModelsError
 from scfframe.interfaces.fluids import EoS, MixingRule, OwnMixing
 from scfframe.interfaces.solvers import STABLE, Phase, TracedFluid
 from scfframe.math import Scalar
-from scfframe.thermo.fluid.energy import Energy, Slot, Varied
+from scfframe.thermo.fluid.energy import Slot, Varied
 from scfframe.thermo.fluid.programs import programs_of
 from scfframe.values.components import Component, name_key
 from scfframe.values.parameters import Binary
@@ -76,9 +76,9 @@ class Fluid:
         self.ignored = [
             b for b in binaries if b.name not in read and names.issuperset(map(name_key, b.pair))
         ]
-        energy = Energy(eos, mixing, components, self.slots, self.varied)
-        self._constants = np.array(energy.constant_values)
-        self._programs = programs_of(energy)
+        self._programs, self._constants = programs_of(
+            eos, mixing, self.components, self.slots, self.varied
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fluid, (self.eos, self.mixing, self.components, self.binaries, self.varied)

@@ -11,18 +11,25 @@ import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from scfframe.base.arrays import Floats
 from scfframe.base.files import read_cache, write_cache
 from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import Kernel, compile_kernel
 from scfframe.compiler.machine_code import CACHE
+from scfframe.interfaces.fluids import EoS, MixingRule
+from scfframe.interfaces.model import Model
 from scfframe.math import Scalar
-from scfframe.thermo.fluid.energy import Energy
+from scfframe.thermo.fluid.energy import Energy, Slot, Varied
 from scfframe.thermo.fluid.traced import RowFluid
+from scfframe.values.components import Component
 from scfframe.version import __version__
 
 RowFunction = Callable[..., Sequence[Scalar]]
 
 _OWN_PACKAGES = ("scfframe", "scfframe_plugins")
+_MAX_BOUND = 1000
 _tracing = threading.RLock()
 
 
@@ -82,7 +89,46 @@ class Programs:
 
 
 _programs: dict[Hashable, Programs] = {}
+_bound: dict[Hashable, tuple[Programs, Floats]] = {}
 
 
-def programs_of(energy: Energy) -> Programs:
-    return _programs.setdefault(energy.fingerprint, Programs(energy))
+def programs_of(
+    eos: EoS,
+    mixing: MixingRule,
+    components: Sequence[Component],
+    slots: Sequence[Slot],
+    varied: Sequence[Varied],
+) -> tuple[Programs, Floats]:
+    """A mixture's kernels and their constants. A comparison asks for the same ones many times."""
+    key = _identity((eos, *mixing.parts()), components, varied)
+    if known := _bound.get(key):
+        return known
+    energy = Energy(eos, mixing, components, slots, varied)
+    programs = _programs.setdefault(energy.fingerprint, Programs(energy))
+    known = programs, np.array(energy.constant_values)
+    if len(_bound) >= _MAX_BOUND:
+        _bound.clear()
+    if key is not None:
+        _bound[key] = known
+    return known
+
+
+def _identity(
+    models: tuple[Model, ...], components: Sequence[Component], varied: Sequence[Varied]
+) -> Hashable:
+    """All that the models are given to read, or None if any of it could change."""
+    for model in models:
+        if type(model).__hash__ is object.__hash__:  # Frozen models are hashed by their fields.
+            return None
+    names = [name for model in models for name in (*model.requires, *model.defaults)]
+    key: list[Hashable] = [models, tuple(varied)]
+    for component in components:
+        key.append((component.name, component.smiles, component.cas))
+        for known in (component.properties[name] for name in names):
+            value = tuple(known.value.items()) if isinstance(known.value, Mapping) else known.value
+            key.append((value, known.origin))
+    try:
+        hash(tuple(key))
+    except TypeError:
+        return None
+    return tuple(key)
