@@ -5,10 +5,12 @@ scfframe's own functions are also cached under the energy and the state of their
 """
 
 import functools
+import gc
 import hashlib
 import importlib.util
 import threading
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -80,12 +82,25 @@ class Programs:
     def _trace(self, function: RowFunction, width: int, settings: Mapping[str, Hashable]) -> Kernel:
         energy = self._energy
         (T,), binary, inputs = variables(1), variables(len(energy.binary)), variables(width)
-        results = function(RowFluid(energy, T, binary), *inputs, **settings)
-        return compile_kernel([T, *binary, *inputs], results, energy.constants)
+        with _without_garbage_collection():
+            results = function(RowFluid(energy, T, binary), *inputs, **settings)
+            return compile_kernel([T, *binary, *inputs], results, energy.constants)
 
     @functools.cached_property
     def _digest(self) -> str:
         return hashlib.sha256(repr(self._energy.fingerprint).encode()).hexdigest()
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Graphs have no cycles, and searching them for some takes nearly half of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 _programs: dict[Hashable, Programs] = {}

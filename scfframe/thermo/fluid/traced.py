@@ -3,10 +3,11 @@
 import functools
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from scfframe.compiler.graph import Node, variables
 from scfframe.compiler.loops import iterate
+from scfframe.compiler.substitution import Substitution
 from scfframe.interfaces.solvers import STABLE
 from scfframe.math import Scalar, maximum, minimum, where
 from scfframe.thermo.fluid.energy import Energy
@@ -24,23 +25,24 @@ _SAME_ROOT = 1.001
 
 class RowPhase:
     def __init__(
-        self, energy: Energy, state: list[Scalar], packing: Sequence[Scalar], limits: list[Node]
+        self, fluid: "RowFluid", state: list[Scalar], packing: Sequence[Scalar], limits: list[Node]
     ) -> None:
         self.packing = packing
-        self._energy = energy
+        self._energy = fluid.energy
         self._state = [*state, *map(operator.mul, packing, limits)]
+        self._here = fluid.at(self._state)
 
     @functools.cached_property
     def g(self) -> Scalar:
-        return self._energy.at([self._energy.g], self._state)[0]
+        return self._here([self._energy.g])[0]
 
     @functools.cached_property
     def volume(self) -> Scalar:
-        return self._energy.at([self._energy.volume], self._state)[0]
+        return self._here([self._energy.volume])[0]
 
     @functools.cached_property
     def ln_phi(self) -> Sequence[Scalar]:
-        return self._energy.at(self._energy.ln_phi, self._state)
+        return self._here(self._energy.ln_phi)
 
     @functools.cached_property
     def ln_phi_dn(self) -> Sequence[Sequence[Scalar]]:
@@ -75,7 +77,7 @@ class RowPhase:
         stand_ins = variables(len(traced))
         waiting = iter(stand_ins)
         rates = [next(waiting) if isinstance(rate, Node) else rate for rate in rates]
-        return energy.at(energy.rate(results, moving, rates), self._state, stand_ins, traced)
+        return self._here.bind(stand_ins, traced)(energy.rate(results, moving, rates))
 
 
 class RowFluid:
@@ -86,14 +88,19 @@ class RowFluid:
         self.size = len(energy.x)
         self.binary_count = len(binary)
         self.packing_count = len(energy.implicit)
-        self._energy = energy
+        self.energy = energy
         self._binary = binary
+        self._made: dict[Hashable, Node] = {}
+
+    def at(self, state: Sequence[Scalar]) -> Substitution:
+        """Fills in the first variables of the energy's state."""
+        return Substitution(self._made).bind(self.energy.state[: len(state)], state)
 
     def phase(self, P: Scalar, x: Sequence[Scalar], root: Scalar = STABLE) -> RowPhase:
         state, limits = self._prepare(P, x)
         pairs = [self._outer_roots(state, k, limit) for k, limit in enumerate(limits)]
         vapour, liquid = (
-            RowPhase(self._energy, state, [pair[side] for pair in pairs], limits) for side in (0, 1)
+            RowPhase(self, state, [pair[side] for pair in pairs], limits) for side in (0, 1)
         )
         take_liquid = where(root == STABLE, liquid.g <= vapour.g, root > 0)
         if len(pairs) > 1:
@@ -103,16 +110,16 @@ class RowFluid:
             liquids_agree = _spread(liquid.packing) < _spread(vapour.packing)
             take_liquid = where(is_forced, liquids_agree, take_liquid)
         packing = [where(take_liquid, dense, light) for light, dense in pairs]
-        return RowPhase(self._energy, state, packing, limits)
+        return RowPhase(self, state, packing, limits)
 
     def follow(self, P: Scalar, x: Sequence[Scalar], packing: Sequence[Scalar]) -> RowPhase:
         state, limits = self._prepare(P, x)
         roots = [self._next_root(state, k, limits[k], start) for k, start in enumerate(packing)]
-        return RowPhase(self._energy, state, roots, limits)
+        return RowPhase(self, state, roots, limits)
 
     def _prepare(self, P: Scalar, x: Sequence[Scalar]) -> tuple[list[Scalar], list[Node]]:
         state = [self.T, P, *x, *self._binary]
-        return state, self._energy.at([each.limit for each in self._energy.implicit], state)
+        return state, self.at(state)([each.limit for each in self.energy.implicit])
 
     def _next_root(self, state: list[Scalar], k: int, limit: Node, start: Scalar) -> Scalar:
         def step(now: list[Scalar]) -> tuple[list[Scalar], Scalar]:
@@ -140,16 +147,14 @@ class RowFluid:
             ]
             return following, (light.is_last | no_vapour) & (dense.is_last | no_liquid)
 
-        (ideal,) = self._energy.at([self._energy.implicit[k].ideal], state)
+        (ideal,) = self.at(state)([self.energy.implicit[k].ideal])
         start = [minimum(ideal / limit, _VAPOUR_START), _LIQUID_START]
         roots, converged = iterate(step, start, limit=_MAX_STEPS)
         return [where(converged, root, math.nan) for root in roots]
 
     def _isotherm(self, state: list[Scalar], k: int, packing: Scalar, limit: Node) -> list[Scalar]:
-        energy = self._energy
-        excess, slope, curvature = energy.at(
-            energy.isotherms[k], state, [energy.densities[k]], [packing * limit]
-        )
+        here = self.at(state).bind([self.energy.densities[k]], [packing * limit])
+        excess, slope, curvature = here(self.energy.isotherms[k])
         return [excess * (1 / limit), slope, curvature * limit]
 
 
