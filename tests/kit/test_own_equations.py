@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.optimize
 import scipy.special
-import teqp
+from rdkit.Geometry import Point2D
 
 from scfframe import Binary, registry, testing
 from scfframe.cli import main
@@ -174,7 +174,7 @@ def test_a_fluid_that_claims_no_attraction_is_not_expected_to_condense(physical_
         (lambda T: scipy.optimize.brentq(lambda u: 1 - u, 0, T), "calls scipy, which cannot be"),
         (lambda T: scipy.optimize.fsolve(lambda u: u - T, 1.0), "runs once, on symbols"),
         (lambda T: np.interp(T, [200, 600], [0.7, 0.8]), "calls numpy, which cannot be traced"),
-        (lambda T: teqp.canonical_PR([304], [7e6], [0.2]).get_a(T, np.ones(1)), "outside library"),
+        (lambda T: Point2D(T, 1.0).Length(), "outside library"),
         (lambda T: {}["slope"], "failed with KeyError: 'slope'"),
     ],
 )

@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 import pytest
-import teqp
 from scipy.optimize import brentq
 
 from models.model_cases import CHOLESTEROL, CO2, ETHANOL, PRESSURES, fluid, phase
@@ -61,6 +60,7 @@ def test_mmm_agrees_with_the_published_fugacity_coefficient():
 
 @pytest.mark.parametrize("x", [[0.95, 0.04, 0.01], [0.4, 0.3, 0.3]])
 def test_equal_density_form_agrees_with_teqp_given_its_d1(monkeypatch, x):
+    teqp = pytest.importorskip("teqp")
     monkeypatch.setattr(
         lee_kesler_plocker_density, "SIMPLE", attrs.evolve(SIMPLE, d=(1.55428e-5, SIMPLE.d[1]))
     )

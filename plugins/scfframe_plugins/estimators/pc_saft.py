@@ -40,6 +40,7 @@ class PCSAFTFromCritical(PropertyEstimator):
 
     name = "pc-saft-critical"
     title = "PC-SAFT's own critical point"
+    citation = PCSAFT.citation
     provides = (*_INPUTS, *_COUNTS, *_STRENGTHS)
     requires = ("Tc", "Pc", "omega")
     priority = 1000  # Another plugin may supply properties under these names.
