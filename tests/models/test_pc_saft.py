@@ -123,7 +123,7 @@ def test_published_sites_are_not_joined_to_the_users_own_constants():
 
 
 def test_half_an_association_scheme_is_never_ignored():
-    with pytest.raises(MissingPropertyError, match=r"kappa_ab of naphthalene.*association sites"):
+    with pytest.raises(MissingPropertyError, match=r"association sites.*kappa_ab of naphthalene"):
         completed(NAPHTHALENE.with_properties(na=1, nb=1))
     solute = NAPHTHALENE.with_properties(kappa_ab=0.02, epsilon_k_ab=2000)
     phase = Study(solvent="CO2", solute=solute, model=MODEL).phase(313, 2e7, [0.99, 0.01])
