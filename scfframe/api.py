@@ -52,11 +52,20 @@ def load_study(path: str | os.PathLike[str]) -> "Study":
 
 
 def estimate(
-    substance: str | Component, properties: Sequence[str], estimators: Sequence[ModelSpec] = ()
+    substance: str | Component,
+    properties: Sequence[str] | None = None,
+    estimators: Sequence[ModelSpec] = (),
 ) -> Component:
-    """A name, CAS number or SMILES with these properties: given, looked up or else estimated."""
+    """A name, CAS number or SMILES with its properties: given, looked up or else estimated.
+
+    With no list of `properties`, it gets all that can be had.
+    """
     component = identify(substance) if isinstance(substance, str) else substance
     chain = [registry.get(PropertyEstimator, spec) for spec in listed(estimators)]
+    if properties is None:
+        from scfframe.properties import survey
+
+        return survey.completed(component, chain)
     return resolve(component, dict.fromkeys(listed(properties), "The caller"), chain)
 
 
