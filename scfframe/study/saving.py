@@ -14,10 +14,8 @@ from scfframe.calculations.curves import Curve, EosCurve, joined_binaries
 from scfframe.calculations.model import SolubilityModel
 from scfframe.errors import InputError
 from scfframe.fitting.as_model import model_of
-from scfframe.fitting.eos_candidate import EosCandidate
 from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.results import Fit
-from scfframe.fitting.terms import BinaryTerm
 from scfframe.interfaces import Binary, TemperatureFunction
 from scfframe.interfaces.fluids import OwnMixing
 from scfframe.study.equations import TypedEquation
@@ -229,63 +227,3 @@ def _wrapped(value: Any, source: Property | Binary) -> Any:
     if source.notes:
         wrapped["notes"] = [written_note(note) for note in source.notes]
     return wrapped
-
-
-def fitted_candidate(fits: Sequence[Fit]) -> EosCandidate:
-    """One solute's model with its fitted values; those of separate isotherms become tables."""
-    parts = [_with_values(fit) for fit in fits]
-    if fits[0].T is None:
-        return parts[0]
-    measured = [np.unique(part.data.T) for part in parts]
-    columns: dict[str, list[tuple[Binary, float]]] = {}
-    for part, temperatures in zip(parts, measured, strict=True):
-        for binary in part.binaries[: sum(isinstance(term, BinaryTerm) for term in part.terms)]:
-            columns.setdefault(binary.label, []).extend((binary, T) for T in temperatures)
-    binaries = [_as_table(column) for column in columns.values()]
-    solute, T = parts[0].solute, np.concatenate(measured)
-    for term in parts[0].terms:
-        if not isinstance(term, BinaryTerm):
-            pressures = [P for part in parts for P in part.solute[term.name].P]
-            curve = attrs.evolve(solute.properties[term.name], value=TabulatedCurve(T, pressures))
-            solute = solute.with_properties(**{term.name: curve})
-    names = attrs.fields_dict(type(parts[0].data))
-    data = {name: np.concatenate([getattr(part.data, name) for part in parts]) for name in names}
-    return attrs.evolve(
-        parts[0],
-        solute=solute,
-        binaries=(*binaries, *_eos_candidate(fits[0]).binaries),
-        data=type(parts[0].data)(**data),
-    )
-
-
-def _eos_candidate(fit: Fit) -> EosCandidate:
-    if not isinstance(fit.candidate, EosCandidate):
-        raise InputError("Only an equation of state fitted to solubilities is saved as a study.")
-    return fit.candidate
-
-
-def _with_values(fit: Fit) -> EosCandidate:
-    """The doubts about a value go with it, so that whatever is calculated from it shows them."""
-    candidate = _eos_candidate(fit)
-    fitted = candidate.with_values(np.array(fit.regression.values))
-    doubts = {
-        name.removesuffix(":a").removesuffix(":b"): (
-            f"It is unidentifiable ({', '.join(group)}): other values fit the data equally well, "
-            "and give other results away from the measured cosolvent fractions and conditions.",
-        )
-        for group in fit.unidentifiable
-        for name in group
-    }
-    terms = [term for term in candidate.terms if isinstance(term, BinaryTerm)]
-    own = [
-        attrs.evolve(binary, notes=doubts.get(term.name, ()))
-        for term, binary in zip(terms, fitted.binaries, strict=False)
-    ]
-    return attrs.evolve(fitted, binaries=(*own, *candidate.binaries))
-
-
-def _as_table(column: Sequence[tuple[Binary, float]]) -> Binary:
-    values = [binary.value.coefficients[0] for binary, _ in column]
-    table = TemperatureFunction(values, "table", [T for _, T in column])
-    notes = tuple(dict.fromkeys(note for binary, _ in column for note in binary.notes))
-    return attrs.evolve(column[0][0], value=table, notes=notes)
