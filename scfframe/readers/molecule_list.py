@@ -82,7 +82,7 @@ def read_molecules(
 
 
 def _filled(rows: Iterable[Row], account: Account) -> list[Row]:
-    kept = ((row, cells) for row, cells in rows if not all(map(is_blank, cells)))
+    kept = ((row, cells) for row, cells in rows if {plain(_text(c)) for c in cells} - {"", "-"})
     kept = ((row, cells) for row, cells in kept if not _ASIDE.fullmatch(plain(_text(cells[0]))))
     found = list(itertools.islice(kept, limits.NAMES_IN_A_FILE + 1))
     limits.enforce(f"{account.name}, rows", len(found), limits.NAMES_IN_A_FILE, "Split the file.")

@@ -136,3 +136,10 @@ def test_refusals_name_the_remedy(run, tmp_path, text, flags, message):
     code, said = run(tmp_path / "list.csv", *flags)
     assert code == 2
     assert message in said
+
+
+def test_the_page_counts_the_molecules_that_were_taken_for_solids(run, tmp_path):
+    (tmp_path / "list.txt").write_text(f"{NOVEL}\nnaproxen\n", encoding="utf-8")
+    code, said = run(tmp_path / "list.txt")
+    assert code == 0
+    assert "1 of them had to be taken for solids" in " ".join(said.split())

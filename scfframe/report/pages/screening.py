@@ -32,7 +32,8 @@ def document(result: Screening, detailed: bool) -> Document:
     count = len(result.molecules)
     ranked = [row for row in rows(columns)[:count] if row["rank"] is not None]
     state = state_in_words(result.T[0], result.P[0])
-    blocks: list[Block] = [_ranking(result, columns)]
+    ranking, details = _tables(result, columns)
+    blocks: list[Block] = [ranking]
     if ranked:
         shown = ranked[:_DRAWN]
         caption = f"The {len(shown)} most soluble at {state}, with their 90 % bands."
@@ -46,6 +47,7 @@ def document(result: Screening, detailed: bool) -> Document:
     ):
         table = dict(zip(("row", "molecule", "note"), zip(*remarks, strict=True), strict=True))
         sections.append(Section("Rows to check", [Table("rows-to-check", "", table)]))
+    sections.append(Section("Every column", [details], terminal=False))
     found = (each.prediction for each in result.molecules if each.prediction)
     return Document(
         f"Predicted solubilities in {result.predictor.solvent.name}",
@@ -67,7 +69,7 @@ def _conclusion(ranked: list[dict[str, Any]], count: int, state: str, remarks: i
         f"A typical 90 % band is a factor of {factor:g} either way, so molecules whose bands "
         "overlap may change places.",
     ]
-    if unknown := sum(np.isnan(row["Tm"]) for row in ranked):
+    if unknown := sum(row["Tm"] is None for row in ranked):
         sentences.append(
             f"With no known melting point, {unknown:,} of them had to be taken for solids. A "
             "column headed 'Tm (°C)' would check that, and narrow the bands."
@@ -80,7 +82,8 @@ def _conclusion(ranked: list[dict[str, Any]], count: int, state: str, remarks: i
     return sentences
 
 
-def _ranking(result: Screening, columns: dict[str, Any]) -> Table:
+def _tables(result: Screening, columns: dict[str, Any]) -> tuple[Table, Table]:
+    """The ranking at a glance, and with all that is known of each row."""
     evidence = [
         None if status != "ok" else _evidence(published, Tm)
         for status, published, Tm in zip(
@@ -108,7 +111,8 @@ def _ranking(result: Screening, columns: dict[str, Any]) -> Table:
     if len(result.T) > 1:
         printed[2:2] = ["T / K", "P / MPa"]
     caption = "The mole fraction, and the band in which 90 % of measurements lie."
-    return Table("screening", caption, table, printed)
+    brief = {heading: table[heading] for heading in printed}
+    return Table("ranking", caption, brief), Table("screening", caption, table)
 
 
 def _shortened(name: str) -> str:
