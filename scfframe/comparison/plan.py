@@ -15,7 +15,7 @@ from scfframe.fitting.fluid_candidate import FluidCandidate, is_nested
 from scfframe.fitting.problem import Candidate
 from scfframe.interfaces import ActivityModel, EoS, MixingRule, Model
 from scfframe.registry import ModelSpec
-from scfframe.study.measured import Choice, DataSet, Labels, spell
+from scfframe.study.measured import DataSet, Labels, spell
 from scfframe.study.spec import StudySpec
 from scfframe.thermo.system import listed, mixing_rule
 
@@ -24,6 +24,16 @@ USUAL_EOS = ("peng-robinson", "soave-redlich-kwong", "redlich-kwong", "mmm", "le
 USUAL_MIXING = ("lorentz-berthelot",)
 """For the first equation only: once k is fitted it repeats van der Waals mixing."""
 _ACTIVITY_RULE = "mhv1"
+
+
+@attrs.frozen
+class _Choice:
+    """None leaves a field to the equation's or the data's default."""
+
+    eos: ModelSpec
+    mixing: ModelSpec | None
+    solid: ModelSpec | None
+    estimators: Any
 
 
 def compare(
@@ -61,7 +71,7 @@ def spec_label(*specs: Any) -> str:
     return " + ".join(registry.label(s) if isinstance(s, Model) else str(s) for s in names)
 
 
-def _choices(measured: DataSet) -> list[Choice]:
+def _choices(measured: DataSet) -> list[_Choice]:
     spec, usual_solids = measured.spec, measured.usual_solids()
     axes, own = spec.compare_options, spec.combination
     solids: Sequence[ModelSpec | None] = [None]
@@ -71,7 +81,7 @@ def _choices(measured: DataSet) -> list[Choice]:
     if axes.estimator is not None and usual_solids is not None:
         chains = [listed(chain) for chain in axes.estimator] or [()]
     grid = itertools.product(_fluids(measured), solids, chains)
-    return [Choice(eos, rule, solid, chain) for (eos, rule), solid, chain in grid]
+    return [_Choice(eos, rule, solid, chain) for (eos, rule), solid, chain in grid]
 
 
 def _fluids(measured: DataSet) -> list[tuple[ModelSpec, ModelSpec | None]]:
@@ -92,7 +102,8 @@ def _fluids(measured: DataSet) -> list[tuple[ModelSpec, ModelSpec | None]]:
             usual: list[ModelSpec] = [equation.default_mixing, *registry.third_party(MixingRule)]
             if not pairs:
                 held = registry.third_party(ActivityModel)
-                usual += [*USUAL_MIXING, *({"name": _ACTIVITY_RULE, "activity": a} for a in held)]
+                usual += [] if measured.is_open else USUAL_MIXING
+                usual += [{"name": _ACTIVITY_RULE, "activity": name} for name in held]
             rules = [r for r in _with_own(usual, own.mixing) if _may_fit(r, equation)]
         elif rules and not any(_may_fit(rule, equation) for rule in rules):
             # An equation that was asked for should not drop out because its rule was not listed.
@@ -104,7 +115,7 @@ def _fluids(measured: DataSet) -> list[tuple[ModelSpec, ModelSpec | None]]:
 
 
 def _fitted_ways(
-    measured: DataSet, choice: Choice
+    measured: DataSet, choice: _Choice
 ) -> list[tuple[Labels, FluidCandidate | Skipped]]:
     """One model with each of its sets of parameters, which all know those that they contain."""
     spec = measured.spec
@@ -123,7 +134,7 @@ def _fitted_ways(
     if sets is None and spec.fit_options.parameters is not None:
         sets = [spec.fit_options.parameters]
     elif sets is None:
-        sets = choice.parameters or measured.parameter_sets(model)
+        sets = measured.parameter_sets(model)
     ways: list[tuple[Labels, FluidCandidate | Skipped]] = []
     labels: Labels
     for labels in dict.fromkeys(map(tuple, sets)):

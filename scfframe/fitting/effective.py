@@ -7,7 +7,7 @@ than the fitted solid, so the solid melts. The tie forbids that, at the data's m
     ln Psub(T0) = ln f_liquid(T0, 1 bar) + (ΔHfus / R)(1/Tm - 1/T0)
                   + (ΔCp / R)(Tm/T0 - 1 - ln(Tm/T0))
 
-It fixes one unknown: the level of a fitted Clapeyron line, or else one of the constants.
+It fixes one unknown: the level of a fitted sublimation pressure, or else one of the constants.
 """
 
 import contextlib
@@ -23,7 +23,7 @@ from scfframe.base.units import R
 from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem
 from scfframe.errors import InputError
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.terms import PivotedCurveTerm, PropertyTerm, Term, places
+from scfframe.fitting.terms import CurveTerm, PropertyTerm, Term, places
 from scfframe.interfaces import LIQUID, PropertyEstimator
 from scfframe.properties import resolve
 from scfframe.thermo.solid import solute_rates
@@ -106,7 +106,7 @@ class Tie:
         self._columns = Columns(terms, system.fluid, at, {key: pressure})
         self._offset = math.log(_BAR) + melting.ln_ratio(T)
         own = [(term, place.start) for term, place in zip(terms, places(terms), strict=True)]
-        levels = [place for term, place in own if isinstance(term, PivotedCurveTerm)]
+        levels = [place for term, place in own if isinstance(term, CurveTerm) and term.tied]
         self._is_linear = bool(levels)
         if levels:
             self.place, self._bounds = levels[0], (-math.inf, math.inf)

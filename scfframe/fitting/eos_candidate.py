@@ -10,7 +10,6 @@ import numpy as np
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
-from scfframe.base.temperature_tables import isotherms
 from scfframe.base.units import R
 from scfframe.calculations.curves import EosCurve
 from scfframe.calculations.solubility import SolidFluidSystem
@@ -172,16 +171,15 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
             form="table" if self.options.per_isotherm else "inverse",
             logarithmic=True,
         )
-        is_line = term.form != "table" and len(isotherms(self.data.T)[0]) > 1
         # Bounds on the pressure hold only while it is an unknown, so then a constant is tied.
-        if (
-            self.melting is None
-            or key.name != SUBLIMATION
-            or not is_line
-            or name in self.options.bounds
-        ):
+        if self.melting is None or key.name != SUBLIMATION or name in self.options.bounds:
+            return term
+        if len(term.ends) == 1:
+            return attrs.evolve(term, tied=True)
+        if term.form == "table":
             return term
         fields = attrs.asdict(term, recurse=False, filter=lambda field, _: field.init)
+        fields["tied"] = True
         # Sublimation takes more heat than melting does.
         low, high = (each / (R * LN10) for each in (self.melting.enthalpy, _HIGHEST_ENTHALPY))
         return PivotedCurveTerm(**fields, pivot=self.mean_T, B_bounds=(min(low, high / 2), high))

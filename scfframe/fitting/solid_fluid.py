@@ -25,8 +25,13 @@ from scfframe.values.measurements import SolubilityData, distinct
 if TYPE_CHECKING:
     from scfframe.fitting.eos_candidate import EosCandidate
 
-_LARGE_FACTORS = {SUBLIMATION: (10.0, 1e3), "sublimation_enthalpy": (1.5, 2.0)}
+_LARGE_FACTORS = {
+    SUBLIMATION: (10.0, 1e3),
+    "sublimation_enthalpy": (1.5, 2.0),
+    "solid_volume": (1.5, 1.5),
+}
 """How far a fitted value may lie from a given one, and from an estimate, without a note."""
+_SHOWN_UNITS = {"J/mol": (1e-3, "kJ/mol"), "m3/mol": (1e6, "cm3/mol")}
 
 
 class SolubilityProblem(FluidProblem):
@@ -208,7 +213,7 @@ class _Block:
 def _doubts(derived: Derived) -> list[Note]:
     if derived.name not in _LARGE_FACTORS:
         return []
-    scale, unit = (1e-3, "kJ/mol") if derived.unit == "J/mol" else (1.0, derived.unit)
+    scale, unit = _SHOWN_UNITS.get(derived.unit, (1.0, derived.unit))
     fitted = f"The fitted {derived.meaning} is {scale * derived.value:.3g} {unit}"
     if derived.value <= 0 and not derived.logarithmic:
         text = f"{fitted}, which no solid has. The fit only describes the data."
@@ -222,5 +227,6 @@ def _doubts(derived: Derived) -> list[Note]:
         f"{fitted}, {how} the {derived.reference_origin} {scale * derived.reference:.3g} {unit}. "
         "Quote it as a parameter of this fit, and not as a property of the solid."
     )
-    # An estimate can itself be wrong by orders of magnitude, and so cannot discredit a fit.
-    return [Note(text, "far-from-reference", derived.name, "routine" if is_estimate else "caution")]
+    # An estimated curve can itself be wrong by orders of magnitude, and so discredits no fit.
+    is_rough = is_estimate and derived.name != "solid_volume"
+    return [Note(text, "far-from-reference", derived.name, "routine" if is_rough else "caution")]

@@ -17,7 +17,6 @@ from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 from scfframe.values.declared import DeclaredProperty
 from scfframe.values.keys import ParameterKey
 
-VARYING = "(T)"
 LN10 = math.log(10)
 # Fractions of a parameter's half-range, away from its default.
 _SEEDS = (0.1, 0.0, 0.25, -0.15, -0.5)
@@ -183,6 +182,9 @@ class PropertyTerm(Term):
 @attrs.frozen(eq=False, kw_only=True)
 class CurveTerm(Term):
     """A sublimation pressure: one value on an isotherm, or else a Clapeyron line or a table."""
+
+    tied: bool = False
+    """Whether an effective solute fixes its first unknown."""
 
     @property
     def reporting(self) -> Floats:

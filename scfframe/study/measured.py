@@ -22,17 +22,6 @@ Labels = Sequence[str]
 _SHORT = {"sublimation_pressure": "Psub", EFFECTIVE_SOLUTE.name: "effective solute"}
 
 
-@attrs.frozen
-class Choice:
-    """One entry of a comparison. None leaves a field to the equation's or the data's default."""
-
-    eos: ModelSpec
-    mixing: ModelSpec | None = None
-    solid: ModelSpec | None = None
-    estimators: Any = ()
-    parameters: Sequence[Labels] | None = None
-
-
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class DataSet(ABC):
     """One solute's solubilities, say, or one pair's bubble points."""
@@ -53,9 +42,12 @@ class DataSet(ABC):
         """What `fit` fits, unless the study lists that."""
         return main_parameters(model)
 
-    def usual_choices(self) -> Sequence[Choice] | None:
-        """A short list that stands for the whole grid, when a study leaves every axis open."""
-        return None
+    @property
+    def is_open(self) -> bool:
+        """Whether the study lists no models or parameters to compare. It then gets a short list."""
+        axes = self.spec.compare_options
+        listed = (axes.eos, axes.mixing, axes.solid, axes.estimator, axes.parameters)
+        return all(axis is None for axis in (*listed, self.spec.fit_options.parameters))
 
     def further_fluids(self) -> Sequence[tuple[ModelSpec, ModelSpec]]:
         """Equations with rules that join the usual ones."""

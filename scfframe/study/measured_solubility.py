@@ -28,6 +28,17 @@ from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
 
+_SHORT_LIST = {
+    "peng-robinson": ("given", "plain", "richer", "effective", "effective, given"),
+    "soave-redlich-kwong": ("effective",),
+    "redlich-kwong": ("plain", "sloped", "volume"),
+    "mmm": ("plain", "sloped"),
+    "lee-kesler-plocker": ("effective",),
+}
+"""The ways to fit each equation that earn their time, and those of Peng-Robinson that papers give.
+
+tests/validation/stable_fits.py measures them.
+"""
 _TYPICAL = {"Tc": 900.0, "Pc": 2e6, "omega": 0.8}
 """Of an organic solid, for a fit to start from where nothing can be estimated."""
 _HIGHEST_OMEGA = 1.2
@@ -50,32 +61,34 @@ class MeasuredSolubility(DataSet):
     def parameter_sets(self, model: Combination) -> Sequence[Labels]:
         declared, main = list(binary_parameters(model.mixing)), main_parameters(model)
         curves, own = curves_of(model), self._solute_fit(model)
-        is_sloped = len(isotherms(self.data.T)[0]) > 1 and not self.spec.fit_options.per_isotherm
-
-        def lines(names: Labels) -> list[str]:
-            return [str(ParameterKey(name, varying=is_sloped)) for name in names]
-
         if not curves:
             # With no sublimation line to fit, only the binary parameters follow the temperature.
-            return [[*lines(main), *own], [*lines(declared), *own]]
-        richer = declared if len(declared) > len(main) else lines(main)
-        sets = [[*main, *own, *curves]]
-        if all(name in self.subject.solute for name in curves):
-            sets.insert(0, [*main, *own])
-        if not own:
-            sets.append([*richer, *curves])
-            if effective_properties(model.eos):
-                sets.append([*main, EFFECTIVE_SOLUTE.name, *curves])
-        return sets
+            return [[*self._lines(main), *own], [*self._lines(declared), *own]]
+        is_given = all(name in self.subject.solute for name in curves)
+        effective = [EFFECTIVE_SOLUTE.name] if effective_properties(model.eos) else []
+        richer = declared if len(declared) > len(main) else self._lines(main)
+        ways = {
+            "given": main,
+            "plain": [*main, *curves],
+            "richer": [*richer, *curves],
+            "effective": [*main, *effective, *curves],
+            "effective, given": [*main, *effective],
+        }
+        wanted = ["effective", "effective, given"] if own else list(ways)
+        if self.is_open and not self._is_unusual(model):
+            ways["sloped"] = [*self._lines(main), *curves]
+            ways["volume"] = [*main, "solid_volume", *curves]
+            wanted = list(_SHORT_LIST[model.eos.name])
+        return [ways[way] for way in wanted if is_given or curves[0] in ways[way]]
 
     def usual_solids(self) -> Sequence[ModelSpec]:
         solids: list[ModelSpec] = [defaults.SOLID, *registry.third_party(SolidModel)]
         # An estimated melting point is too rough to build a solid's fugacity on.
-        return [*solids, "fusion"] if "Tm" in self.subject.solute else solids
+        return [*solids, "fusion"] if "Tm" in self.subject.solute and not self.is_open else solids
 
     def usual_estimators(self) -> Sequence[Any]:
-        names = ["joback", "constantinou-gani", *registry.third_party(PropertyEstimator)]
-        return [(), *((name,) for name in names)]
+        own = [] if self.is_open else ["joback", "constantinou-gani"]
+        return [(), *((name,) for name in (*own, *registry.third_party(PropertyEstimator)))]
 
     def correlations(self) -> Sequence[ModelSpec]:
         def suits(each: ModelSpec) -> bool:
@@ -126,6 +139,18 @@ class MeasuredSolubility(DataSet):
             references=references,
             melting=melting,
         )
+
+    def _is_unusual(self, model: Combination) -> bool:
+        """A third party's model, or the study's own, is fitted in every way."""
+        own = self.spec.combination
+        is_own = "eos" in own.chosen and (model.eos, model.mixing) == (own.eos, own.mixing)
+        usual = (model.eos.default_mixing, defaults.SOLID)
+        is_listed = model.eos.name in _SHORT_LIST and (model.mixing.name, model.solid.name) == usual
+        return is_own or not is_listed
+
+    def _lines(self, names: Labels) -> list[str]:
+        is_sloped = len(isotherms(self.data.T)[0]) > 1 and not self.spec.fit_options.per_isotherm
+        return [str(ParameterKey(name, varying=is_sloped)) for name in names]
 
     def _solute_fit(self, model: Combination) -> list[str]:
         """An effective solute, if the equation's estimates of it are only starting values."""
