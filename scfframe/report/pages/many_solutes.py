@@ -29,7 +29,7 @@ def many_solutes_document(
     widest = max(row.n_solutes for row in comparison.overall)
     alike = [row for row in comparison.overall if row.n_solutes == widest]
     conclusion = [
-        f"Use the model that the table gives for each {noun}. "
+        f"Use the table's model for each {noun}. "
         f"Their median AARD is {_median_error([own.fit for own in every])}.",
         f"Of the models fitted to {'all' if widest == len(every) else 'as many as'} {widest:,}, "
         f"{titles[alike[0].model].words} has the best mean place, with a median AARD of "
@@ -84,7 +84,9 @@ def many_next_step(fit: Fit, files: str, is_saved: bool) -> str:
 
 def overview_figure(groups: dict[str, Sequence[Fit]]) -> Figure:
     if len(groups) > MOST_DRAWN:
-        groups = {f"all {len(groups):,}": [fit for fits in groups.values() for fit in fits]}
+        groups = {
+            f"all {len(groups):,} data sets": [fit for fits in groups.values() for fit in fits]
+        }
     return fit_figures.parity_figure("parity", groups, main=True)
 
 

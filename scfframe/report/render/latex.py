@@ -157,7 +157,7 @@ def _alignment(column: Column) -> str:
 def _height(columns: list[Column]) -> int:
     """Roughly, in lines."""
     lines = [
-        [1 + wraps * (len(cell) // _WIDEST_UNWRAPPED_TEXT) for cell in column.cells]
+        [1 + len(cell) // _WIDEST_UNWRAPPED_TEXT if wraps else 1 for cell in column.cells]
         for column, wraps in zip(columns, map(_wraps, columns), strict=True)
     ]
     return sum(map(max, zip(*lines, strict=True)))
