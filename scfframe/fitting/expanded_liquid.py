@@ -1,7 +1,8 @@
 """A fluid and a solid model, as something to fit to solubilities in a gas-expanded liquid.
 
-Each point is compared with the model's saturated liquid of the same antisolvent fraction, at the
-model's own bubble pressure. At a given pressure the solubility falls too steeply to be fitted.
+Each point is compared with the model's saturated liquid of the same antisolvent fraction: at a
+given pressure the solubility falls too steeply to be fitted. That liquid is held a little above its
+solute-free bubble pressure, which hardly moves the solubility and spares a search for the vapour.
 """
 
 from collections.abc import Sequence
@@ -10,20 +11,25 @@ from typing import Self
 import attrs
 import numpy as np
 
+from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.calculations.antisolvent.paths import saturated_at
-from scfframe.calculations.solubility import SolidFluidSystem
+from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem
 from scfframe.fitting.columns import Columns
 from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.fluid_problem import FluidProblem
 from scfframe.fitting.problem import FitProblem, Observable
-from scfframe.interfaces import Model
+from scfframe.interfaces import ATMOSPHERE, Model, SolidFluidProblem
 from scfframe.thermo.fluid import Fluid
+from scfframe.thermo.fluid.energy import Varied
 from scfframe.values.components import Component
-from scfframe.values.measurements import Measurements
+from scfframe.values.keys import ParameterKey
+from scfframe.values.measurements import Measurements, VLEData
 
-_MISS = 30.0
+_COMPRESSION = 1.03
+# Past the critical composition there is no bubble point, and the fluid is stable all the same.
+_STATUSES = {"unstable": "two-fluids", "none": "ok"}
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -43,6 +49,8 @@ class ExpandedLiquidCandidate(FluidCandidate):
     gas: Component
     solute: Component
     solvent: Component
+    bubbles: VLEData
+    """The bubble pressures of the gas and the solvent alone, by rising x on each isotherm."""
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -51,6 +59,10 @@ class ExpandedLiquidCandidate(FluidCandidate):
     @property
     def models(self) -> tuple[Model, ...]:
         return (*self.model.fluid_models, self.model.solid)
+
+    @property
+    def model_title(self) -> str:
+        return f"{self.model.fluid_title} and {registry.title(self.model.solid)}"
 
     def with_components(self, components: Sequence[Component]) -> Self:
         return attrs.evolve(self, gas=components[0], solute=components[1], solvent=components[2])
@@ -61,9 +73,17 @@ class ExpandedLiquidCandidate(FluidCandidate):
     def fluids(self) -> list[Fluid]:
         return [self.model.bind(self.components, self.binaries)]
 
-    def system(self) -> SolidFluidSystem:
+    def pressures(self, points: SaturatedLiquids) -> Floats:
+        levels, P = np.unique(self.bubbles.T), np.empty(len(points))
+        nearest = levels[np.abs(points.T[:, None] - levels).argmin(axis=1)]
+        for T in np.unique(nearest):
+            own, rows = self.bubbles.take(self.bubbles.T == T), nearest == T
+            P[rows] = np.interp(points.x_solute_free[rows], own.x, own.P)
+        return np.maximum(_COMPRESSION * P, ATMOSPHERE)
+
+    def system(self, varied: Sequence[Varied] = ()) -> SolidFluidSystem:
         return SolidFluidSystem(
-            self.model, self.gas, self.solute, [self.solvent], self.binaries, self.varied
+            self.model, self.gas, self.solute, [self.solvent], self.binaries, varied
         )
 
 
@@ -72,25 +92,26 @@ class _Problem(FluidProblem):
 
     def __init__(self, candidate: ExpandedLiquidCandidate, points: SaturatedLiquids) -> None:
         super().__init__(candidate, points)
-        self.uncertainty = points.x_solute_uncertainty
-        self.system = candidate.system()
-        self.columns = Columns(self.terms, self.system.fluid, self.T)
+        self.uncertainty, self.P = points.x_solute_uncertainty, candidate.pressures(points)
+        self.system = system = candidate.system(candidate.varied)
+        self.liquid = system.solvent_fractions(len(points), [1 - points.x_solute_free])
+        keys = [ParameterKey(name, (system.solute.name,)) for name in system.solid_properties]
+        inputs = dict(zip(keys, system.solid_inputs(self.T), strict=True))
+        self.columns = Columns(self.terms, system.fluid, self.T, inputs)
 
     def ln_observable(self, values: Floats) -> tuple[Floats, None]:
-        return np.log(self._liquids(values)[0]).reshape(len(values), len(self.T)), None
-
-    def seeds(self) -> Floats:
-        """The one that suits the points best. A poor one splits the liquid, which is slow."""
-        seeds = super().seeds()
-        errors = np.abs(self.ln_observable(seeds)[0] - np.log(self.observed))
-        return seeds[np.argsort(np.nan_to_num(errors, nan=_MISS).sum(axis=1))[:1]]
+        fluid, inputs = self.columns.at(values)
+        P, liquid = (self.columns.tiled(column, len(values)) for column in (self.P, self.liquid))
+        ln_f = self.system.ln_solid_fugacity(fluid, P, inputs)[0]
+        found = self.system.solver.solve(fluid, SolidFluidProblem(P, liquid, SOLUTE, ln_f))
+        with np.errstate(divide="ignore"):
+            return np.log(found.y_lowest_root).reshape(len(values), len(self.T)), None
 
     def statuses(self, values: Floats) -> list[str]:
-        statuses = self._liquids(values[None])[1].tolist()
-        return ["two-fluids" if status == "unstable" else status for status in statuses]
+        """Of the liquid at the model's own bubble point, as the gas curves have it."""
+        system = self.candidate.with_values(values).system()
+        found = saturated_at(system, system.fluid.at(self.T), self.points.x_solute_free)[1]
+        return [_STATUSES.get(status, status) for status in found.tolist()]
 
     def warnings(self, values: Floats) -> list[Note]:
         return self.candidate.with_values(values).system().warnings(np.unique(self.T))
-
-    def _liquids(self, values: Floats) -> tuple[Floats, np.ndarray]:
-        return saturated_at(self.system, self.columns.at(values)[0], self.points.x_solute_free)

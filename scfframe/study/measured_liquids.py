@@ -1,29 +1,40 @@
 """A solid's measured solubilities in a gas-expanded liquid, and the models fitted to them."""
 
+import functools
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
+from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.antisolvent.paths import SolventPath
+from scfframe.calculations.vle import Choice
 from scfframe.errors import InputError
 from scfframe.fitting.expanded_liquid import ExpandedLiquidCandidate, SaturatedLiquids
 from scfframe.fitting.options import FitOptions
+from scfframe.fitting.terms import binary_parameters
+from scfframe.interfaces import Binary
 from scfframe.readers import Reading
 from scfframe.registry import ModelSpec
 from scfframe.study import subjects
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.fluid_phases import chosen_model
 from scfframe.study.measured import DataSet, Labels, main_parameters
+from scfframe.study.measured_vle import MeasuredPair
 from scfframe.study.parameter_keys import KeyReader
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
 from scfframe.thermo import defaults
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
-from scfframe.values.measurements import LiquidSolubilityData, distinct
+from scfframe.values.keys import EFFECTIVE_SOLUTE
+from scfframe.values.measurements import LiquidSolubilityData, VLEData, distinct
+
+_MATCHED = (0.15, 0.65)
+"""The fractions of gas at which bubble pressures depend most on the model."""
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -42,25 +53,24 @@ class MeasuredLiquid(DataSet):
         gas, solvent = (model.complete(c, model.fluid_models) for c in (self.gas, self.solvent))
         solute = model.complete(self.solute, [model.solid, *model.fluid_models])
         components = [gas, solute, solvent]
-        reader = KeyReader(self.spec, model, components, solid=True)
-        parameters = reader.read(labels, options)
-        for name, key in parameters.items():
-            if key.name in reader.of_solute:
-                raise InputError(
-                    f"'{name}' cannot be fitted to an expanded liquid: only binary parameters "
-                    "and the constants of the equation of state can."
-                )
+        if EFFECTIVE_SOLUTE.name in labels:
+            raise InputError("An effective solute can be fitted only in a supercritical solvent.")
+        given = [*self.spec.binaries_among(components), *model.regressed(gas, solvent)]
         return ExpandedLiquidCandidate(
             **self.described(model, labels, options, solid=True),
             gas=gas,
             solute=solute,
             solvent=solvent,
-            binaries=(*self.spec.binaries_among(components), *model.regressed(gas, solvent)),
-            parameters=parameters,
+            bubbles=self._bubbles,
+            binaries=(*given, *self._matched(model, given)),
+            parameters=KeyReader(self.spec, model, components, solid=True).read(labels, options),
         )
 
     def parameter_sets(self, model: Combination) -> Sequence[Labels]:
-        return [main_parameters(model)]
+        main = main_parameters(model)
+        if len(model.mixing.parts()) > 1:
+            return [main]
+        return [main, list(binary_parameters(model.mixing))]
 
     def usual_solids(self) -> Sequence[ModelSpec]:
         return [defaults.solid_in_a_liquid(self.solute)]
@@ -68,6 +78,43 @@ class MeasuredLiquid(DataSet):
     def further_fluids(self) -> Sequence[tuple[ModelSpec, ModelSpec]]:
         """Two that predict with nothing fitted."""
         return [("peng-robinson", "lcvm"), ("soave-redlich-kwong", "psrk")]
+
+    @functools.cached_property
+    def _reference(self) -> Choice:
+        """The best model of the gas with the liquid, whatever the study chose."""
+        return chosen_model(attrs.evolve(self.spec, model=None), [self.gas, self.solvent])
+
+    @functools.cached_property
+    def _bubbles(self) -> VLEData:
+        pair, parts = self._reference, []
+        for T in isotherms(self.data.T)[0].tolist():
+            found = SolventPath(pair.model, pair.fluid, T).trace()
+            found = found.take(np.isfinite(found.P))
+            if not (count := len(found.P)):
+                raise InputError(f"The model has no liquid {self.solvent.name} at {T:g} K.")
+            blank = np.full(count, "", dtype=object)
+            columns: Any = {"solvent": blank, "gas": blank, "row": np.zeros(count, dtype=np.intp)}
+            columns |= {"T": np.full(count, T), "P": found.P, "x": found.loading}
+            parts.append(VLEData(**columns, y=found.y[:, 0]))
+        return VLEData.joined(parts)
+
+    def _matched(self, model: Combination, given: Sequence[Binary]) -> list[Binary]:
+        """The fit says nothing of pressure, so the two fluids follow the best model of them."""
+        pair, labels = {self.gas.name, self.solvent.name}, main_parameters(model)
+        is_known = any(set(binary.pair) == pair for binary in given)
+        if is_known or not labels or self._reference.origin == "assumed":
+            return []
+        x = self._bubbles.x
+        points = self._bubbles.take((x > _MATCHED[0]) & (x < _MATCHED[1]))
+        measured = MeasuredPair(
+            spec=self.spec, name=self.name, data=points, gas=self.gas, solvent=self.solvent
+        )
+        candidate = measured.candidate(model, labels, FitOptions())
+        method = f"matched to the bubble pressures of {self._reference.label}"
+        return [
+            attrs.evolve(binary, origin="estimated", method=method)
+            for binary in candidate.with_values(candidate.best_values()).binaries
+        ]
 
 
 def are_expanded(spec: StudySpec, reading: Reading) -> bool:
@@ -78,7 +125,8 @@ def are_expanded(spec: StudySpec, reading: Reading) -> bool:
 
 def measured_liquids(spec: StudySpec, reading: Reading) -> tuple[list[MeasuredLiquid], list[Note]]:
     """A set for each solute, liquid and gas that the study is about, with its pure liquid."""
-    liquids, found = reading.liquids, []
+    liquids = reading.liquids
+    found: list[MeasuredLiquid] = []
     expanded = liquids.take(liquids.x_gas != 0)
     used: set[int] = set()
     notes = list(reading.warnings)

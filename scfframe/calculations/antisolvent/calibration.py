@@ -80,9 +80,7 @@ def calibrate(
         errors = model.errors(pure, with_solvent, with_gas)
         liquid_end = _end("measured", pure.T, errors)
 
-    sets_gas = bool(
-        np.any(~(_loading(expanded) < _TELLING_LOADING))
-    )  # One known by P alone counts.
+    sets_gas = not np.all(_loading(expanded) < _TELLING_LOADING)
     sets_gas &= len(pure) > 0 or len(expanded) >= _FEWEST_EXPANDED * len(set(expanded.T.round()))
     sets_solvent = len(expanded) > 0 and not len(pure)
     if sets_gas or sets_solvent:
