@@ -1,23 +1,27 @@
 """What several correlations have in common."""
 
+from scfframe.interfaces import Note
+
 BAR = 1e5
 
 UNKNOWN_MOLAR_MASS = {"molar_mass": 1.0}
 """The solute's molar mass only shifts the constant term. At 1 kg/mol, S reads as mol/m3."""
 
 
-def unchecked(equation: str) -> tuple[str]:
+def unchecked(equation: str) -> tuple[Note]:
     """The caveat of an equation that could not be compared with a source."""
-    return (
+    text = (
         f"The {equation} equation is in its commonly quoted form, which was not checked against "
         "a publication, nor was its citation. Compare the form and units before comparing "
-        "parameters with a paper's.",
+        "parameters with a paper's."
     )
+    return (Note(text, "unchecked", equation, "routine"),)
 
 
-def unchecked_citation(equation: str) -> tuple[str]:
+def unchecked_citation(equation: str) -> tuple[Note]:
     """The caveat of an equation whose form was seen in a program, but not in its paper."""
-    return (
+    text = (
         f"The citation of the {equation} equation was not checked, and another program gives one "
-        "of its terms the opposite sign. Compare the form before comparing parameters.",
+        "of its terms the opposite sign. Compare the form before comparing parameters."
     )
+    return (Note(text, "unchecked", equation, "routine"),)
