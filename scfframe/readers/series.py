@@ -278,12 +278,24 @@ def _warn_of_unused(
                     f"{quoted(heading.text)} was ignored: head it like the other columns.",
                     "column-ignored",
                 )
+        elif heading.role is Role.SOLUBILITY and _is_of_another(heading, account):
+            account.warn(
+                f"{quoted(heading.text)} was ignored, so the points are read as having no "
+                f"{heading.subject} in them.",
+                "column-ignored",
+            )
         elif Role.COSOLVENT_AMOUNT not in series[0] and _may_be_cosolvent(heading):
             account.warn(
                 f"{quoted(heading.text)} was ignored. If it is the amount of a cosolvent, "
                 f"give {option('cosolvent_column', heading.text)}.",
                 "column-ignored",
             )
+
+
+def _is_of_another(heading: Heading, account: Account) -> bool:
+    """Whether it is the share of a third substance, such as a salt."""
+    own = ("", "solute", "co2", name_key(account.options.solute or ""))
+    return not heading.amount.symbol and name_key(heading.subject) not in own
 
 
 def _may_be_cosolvent(heading: Heading) -> bool:

@@ -1,7 +1,6 @@
 """Turns the cells of a table into points."""
 
 import itertools
-import re
 from collections.abc import Sequence
 
 import attrs
@@ -11,10 +10,9 @@ from scfframe.base import limits
 from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.readers import quantities
 from scfframe.readers.account import Account, quoted, row_list
-from scfframe.readers.amounts import MOLE_FRACTION
 from scfframe.readers.checks import warn_of_changes
 from scfframe.readers.conversion import StatedSolubility
-from scfframe.readers.headings import COSOLVENTS, DIMENSIONS, NAMES, Heading, Role, liquid_named
+from scfframe.readers.headings import DIMENSIONS, NAMES, Heading, Role, liquid_named
 from scfframe.readers.kinds import Kind, may_be_gas
 from scfframe.readers.layout import CellTable
 from scfframe.readers.names import is_gas, repeated, tidy_names
@@ -26,12 +24,12 @@ from scfframe.readers.numbers import (
     is_error,
     not_measured,
     parse_column,
-    plain,
 )
 from scfframe.readers.options import option
 from scfframe.readers.reading import Column, LeftOut
 from scfframe.readers.replicates import mean_of
 from scfframe.readers.series import Series, constant_places, find_series
+from scfframe.readers.stated_cosolvent import stated_cosolvent
 from scfframe.readers.transitions import BUBBLE, DEW, OTHER, transitions
 from scfframe.values.measurements import VLEData
 
@@ -318,7 +316,7 @@ class _SeriesReader:
         """The name, amount and basis of each row's cosolvent."""
         role, options = Role.COSOLVENT_AMOUNT, self.account.options
         if role not in self.cells:
-            return self._stated_cosolvent()
+            return stated_cosolvent(self._names(Role.COSOLVENT), self.table.notes, self.account)
         if options.cosolvent_fraction is not None:
             raise self.account.error(
                 f"{quoted(self.headings[role].text)} gives the amount of cosolvent, "
@@ -354,40 +352,6 @@ class _SeriesReader:
     def _lacks_names(self) -> bool:
         present = self.numbers[Role.COSOLVENT_AMOUNT].values > 0
         return any(map(is_blank, itertools.compress(self.cells[Role.COSOLVENT], present)))
-
-    def _stated_cosolvent(self) -> tuple[Texts, Floats, Texts]:
-        """The cosolvent of a table that has no column for its amount."""
-        options, size = self.account.options, len(self.usable)
-        names = self._names(Role.COSOLVENT)
-        named = names != ""
-        if options.cosolvent_fraction is None:
-            flag = option("cosolvent_fraction", "0.03")
-            remedy = f"Add a column 'cosolvent_mole_fraction', or give {flag}"
-            if named.any():
-                raise self.account.ambiguity(
-                    f"the amount of {quoted(names[named][0])} is not given. {remedy}. "
-                    f"If a column holds it, give {option('cosolvent_column', 'HEADING')}.",
-                    "cosolvent_fraction",
-                )
-            mention = r"co-?solvent|modifier|entrainer|%|\+"
-            notes = [plain(note[:300]) for note in self.table.notes]
-            hinted = any(re.search(mention, t) and COSOLVENTS.search(t) for t in notes)
-            if options.cosolvent or hinted:
-                self.account.warn(
-                    "A cosolvent is mentioned but its amount is not, so the points were read as "
-                    f"having none. {remedy} with --cosolvent NAME.",
-                    "cosolvent-unstated",
-                )
-            return names, np.zeros(size), repeated(MOLE_FRACTION, size)
-        unit = quantities.given_unit(Role.COSOLVENT_AMOUNT, self.account)
-        fraction = options.cosolvent_fraction * (unit.factor if unit else 1.0)
-        if not 0 <= fraction < 1:
-            raise self.account.error(
-                f"a cosolvent fraction of {fraction:g} is not between 0 and 1. "
-                f"For a percentage, add {option('cosolvent_unit', 'mol%')}."
-            )
-        basis = unit.basis if unit and unit.basis else MOLE_FRACTION
-        return names, np.where(named | ~named.any(), fraction, 0.0), repeated(basis, size)
 
 
 def _is_gap(cell: Cell) -> bool:

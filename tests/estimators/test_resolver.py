@@ -57,7 +57,7 @@ def test_a_configured_refusal_names_a_better_method_and_does_not_fall_back():
         found(giant, ["Tc"], "joback")
     Tc = found(giant, ["Tc"], "joback", "marrero-gani").properties["Tc"]
     assert Tc.method == "marrero-gani"
-    assert any("'joback' refuses" in note for note in Tc.notes)
+    assert any("diverges ('joback', for Tc)" in note for note in Tc.notes)
 
 
 def test_the_default_chain_records_what_it_skipped():

@@ -3,6 +3,7 @@
 import pytest
 
 from scfframe.errors import InputError
+from scfframe.readers.thermoml import mixed_solids
 
 FLUID = "Fluid (supercritical or subcritical phases)"
 CO2, SOLID, ETHANOL, OTHER_SOLID = 1, 2, 3, 4
@@ -134,3 +135,53 @@ def test_other_kinds_of_data_are_left_out_by_name(read, other, reason):
 def test_unusable_xml(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("stated", "factor"),
+    [
+        (tag("nCombCoverageFactor", 3), 3),
+        (tag("nCombUncertLevOfConfid", 99), 2.5758293),
+        (tag("nCombUncertLevOfConfid", 95), 2),
+        ("", 2),
+    ],
+)
+def test_an_expanded_uncertainty_is_divided_by_its_coverage_factor(read, stated, factor):
+    number = tag("nCombUncertAssessNum", 1)
+    expanded = tag("CombinedUncertainty", number, tag("nCombExpandUncertValue", 0.003))
+    text = report(PURE).replace(tag("PropUncertainty", tag("nStdUncertValue", 0.001)), expanded)
+    text = text.replace("</Property>", tag("CombinedUncertainty", number, stated) + "</Property>")
+    assert read(text).data.y_uncertainty == pytest.approx([0.003 / factor])
+
+
+def test_a_metastable_crystal_is_a_solid(read):
+    reading = read(report(PURE).replace(">Crystal<", ">Metastable crystal<"))
+    assert (reading.data.y[0], reading.warnings[0].code) == (0.02, "metastable-solid")
+
+
+def test_vapour_compositions_are_joined_to_their_pressures(read):
+    def vapour(x):
+        y, liquid = ("Mole fraction", CO2, "Gas", 0.99), ("Mole fraction", CO2, "Liquid", x)
+        return data_set([CO2, ETHANOL], ["Gas", "Liquid"], y, liquid, T)
+
+    reading = read(report(vapour(0.5), BUBBLE, vapour(0.3)))
+    data = reading.data
+    assert (data.P[0], data.x[0], data.y[0]) == (5e6, pytest.approx(0.3), 0.99)
+    assert [each.row for each in reading.left_out] == [1]
+
+
+def test_solids_in_liquids_stay_apart(read):
+    gas = ("Mole fraction", CO2, "Liquid", 0.4)
+    expanded = data_set([SOLID, ETHANOL, CO2], ["Liquid", SOLID], IN_LIQUID, gas, T, P)
+    pure = data_set([SOLID, ETHANOL], ["Liquid", SOLID], IN_LIQUID, T)
+    reading = read(report(expanded, PURE, pure))
+    assert (reading.data.row.tolist(), reading.liquids.row.tolist()) == ([2], [1, 3])
+    assert reading.liquids.x_gas.tolist() == [0.4, 0]
+    assert reading.liquids.gas.tolist() == [NAMES[CO2], ""]
+
+
+def test_mixed_solids_are_read_only_on_request(tmp_path):
+    both = data_set([SOLID, OTHER_SOLID, CO2], [FLUID, SOLID, OTHER_SOLID], Y, T, P)
+    (tmp_path / "both.xml").write_text(report(PURE, both))
+    data = mixed_solids(tmp_path / "both.xml")
+    assert (data.solute.tolist(), data.row.tolist()) == ([NAMES[SOLID]], [2])

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from scfframe.errors import EstimationError
+from scfframe.interfaces import Note
 from scfframe_plugins.estimators.schemes import Rule, Scheme, rules
 from scfframe_plugins.estimators.structures import Structure, structure
 
@@ -124,8 +125,12 @@ def _groups(scheme: Scheme, found: Structure, cover: Sequence[_Match]) -> Groups
         raise EstimationError(f"{scheme.title} has no group for {' or '.join(named[:3])}.")
     used = [(rule, atoms) for rule, atoms in cover if rule is not None]
     notes = (
-        f"{scheme.title} has no group for {rule.stands_for.format(found.around(atoms))}: "
-        f"{_listed(rule.groups)} is used instead."
+        Note(
+            f"{scheme.title} has no group for {rule.stands_for.format(found.around(atoms))}: "
+            f"{_listed(rule.groups)} is used instead.",
+            "group-substituted",
+            severity="routine",
+        )
         for rule, atoms in used
         if rule.stands_for
     )

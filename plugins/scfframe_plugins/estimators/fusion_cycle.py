@@ -11,7 +11,15 @@ and is too low for flexible ones.
 import attrs
 import numpy as np
 
-from scfframe.interfaces import Component, Floats, PressureCurve, Property, PropertyEstimator, R
+from scfframe.interfaces import (
+    Component,
+    Floats,
+    Note,
+    PressureCurve,
+    Property,
+    PropertyEstimator,
+    R,
+)
 
 _WALDEN_ENTROPY = 56.5
 
@@ -30,7 +38,7 @@ class FusionCurve(PressureCurve):
         return self.liquid.ln_pressure(T) + (fusion + correction) / R
 
     def warnings(self, T: Floats) -> tuple[str, ...]:
-        melted = (f"It is extrapolated above the melting point, {self.Tm:.5g} K.",)
+        melted = (Note(f"It is extrapolated above the melting point, {self.Tm:.5g} K.", "curve"),)
         return (*self.liquid.warnings(T), *(melted if np.any(T > self.Tm) else ()))
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from typing import ClassVar
 import attrs
 
 from scfframe.errors import EstimationError
-from scfframe.interfaces import Component, Property, PropertyEstimator
+from scfframe.interfaces import Component, Note, Property, PropertyEstimator
 from scfframe_plugins.estimators.fragmentation import Groups, fragment
 from scfframe_plugins.estimators.given_groups import given_groups
 from scfframe_plugins.estimators.schemes import Scheme, table
@@ -91,7 +91,12 @@ def reduced_boiling_point(S: float, constant: float, slope: float) -> tuple[floa
     """Tb/Tc = constant + slope S - S², and notes. Past its peak the parabola means nothing."""
     if S > 0.7:
         raise EstimationError("Its Tb/Tc falls for so large a molecule, so that its Tc diverges.")
-    past_peak = ("Its Tb/Tc is past the peak of its parabola, so Tc is too high for this Tb.",)
+    past_peak = (
+        Note(
+            "Its Tb/Tc is past the peak of its parabola, so Tc is too high for this Tb.",
+            "estimate-doubtful",
+        ),
+    )
     return constant + slope * S - S**2, past_peak if S > slope / 2 else ()
 
 

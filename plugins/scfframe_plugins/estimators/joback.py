@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import attrs
 
-from scfframe.interfaces import Component, Property
+from scfframe.interfaces import Component, Note, Property
 from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.group_method import (
     BAR,
@@ -62,4 +62,6 @@ class Joback(GroupMethod):
             return Property((S - 0.88) * 1e3)
         T = _OFFSETS[name] + S
         doubt = f"Joback's {name} is linear in size, and far too high for so large a molecule."
-        return Property(T, notes=(doubt,) if T > _TRUSTED_UP_TO[name] else ())
+        return Property(
+            T, notes=(Note(doubt, "estimate-doubtful"),) if T > _TRUSTED_UP_TO[name] else ()
+        )

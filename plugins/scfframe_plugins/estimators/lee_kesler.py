@@ -12,7 +12,7 @@ import math
 import attrs
 import numpy as np
 
-from scfframe.interfaces import Component, Floats, PressureCurve, Property, PropertyEstimator
+from scfframe.interfaces import Component, Floats, Note, PressureCurve, Property, PropertyEstimator
 from scfframe_plugins.estimators.acentric import checked, reduced_boiling_state
 
 
@@ -37,7 +37,7 @@ class LeeKeslerCurve(PressureCurve):
 
     def warnings(self, T: Floats) -> tuple[str, ...]:
         if np.any(T > self.Tc):
-            return (f"There is no liquid above Tc, {self.Tc:.5g} K.",)
+            return (Note(f"There is no liquid above Tc, {self.Tc:.5g} K.", "curve"),)
         return ()
 
     def __str__(self) -> str:

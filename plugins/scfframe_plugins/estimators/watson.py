@@ -17,6 +17,7 @@ from scfframe.interfaces import (
     ATMOSPHERE,
     Component,
     Floats,
+    Note,
     PressureCurve,
     Property,
     PropertyEstimator,
@@ -57,7 +58,7 @@ class WatsonCurve(PressureCurve):
                 )
         if np.any(t > 1):
             found.append(f"It is extrapolated above the boiling point, {self.Tb:.5g} K.")
-        return tuple(found)
+        return tuple(Note(text, "curve") for text in found)
 
     def _ln_pressure(self, t: Floats, m: Floats) -> Floats:
         entropy = self.fishtine * (8.75 + _R_CALORIES * math.log(self.Tb)) / (0.97 * _R_CALORIES)

@@ -1,0 +1,98 @@
+"""What a workbook holds besides plain cells, in both of Excel's formats."""
+
+import io
+import random
+
+import openpyxl
+import pytest
+import xlwt
+
+from scfframe.errors import InputError
+
+HEADINGS = ["T_K", "P_MPa", "y", "ethanol (mol %)"]
+ROWS = [[308, 10, 1e-5, 3], [308, 15, 2e-5, 3], [308, 20, 3e-5, 3], [318, 10, 4e-5, 0]]
+
+
+def xlsx(sheets, merged=(), hidden=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for first, last, column in merged:
+            sheet.merge_cells(None, first + 1, column + 1, last + 1, column + 1)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+    return saved(book)
+
+
+def xls(sheets, merged=(), hidden=()):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name, cell_overwrite_ok=True)
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                if cell == "#N/A":
+                    sheet.row(row).set_cell_error(column, 0x2A)
+                else:
+                    sheet.write(row, column, cell)
+        for first, last, column in merged:
+            sheet.write_merge(first, last, column, column, rows[first][column])
+        sheet.visibility = int(name in hidden)
+    return saved(book)
+
+
+def saved(book):
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+both = pytest.mark.parametrize("workbook", [xlsx, xls])
+
+
+@both
+def test_a_merged_cell_holds_for_every_row_that_it_spans(read, workbook):
+    reading = read(workbook({"data": [HEADINGS, *ROWS]}, merged=[(1, 3, 3)]))
+    assert reading.data.cosolvent_fraction.tolist() == [0.03, 0.03, 0.03, 0]
+    assert not reading.warnings
+
+
+@both
+@pytest.mark.parametrize("column", range(5))
+def test_a_row_with_an_error_is_left_out(read, workbook, column):
+    rows = [[*row, "wax"] for row in ROWS]
+    rows[1][column] = "#N/A"
+    reading = read(workbook({"data": [[*HEADINGS, "solute"], *rows]}))
+    assert reading.data.row.tolist() == [2, 4, 5]
+    assert "#N/A" in reading.left_out[0].reason
+
+
+@both
+def test_a_hidden_sheet_is_read_only_if_it_is_asked_for(read, workbook):
+    content = workbook({"data": [HEADINGS, *ROWS], "old": [HEADINGS, ROWS[0]]}, hidden=["old"])
+    assert (len(read(content).data), len(read(content, sheet="old").data)) == (4, 1)
+    with pytest.raises(InputError, match="--sheet old"):
+        read(workbook({"notes": [["see old"]], "old": [HEADINGS, ROWS[0]]}, hidden=["old"]))
+
+
+@pytest.mark.parametrize("column", [0, 2, 3])
+def test_formulas_without_saved_values_are_named(read, column):
+    rows = [[*row[:column], "=1+1", *row[column + 1 :]] for row in ROWS]
+    with pytest.raises(InputError, match=r"row 2: the formulas under .* have no saved values"):
+        read(xlsx({"data": [HEADINGS, *rows]}))
+
+
+@both
+def test_a_damaged_workbook_gives_our_message_alone(read, workbook, capfd):
+    content, dice, refused = workbook({"data": [HEADINGS, *ROWS]}), random.Random(0), 0
+    for _ in range(60):
+        damaged = bytearray(content[: dice.choice([len(content), dice.randrange(9, len(content))])])
+        for _ in range(8):
+            damaged[dice.randrange(8, len(damaged))] = dice.randrange(256)
+        try:
+            read(bytes(damaged))
+        except InputError:
+            refused += 1
+    assert refused > 20
+    assert capfd.readouterr() == ("", "")
