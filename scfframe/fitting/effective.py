@@ -12,7 +12,7 @@ It fixes one unknown: the level of a fitted sublimation pressure, or else one of
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -31,6 +31,7 @@ from scfframe.values.components import Component, Property
 from scfframe.values.keys import ParameterKey
 
 SUBLIMATION = "sublimation_pressure"
+_INPUTS = ("Tm", "fusion_enthalpy", "fusion_heat_capacity")
 _BAR = 1e5
 _MELTING_MARGIN = 80.0
 """How far above the hottest measurement a solid of unknown melting point melts, at least, in K."""
@@ -41,11 +42,9 @@ _LAST_STEP = 1e-12
 
 @attrs.frozen
 class Melting:
-    """What the tie reads. `notes` say what had to be estimated or assumed."""
+    """The solute's properties that the tie reads, and what a user should know of them."""
 
-    Tm: float
-    enthalpy: float
-    heat_capacity: float
+    inputs: Mapping[str, Property]
     notes: tuple[Note, ...]
 
     @classmethod
@@ -76,14 +75,19 @@ class Melting:
             f"({enthalpy.origin})."
         )
         notes.append(Note(text, "effective-solute", solute.name, "routine"))
-        capacity = solute["fusion_heat_capacity"] if "fusion_heat_capacity" in solute else 0.0
-        return cls(Tm.value, enthalpy.value, capacity, tuple(notes))
+        return cls({n: solute.properties[n] for n in _INPUTS if n in solute}, tuple(notes))
+
+    @property
+    def enthalpy(self) -> float:
+        return float(self.inputs["fusion_enthalpy"].value)
 
     def ln_ratio(self, T: float) -> float:
         """ln of the solid's fugacity over the subcooled liquid's."""
-        ratio = self.Tm / T
-        capacity = self.heat_capacity * (ratio - 1 - math.log(ratio))
-        return (self.enthalpy / self.Tm * (1 - ratio) + capacity) / R
+        Tm: float = self.inputs["Tm"].value
+        ratio = self.enthalpy * (1 / Tm - 1 / T)
+        if (capacity := self.inputs.get("fusion_heat_capacity")) is not None:
+            ratio += capacity.value * (Tm / T - 1 - math.log(Tm / T))
+        return ratio / R
 
 
 class Tie:

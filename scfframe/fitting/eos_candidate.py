@@ -31,6 +31,7 @@ _HIGHEST_ENTHALPY = 5e5
 _LEAST_TC = 1.2
 """Of an effective solute, over the highest temperature: its liquid must be far from critical."""
 _TABLE_MARGIN = 30.0
+_WILD_ESTIMATES = "estimates-out-of-range"
 PLACEHOLDER = Property(ClapeyronCurve(13.0, 5000.0), "assumed", "a starting value")
 """Stands for a curve that is about to be fitted, and so need not be known or estimated."""
 
@@ -101,11 +102,12 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
 
     def with_values(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Self:
         fitted = super().with_values(values, unidentifiable)
-        if not any(isinstance(term, PropertyTerm) for term in self.terms):
-            return fitted
-        curves = [name for name in self.model.solid.requires if name in CURVES]
-        fixed = {name: self._as_table(fitted.solute.properties[name]) for name in curves}
-        return attrs.evolve(fitted, solute=fitted.solute.with_properties(**fixed))
+        changed = {}
+        if any(isinstance(term, PropertyTerm) for term in self.terms):
+            curves = [name for name in self.model.solid.requires if name in CURVES]
+            changed = {name: self._as_table(fitted.solute.properties[name]) for name in curves}
+        solute = fitted.solute.with_properties(**changed)
+        return attrs.evolve(fitted, solute=_calibrated(solute) if self.terms else solute)
 
     def curve(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> EosCurve:
         own = self.with_values(values, unidentifiable)
@@ -208,3 +210,14 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
 def effective_properties(eos: EoS) -> list[str]:
     """The solute's constants that an effective solute fits."""
     return [n for n in eos.effective_properties if n in eos.requires]
+
+
+def _calibrated(solute: Component) -> Component:
+    """A fit makes up for wild estimates, so they no longer alarm."""
+    text = "The estimates are far outside their methods' range, so the fitted parameters are "
+    calm = Note(text + "effective values.", _WILD_ESTIMATES, severity="routine")
+    changed = {}
+    for name, known in solute.properties.items():
+        notes = tuple(calm if as_note(n).code == _WILD_ESTIMATES else n for n in known.notes)
+        changed[name] = attrs.evolve(known, notes=notes)
+    return solute.with_properties(**changed)

@@ -32,6 +32,7 @@ class KeyReader:
         self.solute = self.names[1] if solid else None
         self.binaries = binary_parameters(model.mixing)
         self.of_fluid = list(declared_properties(model.fluid_models))
+        self.declared = declared_properties([*model.fluid_models, model.solid])
         self.of_solute = []
         if solid:
             self.of_solute = [*declared_properties([model.solid]), *curves_of(model)]
@@ -51,6 +52,14 @@ class KeyReader:
         for name in options.bounds.keys() - known - DIMENSIONS.keys():
             hint = did_you_mean(name, known)
             raise InputError(f"{self.spec.where}, [fit] bounds: '{name}' is not fitted. {hint}")
+        for name, (low, high) in options.bounds.items():
+            declared = self.declared.get(ParameterKey.readings(name)[-1].name)
+            if declared and not (low < declared.plausible[1] and high > declared.plausible[0]):
+                raise InputError(
+                    f"{self.spec.where}, [fit] bounds: no substance has {name} between {low:g} "
+                    f"and {high:g} {declared.unit}".rstrip()
+                    + ". Check the numbers and their unit."
+                )
         return dict(found)
 
     def _expand(self, label: str) -> list[tuple[str, ParameterKey]]:

@@ -92,6 +92,16 @@ def test_a_bound_on_a_property_holds():
     fit = fit_of(measured(), ["Tc"], bounds={"Tc": (700.0, 800.0)}, Tc=750.0)
     assert values(fit) == pytest.approx({"Tc": 800.0})
     assert "at-bound" in codes(fit)
+    with pytest.raises(InputError, match="no substance has Pc between 2 and 4 Pa"):
+        fit_of(measured(), ["Pc"], bounds={"Pc": (2.0, 4.0)})
+
+
+def test_wild_estimates_do_not_alarm_once_a_fit_makes_up_for_them():
+    study = Study(solvent="CO2", solute=Component("a wax", "C" * 60 + "O", Tm=420.0))
+    before = study.solubility(318.0, 2e7).warnings
+    after = fit_of(measured(), ["k", "sublimation_pressure"], study).warnings
+    for notes, severity in ((before, "alarm"), (after, "routine")):
+        assert {n.severity for n in notes if n.code == "estimates-out-of-range"} == {severity}
 
 
 @pytest.mark.parametrize(
