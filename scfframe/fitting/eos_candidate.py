@@ -10,6 +10,7 @@ import numpy as np
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
+from scfframe.base.notes import Note, as_note
 from scfframe.base.units import R
 from scfframe.calculations.curves import EosCurve
 from scfframe.calculations.solubility import SolidFluidSystem
