@@ -76,7 +76,8 @@ def _choices(measured: DataSet) -> list[_Choice]:
     axes, own = spec.compare_options, spec.combination
     solids: Sequence[ModelSpec | None] = [None]
     if usual_solids is not None:
-        solids = _with_own(usual_solids, own.solid) if axes.solid is None else axes.solid
+        solids = _with_own(usual_solids, own.solid) if "solid" in own.chosen else usual_solids
+        solids = solids if axes.solid is None else axes.solid
     chains = [own.estimators] if own.estimators else measured.usual_estimators()
     if axes.estimator is not None and usual_solids is not None:
         chains = [listed(chain) for chain in axes.estimator] or [()]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from scfframe.readers import Reading
 from scfframe.study.measured import DataSet
+from scfframe.study.measured_liquids import are_expanded, measured_liquids
 from scfframe.study.measured_solubility import MeasuredSolubility
 from scfframe.study.measured_vle import measured_pairs
 from scfframe.study.spec import StudySpec
@@ -13,6 +14,8 @@ from scfframe.values.measurements import VLEData
 
 def data_sets(spec: StudySpec, reading: Reading) -> tuple[Sequence[DataSet], Sequence[str]]:
     """The sets, and what a user should know about the data and how they were divided."""
+    if are_expanded(spec, reading):
+        return measured_liquids(spec, reading)
     if isinstance(reading.data, VLEData):
         pairs, notes = measured_pairs(spec, reading.data)
         return pairs, [*reading.warnings, *notes]
