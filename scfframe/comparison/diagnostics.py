@@ -48,7 +48,7 @@ def enthalpies(candidate: SolubilityCandidate) -> dict[str, tuple[Estimate, Fit 
     found: dict[str, tuple[Estimate, Fit | None]] = {}
     shares, student = [], student_factor(max(len(free) - 3, 1))
     for kind, name in (("total", "chrastil"), ("vaporisation", "bartle")):
-        fit = _correlate(candidate, free, name)
+        fit = correlate(candidate, free, name)
         if fit is None or fit.unidentifiable:
             continue
         value, gradient = _enthalpy(fit, kind)
@@ -75,7 +75,7 @@ def consistency(candidate: SolubilityCandidate) -> Consistency | None:
     from scipy.special import stdtrit
 
     free = candidate.data.take(candidate.data.cosolvent == "")
-    fit = _correlate(candidate, free, "mendez-santiago-teja")
+    fit = correlate(candidate, free, "mendez-santiago-teja")
     if fit is None:
         return None
     residuals, slopes = _linearised(fit)
@@ -122,7 +122,7 @@ def isotherm_fits(ranked: Sequence[Fit]) -> list[Fit]:
         return []
 
 
-def _correlate(candidate: SolubilityCandidate, data: SolubilityData, name: str) -> Fit | None:
+def correlate(candidate: SolubilityCandidate, data: SolubilityData, name: str) -> Fit | None:
     """None if there are too few points, or the solvent has no reference density."""
     if len(data) < _FEWEST_POINTS:
         return None

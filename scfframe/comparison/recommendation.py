@@ -27,13 +27,10 @@ _HOTTER, _LOWER, _HIGHER = 10.0, 0.85, 1.25
 """How far beyond the data a model is tried: kelvin, and two factors on the pressure."""
 _ROUNDING_PERCENT = 1e-4
 _POOR_PERCENT = 25.0
-_DOUBTS = {
-    "unidentifiable": "undetermined parameters",
-    "negative-enthalpy": "negative enthalpy",
-    "far-from-reference": "far from a given value",
-    "no-bubble-point": "no bubble point",
-}
-"""The codes of the notes that are flaws, unless they are routine."""
+_ASSUMPTION = 1.1
+"""Each binary parameter that is merely assumed multiplies a model's error by this."""
+_IMPLAUSIBLE = ("negative-enthalpy", "far-from-reference")
+_DOUBTS = {"unidentifiable": "undetermined parameters", "no-bubble-point": "no bubble point"}
 _TOO_MANY = "too many parameters"
 _ONE_MIXTURE = "one fit for each mixture"
 _STRAYS = "strays beyond the data"
@@ -51,7 +48,7 @@ class Recommendation:
 
     def objection(self, fit: Fit) -> str:
         """What counts against a fit, in a few words; "" if nothing does but its error."""
-        return next(iter([*_bars(fit), *_flaws(fit, self._strays)]), "")
+        return next(iter(_faults(fit, self._strays)), "")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -69,7 +66,7 @@ def recommend(ranked: Sequence[Fit]) -> Recommendation:
     stable = [each for each in ranked if each.kind == "eos" and not _bars(each)]
     if fit.kind != "eos" and stable:
         eos = jury.best(stable)
-    faults = [*_bars(fit), *_flaws(fit, jury.strays)]
+    faults = _faults(fit, jury.strays)
     notes = _warnings(fit, faults)
     if fit.kind != "eos" and not stable and any(each.kind == "eos" for each in ranked):
         text = "No equation of state is stable at every point, so none is named beside it."
@@ -126,8 +123,23 @@ def _bars(fit: Fit) -> list[str]:
     return bars
 
 
+def _implausible(fit: Fit) -> list[str]:
+    """The fitted values that no such solid can have."""
+    names = [note.subject for note in _cautions(fit) if note.code in _IMPLAUSIBLE]
+    return [f"implausible {name.replace('_', ' ')}" for name in names]
+
+
+def _faults(fit: Fit, strays: Sequence[Fit]) -> list[str]:
+    """The gravest first."""
+    return [*_bars(fit), *_implausible(fit), *_flaws(fit, strays)]
+
+
+def _cautions(fit: Fit) -> list[Note]:
+    return [note for note in fit.warnings if note.severity != "routine"]
+
+
 def _flaws(fit: Fit, strays: Sequence[Fit]) -> list[str]:
-    codes = {note.code for note in fit.warnings if note.severity != "routine"}
+    codes = {note.code for note in _cautions(fit)}
     flaws = [words for code, words in _DOUBTS.items() if code in codes]
     if fit.regression.rank > _MOST_PARAMETERS + max(len(fit.candidate.components) - 2, 0):
         flaws.append(_TOO_MANY)
@@ -147,16 +159,16 @@ class _Jury:
         while True:
             best = min(fits, key=self._badness)
             # Of equal curves the first is meant, whatever rounding says.
-            flaws = (_bars(best), _flaws(best, self.strays))
             equals = (fit for fit in fits if fit.has_curve_of(best))
-            best = next(f for f in equals if (_bars(f), _flaws(f, self.strays)) == flaws)
+            best = next(f for f in equals if _faults(f, self.strays) == _faults(best, self.strays))
             if best in self.strays or not self._is_astray(best):
                 return best
             self.strays.append(best)
 
-    def _badness(self, fit: Fit) -> tuple[int, int, float]:
+    def _badness(self, fit: Fit) -> tuple[int, int, bool, float]:
         error = adjusted_aard(fit) * _HANDICAP ** len(_flaws(fit, self.strays))
-        return len(fit.unstable_points), len(_bars(fit)), error
+        error *= _ASSUMPTION ** sum(note.code == "assumed" for note in _cautions(fit))
+        return len(fit.unstable_points), len(_bars(fit)), bool(_implausible(fit)), error
 
     def _is_astray(self, fit: Fit) -> bool:
         if len(self.members) < 3 or fit.candidate.solubility is None:
@@ -205,8 +217,8 @@ def _reason(fit: Fit, compared: int, faults: Sequence[str]) -> str:
     text = f"It fits the {fit.n_points} points to {fit.aard_percent:.1f} % with {parameters}"
     if compared == 1:
         return f"{text}, and no other model could be fitted."
-    if _bars(fit):
-        return f"{text}; it is flawed ({faults[0]}), but so is every other model."
+    if _bars(fit) or _implausible(fit):
+        return f"{text}; it is not sound ({faults[0]}), but no other model is."
     if faults:
         return f"{text}; it has a flaw ({faults[0]}), but no model without one comes close."
     sound = "simple and physically sound"
