@@ -216,15 +216,14 @@ def _reason(fit: Fit, compared: int, faults: Sequence[str]) -> str:
     parameters = {0: "no fitted parameter", 1: "1 parameter"}.get(count, f"{count} parameters")
     text = f"It fits the {fit.n_points} points to {fit.aard_percent:.1f} % with {parameters}"
     if compared == 1:
-        return f"{text}, and no other model could be fitted."
+        return f"{text}, and is the only model that could be fitted."
     if _bars(fit) or _implausible(fit):
-        return f"{text}; it is not sound ({faults[0]}), but no other model is."
+        return f"{text}, and is the nearest to being physically sound, which none of the fits is."
     if faults:
-        return f"{text}; it has a flaw ({faults[0]}), but no model without one comes close."
-    sound = "simple and physically sound"
+        return f"{text}, and no simpler or better determined model comes close."
     if fit.candidate.solubility is not None and fit.data.cosolvent_fraction.any():
-        sound = "simple, physically sound and cover every measured mixture"
-    return f"{text}, the closest for its size of the models that are {sound}."
+        return f"{text}, the best of the simple, physically sound models that cover every mixture."
+    return f"{text}, the best of the simple, physically sound models."
 
 
 def _warnings(fit: Fit, faults: Sequence[str]) -> list[Note]:

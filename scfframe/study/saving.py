@@ -25,7 +25,6 @@ from scfframe.study.spec import Conditions
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
-from scfframe.values.measurements import VLEData
 
 _HEADER = "# A fitted model. Run it with: scfframe {} THIS_FILE\n"
 _FITTED_COMMENT = (
@@ -36,8 +35,8 @@ _FITTED_COMMENT = (
 
 def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str:
     """The study of one solute's `fits`, at `conditions` or else at the measured points."""
-    if isinstance(fits[0].data, VLEData):
-        return _pair_text(fits)
+    if fits[0].candidate.solubility is None:
+        return _liquid_text(fits)
     model = model_of(fits)
     assert model.uncertainty is not None
     system: dict[str, Any] = {"solvent": model.solvent.name, "solute": model.solute.name}
@@ -59,21 +58,27 @@ def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str
     )
 
 
-def _pair_text(fits: Sequence[Fit]) -> str:
-    """Fitted bubble pressures, as a study of the measured isotherms."""
+def _liquid_text(fits: Sequence[Fit]) -> str:
+    """Fitted bubble pressures or expanded liquids, as a study of the measured isotherms."""
     parts = [f.candidate.with_values(np.array(f.regression.values), f.unidentifiable) for f in fits]
     fluids = [part.fluids()[0] for part in parts]
     if any(fluid.components != fluids[0].components for fluid in fluids):
         raise InputError("A property has another value on each isotherm. Fit them together.")
     own = [(np.unique(f.data.T), fluid.binaries) for f, fluid in zip(fits, fluids, strict=True)]
-    gas, solvent = components = fluids[0].components
+    gas, *solutes, solvent = components = fluids[0].components
+    model = cast(FluidCandidate, parts[0]).model
+    tables = _fluid_tables(model, components, joined_binaries(own))
+    system = {"solvent": gas.name, "cosolvent": solvent.name}
+    if solutes:
+        system = {"antisolvent": gas.name, "solvent": solvent.name, "solute": solutes[0].name}
+        tables["model"]["solid"] = registry.describe(model.solid)
     study = {
         "format": FORMAT,
-        "system": {"solvent": gas.name, "cosolvent": solvent.name},
-        **_fluid_tables(cast(FluidCandidate, parts[0]).model, components, joined_binaries(own)),
+        "system": system,
+        **tables,
         "conditions": {"T": isotherms(np.concatenate([T for T, _ in own]))[0].tolist()},
     }
-    return _HEADER.format("vle") + tomlkit.dumps(_laid_out(study))
+    return _HEADER.format("gas" if solutes else "vle") + tomlkit.dumps(_laid_out(study))
 
 
 def _tables(curve: Curve) -> dict[str, Any]:
