@@ -23,7 +23,7 @@ class Bartle(Correlation):
     citation = "Bartle, Clifford, Jafar and Shilstone, J. Phys. Chem. Ref. Data 20 (1991) 713"
     parameters = ("a", "b", "c")
     equation = "ln(y P / 1 bar) = a + b / T + c (rho - 700); y mole fraction, rho in kg/m3, T in K"
-    latex = r"\ln(y P) = a + \frac{b}{T} + c (\rho - 700)"
+    latex = r"\ln\frac{y P}{1\,\mathrm{bar}} = a + \frac{b}{T} + c (\rho - 700)"
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         a, b, c = (parameters[name] for name in self.parameters)

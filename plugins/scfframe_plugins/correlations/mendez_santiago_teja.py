@@ -23,7 +23,7 @@ class MendezSantiagoTeja(Correlation):
     citation = "Méndez-Santiago and Teja, Fluid Phase Equilib. 158-160 (1999) 501"
     parameters = ("A", "B", "C")
     equation = "T ln(y P / 1 bar) = A + B rho + C T; y mole fraction, rho in kg/m3, T in K"
-    latex = r"T \ln(y P) = A + B \rho + C T"
+    latex = r"T \ln\frac{y P}{1\,\mathrm{bar}} = A + B \rho + C T"
     caveats = unchecked("Méndez-Santiago-Teja")
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:

@@ -28,7 +28,7 @@ class MendezSantiagoTejaCosolvent(Correlation):
         "T ln(y P / 1 bar) = A + B rho + C T + D x; "
         "y and the cosolvent's x mole fractions, rho in kg/m3, T in K"
     )
-    latex = r"T \ln(y P) = A + B \rho + C T + D x"
+    latex = r"T \ln\frac{y P}{1\,\mathrm{bar}} = A + B \rho + C T + D x"
     with_cosolvent = True
     caveats = unchecked("cosolvent Méndez-Santiago-Teja")
 

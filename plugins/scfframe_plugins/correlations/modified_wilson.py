@@ -28,7 +28,8 @@ class ModifiedWilson(Correlation):
     parameters = ("alpha", "beta", "lambda12", "lambda21")
     equation = (
         "ln y = (dHfus / R) (1/Tm - 1/T) - 1 + v2 rho exp(-lambda12 / Tr) - lambda21 / Tr "
-        "- ln(v2 rho), v2 = alpha rho_r + beta; y mole fraction, rho in mol/m3, v2 in m3/mol"
+        "- ln(v2 rho), v2 = alpha rho_r + beta; "
+        "y mole fraction, rho in mol/m3, alpha and beta in m3/mol"
     )
     latex = (
         r"\ln y = \frac{\Delta H_\mathrm{fus}}{R} \left(\frac{1}{T_m} - \frac{1}{T}\right) - 1 "
