@@ -1,11 +1,11 @@
-"""10,000 bubble points of CO2 + ethanol from a cold start, beside thermopack.
+"""10,000 bubble points of CO2 + ethanol with no guess, beside thermopack.
 
 Ours include the stability test, which thermopack's do not.
 """
 
-import time
-
 import numpy as np
+from solubility import timed
+from thermopack.cubic import cubic
 
 from scfframe.calculations.vle import FluidPair, choose
 from scfframe.interfaces import Binary
@@ -17,8 +17,7 @@ K = 0.08
 
 
 def measure():
-    from thermopack.cubic import cubic
-
+    """Seconds for each point: ours, then the peer's."""
     peer = cubic("CO2,ETOH", "PR")
     peer.set_kij(1, 2, K)
     components = []
@@ -28,20 +27,12 @@ def measure():
     pair = FluidPair(choose(Combination(), components, [Binary(("CO2", "ethanol"), "k", K)]))
     generator = np.random.default_rng(0)
     T, x = generator.uniform(298, 333, POINTS), generator.uniform(0.02, 0.8, POINTS)
-    pair.bubble_pressure(T[:100], x[:100])  # Compiles the kernels, but leaves no guess behind.
-
-    start = time.process_time()
-    ours = pair.bubble_pressure(T, x)
-    middle = time.process_time()
-    theirs = [peer.bubble_pressure(level, [z, 1 - z]) for level, z in zip(T, x, strict=True)]
-    end = time.process_time()
-
+    points = list(zip(T.tolist(), x.tolist(), strict=True))
+    ours, seconds = timed(lambda: pair.bubble_pressure(T, x), 6)
+    theirs, peer_seconds = timed(
+        lambda: [peer.bubble_pressure(t, [z, 1 - z]) for t, z in points], 2
+    )
     assert (ours.status == "ok").all()
     np.testing.assert_allclose(ours.P, [P for P, _ in theirs], rtol=1e-6)
     np.testing.assert_allclose(ours.y, [y[0] for _, y in theirs], rtol=1e-6)
-    return {"ours": middle - start, "peer": end - middle}
-
-
-if __name__ == "__main__":
-    ours, peer = measure().values()
-    print(f"{ours:.3f} s against {peer:.3f} s: {peer / ours:.1f} x")
+    return seconds / POINTS, peer_seconds / POINTS

@@ -17,6 +17,7 @@ from reference_cases import (
 )
 from scfframe import Binary, ClapeyronCurve, Component, Study
 from scfframe.errors import InputError, LimitError
+from scfframe_plugins.solvers.phase_split import _Minimiser
 
 NAPHTHALENE, ANTHRACENE = HARD_CASES["case-1"], HARD_CASES["case-5"]
 
@@ -185,3 +186,22 @@ def test_a_vapour_that_is_mostly_solute_is_no_melt():
     result = Study(solvent="CO2", solute=solute).solubility(T, 1e5)
     assert result.status.tolist() == ["ok"] * 3
     assert result.y == pytest.approx(10 ** (10.86 - 2680 / T) / 1e5, rel=0.05)
+
+
+def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
+    T, P = np.linspace(308, 330, 50)[:, None], np.linspace(8.5e6, 30e6, 700)
+    results = []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("SCFFRAME_THREADS", threads)
+        results.append(hard_study(ANTHRACENE).solubility(T, P, 0.04))
+    one, three = results
+    np.testing.assert_equal(one.to_columns(), three.to_columns())
+    assert one.phases
+    assert one.phases == three.phases
+
+
+def test_a_split_survives_a_steep_and_singular_energy():
+    fluid = hard_study(NAPHTHALENE).solubility(310.0, 2e7).system.fluid.at(np.array([310.0]))
+    minimiser = _Minimiser(fluid, np.array([2e7]), np.full((1, 2), 0.5), None, np.array([0]))
+    step = minimiser._newton(np.full((1, 2, 2), 0.25), np.ones((1, 2)), np.full((1, 2, 2), 2.0**40))
+    assert np.isfinite(step).all()

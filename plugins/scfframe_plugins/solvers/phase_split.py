@@ -159,7 +159,9 @@ class _Minimiser:
         scale = np.einsum("rpc,pcv->rv", 1 / amounts, self.moves**2) ** -0.5
         scaled = hessian * scale[:, :, None] * scale[:, None, :]
         # Shifting the eigenvalues, unlike rebuilding from eigenvectors, keeps traces accurate.
-        shift = np.maximum(-2 * np.linalg.eigvalsh(scaled)[:, :1, None], 0) + 1e-14
+        eigenvalues = np.linalg.eigvalsh(scaled)[..., None]
+        rounding = 1e-14 * np.maximum(eigenvalues[:, -1:], 1)
+        shift = np.maximum(-2 * eigenvalues[:, :1], 0) + rounding
         scaled += shift * np.eye(scale.shape[1])
         step = -scale * np.linalg.solve(scaled, (scale * gradient)[..., None])[..., 0]
         direction = np.einsum("rv,pcv->rpc", step, self.moves) / amounts

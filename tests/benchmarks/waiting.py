@@ -1,0 +1,81 @@
+"""The wall time of everyday commands and of huge grids."""
+
+import os
+import subprocess
+import sys
+import time
+import tracemalloc
+from unittest import mock
+
+import numpy as np
+from solubility import study
+
+ANTHRACENE = "c1ccc2cc3ccccc3cc2c1"
+SMALL = """
+[system]
+solvent = "CO2"
+solute = "naphthalene"
+[conditions]
+T = "308 K"
+P = { from = "10 MPa", to = "30 MPa", points = 21 }
+"""
+
+
+def commands(folder):
+    """What each is, and its seconds. The cache starts empty."""
+
+    def seconds(*words):
+        environment = {**os.environ, "SCFFRAME_CACHE_DIR": str(folder / "cache")}
+        start = time.perf_counter()
+        command = [sys.executable, "-m", "scfframe", *words]
+        subprocess.run(command, cwd=folder, env=environment, check=True, stdout=subprocess.DEVNULL)
+        return time.perf_counter() - start
+
+    def least(*words):
+        return min(seconds(*words) for _ in range(2))
+
+    seconds("example", "anthracene", ".")
+    rows = (folder / "anthracene.csv").read_text("utf-8").splitlines()[:31]
+    (folder / "thirty.csv").write_text("\n".join(rows), "utf-8")
+    (folder / "small.toml").write_text(SMALL, "utf-8")
+    compare = ("compare", "thirty.csv", "--solute", ANTHRACENE)
+    first = seconds(*compare, "--out", "first")
+    yield "`--help`", least("--help")
+    yield "`solubility` of 21 points, from a name alone", least("solubility", "small.toml")
+    yield "The default `compare` of 30 points with a cosolvent", least(*compare)
+    yield "The same with `--out`", seconds(*compare, "--out", "again")
+    yield "The same on first use, with an empty cache", first
+    yield "The README's example, after those", seconds("compare", "study.toml", "--out", "readme")
+
+
+def grid(rows, stability):
+    T, P = np.linspace(308, 338, rows)[:, None], np.linspace(10e6, 30e6, 1_000)
+    ternary = study()
+    ternary.solubility(T[:20], P, 0.04, stability=stability)
+    return lambda: ternary.solubility(T, P, 0.04, stability=stability)
+
+
+def million_points(stability):
+    """Seconds on one thread, and on all. Their answers must be the same to the last bit."""
+    calculate = grid(1_000, stability)
+    times, results = {"1": [], "": []}, {}
+    for threads in list(times) * (2 if stability else 6):
+        with mock.patch.dict(os.environ, SCFFRAME_THREADS=threads):
+            start = time.perf_counter()
+            result = calculate()
+            times[threads].append(time.perf_counter() - start)
+        results[threads] = result
+    for name in ("y", "y_lowest_root", "status"):
+        np.testing.assert_array_equal(*(getattr(result, name) for result in results.values()))
+    return [min(each) for each in times.values()]
+
+
+def memory_of_ten_million_points():
+    """Bytes in the result, and at most beyond it."""
+    calculate = grid(10_000, stability=False)
+    tracemalloc.start()
+    result = calculate()
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert np.isfinite(result.y).all()
+    return kept, peak - kept
