@@ -29,7 +29,7 @@ from scfframe.calculations.published import (
 )
 from scfframe.errors import EstimationError, InputError, PluginError
 from scfframe.interfaces.predictors import Predictor, Prior, PublishedFit, SolventStates
-from scfframe.properties import resolve
+from scfframe.properties import completion, resolve
 from scfframe.properties.identity import identified, unknown_name
 from scfframe.properties.reference_density import reference_citation
 from scfframe.thermo import defaults
@@ -201,11 +201,8 @@ def _states_along(model: Predictor, fit: PublishedFit) -> SolventStates:
 
 def complete(model: Predictor, solute: Component) -> Component:
     """`solute` with its structure, if it is known, and with all that `model` reads."""
-    needs = dict.fromkeys(model.requires, f"'{model.name}'")
-    solute = resolve(identified(solute), needs, optional=("Tm", *model.optional))
-    method = f"the default of {model.name}"
-    assumed = {name: Property(value, "assumed", method) for name, value in model.defaults.items()}
-    return solute.with_properties(**{**assumed, **solute.properties})
+    solute = resolve(identified(solute), {}, optional=("Tm", *model.optional))
+    return completion.complete(solute, [model])
 
 
 def states_of(model: Predictor, T: Floats, P: Floats) -> SolventStates:
