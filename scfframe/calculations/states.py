@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base import limits, units
-from scfframe.base.arrays import Flags, Floats
+from scfframe.base.arrays import Flags, Flattened, Floats
 from scfframe.base.conditions import as_array
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.errors import InputError, did_you_mean
@@ -47,7 +47,7 @@ def broadcast(conditions: Sequence[Floats]) -> tuple[tuple[int, ...], list[Any]]
             "For every combination of T and P, pass T[:, None]."
         ) from error
     limits.enforce("Grid points", math.prod(shape), limits.GRID_POINTS, "Split the grid.")
-    return shape, [np.broadcast_to(condition, shape).flat for condition in conditions]
+    return shape, [Flattened(condition, shape) for condition in conditions]
 
 
 @attrs.frozen(eq=False, slots=False)

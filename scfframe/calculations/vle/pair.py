@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base import limits, units
-from scfframe.base.arrays import Floats
+from scfframe.base.arrays import Flattened, Floats
 from scfframe.base.conditions import as_array
 from scfframe.calculations.vle.choice import Choice
 from scfframe.calculations.vle.results import FlashResult, SaturationResult, VLEResult
@@ -104,6 +104,6 @@ def _solve_all(solve: Callable[..., Sequence[Any]], **conditions: ArrayLike) -> 
         ) from error
     count = math.prod(shape)
     limits.enforce("Grid points", count, limits.GRID_POINTS, "Split the grid.")
-    flat = [np.broadcast_to(array, shape).flat for array in arrays]
+    flat = [Flattened(array, shape) for array in arrays]
     parts = in_chunks(lambda rows: solve(*(column[rows] for column in flat)), count, _CHUNK)
     return [np.concatenate(column).reshape(shape)[()] for column in zip(*parts, strict=True)]
