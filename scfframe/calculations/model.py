@@ -90,6 +90,8 @@ class SolubilityModel:
         reach = np.full(len(y), np.nan)
         if band and self.uncertainty is not None:
             reach = np.where(free, np.inf, self.uncertainty.reach(self.curve, states))
+            # The data say nothing of a melt or a second fluid.
+            reach[(status != "ok") & (status != "unchecked")] = np.nan
         with np.errstate(over="ignore"):
             low, high = y * np.exp(-reach), np.minimum(y * np.exp(reach), 1.0)
         columns: list[Any] = [

@@ -61,7 +61,7 @@ class Recommendation:
 
 def recommend(ranked: Sequence[Fit]) -> Recommendation:
     """Of one solute's fits, in the order of their ranks."""
-    jury = _Jury(_leading(ranked))
+    jury = _Jury(_leading([fit for fit in ranked if not _is_elaborate(fit)]))
     fit, eos = jury.best(ranked), None
     stable = [each for each in ranked if each.kind == "eos" and not _bars(each)]
     if fit.kind != "eos" and stable:
@@ -103,6 +103,10 @@ def _is_outclassed(fit: Fit, best: Fit) -> bool:
     return adjusted_aard(fit) > _HANDICAP**2 * adjusted_aard(best)
 
 
+def _is_elaborate(fit: Fit) -> bool:
+    return fit.regression.rank > _MOST_PARAMETERS + len(fit.candidate.components[2:])
+
+
 def _is_loose(fit: Fit) -> bool:
     """On one isotherm no correlation can determine its terms in T, and its curve is no worse."""
     return bool(fit.unidentifiable) and len(isotherms(fit.data.T)[0]) > 1
@@ -141,7 +145,7 @@ def _cautions(fit: Fit) -> list[Note]:
 def _flaws(fit: Fit, strays: Sequence[Fit]) -> list[str]:
     codes = {note.code for note in _cautions(fit)}
     flaws = [words for code, words in _DOUBTS.items() if code in codes]
-    if fit.regression.rank > _MOST_PARAMETERS + max(len(fit.candidate.components) - 2, 0):
+    if _is_elaborate(fit):
         flaws.append(_TOO_MANY)
     if fit in strays:
         flaws.append(_STRAYS)
@@ -150,7 +154,7 @@ def _flaws(fit: Fit, strays: Sequence[Fit]) -> list[str]:
 
 @attrs.define(eq=False, slots=False)
 class _Jury:
-    """The leading models, which show up one that goes its own way just beyond the data."""
+    """The leading simple models, which show up one that goes its own way just beyond the data."""
 
     members: Sequence[Fit]
     strays: list[Fit] = attrs.field(factory=list)

@@ -4,7 +4,7 @@
 
 For each solid in pure CO2, hide in turn the hottest isotherm, the top quarter of the pressures and
 the bottom fifth. Compare the models on the rest, and predict what was hidden. A hidden point at
-which a model gives no stable y counts as an error of 100 %, and as outside the band.
+which a model's status is not "ok" counts as an error of 100 %, and as outside the band.
 """
 
 import argparse
@@ -74,7 +74,7 @@ def score(fit, solid, hidden):
     """The AARD in percent, which points lie inside the band, and the band's high over its y."""
     y = solid["y"][hidden]
     found = fit.solubility(solid["T_K"][hidden], 1e6 * solid["P_MPa"][hidden])
-    errors = np.where(np.isnan(found.y), 1.0, np.abs(found.y / y - 1))
+    errors = np.where(found.status == "ok", np.abs(found.y / y - 1), 1.0)
     return 100 * errors.mean(), (found.y_low <= y) & (y <= found.y_high), found.y_high / found.y
 
 
