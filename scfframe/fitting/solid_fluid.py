@@ -93,8 +93,20 @@ class SolubilityProblem(FluidProblem):
         if self.candidate.melting is not None:
             notes += self.candidate.melting.notes
         for block, system in zip(self.blocks, self._systems_at(values), strict=True):
-            notes += system.warnings(block.T)
+            absorbed = self._absorbed(block.cosolvent, system)
+            for note in system.warnings(block.T):
+                is_idle = note.code == "assumed" and note.subject in absorbed
+                notes.append(Note(note, note.code, note.subject, "routine") if is_idle else note)
         return list(dict.fromkeys(notes))
+
+    def _absorbed(self, cosolvent: str, system: SolidFluidSystem) -> list[str]:
+        """The solvent/cosolvent parameters that a fitted solute/cosolvent one makes up for."""
+        solvent, solute = self.candidate.solvent.name, self.candidate.solute.name
+        fitted = [term.key.name for term in self.terms if set(term.key.of) == {solute, cosolvent}]
+        binaries = system.fluid.binaries
+        return [
+            b.label for b in binaries if b.name in fitted and set(b.pair) == {solvent, cosolvent}
+        ]
 
     def _implied(self, values: Floats) -> list[tuple[Derived, Floats]]:
         found = super()._implied(values)

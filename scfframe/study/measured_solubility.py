@@ -28,17 +28,17 @@ from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
 
-_SHORT_LIST = {
-    "peng-robinson": ("given", "plain", "richer", "effective", "effective, given"),
-    "soave-redlich-kwong": ("effective",),
-    "redlich-kwong": ("plain", "sloped", "volume"),
-    "mmm": ("plain", "sloped"),
-    "lee-kesler-plocker": ("effective",),
+_Ways = tuple[tuple[str, ...], tuple[str, ...]]
+"""The ways to fit a model with a given sublimation pressure kept, and with that fitted too."""
+_WHOLE_LIST: _Ways = (("plain", "sloped", "richer", "effective"), ("plain", "richer", "effective"))
+_SHORT_LIST: dict[str, _Ways] = {
+    "peng-robinson": _WHOLE_LIST,
+    "soave-redlich-kwong": ((), ("effective",)),
+    "redlich-kwong": (("plain", "sloped", "richer"), ("plain", "sloped", "volume")),
+    "mmm": (("plain",), ("plain", "sloped")),
+    "lee-kesler-plocker": ((), ("effective",)),
 }
-"""The ways to fit each equation that earn their time, and those of Peng-Robinson that papers give.
-
-tests/validation/stable_fits.py measures them.
-"""
+"""Those that earn their time in tests/validation/stable_fits.py, and those that papers give."""
 _TYPICAL = {"Tc": 900.0, "Pc": 2e6, "omega": 0.8}
 """Of an organic solid, for a fit to start from where nothing can be estimated."""
 _HIGHEST_OMEGA = 1.2
@@ -64,22 +64,22 @@ class MeasuredSolubility(DataSet):
         if not curves:
             # With no sublimation line to fit, only the binary parameters follow the temperature.
             return [[*self._lines(main), *own], [*self._lines(declared), *own]]
-        is_given = all(name in self.subject.solute for name in curves)
         effective = [EFFECTIVE_SOLUTE.name] if effective_properties(model.eos) else []
-        richer = declared if len(declared) > len(main) else self._lines(main)
         ways = {
-            "given": main,
-            "plain": [*main, *curves],
-            "richer": [*richer, *curves],
-            "effective": [*main, *effective, *curves],
-            "effective, given": [*main, *effective],
+            "plain": main,
+            "sloped": self._lines(main),
+            "richer": declared if len(declared) > len(main) else self._lines(main),
+            "volume": [*main, "solid_volume"],
+            "effective": [*main, *effective],
         }
-        wanted = ["effective", "effective, given"] if own else list(ways)
-        if self.is_open and not self._is_unusual(model):
-            ways["sloped"] = [*self._lines(main), *curves]
-            ways["volume"] = [*main, "solid_volume", *curves]
-            wanted = list(_SHORT_LIST[model.eos.name])
-        return [ways[way] for way in wanted if is_given or curves[0] in ways[way]]
+        kept, fitted = _WHOLE_LIST
+        if own:
+            kept = fitted = ("effective",)
+        elif self.is_open and not self._is_unusual(model):
+            kept, fitted = _SHORT_LIST[model.eos.name]
+        if not all(name in self.subject.solute for name in curves):
+            kept = ()
+        return [*(ways[way] for way in kept), *([*ways[way], *curves] for way in fitted)]
 
     def usual_solids(self) -> Sequence[ModelSpec]:
         solids: list[ModelSpec] = [defaults.SOLID, *registry.third_party(SolidModel)]

@@ -52,6 +52,15 @@ def test_a_further_parameter_does_not_worsen_a_cosolvent_fit():
     assert fits["k, l"].rmse_log10 <= fits["k"].rmse_log10
 
 
+def test_the_default_offers_sound_models_that_keep_a_given_sublimation_pressure():
+    fits = [fit for fit in ANTHRACENE.compare().fits if fit.kind == "eos"]
+    kept = [fit for fit in fits if "Psub" not in fit.candidate.axes["parameters"]]
+    best = min(kept, key=lambda fit: fit.aicc)
+    assert len(fits) <= 20
+    assert best.aard_percent < 11
+    assert [note for note in best.warnings if note.severity != "routine"] == []
+
+
 def test_every_requested_set_is_fitted_or_listed_with_a_reason():
     sets = [["k"], ["k:CO2/anthracene"], ["k", PSUB], ["l", PSUB], ["tau"]]
     comparison = study(solid="fusion", parameters=sets).compare()

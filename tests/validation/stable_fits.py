@@ -11,6 +11,8 @@ import statistics
 import time
 from collections import defaultdict
 
+import numpy as np
+
 import scfframe
 from scfframe.comparison.plan import USUAL_EOS, plan
 from scfframe.comparison.ranking import LEVEL_WITHIN, Skipped
@@ -30,7 +32,7 @@ def fits_of(measured, seconds):
         start = time.process_time()
         try:
             fit = Fit(candidate, options, regress(candidate.problem(), options, spare_points=3))
-        except FitError:
+        except (FitError, np.linalg.LinAlgError):
             continue
         seconds[fit.model].append(time.process_time() - start)
         yield fit
