@@ -85,6 +85,14 @@ class Study(StudySpec):
         """The files that the study is read from."""
         return [Path(p) for p in (self.path, self.data) if isinstance(p, str | os.PathLike)]
 
+    def reading(self) -> Reading:
+        """How its data were understood."""
+        return self._reading
+
+    def solutes(self) -> list[Component]:
+        """The solids in its data, each with the melting point that a fit would use."""
+        return [subject.solute for subject in self._subjects[0]]
+
     def solubility(
         self,
         T: ArrayLike | None = None,

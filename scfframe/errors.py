@@ -21,6 +21,18 @@ class LimitError(InputError):
     """An input is past a stated size limit."""
 
 
+class AmbiguousDataError(InputError):
+    """A file can be read once the `field` of `DataOptions` is set, as to one of `choices`.
+
+    With no choices, the answer is the user's own text, such as a name.
+    """
+
+    def __init__(self, *args: object, field: str = "", choices: Iterable[str] = ()) -> None:
+        super().__init__(*args)
+        self.field = field
+        self.choices = tuple(choices)
+
+
 class MissingPropertyError(InputError):
     """A model needs a property that was not given, found or estimated."""
 

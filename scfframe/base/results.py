@@ -45,6 +45,11 @@ class Result:
         figure: matplotlib.figure.Figure = _presentation().plot(self)
         return figure
 
+    def summary(self) -> dict[str, Any]:
+        """Its opening as text, for another front end: see `scfframe.report.render.digest`."""
+        digest: dict[str, Any] = _presentation().summary(self)
+        return digest
+
     def _repr_html_(self) -> str:
         return str(_presentation().notebook_table(self))
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note, gravest_first
+from scfframe.calculations.amounts import Scales
 from scfframe.calculations.band import Uncertainty
 from scfframe.calculations.correlation import UNDETERMINED
 from scfframe.calculations.curves import Curve, EosCurve
@@ -185,6 +186,13 @@ class ModelSolubility(SolubilityResult):
             text = f"Outside the measured conditions: {outside:,} of {total:,} points."
             notes.append(Note(text, "extrapolated", self.model.solute.name))
         return gravest_first(notes)
+
+    def by_mass(self) -> dict[str, Floats]:
+        """Flat columns in SI: mass_fraction, mass_ratio, mass_per_volume, solvent_per_product."""
+        model = self.model
+        y, T, P, *fractions = (np.ravel(self._spread(c)) for c in (self.y, *self._conditions))
+        by_name = {c.name: x for c, x in zip(model.cosolvents, fractions, strict=True)}
+        return Scales(model.solvent, model.solute, model.cosolvents).of(y, T, P, by_name)
 
     def to_columns(self) -> dict[str, Any]:
         own = {name: np.ravel(getattr(self, name)) for name in ("y_low", "y_high", "extrapolated")}

@@ -4,13 +4,13 @@ import argparse
 import shlex
 from pathlib import Path
 
+from scfframe.base.examples import bundled_examples
 from scfframe.base.files import write_atomically
 from scfframe.cli.command import Outcome, rows
 from scfframe.errors import InputError, OutputError, did_you_mean
 from scfframe.report.render.document import Document, Section, Table
 from scfframe.values.components import name_key
 
-_EXAMPLES = Path(__file__).parent.parent / "examples"
 _STUDY = "study.toml"
 
 
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    names = sorted(study.parent.name for study in _EXAMPLES.glob(f"*/{_STUDY}"))
+    names = list(bundled_examples())
     if arguments.name is None:
         return _listing(names)
     name = next((known for known in names if name_key(known) == name_key(arguments.name)), None)
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         hint = did_you_mean(arguments.name, names)
         raise InputError(f"There is no example '{arguments.name}'. {hint}")
     folder = arguments.folder or Path(name)
-    files = _copy(_EXAMPLES / name, folder, arguments.overwrite)
+    files = _copy(bundled_examples()[name].parent, folder, arguments.overwrite)
     command = _header(name)[1].replace(_STUDY, shlex.quote((folder / _STUDY).as_posix()))
     conclusion = [f"Wrote {', '.join(map(str, files))}.", f"Next: {command}"]
     return Outcome(
@@ -50,7 +50,7 @@ def _listing(names: list[str]) -> Outcome:
 
 def _header(name: str) -> tuple[str, str]:
     """A study's first two lines are its description and the command that runs it."""
-    description, command = (_EXAMPLES / name / _STUDY).read_text("utf-8").splitlines()[:2]
+    description, command = bundled_examples()[name].read_text("utf-8").splitlines()[:2]
     return description.removeprefix("# "), command.removeprefix("# Run: ")
 
 

@@ -2,9 +2,11 @@
 
 from scfframe.base.arrays import Flags, Floats, Integers
 from scfframe.base.commands import Command
+from scfframe.base.examples import bundled_examples
 from scfframe.base.files import read_cache, write_cache
+from scfframe.base.limits import DATA_FILE_BYTES, STUDY_FILE_BYTES
 from scfframe.base.notes import Note
-from scfframe.base.units import ATMOSPHERE, R
+from scfframe.base.units import ATMOSPHERE, R, convert
 from scfframe.interfaces.correlations import Correlation, CorrelationState
 from scfframe.interfaces.fluids import (
     ActivityModel,
@@ -60,8 +62,10 @@ from scfframe.values.parameters import Binary, BinaryParameter, TemperatureFunct
 
 __all__ = [
     "ATMOSPHERE",
+    "DATA_FILE_BYTES",
     "LIQUID",
     "STABLE",
+    "STUDY_FILE_BYTES",
     "VAPOUR",
     "ActivityModel",
     "Binary",
@@ -116,6 +120,8 @@ __all__ = [
     "TieLines",
     "TracedFluid",
     "TracedPhase",
+    "bundled_examples",
+    "convert",
     "molecule",
     "name_key",
     "read_cache",

@@ -1,7 +1,8 @@
 """Reads measured data as researchers keep them, and says how they were understood."""
 
+from scfframe.errors import AmbiguousDataError
 from scfframe.readers.checks import above_melting_point
-from scfframe.readers.options import AmbiguousDataError, DataOptions
+from scfframe.readers.options import DataOptions
 from scfframe.readers.read import examine, read_data, usable
 from scfframe.readers.reading import Column, LeftOut, Reading
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from scfframe.base.arrays import Integers
 from scfframe.base.notes import Note, Severity
-from scfframe.errors import InputError
-from scfframe.readers.options import AmbiguousDataError, DataOptions
+from scfframe.errors import AmbiguousDataError, InputError
+from scfframe.readers.options import DataOptions
 from scfframe.readers.reading import Column, LeftOut
 
 _ROWS_SHOWN = 5

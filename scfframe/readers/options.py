@@ -1,29 +1,16 @@
 """What a user can say about a data file that the file does not say itself."""
 
 import re
-from collections.abc import Iterable
 
 import attrs
 
 from scfframe.base import units
-from scfframe.errors import InputError
+from scfframe.errors import AmbiguousDataError, InputError
 from scfframe.values.components import given_property
 
 KINDS = ("solubility", "vle")
 _MELTS_IN_K = 290.0
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
-
-
-class AmbiguousDataError(InputError):
-    """A file can be read once the `field` of `DataOptions` is set, as to one of `choices`.
-
-    With no choices, the answer is the user's own text, such as a name.
-    """
-
-    def __init__(self, *args: object, field: str = "", choices: Iterable[str] = ()) -> None:
-        super().__init__(*args)
-        self.field = field
-        self.choices = tuple(choices)
 
 
 def _text(name_or_number: str | int | None) -> str | None:

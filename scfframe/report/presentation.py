@@ -16,6 +16,7 @@ import attrs
 
 from scfframe.base.results import Result
 from scfframe.errors import InputError
+from scfframe.report.render.digest import digest
 from scfframe.report.render.document import Document
 from scfframe.report.render.images import drawn
 from scfframe.report.render.json_text import json_text
@@ -58,6 +59,10 @@ def plot(result: Result) -> "matplotlib.figure.Figure":
     if figure is None:
         raise InputError("This result has no point to draw. Its `to_columns()` says why.")
     return drawn(figure)
+
+
+def summary(result: Result) -> dict[str, Any]:
+    return digest(document(result, False))
 
 
 def notebook_table(result: Result) -> str:
