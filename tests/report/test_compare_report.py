@@ -117,7 +117,11 @@ def test_a_slip_of_units_shows_beside_the_published_curve(tmp_path):
     sheet = comparison.plot()
     [axes] = sheet.axes
     dashed = [line.get_ydata() for line in axes.lines if line.get_linestyle() == "--"]
-    assert axes.get_ylim()[0] < np.nanmin(np.concatenate(dashed)) < min(r["y"] for r in rows)
+    assert (
+        axes.get_ylim()[0]
+        < min(np.nanmedian(y) for y in dashed if len(y))
+        < min(r["y"] for r in rows)
+    )
     [(_, low), (_, high)] = axes.containers[0].lines[2][0].get_segments()[0]
     assert (low, high) == pytest.approx((0.95 * rows[0]["y"], 1.05 * rows[0]["y"]))
     assert not overlaps(sheet)

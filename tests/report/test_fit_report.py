@@ -85,3 +85,5 @@ def test_bubble_pressures_are_fitted_compared_and_drawn(tmp_path):
     assert "stable" not in text
     assert "Bubble pressure of CO2 + acetone" in page_text(tmp_path / "out")
     assert len(table(tmp_path / "out" / "calculated.csv")) == len(rows)
+    assert "scfframe vle recommended.toml" in text
+    assert run("vle", tmp_path / "out" / "recommended.toml", "--json")["bubble_points"]

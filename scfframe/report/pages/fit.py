@@ -133,7 +133,7 @@ def _many_document(result: FitResult, detailed: bool) -> Document:
     median = percent(statistics.median(map(fit_figures.aard_of, groups.values())))
     conclusion = [
         f"{listing((fit.title for fit in result.fits), 2)}: median AARD {median} over {subjects}.",
-        many_solutes.many_next_step(first, "fitted-NAME.toml", detailed),
+        *many_solutes.many_next_step(first, "fitted-NAME.toml", detailed),
     ]
     files = {f"fitted-{name}.toml": fits for name, fits in groups.items() if detailed}
     attachments, unsaved = fit_tables.saved_studies(files, conditions)

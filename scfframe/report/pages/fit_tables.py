@@ -230,12 +230,11 @@ def fitted_inputs(models: Sequence[Sequence[Fit]]) -> Section:
 def saved_studies(
     files: Mapping[str, Sequence[Fit]], conditions: Conditions
 ) -> tuple[dict[str, str], list[Note]]:
-    """The text of each file whose fits are of solubilities, and a note for any that failed."""
+    """The text of each file, and a note for any that cannot be written."""
     texts, failures = {}, []
     for name, fits in files.items():
         try:
-            if fits[0].candidate.solubility is not None:
-                texts[name] = study_text(fits, conditions)
+            texts[name] = study_text(fits, conditions)
         except ScfframeError as error:
             failures.append(Note(f"{name} is not written. {error}", "not-saved", fits[0].solute))
     return texts, failures

@@ -35,7 +35,7 @@ def many_solutes_document(
         f"{titles[alike[0].model].words} has the best mean place, with a median AARD of "
         f"{percent(alike[0].median_aard_percent)}.",
         *_without_eos(comparison, every),
-        many_next_step(first, "recommended-NAME.toml", detailed),
+        *many_next_step(first, "recommended-NAME.toml", detailed),
     ]
     notes = [*rankings.unranked_notes(comparison), *comparison.warnings]
     for own in every:
@@ -75,11 +75,10 @@ def subject_noun(fit: Fit) -> str:
     return "pair" if fit.candidate.solubility is None else "solute"
 
 
-def many_next_step(fit: Fit, files: str, is_saved: bool) -> str:
-    if fit.candidate.solubility is None:
-        return "Next: add --solvent NAME for the full report on one pair."
-    saved = f"Calculate with `scfframe solubility {files}`" if is_saved else "--out DIR saves them"
-    return f"Next: add --solute NAME for the full report on one. {saved}."
+def many_next_step(fit: Fit, files: str, is_saved: bool) -> list[str]:
+    flag = "--solvent" if fit.candidate.solubility is None else "--solute"
+    closer = f"For the full report on one {subject_noun(fit)}, add {flag} NAME."
+    return [closer, *verdict.next_step(fit, files, is_saved)]
 
 
 def overview_figure(groups: dict[str, Sequence[Fit]]) -> Figure:

@@ -80,6 +80,10 @@ def _quantity(column: str, candidate: Candidate) -> Quantity:
         "P": Quantity("P", "P / MPa", P_LABEL, 1e-6),
         "y": Quantity("y", "y", Y_LABEL, logarithmic=True),
         "x": Quantity("x", "x", f"Mole fraction $x$ of {gas} in the liquid"),
+        "x_solute": Quantity("x_solute", "x solute", "Solute mole fraction in the liquid"),
+        "x_solute_free": Quantity(
+            "x_solute_free", "x, solute-free", f"Mole fraction of {gas}, solute-free"
+        ),
     }
     observable = candidate.observable
     heading = column

@@ -69,18 +69,14 @@ def target_answer(design: Design | None, conditions: Conditions) -> list[str]:
 
 
 def next_step(fit: Fit, file: str, is_saved: bool) -> list[str]:
-    if fit.candidate.solubility is None:
-        symbol, values = symbols([fit]), "the fitted values"
-        if fit.T is None and fit.parameters:
-            values = listing(f"{symbol[n]} = {e.value:.4g}" for n, e in fit.parameters.items())
-        return [f"Next: in a study, name this model in [model], and give {values} in [[binary]]."]
     if not is_saved:
         return [f"Next: --out DIR, or .report(DIR) in Python, writes the report and {file}."]
-    T, P = statistics.median_low(fit.data.T), statistics.median_low(fit.data.P) / 1e6
-    return [
-        "Next, calculate at any conditions. In the report's folder, run:",
-        Code(f'scfframe solubility {file} --T "{T:.5g} K" --P "{P:.3g} MPa"'),
-    ]
+    if fit.candidate.solubility is None:
+        command = f"scfframe {'vle' if len(fit.candidate.components) == 2 else 'gas'} {file}"
+    else:
+        T, P = statistics.median_low(fit.data.T), statistics.median_low(fit.data.P) / 1e6
+        command = f'scfframe solubility {file} --T "{T:.5g} K" --P "{P:.3g} MPa"'
+    return ["Next, calculate with the saved model. In the report's folder, run:", Code(command)]
 
 
 def errors(fit: Fit) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 
-from scfframe.base.notes import Note, Severity, as_note, gravest_first
+from scfframe.base.notes import Note, Severity, gravest_first
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -62,13 +62,6 @@ class Figure:
     size: tuple[float, float] = (3.5, 2.9)
     main: bool = False
     """Whether the page opens with it and `plot()` gives it, and not the first of its document."""
-
-
-class Caution(Note):
-    """A note, for pages that do not yet give `Document.notes`."""
-
-    def __new__(cls, text: str) -> Self:
-        return super().__new__(cls, **as_note(text).to_dict())
 
 
 Block = str | Table | Figure
