@@ -77,7 +77,7 @@ def _evidence(comparison: Comparison, own: Findings) -> list[Section]:
     sections = {"The recommended model: parameters and deviations": recommended}
     if eos := own.recommendation.eos:
         sections["The equation of state"] = [
-            "It is saved as fitted.toml.",
+            f"{eos.title} is saved as fitted.toml.",
             *verdict.fit_notes([eos]),
             *_model_blocks(eos, roles[eos]),
         ]

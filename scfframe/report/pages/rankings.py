@@ -35,6 +35,7 @@ def leaders_table(name: str, own: Findings, main: bool = False) -> Table:
             different.setdefault(axes or fit.model, fit)
     fits = list(different.values())[:_LEADING_ROWS]
     columns = fit_tables.brief(columns_of([_row(entries[fit]) for fit in fits]), _BRIEF)
+    columns["model"] = [_short_name(fit, fits) for fit in fits]
     verdicts = {own.fit: "recommended", own.recommendation.eos: "equation of state"}
     columns["verdict"] = [verdicts.get(fit) or own.recommendation.objection(fit) for fit in fits]
     caption = "AARD is the mean deviation from the data. The rank is by AICc alone."
@@ -98,9 +99,9 @@ def unranked_notes(comparison: Comparison) -> list[Note]:
 
 
 def files_to_save(own: Findings, suffix: str = "") -> dict[str, Sequence[Fit]]:
-    files = {"recommended": own.fit, "fitted": own.eos}
-    if own.closest_eos is not own.eos and own.closest_eos and own.closest_eos.unstable_points:
-        files["fitted-unstable"] = own.closest_eos
+    files = {"recommended": own.fit, "fitted": own.eos or own.closest_eos}
+    if (closest := own.closest_eos) and closest.unstable_points and closest is not files["fitted"]:
+        files["fitted-unstable"] = closest
     return {f"{stem}{suffix}.toml": [fit] for stem, fit in files.items() if fit is not None}
 
 
@@ -118,6 +119,19 @@ def _ranking_table(ranking: Sequence[Ranked]) -> Table:
     )
     columns = columns_of(listed, ["unstable points", "same curve as"], unless_alike=["solute"])
     return Table("ranking", caption, columns, terminal=False)
+
+
+def _short_name(fit: Fit, beside: Sequence[Fit]) -> Worded:
+    """An equation of state and what is fitted, with any other choice that tells it from those."""
+    axes, titles = fit.candidate.axes, fit.candidate.axis_titles
+    if not axes.keys() >= {"eos", "parameters"}:
+        return model_cell(fit)
+    named = ("eos", "parameters")
+    alike = [
+        f.candidate.axes for f in beside if all(f.candidate.axes.get(a) == axes[a] for a in named)
+    ]
+    others = [titles[axis] for axis in axes if any(own.get(axis) != axes[axis] for own in alike)]
+    return Worded(fit.model, f"{', '.join([titles['eos'], *others])} ({titles['parameters']})")
 
 
 def _row(entry: Ranked) -> dict[str, object]:

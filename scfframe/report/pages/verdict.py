@@ -29,11 +29,16 @@ _UNSOUND = ("unstable", "unidentifiable")
 
 def recommendation(own: Findings, skipped: Sequence[Skipped]) -> list[str]:
     """The model, the reason, and the equation of state beside it or why there is none."""
-    sentences = [f"Use {model_name(own.fit)}.", own.recommendation.reason]
+    sentences = [f"Use {_in_short(own.fit)}.", own.recommendation.reason]
+    if fitted := own.fit.candidate.axis_titles.get("parameters"):
+        sentences[1] += f" Fitted: {fitted}."
     refused = [each for each in skipped if each.solute == own.fit.solute and each.kind == "eos"]
     if eos := own.recommendation.eos:
-        sentences.append(f"If you need an equation of state, use {eos.title}: {errors(eos)}.")
-    elif own.closest_eos is None and refused:
+        sentences.append(f"If you need an equation of state, use {_in_short(eos)}: {errors(eos)}.")
+    elif own.eos is None and own.closest_eos:
+        objection = own.recommendation.objection(own.closest_eos)
+        sentences.append(f"No equation of state can be recommended. The closest: {objection}.")
+    elif own.eos is None and refused:
         sentences.append(f"No equation of state could be fitted. {usual_reason(refused)}")
     return sentences
 
@@ -104,6 +109,11 @@ def fit_notes(fits: Sequence[Fit]) -> list[Note]:
     for note, where in places.items():
         notes.append(note if len(where) >= len(fits) else note.about(f"At {listing(where)}"))
     return notes
+
+
+def _in_short(fit: Fit) -> str:
+    """Without what is fitted."""
+    return getattr(fit.candidate, "model_title", None) or model_name(fit)
 
 
 def _undetermined(fits: Sequence[Fit]) -> str:

@@ -54,7 +54,9 @@ def model_cell(fit: "Fit") -> Worded:
 
 
 def model_name(fit: "Fit", starts_sentence: bool = False) -> str:
-    name = f"the {fit.title} correlation" if fit.kind == "correlation" else fit.title
+    name = fit.title
+    if fit.kind == "correlation":
+        name += " (a correlation)"
     return name[0].upper() + name[1:] if starts_sentence else name
 
 
