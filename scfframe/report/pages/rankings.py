@@ -38,7 +38,7 @@ def leaders_table(name: str, own: Findings, main: bool = False) -> Table:
     columns["model"] = [_short_name(fit, fits) for fit in fits]
     verdicts = {own.fit: "recommended", own.recommendation.eos: "equation of state"}
     columns["verdict"] = [verdicts.get(fit) or own.recommendation.objection(fit) for fit in fits]
-    caption = "AARD is the mean deviation from the data. The rank is by AICc alone."
+    caption = "AARD: mean deviation from the data. In brackets: what is fitted. Rank: by AICc."
     return Table(name, caption, columns, _PRINTED if main else False, main)
 
 
