@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from scfframe.base.arrays import Flags
+from scfframe.base.arrays import Flags, Texts
 from scfframe.errors import InputError
 from scfframe.readers import amounts
 from scfframe.readers.account import Account, quoted
@@ -24,9 +24,11 @@ def separate(
 ) -> tuple[StatedSolubility, StatedSolubility, StatedSolubility]:
     """The points of solids in a fluid, of solids in a liquid, and of gases in a liquid."""
     unpressed = np.isnan(stated.P) | (stated.P <= _AMBIENT)
+    dissolved_gas = _are_gases(stated.solute)
+    if (blank := np.isnan(stated.x_gas)).any():
+        has_none = blank & (unpressed | _are_gases(stated.solvent))
+        stated = attrs.evolve(stated, x_gas=np.where(has_none, 0.0, stated.x_gas))
     expanded = stated.x_gas != 0
-    dissolved_gas = np.array([is_gas(name) for name in distinct(stated.solute)], dtype=bool)
-    dissolved_gas = dissolved_gas[codes(stated.solute)]
     if account.liquid:
         unnamed = (stated.solvent == "") & (unpressed | expanded)
         solvent = np.where(unnamed, repeated(account.liquid, 1), stated.solvent)
@@ -103,6 +105,10 @@ def as_bubble_points(data: SolubilityData) -> VLEData:
     return VLEData(
         T=data.T, P=data.P, solvent=data.solvent, row=data.row, gas=data.solute, x=data.y, y=y
     )
+
+
+def _are_gases(names: Texts) -> Flags:
+    return np.array([is_gas(name) for name in distinct(names)], dtype=bool)[codes(names)]
 
 
 def _boiling_point(name: str) -> float | None:

@@ -114,7 +114,7 @@ def parse_number(cell: Cell, mark: str = ".") -> Number | None:
     if other not in cell:
         # The usual forms, at a fraction of the cost.
         if _PLAIN.fullmatch(cell):
-            return Number(float(cell.replace(",", ".")))
+            return Number(float(cell.strip().replace(",", ".")))
         if pair := _PLAIN_PAIR.fullmatch(cell.replace(",", ".")):
             return Number(float(pair[1]), float(pair[2]))
     match = _NUMBER.fullmatch(re.sub(r"^10\^", "1*10^", plain(cell).lstrip("'")))

@@ -11,7 +11,13 @@ from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.headings import Role
 from scfframe.readers.kinds import SAMPLED
 from scfframe.readers.layout import CellTable
-from scfframe.readers.numbers import decimal_marks, not_measured, parse_column, parse_number
+from scfframe.readers.numbers import (
+    decimal_marks,
+    is_blank,
+    not_measured,
+    parse_column,
+    parse_number,
+)
 from scfframe.readers.quantities import Amounts, amounts
 
 _LARGEST_OFFSET = math.log(1.25)
@@ -72,6 +78,7 @@ def mean_of(table: CellTable, places: Sequence[int], first: Amounts, account: Ac
 
 def _agree(table: CellTable, places: list[int]) -> bool:
     """Whether no column lies steadily above the first."""
+    places = [place for place in places if not all(map(is_blank, table.cells[place]))]
     for place in places[1:]:
         pairs = zip(table.cells[places[0]][:SAMPLED], table.cells[place], strict=False)
         numbers = [(parse_number(first), parse_number(other)) for first, other in pairs]

@@ -46,6 +46,9 @@ def read(spec: StudySpec) -> Reading:
         return spec.component(name or spec.solute or UNNAMED)
 
     options = spec.data_options
+    if spec.solute is not None and options.solute is None and (options.smiles or options.Tm):
+        # They describe the study's solute, whichever others the file has.
+        options = attrs.evolve(options, solute=spec.component(spec.solute).name)
     if options.cosolvent is None and len(spec.cosolvent) == 1:
         options = attrs.evolve(options, cosolvent=spec.component(spec.cosolvent[0]).name)
     liquid = None

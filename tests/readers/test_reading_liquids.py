@@ -125,3 +125,11 @@ def test_an_estimated_density_says_so():
     liquid = Component("my hexane", Tc=507.6, Pc=3.025e6, omega=0.301, molar_mass=0.086175)
     density, (note,) = liquid_density(liquid, 298.15)
     assert (density, note.severity) == (pytest.approx(655, rel=0.02), "caution")
+
+
+def test_a_blank_fraction_of_gas_is_none_where_there_can_be_none(read):
+    reading = read(
+        "solvent,T_K,P_MPa,x_CO2,x_solute\nethanol,298,,,0.06\nethanol,298,5,0.4,0.02\n"
+        "CO2,313,15,,1e-6"
+    )
+    assert (reading.liquids.x_gas.tolist(), reading.data.y.tolist()) == ([0, 0.4], [1e-6])

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from scfframe import DataOptions, Study, read_data
+from scfframe import DataOptions, Study, load_study, read_data
 from scfframe.errors import InputError
 from scfframe.readers import AmbiguousDataError
 from scfframe.values.measurements import VLEData
@@ -212,3 +212,21 @@ def test_a_reading_renders_itself(read, tmp_path):
     assert (content["points"][0]["y"], content["liquid_points"][0]["P"]) == (1e-6, None)
     assert "1 point of solubility in pure liquids" in reading._repr_html_()
     assert reading.plot().axes[0].get_yscale() == "log"
+
+
+def test_a_run_that_was_never_made_is_not_counted(read):
+    assert read("T_K,P_bar,y1,y2,y3\n308,120,1e-5,1.1e-5,").data.y == pytest.approx([1.05e-5])
+
+
+def test_a_melting_point_under_data_describes_the_study_s_solute(tmp_path):
+    (tmp_path / "two.csv").write_text(TWO_SOLUTES)
+    (tmp_path / "study.toml").write_text(
+        '[system]\nsolute = "anthracene"\n[data]\nfile = "two.csv"\nTm = 490.5\n'
+    )
+    assert load_study(tmp_path / "study.toml")._subject.solute["Tm"] == 490.5
+
+
+@pytest.mark.parametrize("content", [b"0\x1c,"])
+def test_inputs_that_the_fuzzer_found(read, content):
+    with pytest.raises(InputError):
+        read(content)
