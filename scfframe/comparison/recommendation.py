@@ -27,8 +27,6 @@ _HOTTER, _LOWER, _HIGHER = 10.0, 0.85, 1.25
 """How far beyond the data a model is tried: kelvin, and two factors on the pressure."""
 _ROUNDING_PERCENT = 1e-4
 _POOR_PERCENT = 25.0
-_ASSUMPTION = 1.1
-"""Each binary parameter that is merely assumed multiplies a model's error by this."""
 _IMPLAUSIBLE = ("negative-enthalpy", "far-from-reference")
 _DOUBTS = {"unidentifiable": "undetermined parameters", "no-bubble-point": "no bubble point"}
 _TOO_MANY = "too many parameters"
@@ -171,7 +169,6 @@ class _Jury:
 
     def _badness(self, fit: Fit) -> tuple[int, int, bool, float]:
         error = adjusted_aard(fit) * _HANDICAP ** len(_flaws(fit, self.strays))
-        error *= _ASSUMPTION ** sum(note.code == "assumed" for note in _cautions(fit))
         return len(fit.unstable_points), len(_bars(fit)), bool(_implausible(fit)), error
 
     def _is_astray(self, fit: Fit) -> bool:
@@ -242,7 +239,7 @@ def _warnings(fit: Fit, faults: Sequence[str]) -> list[Note]:
     if _ONE_MIXTURE in faults:
         text = "The recommended model holds at the measured cosolvent fractions alone."
         notes.append(Note(text, "measured-fractions-only", fit.solute))
-    if {_TOO_MANY, _STRAYS} & set(faults):
-        text = "The recommended model is fit for interpolation. Do not use it beyond the data."
+    if {_TOO_MANY, _STRAYS} & set(faults) and not fit.unstable_points:
+        text = "Use the recommended model only within the measured conditions."
         notes.append(Note(text, "interpolation-only", fit.solute))
     return notes
