@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+import threading
 import time
 from collections.abc import Callable, Sequence
 
@@ -20,6 +21,26 @@ _NO_CONSTANTS = np.empty(0)
 # A kernel is tuned for a batch this large, or once it has run about as long as tuning takes.
 _LARGE_BATCH = 8192
 _PATIENCE_SECONDS = 0.4
+_SCRATCH_SIZE = 400_000
+
+
+class _Scratch(threading.local):
+    """Each thread's room for inputs. Fresh memory costs more than many a kernel does."""
+
+    kept: tuple[Floats, int] | None = None
+
+    def at_least(self, size: int) -> tuple[Floats, int]:
+        """An array and its address."""
+        if size > _SCRATCH_SIZE:
+            array = np.empty(size)
+            return array, _address(array)
+        if self.kept is None:
+            array = np.empty(_SCRATCH_SIZE)
+            self.kept = array, _address(array)
+        return self.kept
+
+
+_scratch = _Scratch()
 
 
 class Kernel:
@@ -49,16 +70,17 @@ class Kernel:
         function, lanes = self._function(rows)
         padded = rows + -rows % lanes
         results = np.empty((self._sizes[2], padded))
-        inputs = np.empty(len(columns) * padded + len(constants) + 1)
-        start = len(columns) * padded
-        packed, inputs[start:-1] = inputs[:start].reshape(-1, padded), constants
+        size = len(columns) * padded
+        inputs, address = _scratch.at_least(size + len(constants))
+        inputs[size : size + len(constants)] = constants
+        packed = inputs[:size].reshape(-1, padded)
         unpadded = packed[:, :rows]
         for place, column in enumerate(columns):
             unpadded[place] = column
         if padded > rows:
             packed[:, rows:] = unpadded[:, -1:]
-        address, began = _address(inputs), time.perf_counter()
-        function(padded, address, address + 8 * start, _address(results))
+        began = time.perf_counter()
+        function(padded, address, address + size * inputs.itemsize, _address(results))
         self._seconds += time.perf_counter() - began
         return results[:, :rows]
 
