@@ -1,6 +1,7 @@
 """Compiled functions over columns of numbers."""
 
 import ctypes
+import functools
 import struct
 import threading
 import time
@@ -14,14 +15,17 @@ from scfframe.compiler.expansion import expand
 from scfframe.compiler.graph import Node, Scalar, as_node
 from scfframe.compiler.lowering import lower
 from scfframe.compiler.machine_code import Assembly
+from scfframe.compiler.threads import call_with_stack
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
-_HEADER = struct.Struct("3I32s")
+_HEADER = struct.Struct("3I32sI")
 _NO_CONSTANTS = np.empty(0)
 # A kernel is tuned for a batch this large, or once it has run about as long as tuning takes.
 _LARGE_BATCH = 8192
 _PATIENCE_SECONDS = 0.4
 _SCRATCH_SIZE = 400_000
+_USUAL_STACK = 1_500_000
+"""Models use about a quarter of their worst case, and a thread may have only a megabyte."""
 
 
 class _Scratch(threading.local):
@@ -53,11 +57,12 @@ class Kernel:
 
     @classmethod
     def from_bytes(cls, stored: bytes) -> "Kernel":
-        *sizes, digest = _HEADER.unpack_from(stored)
-        return cls(Assembly(digest, stored[_HEADER.size :]), tuple(sizes))
+        *sizes, digest, lines = _HEADER.unpack_from(stored)
+        return cls(Assembly(digest, lines, stored[_HEADER.size :]), tuple(sizes))
 
     def to_bytes(self) -> bytes:
-        return _HEADER.pack(*self._sizes, self._assembly.digest) + self._assembly.packed
+        digest, lines, packed = self._assembly
+        return _HEADER.pack(*self._sizes, digest, lines) + packed
 
     def __call__(
         self, rows: int, columns: Sequence[Floats | float], constants: Floats = _NO_CONSTANTS
@@ -88,7 +93,11 @@ class Kernel:
         is_worth_tuning = rows >= _LARGE_BATCH or self._seconds > _PATIENCE_SECONDS
         if self._loaded is None or (is_worth_tuning and not self._is_tuned):
             code = machine_code.load(self._assembly, is_worth_tuning)
-            self._loaded, self._is_tuned = (_SIGNATURE(code.address), code.lanes), code.is_tuned
+            function: Callable[..., None] = _SIGNATURE(code.address)
+            # At the very worst, every value of a kernel has its own place on the stack.
+            if (stack := 8 * code.lanes * self._assembly.lines) > _USUAL_STACK:
+                function = functools.partial(call_with_stack, stack, function)
+            self._loaded, self._is_tuned = (function, code.lanes), code.is_tuned
         return self._loaded
 
 

@@ -32,12 +32,13 @@ class Assembly(NamedTuple):
     """What `lower` wrote. It is unpacked only when it has to be compiled."""
 
     digest: bytes
+    lines: int
     packed: bytes
 
     @classmethod
     def of(cls, text: str) -> "Assembly":
         content = text.encode()
-        return cls(hashlib.sha256(content).digest(), zlib.compress(content, 1))
+        return cls(hashlib.sha256(content).digest(), text.count("\n"), zlib.compress(content, 1))
 
 
 class Code(NamedTuple):

@@ -4,6 +4,7 @@ import contextvars
 import multiprocessing
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -14,6 +15,10 @@ from scfframe.errors import InputError
 Part = TypeVar("Part")
 
 _is_confined = contextvars.ContextVar("is_confined", default=False)
+_starting = threading.Lock()
+_MEGABYTE = 2**20
+_MOST_MEGABYTES = 255
+"""The largest stack that Python starts a thread with on Windows."""
 
 
 @contextmanager
@@ -52,6 +57,18 @@ def in_chunks(work: Callable[[slice], Part], count: int, size: int) -> list[Part
         context = contextvars.copy_context()  # It also holds numpy's `errstate`.
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(lambda rows: context.copy().run(work, rows), chunks))
+
+
+def call_with_stack(size: int, function: Callable[..., None], *arguments: int) -> None:
+    """Runs machine code that could overflow the caller's stack, on a thread with `size` bytes."""
+    with ThreadPoolExecutor(1) as pool:
+        with _starting:
+            usual = threading.stack_size(min(size // _MEGABYTE + 1, _MOST_MEGABYTES) * _MEGABYTE)
+            try:
+                running = pool.submit(function, *arguments)
+            finally:
+                threading.stack_size(usual)
+        running.result()
 
 
 def _is_dask_worker() -> bool:

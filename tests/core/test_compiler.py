@@ -172,6 +172,27 @@ def test_plain_tuned_and_avx2_code_give_the_same_bits(tmp_path):
     assert len(list(tmp_path.glob("kernels/*"))) in (2, 4), "Both grades must have been compiled."
 
 
+HUGE_KERNEL = """
+import threading
+from scfframe.compiler.graph import variables
+from scfframe.compiler.kernel import compile_kernel
+from scfframe.math import iterate
+
+(x,) = variables(1)
+terms = [x + number for number in range(16_000)]
+kernel = compile_kernel([x], iterate(lambda s: ([sum(terms, s[0])], True), [x], limit=1)[0])
+kernel(1, [1.0])
+threading.stack_size(2**18)
+threading.Thread(target=lambda: print(kernel(1, [1.0])[0, 0])).start()
+"""
+
+
+@pytest.mark.skipif(machine_code.target().width < 8, reason="Narrow vectors need less room.")
+def test_a_huge_kernel_does_not_overflow_a_small_stack():
+    printed = subprocess.check_output([sys.executable, "-c", HUGE_KERNEL])
+    assert float(printed) == 1 + sum(range(1, 16_001))
+
+
 def test_there_may_be_no_rows_no_columns_or_no_results():
     (x,) = variables(1)
     assert compile_kernel([x], [x])(0, [1.0]).shape == (1, 0)
