@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import attrs
 
 from scfframe.comparison import diagnostics
+from scfframe.fitting.problem import SolubilityCandidate
 from scfframe.fitting.results import Estimate, Fit
 from scfframe.fitting.trends import trends
 from scfframe.report.pages.findings import Findings
@@ -46,14 +47,19 @@ def enthalpies_of(own: Findings) -> list[Enthalpy]:
     solubility = own.fit.candidate.solubility
     if solubility is None:
         return []
+    of_eos = implied_by([own.eos] if own.eos else [])
+    return [*usual_enthalpies(solubility), *of_eos, *implied_by(own.isotherm_fits)]
+
+
+def usual_enthalpies(solubility: SolubilityCandidate) -> list[Enthalpy]:
+    """By Chrastil and by Bartle, and their difference."""
     usual = diagnostics.enthalpies(solubility)
     both = [fit for _, fit in usual.values() if fit]
     difference = Worded("total − vaporisation", " minus ".join(fit.title for fit in both))
-    found = [
+    return [
         Enthalpy(kind, estimate, model_cell(fit) if fit else difference, [fit] if fit else both)
         for kind, (estimate, fit) in usual.items()
     ]
-    return [*found, *implied_by([own.eos] if own.eos else []), *implied_by(own.isotherm_fits)]
 
 
 def implied_by(fits: Sequence[Fit]) -> list[Enthalpy]:
