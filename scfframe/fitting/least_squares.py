@@ -18,6 +18,8 @@ _STUCK = 1e6
 _TOLERANCE = 1e-9
 _MISS = 30.0
 """The error in ln that stands for a missing prediction, so that any prediction is better."""
+_HUGE = 1e100
+"""A prediction or slope beyond this counts as missing, since its square could overflow."""
 _AARD_CORNER = 1e-4
 
 
@@ -34,7 +36,7 @@ class Objective:
 
     def linearise(self, ln_predicted: Floats, slopes: Floats) -> tuple[Floats, Floats, Floats]:
         """The cost, and the residuals and Jacobian of the squares that match it locally."""
-        usable = np.isfinite(ln_predicted) & np.isfinite(slopes).all(axis=2)
+        usable = (np.abs(ln_predicted) < _HUGE) & (np.abs(slopes) < _HUGE).all(axis=2)
         error = np.where(usable, ln_predicted - self.ln_observed, _MISS)
         slopes = np.where(usable[..., None], slopes, 0.0)
         if self.name == "log":
@@ -57,6 +59,7 @@ class Minima:
     converged: Flags
 
 
+@np.errstate(all="ignore")  # A wild trial step counts as a miss, and is no cause for a warning.
 def minimise(
     predict: Prediction,
     objective: Objective,

@@ -174,6 +174,8 @@ class MeasuredSolubility(DataSet):
 
     def _with_starts(self, solute: Component, names: Labels, model: Combination) -> Component:
         """What is about to be fitted need not be known, or open to estimation."""
+        if model.estimators:  # A fit must not bear the name of an estimator that refused.
+            return solute
         declared, starts = declared_properties([*model.fluid_models, model.solid]), {}
         for name in names:
             low, high = declared[name].plausible

@@ -8,6 +8,7 @@ from scfframe.fitting.options import FitOptions
 from scfframe.interfaces import Binary
 from scfframe.study.spec import CompareOptions
 from scfframe.thermo.system import Combination
+from scfframe_plugins.solvers.bubble_pressure import BubblePressure
 from vle.vle_cases import CO2, ETHANOL
 
 TRUE = {"k": 0.075, "l": -0.015}
@@ -68,3 +69,27 @@ def test_a_pair_or_parameter_that_is_not_there_is_refused():
         fit(measured(), ["tau"])
     with pytest.raises(InputError, match="twice"):
         fit(measured(), ["k", "k:ethanol/CO2"])
+
+
+def test_a_property_is_fitted_to_bubble_pressures():
+    binaries = [Binary(("CO2", "ethanol"), name, value) for name, value in TRUE.items()]
+    study = attrs.evolve(BARE, cosolvent=ETHANOL.with_properties(omega=0.4), binaries=binaries)
+    options = FitOptions(parameters=["omega:ethanol"])
+    (found,) = attrs.evolve(study, data=measured(), fit_options=options).fit().fits
+    assert found.parameters["omega:ethanol"].value == pytest.approx(ETHANOL["omega"], rel=1e-6)
+    with pytest.raises(InputError, match="name the component"):
+        fit(measured(), ["omega"])
+
+
+def test_a_solver_that_gives_no_sensitivities_still_fits():
+    @attrs.frozen
+    class Plain(BubblePressure):
+        name = "plain"
+
+        def solve(self, fluid, problem):
+            return super().solve(fluid, attrs.evolve(problem, sensitivities=False))
+
+    options = FitOptions(parameters=["k", "l"])
+    study = attrs.evolve(BARE, model=Combination("peng-robinson", solver=Plain()))
+    (found,) = attrs.evolve(study, data=measured(), fit_options=options).fit().fits
+    assert found.regression.values == pytest.approx(list(TRUE.values()), abs=1e-6)
