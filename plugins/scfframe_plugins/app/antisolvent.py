@@ -1,0 +1,87 @@
+"""Antisolvent: which liquid, and what pressure, to precipitate a solid with CO2."""
+
+import flask
+import tomlkit
+from flask.typing import ResponseReturnValue
+
+import scfframe
+from scfframe_plugins.app import solutes
+from scfframe_plugins.app.forms import Form
+from scfframe_plugins.app.records import STUDY
+from scfframe_plugins.app.results import started
+from scfframe_plugins.app.runs import LIBRARY
+
+pages = flask.Blueprint("antisolvent", __name__)
+
+_AT_FIRST = {"T": "35"}
+_FEWEST_ROWS, _MOST_ROWS = 2, 40
+_MOST_SOLVENTS = 20
+
+
+@pages.route("/antisolvent", methods=["GET", "POST"])
+def start() -> ResponseReturnValue:
+    form = Form.of_request() if flask.request.values else Form(_AT_FIRST)
+    rows = min(max(int(form.number("rows") or 0), _FEWEST_ROWS), _MOST_ROWS)
+    with LIBRARY:
+        solute, components = solutes.named_solute(form)
+        solvents = _solvents(form)
+        measured = [point for row in range(rows) if (point := _measured(form, row, solvents))]
+        card = solute and solutes.card(solute, is_corrected=bool(components))
+    form.need("T", "Give at least one temperature.")
+    conditions = {"T": form.temperatures("T"), "initial_concentration": form.amount("start")}
+    if form.can_run:
+        system = {"antisolvent": "CO2", "solvent": [*solvents.values()], "solute": form["solute"]}
+        study = {
+            "format": 1,
+            "system": system,
+            **components,
+            "conditions": {key: value for key, value in conditions.items() if value},
+        }
+        if measured:
+            study["measured"] = measured
+        return started("antisolvent", form["solute"], form, {STUDY: tomlkit.dumps(study).encode()})
+    if flask.request.method == "POST":
+        return form.shown_again()
+    return flask.render_template(
+        "antisolvent.html",
+        form=form,
+        card=card,
+        solvents=solvents.values(),
+        rows=rows,
+        most_rows=_MOST_ROWS,
+    )
+
+
+def _identity(name: str) -> str:
+    substance = scfframe.estimate(name, [])
+    return substance.cas or substance.smiles or name
+
+
+def _solvents(form: Form) -> dict[str, str]:
+    """Each as it was typed, by its identity. They come one to a line: a name may hold commas."""
+    form.need("solvents", "Name at least one liquid.")
+    names = [line.strip() for line in form["solvents"].splitlines() if line.strip()]
+    if len(names) > _MOST_SOLVENTS:
+        form.refuse("solvents", f"Give at most {_MOST_SOLVENTS} solvents.")
+    found: dict[str, str] = {}
+    for name in names[:_MOST_SOLVENTS]:
+        with form.blaming("solvents"):
+            if (identity := _identity(name)) in found:
+                form.refuse("solvents", f"“{found[identity]}” and “{name}” are one substance.")
+            found.setdefault(identity, name)
+    return found
+
+
+def _measured(form: Form, row: int, solvents: dict[str, str]) -> dict[str, str | None] | None:
+    liquid, T, amount = fields = [f"{name}{row}" for name in ("liquid", "at", "amount")]
+    if not any(form[name] for name in fields):
+        return None
+    form.need(liquid, "Name the solvent.")
+    form.need(T, "Give the temperature.")
+    form.need(amount, "Give the solubility.")
+    solvent = None
+    if form[liquid]:
+        with form.blaming(liquid):
+            if (solvent := solvents.get(_identity(form[liquid]))) is None:
+                form.refuse(liquid, "It is not among the solvents above.")
+    return {"solvent": solvent, "T": form.temperature(T), "solubility": form.amount(amount)}

@@ -1,0 +1,109 @@
+"""A run's page: its progress, then its answer, calculator and downloads."""
+
+import tempfile
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import flask
+from flask.typing import ResponseReturnValue
+
+from scfframe_plugins.app import worker
+from scfframe_plugins.app.calculator import calculator
+from scfframe_plugins.app.forms import Form, with_values
+from scfframe_plugins.app.records import STUDY, Record
+from scfframe_plugins.app.runs import LIBRARY, current_runs
+
+pages = flask.Blueprint("run", __name__, url_prefix="/runs/<name>")
+
+REPORT_PAGE = f"{worker.REPORT}/report.html"
+_DOWNLOADS = {
+    f"{worker.REPORT}/paper/paper.docx": ("Word section", "Methods and results, for a paper"),
+    f"{worker.REPORT}/paper/tables.xlsx": ("Workbook", "The tables, for Excel"),
+    STUDY: ("Study file", "Repeats this run from the command line"),
+}
+_COMMANDS = {"compare": "compare", "predict": "predict", "antisolvent": "gas"}
+# The report has styles of its own and no script. No other file may do anything at all.
+_FILE_POLICY = "default-src 'none'; img-src data: 'self'; style-src 'unsafe-inline'"
+
+
+def started(
+    job: str, title: str, form: Form, files: Mapping[str, bytes | Path], **about: str
+) -> ResponseReturnValue:
+    runs = current_runs()
+    run = Record.create(runs.folder, files, job, title=title, form=form.values, **about)
+    runs.start(run)
+    return _to_page(run)
+
+
+@pages.get("")
+def show(name: str) -> str:
+    run = _run(name)
+    outcome, form = current_runs().outcome(run), Form.of_request()
+    if run.job == "compare":
+        again = flask.url_for("compare.check", name=run.upload)
+    else:
+        again = flask.url_for(f"{run.job}.start")
+    shared = {"run": run, "outcome": outcome, "again": with_values(again, run.form)}
+    if outcome["state"] != "done":
+        return flask.render_template("progress.html", **shared)
+    answers = None
+    if outcome["models"]:
+        with LIBRARY:
+            answers = calculator(run, outcome["models"], form)
+    downloads = {file: words for file, words in _DOWNLOADS.items() if (run.folder / file).exists()}
+    if run.data:
+        downloads[run.data] = ("Data", "Keep it beside the study file")
+    command = f"scfframe {_COMMANDS[run.job]} {STUDY} --out again"
+    if run.form.get("published") == "no":
+        command += " --no-published"
+    return flask.render_template(
+        "result.html",
+        **shared,
+        form=form,
+        calculator=answers,
+        downloads=downloads,
+        command=command,
+        report=REPORT_PAGE,
+        figure=worker.FIGURE if (run.folder / worker.FIGURE).exists() else "",
+    )
+
+
+@pages.post("/cancel")
+def cancel(name: str) -> ResponseReturnValue:
+    current_runs().cancel(run := _run(name))
+    return _to_page(run)
+
+
+@pages.post("/resume")
+def resume(name: str) -> ResponseReturnValue:
+    current_runs().start(run := _run(name))
+    return _to_page(run)
+
+
+@pages.get("/files/<path:path>")
+def file(name: str, path: str) -> ResponseReturnValue:
+    is_shown = path == REPORT_PAGE or path.endswith(".png")
+    response = flask.send_from_directory(_run(name).folder, path, as_attachment=not is_shown)
+    response.headers["Content-Security-Policy"] = _FILE_POLICY
+    return response
+
+
+@pages.get("/everything.zip")
+def everything(name: str) -> ResponseReturnValue:
+    folder = _run(name).folder
+    packed = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for path in sorted(folder.rglob("*")):
+            if path.is_file():
+                archive.write(path, path.relative_to(folder))
+    packed.seek(0)
+    return flask.send_file(packed, as_attachment=True, download_name=f"{name}.zip")
+
+
+def _run(name: str) -> Record:
+    return Record.find(current_runs().folder, name) or flask.abort(404)
+
+
+def _to_page(run: Record) -> ResponseReturnValue:
+    return flask.redirect(flask.url_for("run.show", name=run.name), 303)

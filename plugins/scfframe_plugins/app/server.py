@@ -1,0 +1,73 @@
+"""Listens on loopback until it is stopped."""
+
+import contextlib
+import logging
+import os
+import secrets
+import socket
+import tempfile
+import threading
+import webbrowser
+from collections.abc import Iterator
+from pathlib import Path
+
+import platformdirs
+from werkzeug.serving import make_server
+
+from scfframe.errors import InputError, OutputError
+from scfframe_plugins.app.guard import LOOPBACK, Guard
+from scfframe_plugins.app.runs import Runs
+from scfframe_plugins.app.site import create_site
+
+
+def serve(folder: Path | None, port: int, open_browser: bool) -> None:
+    folder = (folder or platformdirs.user_documents_path() / "scfframe runs").expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(
+            f"Cannot keep runs in {folder}: {error.strerror}. Choose another with --folder."
+        ) from error
+    runs, token = Runs(folder), secrets.token_urlsafe(24)
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)  # Each request's line holds the token.
+    with _listener(port) as listener:
+        port = listener.getsockname()[1]
+        guard = Guard(create_site(runs), token, port)
+        server = make_server(LOOPBACK, port, guard, threaded=True, fd=listener.fileno())
+    address = f"http://{LOOPBACK}:{port}/{token}/"
+    print(f"scfframe is at {address}")
+    print(f"Runs are kept in {folder}")
+    print("Leave this window open while you work. Press Ctrl+C to stop.", flush=True)
+    try:
+        with _opened(address) if open_browser else contextlib.nullcontext():
+            server.serve_forever()
+    finally:
+        runs.stop_all()
+
+
+def _listener(port: int) -> socket.socket:
+    """Werkzeug's own socket could be shared with another program on Windows."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port {port} is not from 0 to 65535.")
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on port {port}: {os.strerror(error.errno or 0)}. Leave out --port to "
+            "take a free one."
+        ) from error
+
+
+@contextlib.contextmanager
+def _opened(address: str) -> Iterator[None]:
+    """By way of a private file, since other users can read a browser's command line."""
+    with tempfile.TemporaryDirectory(prefix="scfframe-") as folder:
+        page = Path(folder, "scfframe.html")
+        page.write_text(
+            f'<!DOCTYPE html><meta http-equiv="refresh" content="0;url={address}">'
+            f'<title>scfframe</title><a href="{address}">Open scfframe</a>',
+            "utf-8",
+        )
+        # Some browsers do not return until they are closed.
+        threading.Thread(target=webbrowser.open, args=[page.as_uri()], daemon=True).start()
+        yield

@@ -1,0 +1,148 @@
+"""Keeps what was dropped, pasted or picked, so that a study can read no file but its own data."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path, PurePath, PureWindowsPath
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from werkzeug.utils import secure_filename
+
+from scfframe.errors import InputError
+from scfframe.interfaces import DATA_FILE_BYTES, STUDY_FILE_BYTES, bundled_examples
+from scfframe_plugins.app.records import Record
+
+GIVEN_STUDY = "given.toml"
+PASTED = "pasted.txt"
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_LIKE_A_PATH = re.compile(r"[/\\]|^[~.]|^[A-Za-z]:|\.[A-Za-z]\w*$")
+# Their values are numbers, labels and citations.
+_NOT_OPTIONS = ("parameters", "pairs_source")
+TOO_LARGE = f"That is more than the limit of {DATA_FILE_BYTES // 2**20} MB. Split the file."
+
+File = tuple[str, bytes]
+
+
+def examples() -> dict[str, str]:
+    """The description of each bundled study that compares models on data."""
+    found = {}
+    for name, study in bundled_examples().items():
+        description, command = study.read_text("utf-8").splitlines()[:2]
+        if "compare" in command.split():
+            found[name] = description.removeprefix("# ")
+    return found
+
+
+def example_files(name: str) -> list[File]:
+    if name not in examples():
+        raise InputError("There is no such example.")
+    study = bundled_examples()[name]
+    data = study.with_name(tomllib.loads(study.read_text("utf-8"))["data"]["file"])
+    return [(file.name, file.read_bytes()) for file in (study, data)]
+
+
+def keep(parent: Path, files: Sequence[File], earlier: Record | None = None) -> Record:
+    """One data file, one study, or both. New data keep the study of an `earlier` upload."""
+    studies = [file for file in files if PurePath(file[0]).suffix.casefold() == ".toml"]
+    tables = [file for file in files if file not in studies]
+    if not files:
+        raise InputError("Choose a file, or paste some cells.")
+    if len(studies) > 1 or len(tables) > 1:
+        raise InputError("Give one data file at a time. A study file may come with it.")
+    kept: dict[str, bytes | Path] = {}
+    title = data = ""
+    if earlier and (earlier.folder / GIVEN_STUDY).exists():
+        kept[GIVEN_STUDY] = earlier.folder / GIVEN_STUDY
+    if earlier and earlier.data and not tables:
+        title, data = earlier.title, earlier.data
+        kept[data] = earlier.folder / data
+    for name, content in tables:
+        if len(content) > DATA_FILE_BYTES:
+            raise InputError(TOO_LARGE)
+        title, data = "pasted cells" if name == PASTED else name, _safe_name(name)
+        kept[data] = content
+    for name, content in studies:
+        kept[GIVEN_STUDY] = _checked_study(name, content).encode()
+        title = title or name
+    return Record.create(parent, kept, "data", title=title, data=data)
+
+
+def given_study(upload: Record) -> tomlkit.TOMLDocument:
+    """As it was uploaded, or else an empty one. Only `confined` makes it safe to load."""
+    file = upload.folder / GIVEN_STUDY
+    return tomlkit.parse(file.read_bytes() if file.exists() else "format = 1\n")
+
+
+def wanted_file(upload: Record) -> str:
+    """The name of the data file that its study speaks of."""
+    return PureWindowsPath(str(given_study(upload).get("data", {}).get("file", ""))).name
+
+
+def confined(study: tomlkit.TOMLDocument, upload: Record) -> bytes:
+    """The text of a study whose data are the upload's, whatever file it named."""
+    set_keys(study, "data", {"file": upload.data})
+    text = tomlkit.dumps(study)
+    # The loader has another parser, and what that one reads is what counts.
+    try:
+        is_confined = tomllib.loads(text)["data"]["file"] == upload.data
+    except (tomllib.TOMLDecodeError, KeyError):
+        is_confined = False
+    if not is_confined:
+        raise InputError("The study cannot be joined to these data. Give the data file alone.")
+    return text.encode()
+
+
+def set_keys(study: tomlkit.TOMLDocument, table: str, keys: Mapping[str, Any]) -> None:
+    if keys:
+        study.setdefault(table, tomlkit.table()).update(keys)
+
+
+def _safe_name(name: str) -> str:
+    path = PureWindowsPath(name)
+    suffix = path.suffix.casefold()
+    stem = secure_filename(path.stem)[:60] or "data"
+    return stem + (suffix if suffix in _DATA_SUFFIXES else ".txt")
+
+
+def _checked_study(name: str, content: bytes) -> str:
+    if len(content) > STUDY_FILE_BYTES:
+        raise InputError(f"{name} is past a study's limit of {STUDY_FILE_BYTES // 2**20} MB.")
+    try:
+        text = _decoded(content)
+        study = tomllib.loads(text)
+        tomlkit.parse(text)
+    except (ValueError, RecursionError, TOMLKitError) as error:
+        raise InputError(f"{name} is not a valid study file: {error}.") from error
+    tables = [study.get(table, {}) for table in ("data", "system", "model", "compare")]
+    if not all(isinstance(table, dict) for table in tables):
+        raise InputError(f"{name} is not laid out as a study file.")
+    # A plugin's model may take a file as an option.
+    for option in _texts(tables[2:]):
+        if _LIKE_A_PATH.search(option):
+            raise InputError(
+                f"{name} gives a model what looks like a file, “{option:.80}”. A study that is "
+                "opened here may read only the data that come with it."
+            )
+    return text
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252")
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict):
+        yield from _texts([item for key, item in value.items() if key not in _NOT_OPTIONS])
+    elif isinstance(value, list):
+        for item in value:
+            yield from _texts(item)

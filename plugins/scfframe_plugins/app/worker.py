@@ -1,0 +1,80 @@
+"""What a run's child process does: the study in its folder, then the report."""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import threading
+import traceback
+from pathlib import Path
+from typing import Any
+
+import scfframe
+from scfframe.errors import InputError, ScfframeError
+from scfframe_plugins.app.records import STUDY, Record, write_json
+
+OUTCOME = "outcome.json"
+FIGURE = "figure.png"
+REPORT = "report"
+FAULT = "fault.txt"
+FIGURE_DPI = 260
+_FINISHED_FITS = ".fits"
+
+
+def work(run: Record, counts: Any) -> None:
+    """`counts` is shared with the server: the fits that are done, and their total."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the server's to answer.
+    threading.Thread(target=_leave_with_the_server, daemon=True).start()
+    os.chdir(run.folder)  # The report then names its files as a copy of the folder would.
+    try:
+        outcome = {"state": "done", **_calculate(run, counts)}
+    except ScfframeError as error:
+        outcome = {"state": "failed", "problem": str(error)}
+    except Exception:  # noqa: BLE001  A plugin can fail in any way, and the page must say so.
+        Path(FAULT).write_text(traceback.format_exc(), "utf-8")
+        problem = (
+            f"scfframe or a plugin has a fault. To report it, send {FAULT} from the run's folder."
+        )
+        outcome = {"state": "failed", "problem": problem}
+    write_json(Path(OUTCOME), outcome)
+
+
+def _leave_with_the_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(1)
+
+
+def _calculate(run: Record, counts: Any) -> dict[str, Any]:
+    def progress(done: int, total: int) -> None:
+        counts[:] = done, total
+
+    study, models = scfframe.load_study(STUDY), []
+    result: Any
+    if run.job == "compare":
+        result = study.compare(store=_FINISHED_FITS, progress=progress)
+        models = _saved_models(study, result)
+    elif run.job == "predict":
+        result = study.predict(published=run.form.get("published") != "no")
+    else:
+        result = study.gas()
+    result.report(REPORT, overwrite=True)
+    try:
+        result.plot().savefig(FIGURE, dpi=FIGURE_DPI)
+    except InputError:  # There is no point to draw, and the summary says why.
+        Path(FIGURE).unlink(missing_ok=True)
+    shutil.rmtree(_FINISHED_FITS, ignore_errors=True)
+    return {"summary": result.summary(), "models": models}
+
+
+def _saved_models(study: scfframe.Study, comparison: Any) -> list[dict[str, str]]:
+    """The recommended model of each solid, for the calculator."""
+    models = []
+    for number, solute in enumerate(comparison.solutes, start=1):
+        fit, file = comparison.recommendation(solute).fit, f"calculator-{number}.toml"
+        try:
+            study.save_fit(fit, file)
+        except InputError:  # A fit of bubble points gives no solubility.
+            continue
+        models.append({"solute": solute, "file": file})
+    return models
