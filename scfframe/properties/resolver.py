@@ -202,9 +202,15 @@ class Resolver:
 
     def explain(self, name: str, model: str, refusal: EstimationError) -> str:
         """The message for a property that cannot be had, starting with its root cause."""
+        component, cause = self.component, self.cause(name, str(refusal))
+        need = f"{model} needs {name} of {component.name}"
         example = f", such as {name} = {_EXAMPLES[name]}" if name in _EXAMPLES else ""
-        need = f"{model} needs {name} of {self.component.name}"
-        return f"{self.cause(name, str(refusal))} {need}: give it under [components]{example}."
+        if not component.smiles and not component.properties:
+            flags = f'--solute "{component.name}" --smiles SMILES'
+            return (
+                f"{cause} {need}: give it under [components], or for a solute's data add {flags}."
+            )
+        return f"{cause} {need}: give it under [components]{example}."
 
     def cause(self, name: str, refusal: str) -> str:
         """Why `name` was refused, after any doubt about which substance it was."""

@@ -55,10 +55,17 @@ def test_other_melting_points_stay(name, Tm):
     assert with_melting_point(name)["Tm"] == pytest.approx(Tm, abs=0.5)
 
 
+def test_a_hydrate_s_melting_point_gives_way_to_the_anhydrous_one():
+    found = with_melting_point("quinine")
+    assert found["Tm"] == 449.15
+    assert "330.1 K (CRC Handbook, probably a hydrate's)" in found.notes[0]
+
+
 def test_sources_that_disagree_are_quoted():
-    (note,) = with_melting_point("quinine").notes
+    (note,) = with_melting_point("protocatechuic acid").properties["Tm"].notes
     assert note.severity == "caution"
-    assert "330.1 K (CRC Handbook), 449.1 K" in note
+    assert "475.1 K (CRC Handbook)" in note
+    assert "494.1 K (CAS Common Chemistry)" in note
 
 
 @pytest.mark.parametrize(
@@ -101,6 +108,13 @@ def test_a_salt_stays_a_salt_and_a_refusal_names_the_match(capsys):
     assert "." in identify("enalapril maleate").smiles
     assert main(["estimate", "Viagra"]) == 2
     assert "'Viagra' was taken to be sildenafil citrate" in capsys.readouterr().err
+
+
+def test_an_unknown_name_is_told_how_to_get_a_structure():
+    with pytest.raises(
+        InputError, match=r'^.compound Q7. is not .* --solute "compound Q7" --smiles'
+    ):
+        resolve(Component("compound Q7"), {"Tc": "a model"})
 
 
 def test_a_polymer_s_name_is_a_label_for_given_properties():

@@ -118,7 +118,10 @@ def verdict(Tm, own, forms, traits, expected, spread):
     rivals = [value for value in own.values() if abs(value - Tm) > APART]
     nearer = [value for value in rivals if abs(value - expected) < abs(Tm - expected) - APART]
     if Tm < LOWEST_SALT:
-        if "hydrate" in traits and miss < -1 and any(value > Tm for value in nearer):
+        higher = [value for value in nearer if value > Tm]
+        # With no hydrate on record, two sources must agree on the higher value.
+        is_outvoted = len(higher) > 1 and np.ptp(higher) <= SAME and Tm > 310 and miss < -1.5
+        if ("hydrate" in traits and miss < -1 and higher) or (is_outvoted and "donor" in traits):
             return "hydrate", "another source is far higher", True
         if "hydrate" in shared and miss < -1.5:
             return "hydrate", f"shared with {shared['hydrate']}", not in_handbook
@@ -154,6 +157,8 @@ def traits_of(substance, molecule, forms):
         traits.add("base")
         if SALT_WORD.search(names):
             traits.add("salt")
+    if rdMolDescriptors.CalcNumHBD(molecule):
+        traits.add("donor")
     if molecule.HasSubstructMatch(PHENOL):
         traits.add("phenol")
     if re.search(r"(mono|di|tri|hemi| )hydrate", names):
