@@ -4,7 +4,7 @@ import flask
 import tomlkit
 from flask.typing import ResponseReturnValue
 
-import scfframe
+from scfframe import estimate
 from scfframe_plugins.app import solutes
 from scfframe_plugins.app.forms import Form
 from scfframe_plugins.app.records import STUDY
@@ -53,7 +53,7 @@ def start() -> ResponseReturnValue:
 
 
 def _identity(name: str) -> str:
-    substance = scfframe.estimate(name, [])
+    substance = estimate(name, [])
     return substance.cas or substance.smiles or name
 
 

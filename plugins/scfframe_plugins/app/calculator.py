@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-import scfframe
+from scfframe import Study, load_study
 from scfframe.interfaces import convert
 from scfframe_plugins.app.forms import Form
 from scfframe_plugins.app.records import Record
@@ -41,7 +41,7 @@ def calculator(run: Record, models: Sequence[Mapping[str, str]], form: Form) -> 
     shown = Calculator()
     form.is_final = True
     with form.blaming(form["ask"] or "model"):
-        study = scfframe.load_study(run.folder / chosen["file"])
+        study = load_study(run.folder / chosen["file"])
         model = study.as_model()
         shown.title, shown.cosolvents = model.title, [each.name for each in model.cosolvents]
         if form["ask"] == "solubility":
@@ -78,7 +78,7 @@ def _solubility(model: Any, cosolvents: Sequence[str], form: Form) -> Solubility
     )
 
 
-def _design(study: scfframe.Study, form: Form) -> Mapping[str, Any] | None:
+def _design(study: Study, form: Form) -> Mapping[str, Any] | None:
     form.need("target", "Give the solubility that you need.")
     target, T = form.amount("target"), form.temperature("at")
     if form.errors:

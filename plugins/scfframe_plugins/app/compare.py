@@ -8,7 +8,7 @@ import attrs
 import flask
 from flask.typing import ResponseReturnValue
 
-import scfframe
+from scfframe import Study, available_models, load_study
 from scfframe.errors import AmbiguousDataError, InputError, ScfframeError
 from scfframe.interfaces import Correlation, EoS, MixingRule, SolidModel, molecule
 from scfframe_plugins.app import solutes, uploads
@@ -133,9 +133,7 @@ def _models(upload: Record) -> dict[str, tuple[str, dict[str, str]]]:
     """For each key of [compare]: a heading, and the title of each model by name."""
     groups = {}
     for key, (heading, kind) in _MODEL_KINDS.items():
-        titles = {
-            model.name: model.title or model.name for model in scfframe.available_models(kind)
-        }
+        titles = {model.name: model.title or model.name for model in available_models(kind)}
         groups[key] = heading, titles
     if isinstance(typed := uploads.given_study(upload).get("equations"), dict):
         groups["correlations"][1].update({name: name for name in typed})
@@ -155,7 +153,7 @@ def _preview(upload: Record, form: Form, models: dict[str, tuple[str, dict[str, 
     try:
         preview.study = uploads.confined(document, upload)
         (upload.folder / STUDY).write_bytes(preview.study)
-        study = scfframe.load_study(upload.folder / STUDY)
+        study = load_study(upload.folder / STUDY)
     except ScfframeError as error:
         message = without_folder(error, upload.folder)
         # Whoever brings a study file needs its keys named.
@@ -202,7 +200,7 @@ def _tick(document: Any, form: Form, models: dict[str, tuple[str, dict[str, str]
     uploads.set_keys(document, "compare", ticked)
 
 
-def _read(study: scfframe.Study, form: Form, preview: Preview) -> None:
+def _read(study: Study, form: Form, preview: Preview) -> None:
     reading, image = study.reading(), io.BytesIO()
     preview.summary = reading.summary()
     if flask.request.method == "GET":

@@ -6,7 +6,7 @@ import flask
 import tomlkit
 from flask.typing import ResponseReturnValue
 
-import scfframe
+from scfframe import Component, predict
 from scfframe.interfaces import convert
 from scfframe_plugins.app import solutes
 from scfframe_plugins.app.forms import Form
@@ -54,7 +54,7 @@ def _pressures(form: Form) -> list[str]:
     return ends
 
 
-def _try_out(solute: scfframe.Component, T: Sequence[str], P: Sequence[str], form: Form) -> None:
+def _try_out(solute: Component, T: Sequence[str], P: Sequence[str], form: Form) -> None:
     """One field is added at a time, so that a refusal appears beside its cause."""
     kelvin = [[convert(each, "K", "T")] for each in T]
     low, high = (convert(each, "Pa", "P") for each in P)
@@ -62,4 +62,4 @@ def _try_out(solute: scfframe.Component, T: Sequence[str], P: Sequence[str], for
     for name, states in {**trials, "P_from": (kelvin, low), "P_to": (kelvin, high)}.items():
         if not form.errors:
             with form.blaming(name):
-                scfframe.predict(solute, *states, published=False)
+                predict(solute, *states, published=False)

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
-import scfframe
+from scfframe import __version__
 from scfframe.interfaces import DATA_FILE_BYTES, STUDY_FILE_BYTES
 from scfframe_plugins.app import antisolvent, compare, predict, results, uploads, wording
 from scfframe_plugins.app.forms import UNITS, with_values
@@ -39,7 +39,7 @@ def create_site(runs: Runs) -> flask.Flask:
     site.jinja_env.globals.update(
         units=UNITS,
         folder=runs.folder,
-        version=scfframe.__version__,
+        version=__version__,
         with_values=with_values,
         largest_file=DATA_FILE_BYTES,
         too_large=uploads.TOO_LARGE,

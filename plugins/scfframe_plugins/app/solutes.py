@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-import scfframe
+from scfframe import Component, estimate
 from scfframe.errors import InputError, ScfframeError
 from scfframe.interfaces import convert, molecule
 from scfframe_plugins.app.forms import Form
@@ -24,11 +24,11 @@ class Card:
     doubts: list[str]
 
 
-def card(solute: scfframe.Component, is_corrected: bool) -> Card:
+def card(solute: Component, is_corrected: bool) -> Card:
     """`is_corrected` if the melting point is the one typed on the page."""
     if "Tm" not in solute:
         with contextlib.suppress(ScfframeError):
-            solute = scfframe.estimate(solute, ["Tm"])
+            solute = estimate(solute, ["Tm"])
     melting_point = origin = ""
     if known := solute.properties.get("Tm"):
         celsius = convert(f"{known.value} K", "°C", "Tm")
@@ -53,20 +53,20 @@ def melting_point(form: Form) -> str | None:
     typed = form.temperature("Tm")
     try:
         if typed:
-            scfframe.Component("the solute", Tm=typed)
+            Component("the solute", Tm=typed)
     except InputError:
         form.refuse("Tm", f"No solid melts at {typed}. Check the number and its unit.")
         return None
     return typed
 
 
-def named_solute(form: Form) -> tuple[scfframe.Component | None, dict[str, Any]]:
+def named_solute(form: Form) -> tuple[Component | None, dict[str, Any]]:
     """From the fields `solute` and `Tm`: the substance, and the tables that say so in a study."""
     form.need("solute", "Give the solid's name, CAS number or SMILES.")
     name, Tm = form["solute"], melting_point(form)
     if name:
         with form.blaming("solute"):
-            solute = scfframe.estimate(name, [])
+            solute = estimate(name, [])
             if not Tm:
                 return solute, {}
             identity = {"smiles": solute.smiles, "cas": solute.cas}

@@ -9,7 +9,7 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-import scfframe
+from scfframe import Study, load_study
 from scfframe.errors import InputError, ScfframeError
 from scfframe_plugins.app.records import STUDY, Record, write_json
 
@@ -49,7 +49,7 @@ def _calculate(run: Record, counts: Any) -> dict[str, Any]:
     def progress(done: int, total: int) -> None:
         counts[:] = done, total
 
-    study, models = scfframe.load_study(STUDY), []
+    study, models = load_study(STUDY), []
     result: Any
     if run.job == "compare":
         result = study.compare(store=_FINISHED_FITS, progress=progress)
@@ -67,7 +67,7 @@ def _calculate(run: Record, counts: Any) -> dict[str, Any]:
     return {"summary": result.summary(), "models": models}
 
 
-def _saved_models(study: scfframe.Study, comparison: Any) -> list[dict[str, str]]:
+def _saved_models(study: Study, comparison: Any) -> list[dict[str, str]]:
     """The recommended model of each solid, for the calculator."""
     models = []
     for number, solute in enumerate(comparison.solutes, start=1):
