@@ -20,9 +20,8 @@ from scfframe.compiler.threads import call_with_stack
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
 _HEADER = struct.Struct("3I32sI")
 _NO_CONSTANTS = np.empty(0)
-# A kernel is tuned for a batch this large, or once it has run about as long as tuning takes.
-_LARGE_BATCH = 8192
-_PATIENCE_SECONDS = 0.4
+TUNING_SECONDS_A_LINE = 1e-4
+"""A kernel is tuned once it has run about as long as tuning it takes."""
 _SCRATCH_SIZE = 400_000
 _USUAL_STACK = 1_500_000
 """Models use about a quarter of their worst case, and a thread may have only a megabyte."""
@@ -72,7 +71,7 @@ class Kernel:
             raise ValueError(f"The kernel takes {self._sizes[:2]} columns and constants.")
         if not rows or not self._sizes[2]:
             return np.empty((self._sizes[2], rows))
-        function, lanes = self._function(rows)
+        function, lanes = self._function()
         padded = rows + -rows % lanes
         results = np.empty((self._sizes[2], padded))
         size = len(columns) * padded
@@ -89,8 +88,8 @@ class Kernel:
         self._seconds += time.perf_counter() - began
         return results[:, :rows]
 
-    def _function(self, rows: int) -> tuple[Callable[..., None], int]:
-        is_worth_tuning = rows >= _LARGE_BATCH or self._seconds > _PATIENCE_SECONDS
+    def _function(self) -> tuple[Callable[..., None], int]:
+        is_worth_tuning = self._seconds >= TUNING_SECONDS_A_LINE * self._assembly.lines
         if self._loaded is None or (is_worth_tuning and not self._is_tuned):
             code = machine_code.load(self._assembly, is_worth_tuning)
             function: Callable[..., None] = _SIGNATURE(code.address)

@@ -12,8 +12,12 @@ from scipy.optimize import least_squares
 from thermo.eos_mix_methods import PR_lnphis_fastest
 
 import scfframe
+from scfframe.compiler import kernel
 from scfframe.fitting.regression import bootstrap, resamples
 from scfframe.interfaces import R
+
+# Long work gets tuned code after a fraction of a second. Here it is timed from the start.
+kernel.TUNING_SECONDS_A_LINE = 0
 
 ISOTHERMS = (308.15, 318.15, 328.15, 338.15)
 TOLERANCE = 1e-9

@@ -18,6 +18,7 @@ from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import compile_kernel
 from scfframe.errors import InputError, PluginError
 from scfframe.math import exp, iterate, log, sqrt, where
+from scfframe.thermo.fluid.programs import Programs
 
 FUNCTIONS = {
     "arithmetic": lambda x, y: (x - y) * (2 - x) / (1 + y) - 3 / x + -y,
@@ -25,12 +26,13 @@ FUNCTIONS = {
     "functions": lambda x, y: sqrt(x) * exp(-y) + log(x + y),
     "numpy": lambda x, y: np.sqrt(x) + np.float64(2) * y + np.log10(x) + np.sum(np.ones(2) * x),
 }
-SOLUBILITY = """
+SOLID = """
 import scfframe
 solid = scfframe.Component("solid", Tc=869.3, Pc=3.12e6, omega=0.35, Tm=490, molar_mass=0.178,
     solid_volume=1.4e-4, sublimation_pressure=scfframe.ClapeyronCurve(12.1, 4397.6))
-print(scfframe.Study(solvent="CO2", solute=solid).solubility(313.0, 2e7).y)
+study = scfframe.Study(solvent="CO2", solute=solid)
 """
+SOLUBILITY = SOLID + "print(study.solubility(313.0, 2e7).y)"
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -126,7 +128,7 @@ def test_another_solute_compiles_nothing(monkeypatch):
     from scfframe import Study
 
     first = Study(solvent="CO2", solute="naphthalene").solubility(310.0, 2e7, stability=False)
-    monkeypatch.delattr(machine_code, "load")
+    monkeypatch.delattr(Programs, "_recall")
     second = Study(solvent="ethane", solute="phenanthrene").solubility(310.0, 2e7, stability=False)
     assert 0 < second.y != first.y
 
@@ -145,31 +147,38 @@ def test_the_cache_drops_what_was_used_longest_ago(tmp_path, monkeypatch):
     assert (tmp_path / "kernels" / "notes.txt").exists()
 
 
-SAME_BITS = """
+SAME_BITS = f"""{SOLID}
 import hashlib
 import numpy as np
+from scfframe.compiler import kernel
 from scfframe.compiler.graph import variables
-from scfframe.compiler.kernel import compile_kernel
-from scfframe.math import exp, iterate, log
+from scfframe.math import exp, log
 
 x, y = variables(2)
-step = lambda s: ([s[0] * y - log(s[0] + x) * x + s[0] ** y + exp(-x * s[0]) + 3], s[0] > 9 * x)
-kernel = compile_kernel([x, y], iterate(step, [x * y + 1], limit=9)[0])
-columns = np.random.default_rng(0).uniform(0.5, 1.0, (2, 9000))
-in_sevens = np.hstack([kernel(len(part.T), part) for part in np.array_split(columns, 1300, 1)])
-at_once = kernel(9000, columns)
-assert np.isfinite(at_once).all() and (at_once == in_sevens).all()
-print(hashlib.sha256(at_once.tobytes()).hexdigest())
+functions = kernel.compile_kernel([x, y], [x**y, exp(700 * x - y), log(x * y)])
+T, P, x, y = np.random.default_rng(0).uniform([290, 4e6, -1, -9], [400, 3e7, 1, 9], (99, 4)).T
+
+def digest(order):
+    found = [study.solubility(T[order], P[order]).y, *functions(99, [x[order], y[order]])]
+    assert np.isfinite(found[0]).all()
+    return hashlib.sha256(np.nan_to_num(found)[:, np.argsort(order)].tobytes()).hexdigest()
+
+print(digest(np.arange(99)))
+kernel.TUNING_SECONDS_A_LINE = 0
+print(digest(np.random.default_rng(0).permutation(99)))
 """
 
 
-def test_plain_tuned_and_avx2_code_give_the_same_bits(tmp_path):
-    def digest(cpu):
+def test_plain_tuned_and_avx2_code_give_the_same_bits_in_any_lane(tmp_path):
+    def digests(cpu):
         settings = {"SCFFRAME_CACHE_DIR": str(tmp_path), "SCFFRAME_CPU": cpu}
-        return subprocess.check_output([sys.executable, "-c", SAME_BITS], env=os.environ | settings)
+        command = [sys.executable, "-c", SAME_BITS]
+        return subprocess.check_output(command, env=os.environ | settings).split()
 
-    assert digest("native") == digest("avx2")
-    assert len(list(tmp_path.glob("kernels/*"))) in (2, 4), "Both grades must have been compiled."
+    assert len({*digests("native"), *digests("avx2")}) == 1
+    compiled = b"".join(file.read_bytes() for file in tmp_path.glob("kernels/*"))
+    assert b"plain" in compiled
+    assert b"tuned" in compiled
 
 
 HUGE_KERNEL = """
