@@ -7,7 +7,7 @@ import attrs
 
 from scfframe.base.units import R
 from scfframe.compiler.derivatives import differentiate, partial
-from scfframe.compiler.graph import Node, as_node, fingerprint, substitute, variables
+from scfframe.compiler.graph import Node, as_node, fingerprint, variables
 from scfframe.compiler.implicit import keeping_failures
 from scfframe.errors import InputError, plugin_faults
 from scfframe.interfaces.fluids import EoS, MixingRule, Mixture, OwnMixing
@@ -95,16 +95,6 @@ class Energy:
             -push * (1 / slope) for push, (_, slope, _) in zip(pushes, self.isotherms, strict=True)
         ]
         return differentiate(results, [*moving, *self.densities], [*rates, *follow])
-
-    def at(
-        self,
-        results: Sequence[Node],
-        state: Sequence[Scalar],
-        others: Sequence[Node] = (),
-        values: Sequence[Scalar] = (),
-    ) -> list[Node]:
-        """`results` with the first variables of `self.state`, and any `others`, filled in."""
-        return substitute(results, [*self.state[: len(state)], *others], [*state, *values])
 
     def _trace(
         self, eos: EoS, mixing: MixingRule, components: Sequence[Component], slots: Sequence[Slot]
