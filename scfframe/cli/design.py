@@ -1,10 +1,11 @@
 """`scfframe design`: where to run an extraction, and what to measure next."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from scfframe.base.results import Result
+from scfframe.cli.command import Outcome, as_outcome
 from scfframe.cli.data_flags import add_data_flags
 from scfframe.cli.progress import progress_bar
 from scfframe.cli.state_flags import add_cosolvents, add_states, cosolvents, states
@@ -47,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "--T and --P span the range of interest. Data go to their recommended model."
 
 
-def run(arguments: argparse.Namespace) -> Result:
+def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.api import Study
     from scfframe.comparison.design import FIRST_EXPERIMENTS, has_model, several_solutes
     from scfframe.study.process_tables import read_design
@@ -63,10 +64,12 @@ def run(arguments: argparse.Namespace) -> Result:
         options["experiments"] = FIRST_EXPERIMENTS
     if study.data is not None and len(names := [s.name for s in study._subjects[0]]) > 2:
         raise several_solutes(study, names)
-    if asked.against and arguments.against and Path(asked.against).is_file():
-        other = _study_at(Path(asked.against))
-        options["against"] = _fitted(other, arguments) or other
-    return study.design(_fitted(study, arguments), **options)
+    inputs = study.inputs
+    if arguments.against and os.path.isfile(arguments.against):
+        other = _study_at(Path(arguments.against))
+        options["against"], inputs = _fitted(other, arguments) or other, inputs + other.inputs
+    result = study.design(_fitted(study, arguments), **options)
+    return attrs.evolve(as_outcome(result, "design", arguments.out is not None), inputs=inputs)
 
 
 def _options(arguments: argparse.Namespace, study: "Study") -> dict[str, Any]:

@@ -1,26 +1,30 @@
-"""The default model's error on a solid in a CO2-expanded liquid. Nothing was fitted to these data.
+"""The error of `gas` on a solid in a CO2-expanded liquid: bare, and calibrated on another isotherm.
 
 python tests/validation/expanded_liquid.py expanded_liquid.csv
 """
 
 import argparse
-import csv
 from pathlib import Path
 
 import numpy as np
 
-from scfframe.study.fluid_phases import gas
-from scfframe.study.spec import Conditions, StudySpec
+import scfframe
 
 
-def predicted(row, **conditions):
-    spec = StudySpec(
+def predicted(points, data, **conditions):
+    study = scfframe.Study(
         antisolvent="CO2",
-        solvent=row["solvent"],
-        solute=row["solute"],
-        conditions=Conditions(T=[float(row["T_K"])], **conditions),
+        solvent=points.solvent[0],
+        solute=points.solute[0],
+        data=data,
+        conditions=scfframe.Conditions(T=points.T[:1], **conditions),
     )
-    return gas(spec).curves[0].ternary.points
+    return study.gas().curves[0].ternary.points
+
+
+def as_table(points):
+    columns = {"solute": points.solute, "solvent": points.solvent, "T_K": points.T}
+    return columns | {"P_MPa": points.P / 1e6, "x_co2": points.x_gas, "x_solute": points.x_solute}
 
 
 def aard(calculated, measured):
@@ -30,20 +34,17 @@ def aard(calculated, measured):
 
 
 def main(path):
-    with open(path, encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
-    print("AARD in %, with the number of points that have no solution")
-    print(
-        "| T / K | Points | Solute, at the measured P | Solute, at the measured x | P, at that x |"
-    )
-    for T in dict.fromkeys(row["T_K"] for row in rows):
-        own = [row for row in rows if row["T_K"] == T]
-        P, gas_x, solute = (
-            np.array([float(row[key]) for row in own]) for key in ("P_MPa", "x_co2", "x_solute")
-        )
-        at_P, at_x = predicted(own[0], P=1e6 * P), predicted(own[0], x=gas_x / (1 - solute))
-        errors = aard(at_P["x_solute"], solute), aard(at_x["x_solute"], solute)
-        print("|", " | ".join([T, str(len(own)), *errors, aard(at_x["P"], 1e6 * P)]), "|")
+    liquids = scfframe.read_data(path).liquids
+    isotherms = {T: liquids.take(liquids.T == T) for T in np.unique(liquids.T).tolist()}
+    print("AARD in %, with the number of points that have no stable solution")
+    print("| T / K | Calibrated on | Solute, at the measured P | At the measured x | P at that x |")
+    for T, own in isotherms.items():
+        sources = {"nothing": None} | {f"{t} K": as_table(each) for t, each in isotherms.items()}
+        for name, data in sources.items():
+            at_P = predicted(own, data, P=own.P)
+            at_x = predicted(own, data, x=own.x_gas / (1 - own.x_solute))
+            errors = [aard(found["x_solute"], own.x_solute) for found in (at_P, at_x)]
+            print("|", " | ".join([str(T), name, *errors, aard(at_x["P"], own.P)]), "|")
 
 
 if __name__ == "__main__":

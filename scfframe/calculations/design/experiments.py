@@ -22,7 +22,7 @@ Points = tuple[Floats, Floats]
 
 # Standard deviations in ln y, of the terms 1, d, t, d^2, d t, t^2 and p in the `_coordinates`.
 _TERMS = np.array([3.0, 1.0, 2.0, 0.15, 0.3, 0.5, 0.3])
-_SMOOTH, _SCATTER = 0.3, 0.15
+_SMOOTH, _SCATTER = 0.6, 0.15
 _SMOOTH_WIDTHS = np.array([0.7, 0.3, 0.7])
 _DENSE = (1.06, 2.7)
 """The reduced T and P of a dense state, 785 kg/m3 in CO2. A third of its density is the unit."""

@@ -51,7 +51,7 @@ def design_json(design: Design) -> dict[str, Any]:
 
 def document(result: Design, detailed: bool) -> Document:
     sections = [
-        Section("Target", tables.targets(result, terminal=True)),
+        Section("Target", tables.targets(result, printed=1)),
         Section("Recovery", tables.recovery(result)),
         Section("Selectivity", [*figures.selectivity(result), *tables.selectivity(result)]),
         Section("Map", [*figures.solubility_map(result), *tables.solubility_map(result, detailed)]),
@@ -84,9 +84,9 @@ def design_blocks(design: Design, measured: SolubilityData | None = None) -> lis
     """Doubts come before the numbers that they are about."""
     return [
         *design.warnings,
-        *filter(None, [_crossover_sentence(design)]),
+        *filter(None, [target_sentence(design), _crossover_sentence(design)]),
         *tables.crossovers(design),
-        *tables.targets(design, terminal=True),
+        *tables.targets(design, printed=2),
         *_sweep_blocks(design, measured),
     ]
 
@@ -96,7 +96,7 @@ def design_tables(design: Design, solute: str, model: str) -> list[Block]:
     note = " ".join([f"From {model}.", *(note.words for note in design.warnings)])
     return [
         Table(f"{table.name}-{solute}", f"{table.caption} {note}", table.columns, terminal=False)
-        for table in (*tables.crossovers(design), *tables.targets(design, terminal=False))
+        for table in (*tables.crossovers(design), *tables.targets(design, printed=0))
     ]
 
 

@@ -16,7 +16,7 @@ _MEANINGS = STATUS_MEANINGS | {
     "out-of-range": "the correlation gives no value",
     "undetermined": "the data say nothing",
 }
-_MOST_PRINTED = 16
+_MOST_PRINTED = 24
 _BAND = "Low and high are the ends of the 90 % band."
 
 
@@ -46,7 +46,8 @@ def crossovers(design: Design) -> list[Table]:
     return [Table("crossovers", caption, _columns(listed, "y"), terminal=False)]
 
 
-def targets(design: Design, terminal: bool) -> list[Table]:
+def targets(design: Design, printed: int) -> list[Table]:
+    """A terminal shows the first `printed` of them, if they are short."""
     asked = (
         (design.least_pressures, "pressure", f"from {span(P / 1e6 for P in design.P_range)} MPa"),
         (design.least_cosolvents, "cosolvent", f"up to {100 * MOST_COSOLVENT:g} mol %"),
@@ -54,9 +55,9 @@ def targets(design: Design, terminal: bool) -> list[Table]:
     tables = [_target(design, found, what, searched) for found, what, searched in asked if found]
     return [
         each
-        if terminal and len(each.columns["T / K"]) <= _MOST_PRINTED
+        if place < printed and len(each.columns["T / K"]) <= _MOST_PRINTED
         else attrs.evolve(each, terminal=False)
-        for each in tables
+        for place, each in enumerate(tables)
     ]
 
 

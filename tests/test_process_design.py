@@ -1,0 +1,213 @@
+"""The whole design, on points made by Chrastil's equation with a little seeded scatter."""
+
+import json
+import math
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from scfframe import CompareOptions, Component, Conditions, Study, load_study
+from scfframe.calculations.design import experiments
+from scfframe.cli import main
+from scfframe.errors import InputError
+from scfframe.properties.reference_density import reference_density
+
+CO2 = Component("CO2")
+T, P = (a.ravel() for a in np.meshgrid([308.0, 318.0, 328.0], [10e6, 14e6, 18e6, 24e6, 30e6]))
+MASS, CO2_MASS = 0.178234, 0.0440095
+CHRASTIL = CompareOptions(eos=(), correlations=["chrastil"])
+MANUAL = (Path(__file__).parents[1] / "docs" / "design.md").read_text("utf-8")
+
+
+def true_y(T, P, power=4.0):
+    return 1e-4 * (reference_density(CO2, T, P) / 800) ** power * np.exp(5000 * (1 / 318 - 1 / T))
+
+
+def table(solute="anthracene", power=4.0, factor=1.0):
+    scatter = np.exp(np.random.default_rng(1).normal(0, 0.02, len(T)))
+    y = factor * true_y(T, P, power) * scatter
+    return {"solute": [solute] * len(T), "T_K": T, "P_MPa": P / 1e6, "y": y}
+
+
+def compared(data, **conditions):
+    return Study(data=data, compare_options=CHRASTIL, conditions=Conditions(**conditions)).compare()
+
+
+def ask(comparison, **options):
+    return comparison.study.design(comparison, **options)
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    return compared(table())
+
+
+def test_a_correlation_answers_with_a_band_that_holds_the_truth(comparison):
+    result = ask(comparison, target=float(true_y(318.0, 20e6)))
+    middle = result.least_pressures[1]
+    assert result.model == middle.model == "chrastil"
+    assert middle.low < 20e6 < middle.high < 1.3 * middle.low
+    assert middle.y_low < middle.y < middle.y_high
+    beyond = ask(comparison, target=float(true_y(318.0, 40e6))).least_pressures[1]
+    assert (middle.extrapolated, beyond.extrapolated) == (False, True)
+    for crossing in result.crossovers:
+        ends = np.array([crossing.P_low, crossing.P_high])
+        gaps = true_y(crossing.T_high, ends) - true_y(crossing.T_low, ends)
+        assert gaps[0] < 0 < gaps[1]
+
+
+def test_targets_in_every_unit_give_one_pressure(comparison):
+    y = float(comparison.recommended().solubility(318.0, 20e6).y)
+    ratio = y / (1 - y) * MASS / CO2_MASS
+    per_litre = ratio * float(reference_density(CO2, 318.0, 20e6))
+    targets = [y, f"{1e3 * ratio} g/kg", f"{100 * ratio / (1 + ratio)} wt %", f"{per_litre} g/L"]
+    for target in targets:
+        found = ask(comparison, target=target, experiments=0).least_pressures[1]
+        assert found.P == pytest.approx(20e6, rel=1e-3)
+        masses = found.mass_ratio, found.mass_per_volume, found.solvent_per_product
+        assert masses == pytest.approx((ratio, per_litre, 1 / ratio), rel=1e-3)
+
+
+def test_a_target_by_mass_needs_the_molar_mass():
+    nameless = compared({name: own for name, own in table().items() if name != "solute"})
+    assert math.isnan(ask(nameless, target=1e-4).least_pressures[1].mass_ratio)
+    with pytest.raises(InputError, match="molar mass"):
+        ask(nameless, target="1 g/kg")
+
+
+def test_an_answer_that_contradicts_a_measured_point_says_so(comparison):
+    data = table()
+    data["y"][-1] *= 1.5
+    result = ask(compared(data), target=0.99 * data["y"][-1], P=[10e6, 30e6])
+    answer = result.least_pressures[-1]
+    assert (answer.status, answer.contradicted_by.y) == ("not-reached", data["y"][-1])
+    assert (result.warnings[0].code, result.warnings[0].severity) == ("contradicted", "caution")
+    agreed = ask(comparison, target=float(true_y(318.0, 21e6))).least_pressures
+    assert agreed[1].contradicted_by is None
+
+
+def test_the_map_knows_the_measured_range_and_the_melting_point():
+    found = ask(compared(table("naphthalene")), T=[300, 360], P=[8e6, 40e6]).map
+    inside = (np.abs(found.T - 318) <= 10.5)[:, None] & (np.abs(found.P - 20e6) <= 10e6)
+    assert (found.extrapolated == ~inside).all()
+    assert (found.best.T, found.best.P) == (328, 30e6)
+    assert set(found.status[found.T > 354].ravel()) == {"no-solid"}
+    assert set(found.status[found.T < 353].ravel()) == {"ok"}
+
+
+def route(T, P):
+    return {"extractor": {"T": 328, "P": 30e6}, "separator": {"T": T, "P": P}}
+
+
+def test_the_recovery_is_the_mass_balance(comparison):
+    found = ask(comparison, **route(318, 10e6)).recovery
+    rich, lean = true_y(328.0, 30e6), true_y(318.0, 10e6)
+    assert found.recovery_low < 1 - lean / rich < found.recovery_high
+    assert found.recovery == pytest.approx(1 - lean / rich, abs=0.005)
+    assert found.solvent_per_product == pytest.approx(CO2_MASS / MASS / (rich - lean), rel=0.03)
+    assert ask(comparison, **route(328, 35e6)).recovery.status == "none"
+
+
+def test_a_separator_at_one_bar_gets_no_number(comparison):
+    found = ask(comparison, **route(308, 1e5)).recovery
+    assert found.status == found.separator.status == "no-footing"
+    assert np.isnan([found.recovery, found.separator.y, found.separator.y_high]).all()
+    lowest = found.nearest.separator.P
+    assert ask(comparison, **route(308, lowest)).recovery.recovery == found.nearest.recovery
+    assert ask(comparison, **route(308, lowest - 1e5)).recovery.status == "no-footing"
+
+
+def test_a_measured_sublimation_pressure_is_a_footing_at_one_bar(tmp_path):
+    assert main(["example", "aspirin", str(tmp_path)]) == 0
+    study = load_study(tmp_path / "study.toml")
+    found = study.design(study.fit(), **route(318.15, 1e5)).recovery
+    assert found.separator.y == pytest.approx(0.2803 / 1e5, rel=0.1)
+
+
+def test_the_selectivity_is_the_ratio_and_states_its_cost():
+    first, second = table(), table("pyrene", power=2.0, factor=0.1)
+    both = compared({name: np.concatenate([second[name], first[name]]) for name in first})
+    result = ask(both)
+    (best,) = result.selectivity.best
+    assert (best.favoured, best.state.T, best.state.P) == ("anthracene", 308, 30e6)
+    truth = true_y(308.0, 30e6) / (0.1 * true_y(308.0, 30e6, 2.0))
+    assert best.selectivity_low < truth < best.selectivity_high < 1.2 * truth
+    assert "independent-solids" in [note.code for note in result.warnings]
+    apart = ask(compared(first), against=compared(second)).selectivity
+    assert apart.selectivity == pytest.approx(result.selectivity.selectivity)
+
+
+def test_the_first_experiments_need_nothing_and_stay_within_the_rig():
+    rig = {"T": ["35 °C", "60 °C"], "P": ["100 bar", "250 bar"]}
+    states = Study().design(T=[308.15, 350], P=[10e6, 40e6], rig=rig).experiments.states
+    found = np.array([(state.T, state.P) for state in states])
+    assert len(np.unique(found, axis=0)) == 8
+    assert found.min(axis=0) == pytest.approx([308.15, 10e6], rel=0.03)
+    assert (found.max(axis=0) <= [333.15, 25e6]).all()
+
+
+def test_the_next_experiments_go_where_nothing_was_measured(comparison):
+    advice = ask(comparison, T=[308, 348]).experiments
+    assert all(state.T > 335 and state.extrapolated for state in advice.states)
+    assert advice.narrowing > 2 * ask(comparison).experiments.narrowing > 0
+
+
+def test_advised_points_determine_a_correlation_better_than_most_random_ones():
+    grid = experiments.grid((308.0, 338.0), (10e6, 35e6))
+    density = reference_density(CO2, *grid)
+    terms = np.column_stack([np.ones(len(density)), np.log(density), 1000 / grid[0]])
+
+    def variance(picks):
+        return np.trace(terms @ np.linalg.pinv(terms[picks].T @ terms[picks]) @ terms.T)
+
+    advised = experiments.advise(CO2, grid, grid, (np.empty(0), np.empty(0)), 8).places
+    random = np.random.default_rng(0)
+    drawn = [variance(random.choice(len(density), 8, replace=False)) for _ in range(200)]
+    assert variance(advised) < np.quantile(drawn, 0.1)
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"extractor": {"T": 320, "P": 2e7}}, "both an extractor and a separator"),
+        (route(320, 60), "60 MPa"),
+        ({"P": 2e7}, "lowest and the highest"),
+        ({"experiments": 1000}, "fewer"),
+        ({"cosolvent_fraction": {"ethanol": 0.03}}, "no cosolvent 'ethanol'"),
+        ({"against": "anthracene"}, "two solids"),
+        ({"extracter": {}}, "extractor"),
+    ],
+)
+def test_bad_questions_are_refused(comparison, options, message):
+    with pytest.raises(InputError, match=message):
+        ask(comparison, **options)
+
+
+def blocks(language):
+    return re.findall(rf"^```{language}\n(.*?)^```", MANUAL, re.DOTALL | re.MULTILINE)
+
+
+def test_the_manual_runs_from_data_to_answer(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("gas.toml").write_text(blocks("toml")[-1], "utf-8")
+    for command in "".join(blocks("sh")).replace("\\\n", "").splitlines():
+        assert main(shlex.split(command)[1:]) == 0, command
+    extraction = json.loads(Path("extraction/result.json").read_text("utf-8"))
+    assert extraction["recovery"]["status"] == "ok"
+    assert Path("extraction/map.png").exists()
+    assert Path("fractions/selectivity.png").exists()
+    (curve,) = json.loads(Path("precipitation/result.json").read_text("utf-8"))["curves"]
+    assert curve["ternary"]["points"][0]["x_solute"] == pytest.approx(0.06, rel=0.01)
+    assert curve["precipitation"]["status"] == "ok"
+    Path("script.py").write_text("\n".join(blocks("python")), "utf-8")
+    subprocess.run([sys.executable, "-W", "error", "script.py"], check=True)
+    with Path("aspirin/study.toml").open("a", encoding="utf-8") as study:
+        study.write(f"\n{blocks('toml')[0]}")
+    capsys.readouterr()
+    assert main(["design", "aspirin/study.toml", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["recovery"] == extraction["recovery"]
