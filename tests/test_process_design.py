@@ -92,12 +92,20 @@ def test_an_answer_that_contradicts_a_measured_point_says_so(comparison):
 
 
 def test_the_map_knows_the_measured_range_and_the_melting_point():
-    found = ask(compared(table("naphthalene")), T=[300, 360], P=[8e6, 40e6]).map
+    result = ask(compared(table("naphthalene")), T=[300, 360], P=[8e6, 40e6])
+    assert max(state.T for state in result.experiments.states) < 353
+    found = result.map
     inside = (np.abs(found.T - 318) <= 10.5)[:, None] & (np.abs(found.P - 20e6) <= 10e6)
     assert (found.extrapolated == ~inside).all()
     assert (found.best.T, found.best.P) == (328, 30e6)
     assert set(found.status[found.T > 354].ravel()) == {"no-solid"}
     assert set(found.status[found.T < 353].ravel()) == {"ok"}
+
+
+def test_one_isotherm_is_drawn_as_a_curve_and_a_second_is_advised():
+    result = ask(compared({name: np.array(own)[T == 318] for name, own in table().items()}))
+    assert result.plot().axes[0].get_yscale() == "log"
+    assert result.experiments.states[0].T > 330
 
 
 def route(T, P):
@@ -186,6 +194,13 @@ def test_advised_points_determine_a_correlation_better_than_most_random_ones():
 def test_bad_questions_are_refused(comparison, options, message):
     with pytest.raises(InputError, match=message):
         ask(comparison, **options)
+
+
+def test_a_data_flag_with_no_data_is_refused(tmp_path, capsys):
+    path = tmp_path / "study.toml"
+    path.write_text('[system]\nsolvent = "CO2"\nsolute = "naproxen"\n', "utf-8")
+    assert main(["design", str(path), "--Tm", "150C"]) == 2
+    assert "leave out --Tm" in capsys.readouterr().err
 
 
 def blocks(language):

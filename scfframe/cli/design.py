@@ -5,11 +5,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 from scfframe.cli.command import Outcome, as_outcome
 from scfframe.cli.data_flags import add_data_flags
 from scfframe.cli.progress import progress_bar
 from scfframe.cli.state_flags import add_cosolvents, add_states, cosolvents, states
-from scfframe.cli.study_source import add_target, study_from, with_target
+from scfframe.cli.study_source import add_target, given_data_flags, study_from, with_target
 from scfframe.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,17 +51,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    from scfframe.api import Study
-    from scfframe.comparison.design import FIRST_EXPERIMENTS, has_model, several_solutes
+    from scfframe.comparison.design import (
+        FIRST_EXPERIMENTS,
+        check_system,
+        has_model,
+        several_solutes,
+    )
     from scfframe.study.process_tables import read_design
 
-    if arguments.source is None:
-        study = Study(solvent=arguments.solvent or "CO2", solute=arguments.solute)
-    else:
-        study = study_from(arguments)
+    study = _bare_study(arguments) if arguments.source is None else study_from(arguments)
     study, options = with_target(study, arguments), _options(arguments, study)
     # A slip is refused before any fitting is done.
-    asked = read_design({**study.design_options, **options}, "The command line")
+    check_system(study)
+    asked = read_design({**study.design_options, **options}, "The option")
     if not has_model(study) and asked.experiments is None:
         options["experiments"] = FIRST_EXPERIMENTS
     if study.data is not None and len(names := [s.name for s in study._subjects[0]]) > 2:
@@ -94,6 +98,20 @@ def _options(arguments: argparse.Namespace, study: "Study") -> dict[str, Any]:
             "the range instead, as in --T 35C 65C --P 100bar 300bar."
         )
     return {key: value for key, value in options.items() if value is not None}
+
+
+def _bare_study(arguments: argparse.Namespace) -> "Study":
+    from scfframe.api import Study
+    from scfframe.values.components import Component
+
+    flags = given_data_flags(arguments)
+    solvent, name, smiles, Tm = (flags.pop(k, None) for k in ("solvent", "solute", "smiles", "Tm"))
+    if flags:
+        raise InputError(f"--{next(iter(flags)).replace('_', '-')} needs a data file to read.")
+    if not (name or smiles or Tm):
+        return Study(solvent=solvent or "CO2")
+    known = {} if Tm is None else {"Tm": Tm}
+    return Study(solvent=solvent or "CO2", solute=Component(name or "the solute", smiles, **known))
 
 
 def _study_at(path: Path) -> "Study":

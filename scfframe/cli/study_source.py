@@ -2,11 +2,12 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from scfframe.cli.data_flags import add_data_flags, data_options
+from scfframe.errors import InputError
 
 if TYPE_CHECKING:
     from scfframe.api import Study
@@ -23,12 +24,21 @@ def study_from(arguments: argparse.Namespace) -> "Study":
     """The flags that say how to read the data win over a study file's own keys."""
     from scfframe.api import Study, load_study
 
-    options = data_options(arguments)
     if arguments.source.suffix.casefold() != ".toml":
-        return Study(data=arguments.source, data_options=options)
+        return Study(data=arguments.source, data_options=data_options(arguments))
     study = load_study(arguments.source)
-    flags = {key: value for key, value in attrs.asdict(options).items() if value is not None}
+    flags = given_data_flags(arguments)
+    if flags and study.data is None:
+        raise InputError(
+            f"{study.where} has no [data], so leave out --{next(iter(flags)).replace('_', '-')}. "
+            "Describe the solute under [system] and [components]."
+        )
     return attrs.evolve(study, data_options=attrs.evolve(study.data_options, **flags))
+
+
+def given_data_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    options = attrs.asdict(data_options(arguments))
+    return {key: value for key, value in options.items() if value is not None}
 
 
 def add_target(parser: argparse.ArgumentParser) -> None:

@@ -7,14 +7,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scfframe.base.arrays import Floats
+from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note, as_note, gravest_first
-from scfframe.base.temperature_tables import ISOTHERM_WIDTH, isotherms
+from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.amounts import Scales
 from scfframe.calculations.design import Design, Models, design, experiments
 from scfframe.calculations.design.answers import Experiments, State
+from scfframe.calculations.design.experiments import Points
 from scfframe.calculations.design.maps import INDEPENDENT_SOLIDS, selectivity, solubility_map
-from scfframe.calculations.design.models import melting_point
+from scfframe.calculations.design.models import OTHER_PHASES, in_fluid, melting_point
 from scfframe.calculations.design.recovery import recovery
 from scfframe.calculations.prediction import predict
 from scfframe.comparison.ranking import Comparison
@@ -33,6 +34,15 @@ FIRST_EXPERIMENTS, _FURTHER_EXPERIMENTS = 8, 3
 _T_MARGIN, _P_MARGIN = 8.0, 1.2
 """A map shows this much around the conditions, so that their edge can be seen."""
 _SECOND_ISOTHERM = 20.0
+_NO_POINTS: Points = np.empty(0), np.empty(0)
+
+
+def check_system(spec: StudySpec) -> None:
+    if spec.antisolvent is not None or len(spec.solvent) > 1:
+        raise InputError(
+            f"{spec.where}: design is for one supercritical solvent. Run `scfframe gas` on a "
+            "study with an antisolvent."
+        )
 
 
 def has_model(spec: StudySpec) -> bool:
@@ -49,6 +59,7 @@ def study_design(
 
     `given` wins over the study's [design]. `compared` compares models for another of its solutes.
     """
+    check_system(spec)
     given = dict(given)
     target = given.pop("target", None)
     target = spec.conditions.target_solubility if target is None else target
@@ -142,7 +153,7 @@ def _answers(
         count = _FURTHER_EXPERIMENTS if models.measured is not None else FIRST_EXPERIMENTS
     if count:
         try:
-            answers["experiments"] = _further(own, fluid, options, T, P, count)
+            answers["experiments"] = _further(own, fluid, options, (T, P), count)
         except InputError as error:
             notes.append(Note(f"No experiments are proposed. {error}", "no-experiments"))
     return attrs.evolve(result, **answers, warnings=notes)
@@ -180,14 +191,20 @@ def _in_own_names(
 
 
 def _window(options: DesignOptions, T: Floats, P: Floats, models: Models) -> tuple[Pair, Pair]:
-    T_range = options.T if options.T and options.T[0] < options.T[1] else None
+    """Measured conditions get a margin. So does a single value, to give the map a width."""
+    T_range, P_range = (
+        (float(values.min()), float(values.max()))
+        if np.ptp(values) and (asked or models.measured is None)
+        else None
+        for values, asked in ((T, options.T), (P, options.P))
+    )
     coldest = T.min() - _T_MARGIN
     solvent = resolve(models.main.solvent, {}, optional=["Tc"])
     if "Tc" in solvent and T.min() > solvent["Tc"]:
         coldest = max(coldest, solvent["Tc"])
     return (
         T_range or (float(coldest), float(T.max() + _T_MARGIN)),
-        options.P or (float(P.min() / _P_MARGIN), float(P.max() * _P_MARGIN)),
+        P_range or (float(P.min() / _P_MARGIN), float(P.max() * _P_MARGIN)),
     )
 
 
@@ -195,42 +212,42 @@ def _further(
     models: Models,
     fluid: Mapping[str, float],
     options: DesignOptions,
-    T: Floats,
-    P: Floats,
+    conditions: Points,
     count: int,
 ) -> Experiments:
-    done = np.empty(0), np.empty(0)
-    if (data := models.measured) is not None:
-        same = np.isclose(data.cosolvent_fraction, sum(fluid.values()))
-        same &= data.cosolvent == " + ".join(fluid)
-        done = data.T[same], data.P[same]
+    (T, P), done = conditions, _NO_POINTS
+    if models.measured is not None:
+        own = in_fluid(models.measured, " + ".join(fluid), sum(fluid.values()))
+        done = own.T, own.P
     if options.T is None and len(isotherms(T)[0]) == 1:
         T = np.append(T, T.max() + _SECOND_ISOTHERM)
-    advice = _advice(models.main.solvent, models.main.solute, options, T, P, done, count)
-    at = (np.array([getattr(state, name) for state in advice.states]) for name in ("T", "P"))
-    return attrs.evolve(advice, states=models.states(next(at), next(at), fluid))
+
+    def is_solid(T: Floats, P: Floats) -> Flags:
+        return ~np.isin(models.at(T, P, fluid).status, OTHER_PHASES)
+
+    advice = _advice(models.main.solvent, is_solid, options, (T, P), done, count)
+    return attrs.evolve(advice, states=models.states(*_points(advice), fluid))
 
 
 def _advice(
     solvent: Component,
-    solute: Component | None,
+    is_solid: Callable[[Floats, Floats], Flags],
     options: DesignOptions,
-    T: Floats,
-    P: Floats,
-    done: tuple[Floats, Floats],
+    conditions: Points,
+    done: Points,
     count: int,
 ) -> Experiments:
     """A range that is not given is the rig's, and the other way round."""
+    T, P = conditions
     T_range = options.T or options.rig_T or (float(T.min()), float(T.max()))
     P_range = options.P or options.rig_P or (float(P.min()), float(P.max()))
-    Tm = math.inf if solute is None else melting_point(resolve(solute, {}, optional=["Tm"]))
-    grids = [
-        experiments.grid(options.rig_T or T_range, options.rig_P or P_range),
-        experiments.grid(T_range, P_range),
-    ]
-    offered, wanted = ((T[T < Tm - ISOTHERM_WIDTH], P[T < Tm - ISOTHERM_WIDTH]) for T, P in grids)
-    if not len(offered[0]) or not len(wanted[0]):
-        raise InputError(f"The solute melts at {Tm:g} K, below the temperatures to measure at.")
+    grids = []
+    for ranges in ((options.rig_T or T_range, options.rig_P or P_range), (T_range, P_range)):
+        T, P = experiments.grid(*ranges)
+        if not (rows := is_solid(T, P)).any():
+            raise InputError("The solute melts, or the fluid splits, all over the range.")
+        grids.append((T[rows], P[rows]))
+    offered, wanted = grids
     advice = experiments.advise(solvent, offered, wanted, done, count)
     states = [
         State(T=T, P=P, cosolvent="", cosolvent_fraction=0.0, y=math.nan, status="no-model")
@@ -239,21 +256,19 @@ def _advice(
     return Experiments(states=states, narrowing=advice.narrowing, T_range=T_range, P_range=P_range)
 
 
+def _points(advice: Experiments) -> Points:
+    return np.array([s.T for s in advice.states]), np.array([s.P for s in advice.states])
+
+
 def _before_any_model(spec: StudySpec, options: DesignOptions, target: Any) -> Design:
     """Only where to measure can be answered."""
-    if spec.antisolvent is not None or len(spec.solvent) > 1:
-        raise InputError(
-            f"{spec.where}: design is for one supercritical solvent. Run `scfframe gas` on a "
-            "study with an antisolvent."
-        )
     solvent = spec.component(spec.solvent[0] if spec.solvent else "CO2")
     solute = None if spec.solute is None else spec.component(spec.solute)
     ranges = attrs.evolve(options, T=options.T or options.rig_T, P=options.P or options.rig_P)
     T, P = _asked_at(spec, ranges, *near(spec.conditions, None))
-    nothing = np.empty(0), np.empty(0)
-    advice = _advice(
-        solvent, solute, options, T, P, nothing, options.experiments or FIRST_EXPERIMENTS
-    )
+    Tm = math.inf if solute is None else melting_point(resolve(solute, {}, optional=["Tm"]))
+    count = options.experiments or FIRST_EXPERIMENTS
+    advice = _advice(solvent, lambda T, _: T < Tm, options, (T, P), _NO_POINTS, count)
     result = Design(solvent=solvent.name, experiments=advice)
     asked = {
         "target": target,
@@ -279,7 +294,7 @@ def _with_prediction(
     result: Design, advice: Experiments, spec: StudySpec, solute: Component, solvent: Component
 ) -> Design:
     """What to expect tells how much solid to load, and how sensitive the assay must be."""
-    T, P = (np.array([getattr(state, name) for state in advice.states]) for name in ("T", "P"))
+    T, P = _points(advice)
     found = predict(solute, solvent, T, P, None, spec.combination.predictor)
     columns = {name: getattr(found, name) for name in ("y", "y_low", "y_high", "status")}
     columns |= Scales(solvent, solute).of(found.y, T, P, {})

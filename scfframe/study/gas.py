@@ -59,6 +59,8 @@ def gas(spec: StudySpec) -> GasResult:
     except ScfframeError as error:
         raise type(error)(spec.located(error)) from error
     notes = [*_illustration(result, calibrations), *notes, *measured.warnings, *result.warnings]
+    if all(each.liquid.n_points and each.gas.n_points for each in calibrations):
+        notes = [_routine(note) if note.code == "group-pairs-zero" else note for note in notes]
     return attrs.evolve(result, calibrations=calibrations, warnings=gravest_first(notes))
 
 
@@ -209,6 +211,10 @@ def _predicted(
     notes = [Note(text, "gas-end-predicted", solute.name)]
     notes += [Note(warning, "prediction", solute.name, "routine") for warning in found.warnings]
     return GasSolubility(T, P, y, "predicted"), notes
+
+
+def _routine(note: Note) -> Note:
+    return Note(f"{note} The calibration makes up for that.", note.code, note.subject, "routine")
 
 
 def _illustration(result: GasResult, calibrations: Sequence[Calibration]) -> list[Note]:

@@ -24,6 +24,7 @@ class CorrectedRule(MixingRule):
     """
 
     name = "corrected"
+    title = "calibrated mixing"
     family = "cubic"
     binary_parameters = (_K,)
 

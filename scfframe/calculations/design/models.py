@@ -99,6 +99,11 @@ class Models:
         return self.states(np.array([T]), np.array([P]), fractions)[0]
 
 
+def in_fluid(data: SolubilityData, cosolvent: str, fraction: float) -> SolubilityData:
+    """The points that were measured in one solvent mixture."""
+    return data.take((data.cosolvent == cosolvent) & np.isclose(data.cosolvent_fraction, fraction))
+
+
 def melting_point(solute: Component) -> float:
     """Infinite unless it is given or measured."""
     known = solute.properties.get("Tm")

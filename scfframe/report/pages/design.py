@@ -137,7 +137,7 @@ def _clash(answers: Sequence[Threshold]) -> str:
 def _best_sentence(design: Design) -> str:
     if design.map is None or (best := design.map.best) is None:
         return ""
-    scope = "Within the measured range" if best.extrapolated is False else "On the map"
+    scope = "Without extrapolating" if best.extrapolated is False else "On the map"
     within = (
         f" with {fluid_name(best.cosolvent, best.cosolvent_fraction)}" if best.cosolvent else ""
     )

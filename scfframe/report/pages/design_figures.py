@@ -11,6 +11,7 @@ from scfframe.base.arrays import Flags, Floats
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.calculations.design import MOST_COSOLVENT, Design, Sweep
 from scfframe.calculations.design.answers import Experiments, Map, Selectivity
+from scfframe.calculations.design.models import in_fluid
 from scfframe.report.pages.wording import fluid_name
 from scfframe.report.render import style
 from scfframe.report.render.document import Figure
@@ -41,6 +42,12 @@ def solubility_map(design: Design) -> list[Figure]:
     if (found := design.map) is None or not np.isfinite(found.y).any():
         return []
     fluid = fluid_name(found.cosolvent, found.cosolvent_fraction)
+    if np.ptp(found.T[np.isfinite(found.y).any(axis=1)]) <= 2 * ISOTHERM_WIDTH:
+        caption = (
+            f"The solubility of {design.solute} in {design.solvent} with {fluid}, and its 90 % "
+            "band. The data give the model one temperature only, so there is no map."
+        )
+        return [Figure("map", caption, functools.partial(_draw_isotherm, design, found), main=True)]
     caption = (
         f"The solubility of {design.solute} in {design.solvent} with {fluid}. At a crossover, "
         "heating turns from lowering it to raising it, or back."
@@ -100,9 +107,8 @@ def _draw_map(design: Design, found: Map, figure: "matplotlib.figure.Figure") ->
     _line(axes, P, middles, slopes, "crossover", color="black", linestyle="--")
     excess, label = ln_y - np.log(found.target), style.plain(design.target_text)
     _line(axes, P, found.T, excess, label, color=style.COLOURS[1], linestyle="-", linewidth=1.8)
-    if (data := design.measured) is not None:
-        same = np.isclose(data.cosolvent_fraction, found.cosolvent_fraction)
-        own = data.take(same & (data.cosolvent == found.cosolvent))
+    if design.measured is not None:
+        own = in_fluid(design.measured, found.cosolvent, found.cosolvent_fraction)
         _mark(axes, own.T, own.P, "measured", marker="o", markersize=3)
     if route := design.recovery:
         for name, state, marker in (
@@ -110,10 +116,23 @@ def _draw_map(design: Design, found: Map, figure: "matplotlib.figure.Figure") ->
             ("separator", route.separator, "v"),
         ):
             if P[0] <= state.P / 1e6 <= P[-1]:
-                _mark(axes, [state.T], [state.P], name, marker=marker, markersize=8)
+                _mark(axes, [state.T], [state.P], name, marker=marker, markersize=13)
     if design.experiments:
         _number(axes, design.experiments)
     axes.set(xlim=P[[0, -1]], ylim=found.T[[0, -1]])
+    legend(figure, [axes])
+
+
+def _draw_isotherm(design: Design, found: Map, figure: "matplotlib.figure.Figure") -> None:
+    axes, P, row = figure.subplots(), found.P / 1e6, np.isfinite(found.y).sum(axis=1).argmax()
+    axes.fill_between(P, found.y_low[row], found.y_high[row], alpha=0.2, linewidth=0)
+    axes.plot(P, found.y[row], label=f"{found.T[row]:.5g} K")
+    if design.target_text:
+        axes.plot(P, found.target[row], label=style.plain(design.target_text))
+    if design.measured is not None:
+        own = in_fluid(design.measured, found.cosolvent, found.cosolvent_fraction)
+        _mark(axes, own.y, own.P, "measured", marker="o")
+    axes.set(xlabel=P_LABEL, ylabel=Y_LABEL, yscale="log")
     legend(figure, [axes])
 
 
@@ -187,10 +206,10 @@ def _line(
         axes.plot([], [], label=label, **look)
 
 
-def _mark(axes: "matplotlib.axes.Axes", T: Any, P: Any, label: str, **look: Any) -> None:
-    if len(T):
+def _mark(axes: "matplotlib.axes.Axes", up: Any, P: Any, label: str, **look: Any) -> None:
+    if len(up):
         white: dict[str, Any] = {"markerfacecolor": "white", "markeredgecolor": "black"}
-        axes.plot(np.divide(P, 1e6), T, linestyle="none", label=label, zorder=4, **white, **look)
+        axes.plot(np.divide(P, 1e6), up, linestyle="none", label=label, zorder=4, **white, **look)
 
 
 def _number(axes: "matplotlib.axes.Axes", found: Experiments) -> None:

@@ -78,6 +78,7 @@ def content(result: GasResult) -> dict[str, Any]:
 
 def document(result: GasResult, detailed: bool) -> Document:
     choices = [c for curve in result.curves for c in (curve.choice, curve.ternary_choice) if c]
+    by_label = {choice.label: choice for choice in reversed(choices)}
     listed = result.listed
     whose = f"x and y are the mole fractions of {result.antisolvent} in the liquid and the vapour."
     points = _points(result.curves, [curve.binary for curve in result.curves])
@@ -102,7 +103,7 @@ def document(result: GasResult, detailed: bool) -> Document:
         models += [choices[-1].model.solver_of("solid-liquid-vapour"), choices[-1].model.solid]
     return Document(
         _title(result),
-        [*_conclusion(result), *_footing(result), model_sentence(choices)],
+        [*_conclusion(result), *_footing(result), model_sentence(list(by_label.values()))],
         [*sections, inputs_section(choices)],
         citations(choices, *models),
         notes=result.warnings,
