@@ -103,7 +103,10 @@ def test_the_map_knows_the_measured_range_and_the_melting_point():
 
 
 def test_one_isotherm_is_drawn_as_a_curve_and_a_second_is_advised():
-    result = ask(compared({name: np.array(own)[T == 318] for name, own in table().items()}))
+    pressures = np.linspace(10, 30, 8)
+    scatter = 1 + 0.02 * (-1) ** np.arange(8)
+    y = true_y(318.0, 1e6 * pressures) * scatter
+    result = ask(compared({"T_K": [318.0] * 8, "P_MPa": pressures, "y": y}))
     assert result.plot().axes[0].get_yscale() == "log"
     assert result.experiments.states[0].T > 330
 
@@ -157,6 +160,15 @@ def test_the_first_experiments_need_nothing_and_stay_within_the_rig():
     assert len(np.unique(found, axis=0)) == 8
     assert found.min(axis=0) == pytest.approx([308.15, 10e6], rel=0.03)
     assert (found.max(axis=0) <= [333.15, 25e6]).all()
+
+
+def test_points_too_few_to_fit_still_steer_the_advice(tmp_path, capsys):
+    path = tmp_path / "two.csv"
+    path.write_text("T (K),P (MPa),y\n308.15,20,1e-5\n308.15,30,2e-5\n", "utf-8")
+    assert main(["design", str(path), "--T", "35C", "65C", "--experiments", "2", "--json"]) == 0
+    advice = json.loads(capsys.readouterr().out)["experiments"]
+    assert min(state["T"] for state in advice["states"]) > 320
+    assert 0 < advice["narrowing"] < 1
 
 
 def test_the_next_experiments_go_where_nothing_was_measured(comparison):

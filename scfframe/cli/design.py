@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from scfframe.base.notes import Note
 from scfframe.cli.command import Outcome, as_outcome
 from scfframe.cli.data_flags import add_data_flags
 from scfframe.cli.progress import progress_bar
 from scfframe.cli.state_flags import add_cosolvents, add_states, cosolvents, states
 from scfframe.cli.study_source import add_target, given_data_flags, study_from, with_target
-from scfframe.errors import InputError
+from scfframe.errors import FitError, InputError
 
 if TYPE_CHECKING:
     from scfframe.api import Study
@@ -52,11 +53,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     from scfframe.comparison.design import (
-        FIRST_EXPERIMENTS,
         check_system,
         has_model,
         several_solutes,
     )
+    from scfframe.study.experiments import experiments_alone
     from scfframe.study.process_tables import read_design
 
     study = _bare_study(arguments) if arguments.source is None else study_from(arguments)
@@ -64,15 +65,21 @@ def run(arguments: argparse.Namespace) -> Outcome:
     # A slip is refused before any fitting is done.
     check_system(study)
     asked = read_design({**study.design_options, **options}, "The option")
-    if not has_model(study) and asked.experiments is None:
-        options["experiments"] = FIRST_EXPERIMENTS
     if study.data is not None and len(names := [s.name for s in study._subjects[0]]) > 2:
         raise several_solutes(study, names)
     inputs = study.inputs
     if arguments.against and os.path.isfile(arguments.against):
         other = _study_at(Path(arguments.against))
         options["against"], inputs = _fitted(other, arguments) or other, inputs + other.inputs
-    result = study.design(_fitted(study, arguments), **options)
+    try:
+        fitted, notes = _fitted(study, arguments), []
+    except FitError as error:
+        fitted, notes = None, [Note(str(error), "no-model")]
+    if fitted or (study.data is None and has_model(study)):
+        result = study.design(fitted, **options)
+    else:
+        result = experiments_alone(study, asked, study.conditions.target_solubility)
+        result = attrs.evolve(result, study=study, warnings=[*notes, *result.warnings])
     return attrs.evolve(as_outcome(result, "design", arguments.out is not None), inputs=inputs)
 
 

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.calculations.design import Design, Models, design
-from scfframe.errors import ScfframeError
+from scfframe.errors import InputError, ScfframeError
 from scfframe.fitting.as_model import model_of
 from scfframe.fitting.results import Fit
-from scfframe.study.spec import Conditions
+from scfframe.study.process_tables import DesignOptions
+from scfframe.study.spec import Conditions, StudySpec
 from scfframe.values.measurements import SolubilityData
 
 
@@ -38,6 +40,23 @@ def near(conditions: Conditions, measured: SolubilityData | None) -> list[Any]:
     for name in ("T", "P"):
         values = getattr(conditions, name)
         found.append(getattr(measured, name, None) if values is None else np.ravel(values))
+    return found
+
+
+def asked_at(
+    spec: StudySpec, options: DesignOptions, T: Floats | None, P: Floats | None
+) -> list[Floats]:
+    """The conditions that lie in the range of interest, and the ends of that range."""
+    found = []
+    for name, values, ends in (("T", T, options.T), ("P", P, options.P)):
+        if ends is not None:
+            values = np.unique(ends if values is None else np.append(np.clip(values, *ends), ends))
+        if values is None:
+            raise InputError(
+                f"{spec.where} has no {name}. Give the range with --{name} LOW HIGH, or as {name} "
+                "under [design] or [conditions]."
+            )
+        found.append(values)
     return found
 
 

@@ -23,7 +23,7 @@ from scfframe.calculations.antisolvent.results import Calibration
 from scfframe.calculations.prediction import predict
 from scfframe.calculations.vle import Choice
 from scfframe.calculations.vle.pair import temperatures
-from scfframe.errors import InputError, ScfframeError, did_you_mean
+from scfframe.errors import EstimationError, InputError, ScfframeError, did_you_mean
 from scfframe.study import subjects
 from scfframe.study.consistency import check_names
 from scfframe.study.fluid_phases import chosen_model
@@ -193,7 +193,7 @@ def _predicted(
         found = predict(solute, antisolvent, levels, _PREDICTED_P, None, spec.combination.predictor)
         is_solid = found.status == "ok"
         reason = "" if is_solid.any() else "It has melted where the predictor holds."
-    except InputError as refusal:
+    except (InputError, EstimationError) as refusal:
         reason = str(refusal)
     if reason:
         text = (

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
-from scfframe import Binary, Combination, CompareOptions, Conditions, Study, load_study
+from scfframe import Binary, Combination, CompareOptions, Component, Conditions, Study, load_study
 from scfframe.cli import main
 from scfframe.errors import InputError
 from vle.vle_cases import ACETONE, CO2, NAPHTHALENE
@@ -113,6 +113,15 @@ def test_a_given_interaction_is_not_replaced_by_a_prediction(truth):
     result = naphthalene(truth.binaries[:1], measured={"T": 298.15, "solubility": 0.2}).gas()
     assert interactions(result.curves[0])[0] == K_GAS
     assert result.calibrations[0].gas.source == "given"
+
+
+def test_a_solute_with_no_structure_is_calibrated_at_one_end_and_says_so():
+    solute = Component("batch 7", **NAPHTHALENE.properties)
+    study = attrs.evolve(naphthalene(measured={"T": 298.15, "solubility": 0.2}), solute=solute)
+    result = study.gas()
+    assert start(result.curves[0]) == pytest.approx(0.2, rel=1e-3)
+    assert result.calibrations[0].gas.source == "none"
+    assert "gas-end-assumed" in codes(result)
 
 
 def test_expanded_liquids_set_both_interactions(expanded):

@@ -72,7 +72,7 @@ def document(result: Design, detailed: bool) -> Document:
     ]
     subject = f"{result.solute} in {result.solvent}" if result.solute else result.solvent
     return Document(
-        f"Design for {subject}" if result.map else f"First experiments with {subject}",
+        f"Design for {subject}" if result.map else f"Experiments with {subject}",
         list(filter(None, sentences)),
         [section for section in sections if section.blocks],
         list(dict.fromkeys(filter(None, result.citations))),

@@ -75,7 +75,7 @@ def experiments(design: Design) -> list[Figure]:
     """With a model they stand on its map instead."""
     if design.experiments is None or design.map is not None:
         return []
-    draw = functools.partial(_draw_experiments, design.experiments)
+    draw = functools.partial(_draw_experiments, design.experiments, design.measured)
     return [Figure("experiments", "The states to measure, numbered in order.", draw)]
 
 
@@ -116,7 +116,7 @@ def _draw_map(design: Design, found: Map, figure: "matplotlib.figure.Figure") ->
             ("separator", route.separator, "v"),
         ):
             if P[0] <= state.P / 1e6 <= P[-1]:
-                _mark(axes, [state.T], [state.P], name, marker=marker, markersize=13)
+                _mark(axes, [state.T], [state.P], name, marker=marker, markersize=11)
     if design.experiments:
         _number(axes, design.experiments)
     axes.set(xlim=P[[0, -1]], ylim=found.T[[0, -1]])
@@ -154,9 +154,14 @@ def _draw_selectivity(solute: str, found: Selectivity, figure: "matplotlib.figur
     legend(figure, [axes])
 
 
-def _draw_experiments(found: Experiments, figure: "matplotlib.figure.Figure") -> None:
+def _draw_experiments(
+    found: Experiments, measured: SolubilityData | None, figure: "matplotlib.figure.Figure"
+) -> None:
     axes = figure.subplots()
     _number(axes, found)
+    if measured is not None:
+        _mark(axes, measured.T, measured.P, "measured", marker="o")
+        legend(figure, [axes])
     axes.set(xlabel=P_LABEL, ylabel=_T_LABEL)
     axes.margins(0.1)
 
