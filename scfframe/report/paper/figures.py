@@ -1,0 +1,166 @@
+"""The figures of the section. Those that the report has drawn already are used as they are."""
+
+import functools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from scfframe.base.arrays import Floats
+from scfframe.base.temperature_tables import isotherms
+from scfframe.calculations.amounts import molar_mass
+from scfframe.fitting.results import Fit
+from scfframe.properties.reference_density import reference_density
+from scfframe.report.pages import fit_figures, measured
+from scfframe.report.pages.many_solutes import overview_figure
+from scfframe.report.pages.series import PURE_SOLVENT, Series
+from scfframe.report.paper.account import Account, System, sources
+from scfframe.report.paper.manuscript import PaperFigure
+from scfframe.report.paper.text import Text, cite, joined, series, text, typeset
+from scfframe.report.paper.wording import model_words
+from scfframe.report.render.document import Block, Figure
+from scfframe.report.render.panels import legend, sparse_ticks
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_BAR, _BARTLE_DENSITY = 1e5, 700.0
+
+
+def figures_of(account: Account, drawn: Iterable[Block]) -> list[PaperFigure]:
+    """`drawn` are the blocks of the report."""
+    first = account.first
+    if account.is_single:
+        found = [*_of_one(account, first), _parity(account)]
+    else:
+        each = enumerate(account.systems if first.detailed else (), start=1)
+        found = [
+            *(_curves(f"fit-{n}", account, own, own.lead) for n, own in each),
+            _parity(account),
+        ]
+    ready = {_identity(block): block for block in drawn if isinstance(block, Figure)}
+    return [attrs.evolve(f, figure=ready.get(_identity(f.figure), f.figure)) for f in found]
+
+
+def _identity(figure: Figure) -> tuple[str, tuple[float, float]]:
+    """A caption of the report names the model, the solute and all that is drawn."""
+    return figure.caption, figure.size
+
+
+def _of_one(account: Account, own: System) -> list[PaperFigure]:
+    found = [_curves("fit", account, own, own.lead)]
+    blocks = measured.data_blocks(own.lead, own.consistency)
+    usual = {block.name: block for block in blocks if isinstance(block, Figure)}
+    if figure := usual.get("solubility-against-density"):
+        caption = text("Solubility of {} against the density of the pure solvent.", own.name)
+        found.append(PaperFigure("density", caption + _bars(own), figure, _linear(figure, own)))
+    if own.eos_beside:
+        found.append(_curves("equation-of-state", account, own, [own.eos_beside]))
+    if own.consistency:
+        caption = text("Méndez-Santiago-Teja test{}.", _free(own))
+        if len(isotherms(own.consistency.fit.data.T)[0]) == 1:
+            caption += text(" With one isotherm, $C$ is taken as zero.")
+        if own.consistency.outliers.any():
+            caption += text(" Outliers are ringed.")
+        found.append(PaperFigure("consistency", caption, usual["consistency"]))
+    if lines := own.straight_lines:
+        panels = (
+            text("({}) {}{}", letter, fit.title, cite(*sources(fit)))
+            for letter, fit in zip("abc", lines.values(), strict=False)
+        )
+        caption = text(
+            "Straight-line plots{}: {}. Lines are least-squares fits in ln~$y$.",
+            _free(own),
+            series(panels),
+        )
+        draw = functools.partial(_draw_lines, lines)
+        figure = Figure("straight-lines", "The straight-line plots.", draw, (7.0, 2.6))
+        found.append(PaperFigure("straight-lines", caption, figure))
+    return found
+
+
+def _curves(name: str, account: Account, own: System, fits: Sequence[Fit]) -> PaperFigure:
+    figure = fit_figures.curves_figure(name, fits)
+    sentences = [
+        text(
+            "{} of {}: measured (symbols) and calculated with {} (lines).",
+            own.plane.candidate.observable.name.capitalize(),
+            own.name,
+            model_words(account, fits),
+        )
+    ]
+    if fits[0].options.bootstrap:
+        refits = str(fits[0].options.bootstrap)
+        sentences.append(text("Bands are 95~% intervals from {} bootstrap refits.", refits))
+    if any(fit.unstable_points for fit in fits):
+        sentences.append(text("At open symbols, the line is not the model's stable state."))
+    linear = _linear(figure, own) if own.plane.ordinate.logarithmic else None
+    return PaperFigure(name, joined(sentences) + _bars(own), figure, linear)
+
+
+def _parity(account: Account) -> PaperFigure:
+    first = account.first
+    if account.is_single:
+        chosen = [[fit] for fit in first.findings.chosen] if first.findings else [list(first.lead)]
+        figure = fit_figures.parity_figure("parity", {fits[0].title: fits for fits in chosen})
+    else:
+        figure = overview_figure({own.name: own.lead for own in account.systems})
+    caption = text(
+        "Calculated against measured values (left), and the relative deviations, "
+        "(calculated − measured)/measured (right)."
+    )
+    return PaperFigure("parity", caption, figure)
+
+
+def _bars(own: System) -> Text:
+    bars = f" {measured.ERROR_BARS}" if np.isfinite(own.plane.error).any() else ""
+    return typeset(bars + Series(own.plane.candidate.data).omissions)
+
+
+def _free(own: System) -> str:
+    has_cosolvent = own.plane.candidate.data.cosolvent_fraction.any()
+    return " of the cosolvent-free points" if has_cosolvent else ""
+
+
+def _linear(figure: Figure, own: System) -> Figure:
+    highest = float((own.plane.y + np.nan_to_num(own.plane.error)).max())
+
+    def draw(sheet: "matplotlib.figure.Figure") -> None:
+        figure.draw(sheet)
+        for axes in sheet.axes:
+            axes.set_yscale("linear")
+            axes.set_ylim(0, 1.15 * highest)
+
+    return attrs.evolve(figure, draw=draw)
+
+
+def _draw_lines(fits: Mapping[str, Fit], figure: "matplotlib.figure.Figure") -> None:
+    every = list(figure.subplots(1, len(fits), squeeze=False).flat)
+    for axes, letter, (name, fit) in zip(every, "abc", fits.items(), strict=False):
+        data, isotherm_series = fit.data, Series(fit.data)
+        x, y, labels = _coordinates(name, fit, data.y)
+        line = _coordinates(name, fit, fit.predicted)[1]
+        isotherm_series.draw_points(axes, PURE_SOLVENT, x, y, data.y_uncertainty / data.y)
+        for _, rows, look in isotherm_series.isotherms(np.ones(len(data), dtype=bool)):
+            order = np.argsort(x[rows])
+            axes.plot(x[rows][order], line[rows][order], color=look["color"], zorder=1.5)
+        axes.set(xlabel=labels[0], ylabel=labels[1], title=f"({letter}) {fit.title}")
+        sparse_ticks(axes)
+    legend(figure, every)
+
+
+def _coordinates(name: str, fit: Fit, y: Floats) -> tuple[Floats, Floats, tuple[str, str]]:
+    """Those in which the correlation of this name is a straight line on each isotherm."""
+    solvent, solute = fit.candidate.components[:2]
+    density = reference_density(solvent, fit.data.T, fit.data.P)
+    if name == "bartle":
+        labels = ("($ρ$ − 700 kg m⁻³) / kg m⁻³", "ln($yP$ / bar)")
+        return density - _BARTLE_DENSITY, np.log(y * fit.data.P / _BAR), labels
+    if name == "kumar-johnston":
+        return density, np.log(y), ("$ρ$ / kg m⁻³", "ln $y$")
+    amount, unit = y / (1 - y) * density / solvent["molar_mass"], "mol m⁻³"
+    if math.isfinite(mass := molar_mass(solute)):
+        amount, unit = amount * mass, "g L⁻¹"
+    return np.log(density), np.log(amount), ("ln($ρ$ / kg m⁻³)", f"ln($S$ / {unit})")

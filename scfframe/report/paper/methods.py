@@ -1,0 +1,222 @@
+"""The methods, written from what was run."""
+
+from collections.abc import Collection
+
+from scfframe.fitting.eos_candidate import EosCandidate
+from scfframe.fitting.options import FitOptions
+from scfframe.report.pages.wording import listing
+from scfframe.report.paper.account import Account
+from scfframe.report.paper.inputs import has_estimates
+from scfframe.report.paper.manuscript import Equation, Paragraph, Part
+from scfframe.report.paper.text import (
+    Math,
+    Mention,
+    Text,
+    cite,
+    joined,
+    series,
+    substance,
+    text,
+    verbatim,
+)
+from scfframe.report.paper.wording import counted
+from scfframe.version import __version__
+
+_EQUILIBRIUM = Math(r"y = \frac{f^\mathrm{s}(T, P)}{\varphi(T, P, y) P}", "y = fs / (phi P)")
+_SUBLIMATION = Math(
+    r"f^\mathrm{s} = P_\mathrm{sub} \exp\left[\frac{V_\mathrm{s} (P - P_\mathrm{sub})}{R T}\right]",
+    "fs = Psub exp[Vs (P - Psub) / (R T)]",
+)
+_OBJECTIVES = {
+    "log": "the sum of squared deviations in ln~${0}$",
+    "rms": "the sum of squared deviations in ${0}$",
+    "aard": "the sum of absolute relative deviations in ${0}$",
+}
+
+
+def methods(account: Account, tables: Collection[str]) -> list[Part]:
+    """`tables` are the names of those that the section has."""
+    return [
+        Paragraph(_scope(account)),
+        *_equations_of_state(account),
+        *_inputs(account, tables),
+        *_regression(account),
+        *_selection(account),
+    ]
+
+
+def _scope(account: Account) -> Text:
+    fits, first = account.result.fits, account.first
+    if account.is_comparison:
+        correlations = {fit.model for fit in fits if fit.kind == "correlation"}
+        variants = {fit.model for fit in fits} - correlations
+        kinds = [counted(len(correlations), "empirical correlation")] if correlations else []
+        if variants:
+            kinds.append(counted(len(variants), "equation-of-state model"))
+        models = verbatim(listing(kinds))
+    else:
+        is_correlation = first.lead[0].kind == "correlation"
+        models = text("an empirical correlation" if is_correlation else "an equation of state")
+    sentences = [
+        text(
+            "The measurements{} were correlated with {}, using scfframe {}.",
+            "" if account.is_single else f" of each {account.noun}",
+            models,
+            __version__,
+        )
+    ]
+    if account.correlations:
+        words = "{} gives the form of each correlation, and {} its fitted parameters."
+        sentences.append(text(words, Mention("forms"), Mention("correlations")))
+    densities = {
+        substance(own.solubility.solvent.name): own.density_source
+        for own in account.systems
+        if own.solubility and own.density_source
+    }
+    if densities:
+        solvents = series(verbatim(name) for name in densities)
+        sentences.append(
+            text(
+                "The density $ρ$ of pure {} was calculated from its reference equation of state{}.",
+                solvents,
+                cite(*densities.values()),
+            )
+        )
+    mixed = [fit for fit in account.correlations if fit.data.cosolvent_fraction.any()]
+    if mixed:
+        sentences.append(text("That density was also used for the mixtures with cosolvent."))
+    if any(not getattr(fit.candidate.models[0], "with_cosolvent", True) for fit in mixed):
+        sentences.append(
+            text("A correlation with no cosolvent term has its own parameters for each mixture.")
+        )
+    return joined(sentences)
+
+
+def _equations_of_state(account: Account) -> list[Part]:
+    listed = [fit.candidate for fit in account.equations_of_state]
+    solids = [each for each in listed if isinstance(each, EosCandidate)]
+    if not listed:
+        return []
+    if not solids:
+        quantity = listed[0].observable.name
+        words = "The {} was calculated from the equality of fugacities between the phases."
+        return [Paragraph(text(words, quantity))]
+    opening = (
+        "In the equation-of-state approach the solid is taken as pure, and its mole fraction $y$ "
+        "in the fluid follows from the equality of fugacities,"
+    )
+    parts: list[Part] = [Paragraph(text(opening)), Equation("equilibrium", _EQUILIBRIUM)]
+    rest = [
+        text(
+            "where $f$ˢ is the fugacity of the solid and $φ$ the fugacity coefficient of the "
+            "solute in the fluid."
+        )
+    ]
+    routes = {each.model.solid.name: each.model.solid for each in solids}
+    if routes.pop("sublimation", None):
+        lead_in = "Unless another route is named, the" if routes else "The"
+        rest.append(
+            text(
+                "{} former was obtained from the sublimation pressure $P_sub$ and the molar "
+                "volume $V_s$ of the solid,",
+                lead_in,
+            )
+        )
+        parts += [Paragraph(joined(rest), continues=True), Equation("solid", _SUBLIMATION)]
+        rest = []
+    if fusion := routes.get("fusion"):
+        rest.append(
+            text(
+                "In the fusion cycle{}, $f$ˢ is obtained from the fugacity of the subcooled "
+                "liquid, the melting point and the enthalpy of fusion.",
+                cite(fusion.citation),
+            )
+        )
+    if any(each.effective for each in solids):
+        rest.append(
+            text(
+                "In a model with an effective solute, constants of the solute were fitted as "
+                "well. They were constrained so that, at the mean temperature of the data, the "
+                "solid and the subcooled liquid are related by the melting point and the enthalpy "
+                "of fusion. These constants describe the solute in that model alone, and are not "
+                "properties of the pure substance."
+            )
+        )
+    solvers = [each.model.solver_of("solid-fluid").citation for each in solids]
+    rest.append(text("Each fitted equilibrium was tested for phase stability{}.", cite(*solvers)))
+    return [*parts, Paragraph(joined(rest), continues=isinstance(parts[-1], Equation))]
+
+
+def _inputs(account: Account, tables: Collection[str]) -> list[Part]:
+    if "inputs" not in tables:
+        return []
+    words = text("{} lists the inputs of the models with their origins.", Mention("inputs"))
+    if account.equations_of_state:
+        both = "{} gives the fitted parameters, and {} the other inputs with their origins."
+        words = text(both, Mention("equations of state"), Mention("inputs"))
+    if has_estimates(account):
+        words += text(" Those marked as estimated were calculated, not measured.")
+    return [Paragraph(words)]
+
+
+def _regression(account: Account) -> list[Part]:
+    observable = account.first.plane.candidate.observable
+    symbol = observable.symbol if observable.symbol.isalpha() else "z"
+    aims = dict.fromkeys(_objective(fit.options, symbol) for fit in account.labels)
+    each = " for each isotherm separately" if account.first.lead[0].T is not None else ""
+    opening = text(
+        "Parameters were obtained{} by minimising {}. The quality of a fit to $N$ points is given "
+        "by the average absolute relative deviation,",
+        each,
+        joined(aims, ", or "),
+    )
+    calculated, measured = (rf"{symbol}_i^\mathrm{{{each}}}" for each in ("calc", "exp"))
+    deviation = rf"\frac{{\left|{calculated} - {measured}\right|}}{{{measured}}}"
+    aard = Math(r"\mathrm{AARD} = \frac{100\,\%}{N} \sum_{i=1}^{N} " + deviation, "AARD")
+    rest = [text(f"and by the adjusted $R$² of ln~${symbol}$.")]
+    if any(fit.regression.ln_left_out for fit in account.labels):
+        rest.append(
+            text(
+                "The cross-validated AARD (CV AARD) is obtained by leaving out each isotherm in "
+                "turn and predicting it from the others."
+            )
+        )
+    if any(own.enthalpies for own in account.systems) or account.is_single:
+        rest.append(text("Confidence intervals are those of the linearised regression."))
+    return [Paragraph(opening), Equation("aard", aard), Paragraph(joined(rest), continues=True)]
+
+
+def _objective(options: FitOptions, symbol: str) -> Text:
+    words = _OBJECTIVES[options.objective].format(symbol)
+    return text(words + (", weighted by the stated uncertainties" if options.weighted else ""))
+
+
+def _selection(account: Account) -> list[Part]:
+    if not account.is_comparison or len(account.result.fits) == len(account.systems):
+        return []
+    sentences = [
+        text(
+            "The recommended model was chosen by its AARD, multiplied by $N$/($N$~−~$p$) for $p$ "
+            "independent parameters. A model was penalised for having many parameters, "
+            "undetermined or assumed parameters or implausible values, or for departing from the other "
+            "leading models just outside the measured range."
+        )
+    ]
+    if any(fit.unstable_points for fit in account.result.fits):
+        sentences.append(text("Models that are stable at every point took precedence."))
+    if any(own.solubility and own.solubility.cosolvents for own in account.systems):
+        sentences.append(text("Preference went to models that describe the effect of cosolvent."))
+    fitted = sum(fit.kind != "correlation" for fit in account.result.fits)
+    if not account.first.detailed:
+        sentences.append(text("Only the chosen models are tabulated."))
+    elif fitted > len(account.equations_of_state):
+        sentences.append(
+            text(
+                "The equation-of-state models differ in the equation, the mixing rule, the "
+                "inputs or the parameters fitted. {} lists the chosen one, the one with the "
+                "lowest corrected Akaike criterion (AICc), and for every other equation and "
+                "mixing rule the variant with the lowest AICc, a stable one where there is any.",
+                Mention("equations of state"),
+            )
+        )
+    return [Paragraph(joined(sentences))]

@@ -1,0 +1,288 @@
+"""The tables of measurements, models and enthalpies."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from scfframe.base.notes import Note
+from scfframe.calculations.amounts import Scales
+from scfframe.fitting.results import Fit
+from scfframe.interfaces import Correlation
+from scfframe.report.pages.enthalpies import Enthalpy
+from scfframe.report.pages.measured import enhancement
+from scfframe.report.pages.wording import STATUS_MEANINGS, listing
+from scfframe.report.paper.account import Account, System, model_title, sources
+from scfframe.report.paper.manuscript import Cell, Footnotes, Number, PaperTable
+from scfframe.report.paper.text import (
+    Math,
+    Text,
+    capitalised,
+    cite,
+    series,
+    substance,
+    text,
+    typeset,
+    verbatim,
+)
+from scfframe.report.paper.values import fitted_values
+from scfframe.report.paper.word_math import office_math
+from scfframe.report.render import cells
+
+Row = dict[str, Cell]
+
+ENTHALPY_SYMBOLS = {
+    "total": "$ΔH_total$",
+    "vaporisation": "$ΔH_vap$",
+    "solvation": "$ΔH_solv$",
+    "sublimation": "$ΔH_sub$",
+}
+DOUBTS = {
+    "at-bound": "A parameter stopped at a bound.",
+    "step-limit": "The regression stopped before it had fully converged.",
+    "second-minimum": "A second, distant set of parameters fits about as well.",
+    "negative-enthalpy": "The fit implies a negative enthalpy of sublimation.",
+    "far-from-reference": "A fitted property lies far from its given or estimated value.",
+    "no-bubble-point": "The model has no bubble point at some of the measured conditions.",
+}
+"""What a reader is told of a fit's notes, by their codes."""
+_MEANINGS = {
+    "$x$ / mol~%": "$x$ is the amount of cosolvent in the solute-free fluid.",
+    "$ρ$ / (kg~m⁻³)": "$ρ$ is the density of the pure solvent.",
+    "$y$": "$y$ is the mole fraction of the solute.",
+    "$u$($y$)": "$u$($y$) is its standard uncertainty.",
+    "$S$ / (g~L⁻¹)": "$S$ is the mass of solute in a litre of fluid at that molar density.",
+    "$e$": "The enhancement $e$ is $y$ over the cosolvent-free $y$ at the same $T$ and $P$, "
+    "interpolated along the isotherm where needed.",
+}
+_UNCHECKED = "The form and its citation were not checked against the original publication."
+
+
+def measurements_table(account: Account) -> PaperTable:
+    parts = [_measurements(account, own) for own in account.systems]
+    columns = {
+        text(heading): [cell for part in parts for cell in part[heading]] for heading in parts[0]
+    }
+    first, footnotes = account.first, Footnotes()
+    model = "recommended" if account.is_comparison else "fitted"
+    caption = text("Measured {}, and the values of the {} model.", subject(account), model)
+    columns = {heading: column for heading, column in columns.items() if any(column)}
+    for heading, meaning in _MEANINGS.items():
+        if first.solubility and text(heading) in columns:
+            footnotes.define(text(meaning))
+    if not first.solubility:
+        footnotes.define(_plane_meaning(first))
+    return PaperTable("measurements", caption, columns, footnotes.notes)
+
+
+def subject(account: Account) -> Text:
+    """As in "solubility of aspirin in CO₂"."""
+    first = account.first
+    quantity = first.plane.candidate.observable.name
+    names = listing((own.name for own in account.systems), 4)
+    if len(account.systems) > 4:
+        names = f"{len(account.systems):,} {account.noun}s"
+    solvents = [substance(own.solubility.solvent.name) for own in account.systems if own.solubility]
+    if solvents:
+        return text("{} of {} in {}", quantity, names, listing(solvents, word="or"))
+    return text("{} of {}", quantity, names)
+
+
+def forms_table(account: Account) -> list[PaperTable]:
+    footnotes, rows = Footnotes(), {}
+    for fit in account.correlations:
+        name = capitalised(fit.title) + cite(*sources(fit)) + footnotes.mark(*caveats(fit))
+        legend = footnotes.mark(text("With {}.", units(fit))) if units(fit) else ()
+        rows[fit.model] = {"Correlation": name, "Equation": equation(fit) + legend}
+    if not rows:
+        return []
+    footnotes.define(text("$ρ$ is the density of the pure solvent."))
+    models = [fit.candidate.models[0] for fit in account.correlations]
+    if any(isinstance(each, Correlation) and each.with_cosolvent for each in models):
+        footnotes.define(text("$x$ is the mole fraction of cosolvent in the solute-free fluid."))
+    if any(mark in getattr(each, "latex", "") for each in models for mark in ("_r", "_c")):
+        footnotes.define(text("Subscripts c and r mark the solvent's critical and reduced values."))
+    return [PaperTable.of("forms", text("The correlations."), list(rows.values()), footnotes)]
+
+
+def equation(fit: Fit) -> Text:
+    """In plain text, if the correlation gives no LaTeX that both formats can set."""
+    plain = fit.candidate.equation.partition(";")[0]
+    latex = getattr(fit.candidate.models[0], "latex", "")
+    return (Math(latex, plain),) if office_math(latex) else verbatim(plain)
+
+
+def units(fit: Fit) -> Text:
+    legend = fit.candidate.equation.partition(";")[2].strip()
+    return typeset(legend) if legend else ()
+
+
+def correlations_table(account: Account) -> list[PaperTable]:
+    caption = text("Fitted parameters and deviations of the correlations.")
+    return _models_table("correlations", caption, account, account.correlations, Footnotes())
+
+
+def eos_table(account: Account) -> list[PaperTable]:
+    fits, footnotes = account.equations_of_state, Footnotes()
+    for own in account.systems if account.first.detailed else ():
+        footnotes.define(_numbering(account, own))
+    if not account.first.detailed:
+        order = "the solvent, the solute and the cosolvents" if account.first.solubility else ""
+        footnotes.define(text("Subscripts number {}, in order.", order or "the components"))
+    if any(fit.candidate.effective for fit in fits):
+        note = "An asterisk marks an effective value, which is no property of the pure solute."
+        footnotes.define(text(note))
+    caption = text("Fitted parameters and deviations of the equations of state.")
+    return _models_table("equations of state", caption, account, fits, footnotes)
+
+
+def enthalpies_table(account: Account) -> list[PaperTable]:
+    rows: list[Row] = []
+    for own in account.systems:
+        for each in own.enthalpies:
+            if each.is_determined:
+                found = each.estimate
+                rows.append(
+                    _whose(account, own.name)
+                    | {
+                        "Enthalpy": text(f"{{}}, {ENTHALPY_SYMBOLS[each.kind]}", each.kind.title()),
+                        "Model": enthalpy_source(account, each),
+                        "$ΔH$ / (kJ~mol⁻¹)": Number.of(found.value / 1e3, ".1f"),
+                        "Lower limit": Number.of(found.low / 1e3, ".1f"),
+                        "Upper limit": Number.of(found.high / 1e3, ".1f"),
+                    }
+                )
+    caption = text("Apparent enthalpies, with the limits of their 95~% confidence intervals.")
+    return [PaperTable.of("enthalpies", caption, rows, Footnotes())] if rows else []
+
+
+def enthalpy_source(account: Account, found: Enthalpy) -> Text:
+    first = found.fits[0]
+    if first in account.labels:
+        rows = listing(map(account.label, found.fits), 99)
+        return text("{} ({})", model_title(first), rows)
+    if found.kind == "solvation":
+        return verbatim(found.source.words)
+    return text("{}{}", first.title, cite(*sources(first)))
+
+
+def instability(fits: Sequence[Fit]) -> str:
+    """As in "at 3 of 30 points, where the solid melts"."""
+    statuses = [status for fit in fits for status in fit.unstable_points.values()]
+    meanings = listing((STATUS_MEANINGS.get(each, each) for each in statuses), word="or")
+    return f"at {len(statuses)} of {sum(fit.n_points for fit in fits)} points, where {meanings}"
+
+
+def doubts(fit: Fit) -> list[Text]:
+    codes = {note.code for note in fit.warnings if note.severity != "routine"}
+    return [text(words) for code, words in DOUBTS.items() if code in codes]
+
+
+def _measurements(account: Account, own: System) -> Mapping[str, Sequence[Cell]]:
+    plane, candidate = own.plane, own.solubility
+    data = plane.candidate.data
+    calculated = plane.ordinate.factor * np.concatenate([fit.predicted for fit in own.lead])
+    columns: dict[str, Sequence[Cell]] = {
+        heading: [cell] * len(data) for heading, cell in _whose(account, own.name).items()
+    }
+    if candidate is None:
+        x, y = (_heading(each.heading) for each in (plane.abscissa, plane.ordinate))
+        y = "Measured " + y
+        numbers = {"$T$ / K": data.T, x: plane.x, y: plane.y, "Uncertainty": plane.error}
+        columns |= {heading: _as_given(column) for heading, column in numbers.items()}
+        return columns | {"Calculated": [Number.of(each, "#.4g") for each in calculated]}
+    nothing = np.full(len(data), np.nan)
+    density, fraction = nothing if own.density is None else own.density, data.cosolvent_fraction
+    grams = Scales(candidate.solvent, candidate.solute).of(data.y, data.T, data.P, {})
+    factors = enhancement(data, data.P if own.density is None else density)
+    return columns | {
+        "Cosolvent": [verbatim(name) if name else None for name in data.cosolvent],
+        "$x$ / mol~%": _as_given(np.where(fraction > 0, 100 * fraction, np.nan)),
+        "$T$ / K": _as_given(data.T),
+        "$P$ / MPa": _as_given(data.P / 1e6),
+        "$ρ$ / (kg~m⁻³)": [Number.of(each, ".1f") for each in density],
+        "$y$": _as_given(data.y),
+        "$u$($y$)": _as_given(data.y_uncertainty),
+        "$S$ / (g~L⁻¹)": [Number.of(each, "#.3g") for each in grams["mass_per_volume"]],
+        "$e$": [Number.of(each, ".2f") for each in factors],
+        "$y_calc$": [Number.of(each, ".2e") for each in calculated],
+    }
+
+
+def _heading(words: str) -> str:
+    """A template from a heading such as "P / MPa" or "x_solute_free"."""
+    symbol, slash, unit = words.partition(" / ")
+    base, _, rest = symbol.partition("_")
+    return f"${base}_{rest.replace('_', '-')}${slash}{unit}"
+
+
+def _plane_meaning(own: System) -> Text:
+    first, *others = own.plane.candidate.components
+    if len(others) == 1:
+        return text("$x$ is the mole fraction of the gas in the liquid.")
+    return text(
+        "$x$ is the mole fraction of the solute in the liquid, and $x_solute-free$ that of {} in "
+        "the solute-free liquid.",
+        substance(first.name),
+    )
+
+
+def _as_given(column: Any) -> list[Cell]:
+    """With the digits that the measurements have."""
+    [printed] = cells.readable({"": column}, len(column))
+    pairs = zip(column.tolist(), printed.cells, strict=True)
+    return [Number(value, cell) if np.isfinite(value) else None for value, cell in pairs]
+
+
+def _whose(account: Account, name: str) -> Row:
+    return {} if account.is_single else {account.noun.title(): verbatim(name)}
+
+
+def _models_table(
+    name: str, caption: Text, account: Account, fits: Sequence[Fit], footnotes: Footnotes
+) -> list[PaperTable]:
+    if len({bool(fit.regression.ln_left_out) for fit in fits}) > 1:
+        footnotes.define(text("A dash means that an isotherm cannot be predicted from the others."))
+    leads = {own.lead[0] for own in account.systems if account.is_comparison}
+    rows: list[Row] = []
+    for fit in fits:
+        notes = [text("The recommended model.")] if fit in leads else []
+        if fit.unstable_points:
+            notes.append(text("Not the model's stable state {}.", instability([fit])))
+        model = capitalised(model_title(fit))
+        if fit.kind != "correlation":
+            model += cite(*sources(fit))
+            notes += caveats(fit)
+        rows.append(
+            {"No.": verbatim(account.label(fit))}
+            | _whose(account, fit.solute)
+            | {
+                "Model": model + footnotes.mark(*notes, *doubts(fit)),
+                "$T$ / K": None if fit.T is None else Number.of(fit.T, "g"),
+                "Parameters": fitted_values(fit, footnotes),
+                "AARD /~%": _percentage(fit.aard_percent),
+                "CV AARD /~%": _percentage(fit.cv_aard_percent),
+                "Adjusted $R$²": Number.of(fit.adjusted_r2, ".4f"),
+            }
+        )
+    return [PaperTable.of(name, caption, rows, footnotes)] if rows else []
+
+
+def _percentage(value: float) -> Number | None:
+    return Number.of(value, ".2f" if value < 1e4 else ".1e")
+
+
+def _numbering(account: Account, own: System) -> Text:
+    components = own.plane.candidate.components
+    if not account.is_single and own.solubility and len(components) == 2:
+        return text("Subscript 1 is the solvent and 2 the solute.")
+    numbered = (text("{} is {}", str(n), substance(c.name)) for n, c in enumerate(components, 1))
+    return text("Subscript {}.", series(numbered))
+
+
+def caveats(fit: Fit) -> list[Text]:
+    return [
+        verbatim(_UNCHECKED if isinstance(each, Note) and each.code == "unchecked" else each)
+        for model in fit.candidate.models
+        for each in model.caveats
+    ]

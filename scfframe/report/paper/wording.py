@@ -1,0 +1,32 @@
+"""Phrases that the prose and the captions share."""
+
+from collections.abc import Iterable, Sequence
+
+from scfframe.fitting.results import Fit
+from scfframe.report.pages import wording
+from scfframe.report.paper.account import Account, model_title
+from scfframe.report.paper.text import NO_BREAK, Text, figures, text
+
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+def model_words(account: Account, fits: Sequence[Fit]) -> Text:
+    """As in "the Chrastil correlation", or an equation of state with its rows in the table."""
+    if fits[0].kind == "correlation":
+        title, joint, rest = fits[0].title.partition(" with ")
+        return text("the {} correlation{}{}", title, joint, rest)
+    rows = dict.fromkeys(account.label(fit) for fit in (fits[0], fits[-1]))
+    return text("{} (model~{})", model_title(fits[0]), "–".join(rows))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    number = _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+    return f"{number} {noun if count == 1 else plural or noun + 's'}"
+
+
+def percent(value: float) -> str:
+    return f"{figures(wording.percent(value).removesuffix(' %'))}{NO_BREAK}%"
+
+
+def span(values: Iterable[float], form: str) -> str:
+    return " to ".join(map(figures, wording.span(values, form).split(" to ")))
