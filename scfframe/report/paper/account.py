@@ -106,6 +106,11 @@ class System:
             return [*found, *implied_by([self.eos_beside])]
         return [*found, *implied_by(self.lead)] if self.lead[0].kind == "eos" else found
 
+    def reports(self, enthalpy: Enthalpy) -> bool:
+        """A difference is left out with either of its terms."""
+        terms = (each for each in self.enthalpies if set(each.fits) <= set(enthalpy.fits))
+        return all(each.is_determined for each in terms)
+
 
 @attrs.frozen(eq=False, slots=False)
 class Account:

@@ -94,4 +94,5 @@ def _spread(heading: Text, cells: Sequence[Cell]) -> list[list[_Single]]:
 
 def _name(value: Value) -> Text:
     unit = f"({value.unit})" if "/" in value.unit else value.unit
-    return text("{}{}{}", value.symbol, unit and f" / {unit}", value.marks)
+    group = value.group and f" ({value.group})"
+    return text("{}{}{}{}", value.symbol, unit and f" / {unit}", group, value.mark)

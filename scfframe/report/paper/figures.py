@@ -58,13 +58,16 @@ def _of_one(account: Account, own: System) -> list[PaperFigure]:
         found.append(PaperFigure("density", caption + _bars(own), figure, _linear(figure, own)))
     if own.eos_beside:
         found.append(_curves("equation-of-state", account, own, [own.eos_beside]))
+    bars: Text = ()
+    if own.consistency and np.isfinite(own.consistency.fit.data.y_uncertainty).any():
+        bars = text(" {}", measured.ERROR_BARS)
     if own.consistency:
         caption = text("Méndez-Santiago-Teja test{}.", _free(own))
         if len(isotherms(own.consistency.fit.data.T)[0]) == 1:
             caption += text(" With one isotherm, $C$ is taken as zero.")
         if own.consistency.outliers.any():
             caption += text(" Outliers are ringed.")
-        found.append(PaperFigure("consistency", caption, usual["consistency"]))
+        found.append(PaperFigure("consistency", caption + bars, usual["consistency"]))
     if lines := own.straight_lines:
         panels = (
             text("({}) {}{}", letter, fit.title, cite(*sources(fit)))
@@ -77,7 +80,7 @@ def _of_one(account: Account, own: System) -> list[PaperFigure]:
         )
         draw = functools.partial(_draw_lines, lines)
         figure = Figure("straight-lines", "The straight-line plots.", draw, (7.0, 2.6))
-        found.append(PaperFigure("straight-lines", caption, figure))
+        found.append(PaperFigure("straight-lines", caption + bars, figure))
     return found
 
 
@@ -85,7 +88,7 @@ def _curves(name: str, account: Account, own: System, fits: Sequence[Fit]) -> Pa
     figure = fit_figures.curves_figure(name, fits)
     sentences = [
         text(
-            "{} of {}: measured (symbols) and calculated with {} (lines).",
+            "{} of {}. Symbols are measured, and lines are calculated with {}.",
             own.plane.candidate.observable.name.capitalize(),
             own.name,
             model_words(account, fits),

@@ -35,6 +35,7 @@ _WORDS = {
     "vapour_pressure": ("Pvap", "vapour pressure"),
     "Tb": ("Tb", "normal boiling point"),
 }
+_FORMULA = ("estimator.formula",)
 _CRITICAL = {"critical_T": "Tc", "critical_P": "Pc", "critical_density": "Vc"}
 
 
@@ -74,7 +75,7 @@ def inputs_table(account: Account) -> list[PaperTable]:
 
 def has_estimates(account: Account) -> bool:
     every = (each for fit in account.labels for each in _inputs(fit))
-    return any(each.known.origin == "estimated" for each in every)
+    return any(each.known.origin == "estimated" and each.known.models != _FORMULA for each in every)
 
 
 def _inputs(fit: Fit) -> Iterator[_Input]:
@@ -148,8 +149,11 @@ def _origin(known: Property, models: list[Model]) -> Text:
     sources = cite(*citations([known]))
     if known.origin == "databank":
         return text("Literature{}", sources or text(": {}", known.method))
+    if known.models == _FORMULA:
+        return text("From the molecular formula{}", sources)
     if known.origin == "estimated":
-        titles = [model.title or model.name for model in models if model.kind == "estimator"]
+        estimators = [m for m in models if m.kind == "estimator" and m.name != "formula"]
+        titles = [model.title or model.name for model in estimators]
         return text("Estimated: {}{}", listing(titles, 99) or known.method, sources)
     if known.origin == "fitted":
         return text("Fitted earlier ({}){}", known.method, sources)

@@ -1,7 +1,9 @@
 """One description of the section, which Word, LaTeX and Excel each render."""
 
 import functools
+import itertools
 import math
+import re
 import string
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, Self
@@ -11,6 +13,7 @@ import attrs
 from scfframe.report.paper.text import (
     NO_BREAK,
     Cite,
+    LineBreak,
     Math,
     Mention,
     Piece,
@@ -27,7 +30,7 @@ from scfframe.report.render.document import Figure
 
 MOST_ROWS = 300
 """Of a printed table. The spreadsheet has every row."""
-_WIDEST_WORD, _WIDEST_CELL = 18, 70
+_WIDEST_WORD, _WIDEST_CELL = 60, 140
 
 
 @attrs.frozen
@@ -44,12 +47,18 @@ class Number:
 
 @attrs.frozen
 class Value:
-    """As in "Tc = 304.12 K"."""
+    """As in "Tc = 304.12 K". Those of one `group`, such as a solvent mixture, share a line."""
 
     symbol: Text
     number: Number | None
     unit: str = ""
-    marks: Text = ()
+    mark: str = ""
+    group: str = ""
+
+    @property
+    def printed(self) -> Text:
+        unit = self.unit and NO_BREAK + self.unit
+        return text("{}~=~{}{}{}", self.symbol, shown(self.number), unit, self.mark)
 
 
 Cell = Text | Number | list[Value] | None
@@ -57,11 +66,14 @@ Cell = Text | Number | list[Value] | None
 
 def shown(cell: Cell) -> Text:
     if isinstance(cell, list):
-        values = (
-            text("{}~=~{}{}{}", v.symbol, shown(v.number), v.unit and NO_BREAK + v.unit, v.marks)
-            for v in cell
-        )
-        return joined(values, "; ") or shown(None)
+        pieces: list[Piece] = []
+        for group, values in itertools.groupby(cell, lambda value: value.group):
+            if pieces:
+                pieces.append(LineBreak())
+            if group:
+                pieces.append(Span(f"With {group}: "))
+            pieces += joined((value.printed for value in values), "; ")
+        return tuple(pieces) or shown(None)
     if isinstance(cell, Number):
         return verbatim(figures(cell.printed))
     return verbatim(MISSING) if cell is None else cell
@@ -155,9 +167,11 @@ class PaperTable:
         least, most = [], []
         for heading, *cells in zip(self.columns, *self.printed_rows, strict=True):
             lines = list(map(_outline, cells))
-            words = [word for line in (_outline(heading), *lines) for word in line.split(" ")]
+            words = [
+                word for line in (_outline(heading), *lines) for word in re.split("[ -]", line)
+            ]
             longest = max(map(len, words))
-            least.append(min(longest, 2 * _WIDEST_WORD) + 3)
+            least.append(min(longest, _WIDEST_WORD) + 3)
             most.append(max(least[-1], min(max(map(len, lines)), _WIDEST_CELL) + 3))
         # About ninety characters of table type fit across a page.
         spare = max(90 - sum(least), 0) / max(sum(most) - sum(least), 1)
@@ -212,6 +226,8 @@ class Manuscript:
             return f"{part.word} {self.number(part)}"
         if isinstance(piece, Math):
             return piece.plain
+        if isinstance(piece, LineBreak):
+            return " "
         return f" ({piece.text.strip()})" if piece.style == "superscript" else piece.text
 
     def _pieces(self) -> Iterator[Piece]:
@@ -232,6 +248,8 @@ def _outline(words: Text) -> str:
     for piece in words:
         if isinstance(piece, Math):
             outline += "x" * len(piece.plain)
+        elif isinstance(piece, Span):
+            outline += piece.text
         else:
-            outline += piece.text if isinstance(piece, Span) else "[00]"
+            outline += " " if isinstance(piece, LineBreak) else "[00]"
     return outline

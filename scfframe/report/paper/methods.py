@@ -36,10 +36,10 @@ _OBJECTIVES = {
 
 def methods(account: Account, tables: Collection[str]) -> list[Part]:
     """`tables` are the names of those that the section has."""
+    inputs = _inputs(account) if "inputs" in tables else ()
     return [
-        Paragraph(_scope(account)),
-        *_equations_of_state(account),
-        *_inputs(account, tables),
+        Paragraph(joined([_scope(account), () if account.equations_of_state else inputs])),
+        *_equations_of_state(account, inputs),
         *_regression(account),
         *_selection(account),
     ]
@@ -92,7 +92,7 @@ def _scope(account: Account) -> Text:
     return joined(sentences)
 
 
-def _equations_of_state(account: Account) -> list[Part]:
+def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
     listed = [fit.candidate for fit in account.equations_of_state]
     solids = [each for each in listed if isinstance(each, EosCandidate)]
     if not listed:
@@ -100,7 +100,7 @@ def _equations_of_state(account: Account) -> list[Part]:
     if not solids:
         quantity = listed[0].observable.name
         words = "The {} was calculated from the equality of fugacities between the phases."
-        return [Paragraph(text(words, quantity))]
+        return [Paragraph(joined([text(words, quantity), inputs]))]
     opening = (
         "In the equation-of-state approach the solid is taken as pure, and its mole fraction $y$ "
         "in the fluid follows from the equality of fugacities,"
@@ -144,19 +144,17 @@ def _equations_of_state(account: Account) -> list[Part]:
         )
     solvers = [each.model.solver_of("solid-fluid").citation for each in solids]
     rest.append(text("Each fitted equilibrium was tested for phase stability{}.", cite(*solvers)))
-    return [*parts, Paragraph(joined(rest), continues=isinstance(parts[-1], Equation))]
+    return [*parts, Paragraph(joined([*rest, inputs]), continues=isinstance(parts[-1], Equation))]
 
 
-def _inputs(account: Account, tables: Collection[str]) -> list[Part]:
-    if "inputs" not in tables:
-        return []
+def _inputs(account: Account) -> Text:
     words = text("{} lists the inputs of the models with their origins.", Mention("inputs"))
     if account.equations_of_state:
         both = "{} gives the fitted parameters, and {} the other inputs with their origins."
         words = text(both, Mention("equations of state"), Mention("inputs"))
     if has_estimates(account):
-        words += text(" Those marked as estimated were calculated, not measured.")
-    return [Paragraph(words)]
+        words += text(" Properties that were not known were estimated by the methods cited there.")
+    return words
 
 
 def _regression(account: Account) -> list[Part]:
@@ -198,8 +196,8 @@ def _selection(account: Account) -> list[Part]:
         text(
             "The recommended model was chosen by its AARD, multiplied by $N$/($N$~−~$p$) for $p$ "
             "independent parameters. A model was penalised for having many parameters, "
-            "undetermined or assumed parameters or implausible values, or for departing from the other "
-            "leading models just outside the measured range."
+            "undetermined or assumed parameters or implausible values, or for departing from the "
+            "other leading models just outside the measured range."
         )
     ]
     if any(fit.unstable_points for fit in account.result.fits):

@@ -38,7 +38,7 @@ from scfframe.report.paper.wording import counted, model_words, percent, span
 _MOST_NAMED = 3
 _MOST_INTERVALS = 6
 _LIMITS = {
-    "poor-fit": "No model describes the data well.",
+    "poor-fit": "The fit is poor.",
     "measured-fractions-only": "The model holds only at the measured cosolvent fractions.",
     "interpolation-only": "The model is suited to interpolation only.",
 }
@@ -62,10 +62,10 @@ def summary(account: Account) -> Paragraph:
         median = percent(statistics.median(errors))
         return Paragraph(text(words, subject(account), models, span(errors, ".1f"), median))
     lead = first.lead
-    words = "The {} is described by {}{}"
+    words = "The {} is described by {}"
     if account.is_comparison and len(account.result.fits) > 1:
-        words = "For the {}, the recommended model is {}{}"
-    opening = text(words, subject(account), model_words(account, lead), cite(*sources(lead[0])))
+        words = "For the {}, the recommended model is {}"
+    opening = text(words, subject(account), model_words(account, lead, cited=True))
     fitted = counted(sum(fit.n_parameters for fit in lead), "fitted parameter")
     return Paragraph(
         text(
@@ -147,17 +147,13 @@ def other_models(account: Account, own: System) -> list[Part]:
                 Mention("correlations"),
             )
         )
-    closer = [fit for fit in own.listed if fit.aard_percent < lead.aard_percent]
-    for fit in sorted(closer, key=lambda fit: fit.aard_percent)[:_MOST_NAMED]:
-        if objection := _objection(own, fit):
-            sentences.append(
-                text(
-                    "With {} the AARD is lower, {}, but {}.",
-                    model_words(account, [fit]),
-                    percent(fit.aard_percent),
-                    objection,
-                )
-            )
+    for kind in (account.correlations, account.equations_of_state):
+        fit = min(kind, key=lambda fit: fit.aard_percent, default=lead)
+        is_closer = round(fit.aard_percent, 1) < round(lead.aard_percent, 1)
+        if is_closer and fit is not own.eos_beside and (objection := _objection(own, fit)):
+            words = "A lower AARD, {}, is reached by {}, but {}."
+            error = percent(fit.aard_percent)
+            sentences.append(text(words, error, model_words(account, [fit]), objection))
     if eos := own.eos_beside:
         sentences.append(
             text(
@@ -255,7 +251,7 @@ def enthalpies(account: Account) -> list[Part]:
     if not every:
         words = "No enthalpy is reported, since the data do not determine one."
         return [Paragraph(text(words))]
-    kept = [each for each in every if each.is_determined]
+    kept = [each for own in account.systems for each in own.enthalpies if own.reports(each)]
     sentences = []
     if kept:
         sentences.append(
@@ -270,13 +266,13 @@ def enthalpies(account: Account) -> list[Part]:
         words = "Those from a correlation rest on an unweighted least-squares fit in ln~$y${}."
         sentences.append(text(words, " to the cosolvent-free points" if is_mixed else ""))
     if account.is_single and kept:
-        sentences.append(text("The values are {}.", series(_enthalpy(account, e) for e in kept)))
+        sentences.append(text("The fits give {}.", series(_enthalpy(account, e) for e in kept)))
     if any(
         each.estimate.value < 0 and each.kind in ("sublimation", "vaporisation") for each in kept
     ):
         words = "A negative enthalpy of vaporisation or sublimation has no physical meaning."
         sentences.append(text(words))
-    loose = [each for each in every if not each.is_determined]
+    loose = [each for each in every if each not in kept]
     if loose and account.is_single:
         names = series(
             text(f"{ENTHALPY_SYMBOLS[e.kind]} from {{}}", enthalpy_source(account, e))
@@ -342,8 +338,8 @@ def _limits(own: System) -> list[Text]:
 
 def _objection(own: System, fit: Fit) -> str:
     if fit.unstable_points:
-        return f"its solution is not stable {instability([fit])}"
+        return f"it is not stable {instability([fit])}"
     if fit.n_parameters > own.lead[0].n_parameters:
         return f"it needs {counted(fit.n_parameters, 'parameter')}"
     objection = own.findings.recommendation.objection(fit) if own.findings else ""
-    return objection and f"it was passed over ({objection})"
+    return objection and f"it has a flaw ({objection})"

@@ -91,9 +91,11 @@ def subject(account: Account) -> Text:
 def forms_table(account: Account) -> list[PaperTable]:
     footnotes, rows = Footnotes(), {}
     for fit in account.correlations:
-        name = capitalised(fit.title) + cite(*sources(fit)) + footnotes.mark(*caveats(fit))
-        legend = footnotes.mark(text("With {}.", units(fit))) if units(fit) else ()
-        rows[fit.model] = {"Correlation": name, "Equation": equation(fit) + legend}
+        # A mark after the equation would read as an exponent.
+        legend = [text("With {}.", units(fit))] if units(fit) else []
+        marks = footnotes.mark(*legend, *caveats(fit))
+        name = capitalised(fit.title) + cite(*sources(fit)) + marks
+        rows[fit.model] = {"Correlation": name, "Equation": equation(fit)}
     if not rows:
         return []
     footnotes.define(text("$ρ$ is the density of the pure solvent."))
@@ -140,7 +142,7 @@ def enthalpies_table(account: Account) -> list[PaperTable]:
     rows: list[Row] = []
     for own in account.systems:
         for each in own.enthalpies:
-            if each.is_determined:
+            if own.reports(each):
                 found = each.estimate
                 rows.append(
                     _whose(account, own.name)

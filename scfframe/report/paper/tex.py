@@ -11,7 +11,7 @@ from scfframe.report.paper.manuscript import (
     Paragraph,
     Part,
 )
-from scfframe.report.paper.text import Cite, Math, Mention, Piece, Text
+from scfframe.report.paper.text import Cite, LineBreak, Math, Mention, Piece, Text
 from scfframe.report.render.latex import escape
 
 _PREAMBLE = r"""% Run pdflatex twice, so that the references get their numbers.
@@ -105,5 +105,7 @@ def _piece(manuscript: Manuscript, piece: Piece) -> str:
         return f"{part.word}~{command}{{{part.name}}}"
     if isinstance(piece, Math):
         return rf"$\displaystyle {piece.latex}$"
+    if isinstance(piece, LineBreak):
+        return r"\newline "
     words = escape(piece.text)
     return f"{_COMMANDS[piece.style]}{{{words}}}" if piece.style else words

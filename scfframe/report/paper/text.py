@@ -46,7 +46,12 @@ class Math:
     plain: str
 
 
-Piece = Span | Cite | Mention | Math
+@attrs.frozen
+class LineBreak:
+    """Within a cell."""
+
+
+Piece = Span | Cite | Mention | Math | LineBreak
 Text = tuple[Piece, ...]
 
 

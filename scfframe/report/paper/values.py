@@ -7,13 +7,14 @@ import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.base.temperature_tables import isotherms
+from scfframe.fitting.correlation_candidate import CorrelationCandidate
 from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.results import Fit
 from scfframe.fitting.terms import PropertyTerm, places
 from scfframe.interfaces import TemperatureFunction
 from scfframe.report.pages.wording import rounded
 from scfframe.report.paper.manuscript import Footnotes, Number, Value
-from scfframe.report.paper.text import Text, text, typeset
+from scfframe.report.paper.text import NO_BREAK, text, typeset
 from scfframe.values.components import PressureCurve
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
@@ -27,39 +28,45 @@ _USUAL_UNITS = {
     "J/mol": ("kJ/mol", 1e-3),
 }
 _UNDETERMINED = text(
-    "Not determined by the data: other values fit equally well. It is given only so that the "
-    "fitted curve can be reproduced."
+    "A value marked † is not determined by the data, and is given only so that the fitted curve "
+    "can be reproduced."
 )
 
 
 def fitted_values(fit: Fit, footnotes: Footnotes) -> list[Value]:
-    loose = {name for group in fit.unidentifiable for name in group}
-    candidate = fit.candidate
-    if not isinstance(candidate, FluidCandidate):
-        form = f".{_digits(fit)}g"
-        return [
-            Value(
-                typeset(unknown.symbol),
-                Number.of(fit.parameters[unknown.name].value, form),
-                unknown.unit,
-                footnotes.mark(_UNDETERMINED) if unknown.name in loose else (),
-            )
-            for unknown in fit.regression.unknowns
-        ]
+    candidate, loose = fit.candidate, {name for group in fit.unidentifiable for name in group}
+    if loose:
+        footnotes.define(_UNDETERMINED)
+    if isinstance(candidate, FluidCandidate):
+        return _of_terms(fit, candidate, loose, footnotes)
+    values, form = [], f".{_digits(fit)}g"
+    for unknown in fit.regression.unknowns:
+        symbol, group = unknown.symbol, ""
+        if isinstance(candidate, CorrelationCandidate):
+            place, group = candidate.unknowns[unknown.name]
+            symbol = candidate.correlation.symbol(candidate.correlation.parameters[place])
+        number = Number.of(fit.parameters[unknown.name].value, form)
+        mark = "†" if unknown.name in loose else ""
+        values.append(Value(typeset(symbol), number, unknown.unit, mark, group))
+    return values
+
+
+def _of_terms(
+    fit: Fit, candidate: FluidCandidate, loose: set[str], footnotes: Footnotes
+) -> list[Value]:
     # These hold the value that an effective solute ties to the others, which is no unknown.
     everything = candidate.all_values(np.array([fit.regression.values]))[0][0]
     values = []
     for term, place in zip(candidate.terms, places(candidate.terms), strict=True):
-        is_loose = any(unknown.name in loose for unknown in term.unknowns)
         unit = term.declared.unit if isinstance(term, PropertyTerm) else ""
-        marks = footnotes.mark(_UNDETERMINED) if is_loose else ()
+        mark = "†" if any(unknown.name in loose for unknown in term.unknowns) else ""
         fitted = term.fitted(everything[place])
-        values += named_values(term.symbol, fitted, unit, term.T, footnotes, marks)
+        values += named_values(term.symbol, fitted, unit, term.T, footnotes, mark)
     return values
 
 
 def named_values(
-    symbol: str, value: Any, unit: str, T: Floats, footnotes: Footnotes, marks: Text = ()
+    symbol: str, value: Any, unit: str, T: Floats, footnotes: Footnotes, mark: str = ""
 ) -> list[Value]:
     """A number, or the numbers of a function of temperature. `T` are the measured temperatures."""
     found: Sequence[tuple[str, float, str]]
@@ -69,14 +76,16 @@ def named_values(
     elif isinstance(value, PressureCurve):
         T = np.array(value.T) if isinstance(value, TabulatedCurve) else isotherms(T)[0]
         pressures = np.exp(value.ln_pressure(T))
-        found = [(f"{symbol}({at:g} K)", P, "Pa") for at, P in zip(T, pressures, strict=True)]
+        found = [
+            (f"{symbol}({at:g}{NO_BREAK}K)", P, "Pa") for at, P in zip(T, pressures, strict=True)
+        ]
     elif isinstance(value, TemperatureFunction):
         found = _coefficients(symbol, value, footnotes)
     else:
         unit, factor = _USUAL_UNITS.get(unit, (unit, 1.0))
         found = [(symbol, factor * value, unit)]
     return [
-        Value(typeset(name), Number.of(float(number), f".{_DIGITS}g"), own_unit, marks)
+        Value(typeset(name), Number.of(float(number), f".{_DIGITS}g"), own_unit, mark)
         for name, number, own_unit in found
     ]
 
@@ -88,7 +97,7 @@ def _coefficients(
         return [(symbol, function.coefficients[0], "")]
     if function.form == "table":
         pairs = zip(function.T, function.coefficients, strict=True)
-        return [(f"{symbol}({T:g} K)", value, "") for T, value in pairs]
+        return [(f"{symbol}({T:g}{NO_BREAK}K)", value, "") for T, value in pairs]
     a, b = function.coefficients
     line, unit = ("$b$$T$", "K⁻¹") if function.form == "linear" else ("$b$/$T$", "K")
     footnotes.define(text(f"With $b$ in {unit}, a parameter is $a$ + {line}."))

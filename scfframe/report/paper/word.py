@@ -23,7 +23,16 @@ from scfframe.report.paper.manuscript import (
     PaperTable,
     Paragraph,
 )
-from scfframe.report.paper.text import NO_BREAK, Math, Mention, Piece, Span, Text, verbatim
+from scfframe.report.paper.text import (
+    NO_BREAK,
+    LineBreak,
+    Math,
+    Mention,
+    Piece,
+    Span,
+    Text,
+    verbatim,
+)
 from scfframe.report.paper.word_math import office_math
 from scfframe.report.render.images import render
 
@@ -153,6 +162,8 @@ class _Writer:
             if isinstance(part, Equation):
                 number = _run("(") + number + _run(")")
             return _run(part.word + NO_BREAK) + number
+        if isinstance(piece, LineBreak):
+            return "<w:r><w:br/></w:r>"
         if not isinstance(piece, Span):
             return _run(self.manuscript.plain((piece,)))
         # Many fonts lack Unicode's small digits, so they become real subscripts and superscripts.

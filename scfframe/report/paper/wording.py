@@ -4,19 +4,20 @@ from collections.abc import Iterable, Sequence
 
 from scfframe.fitting.results import Fit
 from scfframe.report.pages import wording
-from scfframe.report.paper.account import Account, model_title
-from scfframe.report.paper.text import NO_BREAK, Text, figures, text
+from scfframe.report.paper.account import Account, model_title, sources
+from scfframe.report.paper.text import NO_BREAK, Text, cite, figures, text
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
-def model_words(account: Account, fits: Sequence[Fit]) -> Text:
+def model_words(account: Account, fits: Sequence[Fit], cited: bool = False) -> Text:
     """As in "the Chrastil correlation", or an equation of state with its rows in the table."""
+    source = cite(*sources(fits[0])) if cited else ()
     if fits[0].kind == "correlation":
         title, joint, rest = fits[0].title.partition(" with ")
-        return text("the {} correlation{}{}", title, joint, rest)
+        return text("the {} correlation{}{}{}", title, joint, rest, source)
     rows = dict.fromkeys(account.label(fit) for fit in (fits[0], fits[-1]))
-    return text("{} (model~{})", model_title(fits[0]), "–".join(rows))
+    return text("{}{} (model~{})", model_title(fits[0]), source, "–".join(rows))
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
