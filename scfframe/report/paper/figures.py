@@ -99,7 +99,8 @@ def _curves(name: str, account: Account, own: System, fits: Sequence[Fit]) -> Pa
         sentences.append(text("Bands are 95~% intervals from {} bootstrap refits.", refits))
     if any(fit.unstable_points for fit in fits):
         sentences.append(text("At open symbols, the line is not the model's stable state."))
-    linear = _linear(figure, own) if own.plane.ordinate.logarithmic else None
+    is_offered = own.plane.ordinate.logarithmic and fits[0] is own.lead[0]
+    linear = _linear(figure, own) if is_offered else None
     return PaperFigure(name, joined(sentences) + _bars(own), figure, linear)
 
 

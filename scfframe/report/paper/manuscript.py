@@ -122,7 +122,7 @@ class Equation:
     math: Math
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class PaperTable:
     """`name` is also that of its sheet."""
 
@@ -145,7 +145,7 @@ class PaperTable:
     def rows(self) -> list[tuple[Cell, ...]]:
         return list(zip(*self.columns.values(), strict=True))
 
-    @property
+    @functools.cached_property
     def printed_rows(self) -> list[list[Text]]:
         return [list(map(shown, row)) for row in self.rows[:MOST_ROWS]]
 
@@ -161,7 +161,7 @@ class PaperTable:
     def numeric(self) -> list[bool]:
         return [any(isinstance(cell, Number) for cell in own) for own in self.columns.values()]
 
-    @property
+    @functools.cached_property
     def shares(self) -> list[float]:
         """Of the page's width, for each column. Text wraps, so that numbers need not."""
         least, most = [], []
