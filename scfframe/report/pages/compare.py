@@ -15,6 +15,7 @@ from scfframe.report.pages.fit_json import comparison_json
 from scfframe.report.pages.heat_map import estimator_table, heat_map
 from scfframe.report.pages.many_solutes import many_solutes_document
 from scfframe.report.pages.wording import counted
+from scfframe.report.paper import with_paper
 from scfframe.report.render.document import Block, Document, Section, Table
 
 
@@ -26,8 +27,11 @@ def document(comparison: Comparison, detailed: bool) -> Document:
     """Unless it is `detailed`, it leaves out what costs time and a terminal does not show."""
     every = findings_of(comparison)
     if len(every) > 1:
-        return many_solutes_document(comparison, every, detailed)
-    [own] = every
+        return with_paper(many_solutes_document(comparison, every, detailed), comparison)
+    return with_paper(_one_document(comparison, every[0], detailed), comparison)
+
+
+def _one_document(comparison: Comparison, own: Findings, detailed: bool) -> Document:
     fit, candidate = own.fit, own.fit.candidate
     attachments, unsaved = fit_tables.saved_studies(
         rankings.files_to_save(own) if detailed else {}, own.conditions

@@ -16,6 +16,7 @@ from scfframe.report.pages.enthalpies import enthalpy_sentence, implied_by
 from scfframe.report.pages.fit_json import fit_json
 from scfframe.report.pages.series import Plane
 from scfframe.report.pages.wording import columns_of, counted, listing, model_name, percent
+from scfframe.report.paper import with_paper
 from scfframe.report.render.document import Block, Document, Section, Table
 from scfframe.study.fitted_design import fitted_design
 
@@ -29,7 +30,11 @@ def content(result: FitResult) -> dict[str, Any]:
 def document(result: FitResult, detailed: bool) -> Document:
     """Unless it is `detailed`, it leaves out what costs time and a terminal does not show."""
     if len(result.solutes) > 1:
-        return _many_document(result, detailed)
+        return with_paper(_many_document(result, detailed), result)
+    return with_paper(_one_document(result, detailed), result)
+
+
+def _one_document(result: FitResult, detailed: bool) -> Document:
     fits, conditions = result.fits, result.study.conditions
     first, design = fits[0], None
     if detailed or conditions.target_solubility is not None:
