@@ -208,6 +208,14 @@ def test_bad_questions_are_refused(comparison, options, message):
         ask(comparison, **options)
 
 
+def test_a_fraction_under_conditions_is_not_ignored_in_silence():
+    study = load_study(Path(__file__).parent / "release" / "studies" / "saved-cosolvents.toml")
+    assert "unread" in [note.code for note in study.design().warnings]
+    asked = study.design(cosolvent_fraction={"acetone": 0.01})
+    assert asked.map.cosolvent_fraction == 0.01
+    assert "unread" not in [note.code for note in asked.warnings]
+
+
 def test_a_data_flag_with_no_data_is_refused(tmp_path, capsys):
     path = tmp_path / "study.toml"
     path.write_text('[system]\nsolvent = "CO2"\nsolute = "naproxen"\n', "utf-8")

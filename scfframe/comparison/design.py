@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
-from scfframe.base.notes import Note, as_note, gravest_first
+from scfframe.base.notes import Note, Severity, as_note, gravest_first
 from scfframe.calculations.design import Design, Models, design
 from scfframe.calculations.design.maps import INDEPENDENT_SOLIDS, selectivity, solubility_map
 from scfframe.calculations.design.recovery import recovery
@@ -133,6 +133,13 @@ def _answers(
     window = _window(options, T, P, models)
     answers: dict[str, Any] = {"map": solubility_map(own, *window, fluid, amount)}
     notes = list(result.warnings)
+    if options.fractions is None and _has_fractions(spec):
+        text = (
+            "design does not use cosolvent_fraction under [conditions]. To ask in one solvent "
+            "mixture, give it under [design] or with --with."
+        )
+        severity: Severity = "caution" if models.measured is None else "routine"
+        notes.append(Note(text, "unread", "[conditions] cosolvent_fraction", severity))
     if options.extractor and options.separator:
         answers["recovery"] = recovery(own, options.extractor, options.separator, fluid)
     if other is not None:
@@ -148,6 +155,11 @@ def _answers(
         except InputError as error:
             notes.append(Note(f"No experiments are proposed. {error}", "no-experiments"))
     return attrs.evolve(result, **answers, warnings=notes)
+
+
+def _has_fractions(spec: StudySpec) -> bool:
+    own = spec.conditions.cosolvent_fraction
+    return any(map(np.any, own.values() if isinstance(own, Mapping) else [own]))
 
 
 def _in_own_names(

@@ -80,6 +80,7 @@ def calibrate(
         errors = model.errors(pure, with_solvent, with_gas)
         liquid_end = _end("measured", pure.T, errors)
 
+    # A point that is known by its pressure alone counts as telling.
     sets_gas = not np.all(_loading(expanded) < _TELLING_LOADING)
     sets_gas &= len(pure) > 0 or len(expanded) >= _FEWEST_EXPANDED * len(set(expanded.T.round()))
     sets_solvent = len(expanded) > 0 and not len(pure)
