@@ -46,6 +46,7 @@ def drawn(figure: Figure, final: bool = False) -> "matplotlib.figure.Figure":
 
     with _journal_style():
         sheet = Sheet(figure.size, DOTS_PER_INCH if final else _ON_SCREEN, layout="constrained")
+        sheet.set_label(figure.caption)
         figure.draw(sheet)
         sheet.lay_out(final)
     return sheet
