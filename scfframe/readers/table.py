@@ -341,9 +341,13 @@ class _SeriesReader:
             absent[:] = False
         if (unnamed or doubtful) and absent.any() and not absent.all():
             rows = row_list(np.array(self.table.rows)[absent])
-            self.account.warn(
-                f"The amount of cosolvent is blank in {rows}, and was read as 0.", "cosolvent-blank"
-            )
+            blank = f"The amount of cosolvent is blank in {rows}, and was read as 0."
+            if doubtful:
+                # Merged cells look like this once a workbook is saved as text.
+                remedy = "If the amount above holds there too, fill it in; if not, write 0."
+                self.account.warn(f"{blank} {remedy}", "cosolvent-blank", "alarm")
+            else:
+                self.account.warn(blank, "cosolvent-blank")
         fractions = self._required(role, np.where(absent, 0.0, found.values))
         if subject := self.headings[role].subject:
             names[names == ""] = subject

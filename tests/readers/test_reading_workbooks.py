@@ -96,3 +96,10 @@ def test_a_damaged_workbook_gives_our_message_alone(read, workbook, capfd):
             refused += 1
     assert refused > 20
     assert capfd.readouterr() == ("", "")
+
+
+def test_merged_cells_that_were_saved_as_text_are_an_alarm(read):
+    (note,) = read(
+        "T_K,P_MPa,y,ethanol (mol %)\n308,10,1e-5,3\n308,15,2e-5,\n308,20,3e-5,"
+    ).warnings
+    assert (note.code, note.severity) == ("cosolvent-blank", "alarm")
