@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scfframe import CompareOptions, Component, Conditions, Study, load_study
+from scfframe import CompareOptions, Component, Conditions, FitOptions, Study, load_study
 from scfframe.calculations.design import experiments
 from scfframe.cli import main
 from scfframe.errors import InputError
@@ -138,6 +138,15 @@ def test_a_measured_sublimation_pressure_is_a_footing_at_one_bar(tmp_path):
     study = load_study(tmp_path / "study.toml")
     found = study.design(study.fit(), **route(318.15, 1e5)).recovery
     assert found.separator.y == pytest.approx(0.2803 / 1e5, rel=0.1)
+
+
+def test_a_sublimation_pressure_fitted_on_one_isotherm_answers_on_that_alone():
+    data = {name: np.array(own)[T == 318] for name, own in table().items()}
+    study = Study(data=data, fit_options=FitOptions(parameters=["k", "sublimation_pressure"]))
+    result = study.design(study.fit(), **route(318, 10e6))
+    assert result.recovery.extractor.status == "undetermined"
+    assert math.isnan(result.recovery.recovery)
+    assert result.map.best.T == 318
 
 
 def test_the_selectivity_is_the_ratio_and_states_its_cost():

@@ -35,9 +35,6 @@ def solubility_map(
 ) -> Map:
     T, P = _axes(T_range, P_range, models)
     found = models.at(T[:, None], P, fractions, band=True)
-    phases = np.full(found.y.shape, "", dtype=object)
-    if judge := models.for_phases:
-        phases = judge.solubility(T[:, None], P, dict(fractions), band=False).status
     wanted = models.scales.mole_fraction(target, T[:, None], P, fractions) if target else np.nan
     place = _highest(found.y, found.extrapolated)
     return Map(
@@ -46,7 +43,7 @@ def solubility_map(
         cosolvent=" + ".join(fractions),
         cosolvent_fraction=sum(fractions.values(), 0.0),
         mass_ratio=models.scales.of(found.y, T[:, None], P, fractions)["mass_ratio"],
-        phases=phases,
+        phases=models.phases(T[:, None], P, fractions),
         target=np.broadcast_to(wanted, found.y.shape),
         best=models.state(T[place[0]], P[place[1]], fractions) if place else None,
         **attrs.asdict(found),

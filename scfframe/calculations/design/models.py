@@ -9,10 +9,13 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Texts
+from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.calculations.amounts import Fractions, Scales
+from scfframe.calculations.correlation import UNDETERMINED
 from scfframe.calculations.design.answers import State
 from scfframe.calculations.model import SolubilityModel
 from scfframe.values.components import Component
+from scfframe.values.curves import TabulatedCurve
 from scfframe.values.measurements import SolubilityData
 
 OTHER_PHASES = ("melt", "two-fluids", "no-solid")
@@ -44,15 +47,6 @@ class Models:
     def scales(self) -> Scales:
         return Scales(self.main.solvent, self.main.solute, self.main.cosolvents)
 
-    @property
-    def for_phases(self) -> SolubilityModel | None:
-        """An equation of state that puts a melt among the measured points is not believed."""
-        if self.main.system is not None:
-            return self.main
-        if self.eos is None or any(note.code == "unstable" for note in self.eos.notes):
-            return None
-        return self.eos
-
     def for_cosolvent(self, name: str) -> "Models | None":
         """Those that follow this cosolvent's fraction freely, if any do."""
         if self.main.system is not None or self.main.follows(name):
@@ -65,21 +59,28 @@ class Models:
             return self
         T, P = np.median(self.measured.T), np.median(self.measured.P)
         known = self.main.solubility(T, P, dict(fractions), stability=False, band=False)
-        return Models(self.eos) if known.status == "undetermined" else self
+        return Models(self.eos) if known.status == UNDETERMINED else self
 
     def at(self, T: Any, P: Any, fractions: Fractions, band: bool = False) -> Found:
         """A correlation knows no phases. Beyond the data, the equation of state can overrule it."""
-        found = self.main.solubility(T, P, dict(fractions), band=band)
-        status, outside = np.array(found.status, dtype=object), np.asarray(found.extrapolated)
+        found = _ask(self.main, T, P, fractions, band)
+        status = found.status
         if self.main.system is None:
             T, P = (np.broadcast_to(condition, status.shape) for condition in (T, P))
             status[T >= melting_point(self.main.solute)] = "no-solid"
-            if (judge := self.for_phases) and (rows := outside & (status == "ok")).any():
+            if (rows := found.extrapolated & (status == "ok")).any():
                 own = {name: np.broadcast_to(x, rows.shape)[rows] for name, x in fractions.items()}
-                verdict = judge.solubility(T[rows], P[rows], own, band=False).status
+                verdict = self.phases(T[rows], P[rows], own)
                 status[rows] = np.where(np.isin(verdict, OTHER_PHASES), verdict, "ok")
         y, low, high = np.where(status == "ok", [found.y, found.y_low, found.y_high], np.nan)
-        return Found(y, low, high, status, outside)
+        return Found(y, low, high, status, found.extrapolated)
+
+    def phases(self, T: Floats, P: Floats, fractions: Fractions) -> Texts:
+        """An equation of state's status, or "". One that melts measured points is not believed."""
+        judge = self.main if self.main.system is not None else self.eos
+        if judge is None or (judge is self.eos and any(n.code == "unstable" for n in judge.notes)):
+            return np.full(np.broadcast(T, P).shape, "", dtype=object)
+        return _ask(judge, T, P, fractions, False).status
 
     def states(self, T: Floats, P: Floats, fractions: Fractions) -> list[State]:
         """One for each place in these flat arrays, with its band and in every unit."""
@@ -97,6 +98,19 @@ class Models:
 
     def state(self, T: float, P: float, fractions: Fractions) -> State:
         return self.states(np.array([T]), np.array([P]), fractions)[0]
+
+
+def _ask(model: SolubilityModel, T: Any, P: Any, fractions: Fractions, band: bool) -> Found:
+    """A sublimation pressure at one temperature leaves the others undetermined, with no error."""
+    asked = T
+    for name in model.system.solid_properties if model.system else ():
+        curve = model.solute.properties.get(name)
+        if curve and isinstance(curve.value, TabulatedCurve) and len(curve.value.T) == 1:
+            only = curve.value.T[0]
+            asked = np.where(np.abs(T - only) <= ISOTHERM_WIDTH, T, only)
+    found = model.solubility(asked, P, dict(fractions), band=band)
+    status = np.where(asked == T, found.status, UNDETERMINED).astype(object)
+    return Found(found.y, found.y_low, found.y_high, status, found.extrapolated | (asked != T))
 
 
 def in_fluid(data: SolubilityData, cosolvent: str, fraction: float) -> SolubilityData:

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from scfframe.calculations.correlation import UNDETERMINED
 from scfframe.calculations.design.answers import Recovery, State
 from scfframe.calculations.design.models import Models
 from scfframe.calculations.model import SolubilityModel
@@ -97,6 +98,8 @@ def _state(models: Models, at: Conditions, fractions: Mapping[str, float]) -> tu
 
 def _doubt(models: Models, state: State, density: float) -> str:
     """Why the model has no footing at this state, or nothing if it has."""
+    if state.status == UNDETERMINED:
+        return "the data say nothing of this temperature or solvent mixture"
     if state.status != "ok":
         return f"the model has no solid beside one fluid (its status is '{state.status}')"
     if state.y > _WIDEST_BAND * state.y_low:

@@ -135,8 +135,11 @@ def _clash(answers: Sequence[Threshold]) -> str:
 
 
 def _best_sentence(design: Design) -> str:
-    if design.map is None or (best := design.map.best) is None:
+    if design.map is None:
         return ""
+    if (best := design.map.best) is None:
+        events = listing(map(tables.meaning, design.map.status.ravel()), word="or")
+        return f"The model gives no solubility anywhere on the map: {events}."
     scope = "Without extrapolating" if best.extrapolated is False else "On the map"
     within = (
         f" with {fluid_name(best.cosolvent, best.cosolvent_fraction)}" if best.cosolvent else ""
