@@ -1,5 +1,6 @@
 """The wall time of everyday commands and of huge grids."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -9,6 +10,9 @@ from unittest import mock
 
 import numpy as np
 from solubility import study
+
+import scfframe
+import scfframe_plugins
 
 ANTHRACENE = "c1ccc2cc3ccccc3cc2c1"
 SMALL = """
@@ -34,6 +38,8 @@ def commands(folder):
     def least(*words):
         return min(seconds(*words) for _ in range(2))
 
+    for package in (scfframe, scfframe_plugins):  # As pip does when it installs them.
+        compileall.compile_dir(package.__path__[0], quiet=1)
     seconds("example", "anthracene", ".")
     rows = (folder / "anthracene.csv").read_text("utf-8").splitlines()[:31]
     (folder / "thirty.csv").write_text("\n".join(rows), "utf-8")
