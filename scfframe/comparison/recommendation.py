@@ -65,7 +65,7 @@ def recommend(ranked: Sequence[Fit]) -> Recommendation:
     if fit.kind != "eos" and stable:
         eos = jury.best(stable)
     faults = _faults(fit, jury.strays)
-    notes = _warnings(fit, faults)
+    notes = [*_warnings(fit, faults), *_far_closer(fit, ranked, jury.strays)]
     if fit.kind != "eos" and not stable and any(each.kind == "eos" for each in ranked):
         text = "No equation of state is stable at every point, so none is named beside it."
         notes.append(Note(text, "no-stable-eos", fit.solute, "routine"))
@@ -143,10 +143,10 @@ def _cautions(fit: Fit) -> list[Note]:
 def _flaws(fit: Fit, strays: Sequence[Fit]) -> list[str]:
     codes = {note.code for note in _cautions(fit)}
     flaws = [words for code, words in _DOUBTS.items() if code in codes]
-    if _is_elaborate(fit):
-        flaws.append(_TOO_MANY)
     if fit in strays:
         flaws.append(_STRAYS)
+    if _is_elaborate(fit):
+        flaws.append(_TOO_MANY)
     return flaws
 
 
@@ -231,10 +231,7 @@ def _warnings(fit: Fit, faults: Sequence[str]) -> list[Note]:
     """Those that the fit does not give itself."""
     notes = []
     if fit.aard_percent > _POOR_PERCENT:
-        text = (
-            f"Even the recommended model misses the points by {fit.aard_percent:.0f} % on average. "
-            "Look for slips in the data before you rely on it."
-        )
+        text = f"The recommended model misses the points by {fit.aard_percent:.0f} % on average."
         notes.append(Note(text, "poor-fit", fit.solute))
     if _ONE_MIXTURE in faults:
         text = "The recommended model holds at the measured cosolvent fractions alone."
@@ -243,3 +240,17 @@ def _warnings(fit: Fit, faults: Sequence[str]) -> list[Note]:
         text = "Use the recommended model only within the measured conditions."
         notes.append(Note(text, "interpolation-only", fit.solute))
     return notes
+
+
+def _far_closer(fit: Fit, fits: Sequence[Fit], strays: Sequence[Fit]) -> list[Note]:
+    """A note on a sound model that was passed over although it has half the error."""
+    sound = [each for each in fits if not _bars(each) and not _implausible(each)]
+    closest = min(sound, key=adjusted_aard, default=fit)
+    flaws = _flaws(closest, strays)
+    if not flaws or _HANDICAP * closest.aard_percent > fit.aard_percent:
+        return []
+    text = (
+        f"Between the measured points, {closest.title} is far closer "
+        f"({closest.aard_percent:.1f} %). It was passed over as unsafe elsewhere: {flaws[0]}."
+    )
+    return [Note(text, "closer-fit", closest.model)]

@@ -92,6 +92,15 @@ def test_a_model_that_strays_just_beyond_the_data_is_passed_over():
     assert objection == "strays beyond the data"
 
 
+def test_a_far_closer_model_that_was_passed_over_is_named():
+    steep = "a + b * rho + c / T - ln(P) + d * (T / 328)^400 + e * rho_r^2"
+    names = ["bartle", "mendez-santiago-teja", "kumar-johnston", "chrastil", "steep"]
+    ln_y = BARTLE + NOISE + 0.065 * (T > 325) - 0.065 * (T == 318)
+    recommendation = compared(ln_y, names, steep=steep).recommendation()
+    assert recommendation.fit.model != "steep"
+    assert [(n.code, n.subject) for n in recommendation.warnings] == [("closer-fit", "steep")]
+
+
 def test_one_isotherm_and_six_points_get_a_model_for_that_isotherm():
     rows = np.flatnonzero(T == 318)[:6]
     found = compared(BARTLE + NOISE, rows=rows).recommended().solubility([318, 338], 20e6)

@@ -32,15 +32,18 @@ def is_small_eos(row):
 
 def main(file):
     output, two = compare(file, 2)
-    rows = json.loads(output)["ranking"]
+    result = json.loads(output)
+    rows = result["ranking"]
+    recommended = {(own["solute"], own["model"]) for own in result["recommended"]}
     print(f"{len(rows)} fits of {len({row['solute'] for row in rows})} solutes")
     for name, wanted in {
         "Best equation of state with at most four parameters": is_small_eos,
         "The same, stable at every point": lambda row: is_small_eos(row) and not row["n_unstable"],
+        "The recommended model": lambda row: (row["solute"], row["model"]) in recommended,
         "Chrastil": lambda row: row["model"] == "chrastil",
     }.items():
         aards = best_aards(rows, wanted)
-        print(f"{name}: median AARD {statistics.median(aards):.1f} % over {len(aards)} solutes")
+        print(f"{name}: median AARD {statistics.median(aards):.2f} % over {len(aards)} solutes")
     again, one = compare(file, 1)
     assert again == output, "The results depend on the number of processes."
     print(f"One process {one:.0f} s, two {two:.0f} s: {one / two:.2f} times as fast, same bytes")
