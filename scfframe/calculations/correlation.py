@@ -15,14 +15,12 @@ from scfframe import registry
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
-from scfframe.calculations.curves import Curve, Numbers
+from scfframe.calculations.curves import UNDETERMINED, Curve, Numbers
 from scfframe.calculations.solubility import SolubilityResult
 from scfframe.calculations.states import States
 from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import Correlation, Model, PropertyEstimator, TemperatureFunction
 from scfframe.thermo.correlation import BoundCorrelation
-
-UNDETERMINED = "undetermined"
 
 
 @attrs.frozen(eq=False, slots=False, kw_only=True)

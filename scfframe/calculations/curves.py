@@ -20,6 +20,7 @@ from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
+UNDETERMINED = "undetermined"
 Numbers = Mapping[str, Floats]
 """A model's numbers by label, such as "k:CO2/anthracene". A line or a table in T has several."""
 
@@ -162,7 +163,27 @@ class EosCurve(Curve):
     def solubility(self, states: States, stability: bool) -> SolubilityResult:
         T, P, *fractions = states.conditions
         by_name = dict(zip(states.cosolvents, fractions, strict=True))
-        return self.system.solubility(T, P, by_name, stability)
+        rows = self._knows(states.T)
+        if rows.all():
+            return self.system.solubility(T, P, by_name, stability)
+        own = {name: fraction[rows] for name, fraction in states.fractions.items()}
+        found = self.system.solubility(states.T[rows], states.P[rows], own, stability)
+
+        def padded(column: Any, gap: Any) -> Any:
+            whole = np.full(len(rows), gap, dtype=column.dtype)
+            whole[rows] = column
+            return whole.reshape(states.shape)[()]
+
+        places = np.flatnonzero(rows)
+        return SolubilityResult(
+            self.system,
+            states.conditions,
+            [attrs.evolve(lines, rows=places[lines.rows]) for lines in found._tie_lines],
+            padded(found.y, np.nan),
+            padded(found.y_lowest_root, np.nan),
+            padded(found.status, UNDETERMINED),
+            padded(found.reason, "the sublimation pressure is known at one temperature alone"),
+        )
 
     def ln_y(self, states: States) -> Floats:
         y, known = np.full(len(states.T), np.nan), self._knows(states.T)

@@ -11,8 +11,7 @@ from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note, gravest_first
 from scfframe.calculations.amounts import Scales
 from scfframe.calculations.band import Uncertainty
-from scfframe.calculations.correlation import UNDETERMINED
-from scfframe.calculations.curves import Curve, EosCurve
+from scfframe.calculations.curves import UNDETERMINED, Curve, EosCurve
 from scfframe.calculations.solubility import SolidFluidSystem, SolubilityResult
 from scfframe.calculations.states import CosolventFraction, States, checked_conditions
 from scfframe.interfaces import Binary

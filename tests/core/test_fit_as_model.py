@@ -157,6 +157,16 @@ def test_a_correlation_gives_no_number_where_its_data_say_nothing(comparison):
     assert np.isnan(found.y).tolist() == [False, True, True]
 
 
+def test_an_equation_of_state_fitted_to_one_isotherm_answers_on_it_alone(tmp_path):
+    result = fitted(PURE.take(PURE.T < 310), {"parameters": ["k", "sublimation_pressure"]})
+    found = result.solubility(T, P)
+    assert (found.status == [["ok"], ["undetermined"], ["undetermined"]]).all()
+    np.testing.assert_array_equal(found.y_high[0], result.solubility(T[0], P).y_high)
+    assert result.solubility(320, 20e6).status == "undetermined"
+    assert_same(found, saved(result, tmp_path).solubility(T, P))
+    assert found.to_dict()["points"][-1]["y"] is None
+
+
 def test_a_saved_fit_that_was_edited_loses_its_band(tmp_path):
     result = fitted(correlation="chrastil")
     saved(result, tmp_path)
