@@ -11,6 +11,7 @@ from scfframe.version import __version__
 
 if TYPE_CHECKING:
     from scfframe.api import Study, estimate, load_study
+    from scfframe.base.commands import Command
     from scfframe.base.hooks import hookimpl
     from scfframe.fitting.options import FitOptions
     from scfframe.interfaces import EoS, EquilibriumSolver, MixingRule, PropertyEstimator
@@ -32,6 +33,7 @@ _HOMES = {
     "interfaces": ("EoS", "EquilibriumSolver", "MixingRule", "PropertyEstimator"),
     "values.parameters": ("Binary", "TemperatureFunction"),
     "readers": ("DataOptions", "read_data"),
+    "base.commands": ("Command",),
     "base.hooks": ("hookimpl",),
     "registry": ("available_models", "register"),
     "study.screening": ("predict", "screen"),
@@ -42,6 +44,7 @@ __all__ = [
     "Binary",
     "ClapeyronCurve",
     "Combination",
+    "Command",
     "CompareOptions",
     "Component",
     "Conditions",
