@@ -1,0 +1,198 @@
+"""What the section says, and that its printed numbers give the fits back."""
+
+import attrs
+import numpy as np
+import pytest
+
+import scfframe
+from paper.paper_cases import Section, number, printed_values
+from report.report_cases import SMILES, points, study
+from scfframe.api import Study
+from scfframe.base.notes import Note
+from scfframe.fitting.options import FitOptions
+from scfframe.fitting.outcome import FitResult
+from scfframe.interfaces import Binary
+from scfframe.properties import identified
+from scfframe.properties.reference_density import reference_density
+from scfframe.thermo.system import Combination
+from scfframe.values.components import Component
+from scfframe.values.curves import ClapeyronCurve
+from vle.vle_cases import CO2, ETHANOL
+
+UNKNOWN = f"""[system]
+solvent = "CO2"
+solute = "anthracene"
+[components.anthracene]
+smiles = "{SMILES}"
+cas = "0-00-0"
+Tm = "489 K"
+"""
+EFFECTIVE = 'parameters = ["k", "effective_solute", "sublimation_pressure"]\n'
+CORRELATIONS = '[compare]\neos = []\ncorrelations = ["chrastil", "bartle"]\n'
+
+
+def loaded(folder, rows, more="", head=None):
+    return scfframe.load_study(study(folder, rows, more, head))
+
+
+@pytest.fixture(scope="module")
+def drug(tmp_path_factory):
+    more = '[compare]\neos = ["peng-robinson"]\ncorrelations = ["chrastil", "adachi-lu"]\n'
+    return Section(loaded(tmp_path_factory.mktemp("drug"), points(""), more, UNKNOWN).compare())
+
+
+def test_the_recommended_model_leads_the_text_and_its_table(drug):
+    fit = drug.result.recommended()
+    opening = ". ".join(drug.prose.split(". ")[:2])
+    assert fit.title.split(" ")[0] in opening
+    assert f"{fit.aard_percent:.1f} %" in opening
+    name = "correlations" if fit.kind == "correlation" else "equations of state"
+    assert number(drug.rows(name)[0]["AARD / %"]) == round(fit.aard_percent, 2)
+    assert "(a) The recommended model" in drug.notes(name)
+    assert "k:" not in drug.tex
+
+
+def test_every_source_of_an_input_is_cited_and_no_other_model(drug):
+    for source in ("Chrastil", "Adachi", "Peng and Rob", "Span and", "Poling", "Immirzi", "Bartle"):
+        assert source in drug.references
+    # These gave only the inputs of inputs: Tb for Tc, and the fusion enthalpy for the tie.
+    assert "Stein and Brown" in drug.references
+    assert "Marrero and Gani" in drug.references
+    assert "Soave" not in drug.references
+    assert "Jouyban" not in drug.references
+
+
+def test_unchecked_forms_and_constants_are_marked(drug):
+    marks = {row["Correlation"].split(" ")[0]: row["Correlation"] for row in drug.rows("forms")}
+    letter = drug.notes("forms").partition(") The form and its citation were not checked")[0][-1]
+    assert letter in marks["Adachi-Lu"].rpartition("(")[2]
+    assert letter not in marks["Chrastil"].rpartition("(")[2]
+    assert "Immirzi-Perini constants were not checked" in drug.notes("inputs")
+
+
+def test_the_printed_parameters_give_a_correlation_back(drug):
+    [fit] = [fit for fit in drug.result.fits if fit.model == "adachi-lu"]
+    [row] = [row for row in drug.rows("correlations") if row["Model"].startswith("Adachi-Lu")]
+    e0, e1, e2, a, b = printed_values(row["Parameters"]).values()
+    rho = reference_density(identified(Component("CO2")), fit.data.T, fit.data.P)
+    S = np.exp((e0 + e1 * rho + e2 * rho**2) * np.log(rho) + a / fit.data.T + b)
+    ratio = S / rho * 44.0095 / 178.234
+    assert ratio / (1 + ratio) == pytest.approx(fit.predicted, rel=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("eos", "names"),
+    [
+        ("peng-robinson", {"Tc": "Tc", "Pc": "Pc", "ω": "omega"}),
+        ("pc-saft", {"m": "m", "σ": "sigma", "ε/k": "epsilon_k"}),
+    ],
+)
+def test_the_printed_values_give_an_effective_solute_back(eos, names, tmp_path):
+    more = f'[model]\neos = "{eos}"\n[fit]\n{EFFECTIVE}'
+    section = Section(loaded(tmp_path, points(""), more, UNKNOWN).fit())
+    [fit], [row] = section.result.fits, section.rows("equations of state")
+    fitted = printed_values(row["Parameters"])
+    assert sum(symbol.endswith("*") for symbol in fitted) == 2
+    assert "effective value" in section.notes("equations of state")
+    values = {"CO₂": {}, "anthracene": {s.rstrip("*"): value for s, value in fitted.items()}}
+    for each in section.rows("inputs"):
+        values[each["Substance"]] |= printed_values(each["Value"])
+    solvent, solute = (
+        {name: own[symbol] * (1e6 if name == "Pc" else 1) for symbol, name in names.items()}
+        for own in values.values()
+    )
+    solid = {
+        "solid_volume": values["anthracene"]["Vs"] * 1e-6,
+        "sublimation_pressure": ClapeyronCurve(fitted["A"], fitted["B"]),
+    }
+    again = Study(
+        solvent=Component("gas", **solvent),
+        solute=Component("solid", **solute, **solid),
+        model=section.result.study.model,
+        binaries=[Binary(("gas", "solid"), "k", fitted["k₁₂"])],
+    )
+    assert again.solubility(fit.data.T, fit.data.P).y == pytest.approx(fit.predicted, rel=1e-3)
+
+
+def test_each_enthalpy_names_its_model(drug):
+    rows = {row["Enthalpy"].split(",")[0]: row for row in drug.rows("enthalpies")}
+    [row] = [row for row in drug.rows("correlations") if row["Model"].startswith("Chrastil")]
+    total = -8.314462 * printed_values(row["Parameters"])["a"] / 1e3
+    assert number(rows["Total"]["ΔH / (kJ mol⁻¹)"]) == round(total, 1)
+    assert rows["Total"]["Model"].startswith("Chrastil")
+    assert rows["Vaporisation"]["Model"].startswith("Bartle")
+
+
+def test_an_enthalpy_that_scatter_hides_is_left_out_and_the_text_says_so(tmp_path):
+    rows = [row | {"y": float(row["y"]) * 2.5 ** (i % 2)} for i, row in enumerate(points(""))]
+    section = Section(loaded(tmp_path, rows, CORRELATIONS).compare())
+    assert "enthalpies" not in section.tables
+    assert "do not determine ΔHtotal from Chrastil" in section.prose
+    assert "equation-of-state" not in section.prose
+
+
+def test_one_isotherm_gives_no_enthalpy_and_marks_what_it_cannot_fix(tmp_path):
+    rows = [row for row in points("") if row["T_K"] == "308.1"]
+    section = Section(loaded(tmp_path, rows, '[model]\ncorrelation = "chrastil"\n', UNKNOWN).fit())
+    assert "holds only at 308.1 K" in section.prose
+    assert "No enthalpy is reported" in section.prose
+    assert "cross-validated" not in section.prose
+    parameters = section.rows("correlations")[0]["Parameters"].split("; ")
+    assert [each.endswith("†") for each in parameters] == [False, True, True]
+
+
+def test_cosolvents_are_tabulated_with_their_enhancement_and_parameters(tmp_path):
+    more = '[compare]\neos = ["peng-robinson"]\nparameters = [["k"]]\ncorrelations = ["bartle"]\n'
+    section = Section(loaded(tmp_path, points("", "acetone"), more).compare())
+    first = next(row for row in section.rows("measurements") if row["Cosolvent"] == "acetone")
+    assert number(first["e"]) == round(number(first["y"]) / 4.16e-5, 2)
+    assert "With acetone 4 %: a = " in section.rows("correlations")[0]["Parameters"]
+    assert "3 is acetone" in section.notes("equations of state")
+    assert "CO₂ + acetone" in [row["Substance"] for row in section.rows("inputs")]
+
+
+def test_the_methods_follow_the_options_of_a_fit(tmp_path):
+    more = '[fit]\nper_isotherm = true\nobjective = "aard"\nbootstrap = 0\n'
+    section = Section(loaded(tmp_path, points(""), more).fit())
+    assert "each isotherm separately by minimising the sum of absolute relative" in section.prose
+    assert "recommended" not in section.tex
+    assert "bootstrap" not in section.tex
+    assert [row["T / K"] for row in section.rows("equations of state")] == [
+        "308.1",
+        "318.1",
+        "328.1",
+    ]
+
+
+def test_an_alarm_stands_first(drug):
+    alarm = Note("The unit of y is in doubt.", severity="alarm")
+    section = Section(FitResult([drug.result.recommended()], [alarm, Note("Less grave.")]))
+    assert section.prose.startswith("[To the authors")
+    assert alarm in section.prose
+    assert "Less grave" not in section.prose
+
+
+@pytest.mark.parametrize(("count", "models", "figures"), [(2, 4, 3), (21, 21, 1)])
+def test_several_solutes_share_the_tables(count, models, figures, tmp_path):
+    rows = [row | {"solute": f"batch {n}"} for n in range(count) for row in points("")]
+    section = Section(loaded(tmp_path, rows, CORRELATIONS, '[system]\nsolvent = "CO2"\n').compare())
+    assert len(section.rows("correlations")) == models
+    assert len(section.figures) == figures
+    sheet = section.book.worksheets[0]
+    assert sum(isinstance(cell.value, float) for cell in sheet["B"]) == len(rows)
+    assert ("The first 300 of 315 rows" in section.tex) == (count > 20)
+
+
+def test_bubble_pressures_get_a_section_with_no_word_of_a_solid():
+    bare = Study(solvent=CO2, cosolvent=ETHANOL, model=Combination())
+    T, x = (a.ravel() for a in np.meshgrid([303.15, 313.15], np.linspace(0.1, 0.7, 4)))
+    true = attrs.evolve(bare, binaries=[Binary(("CO2", "ethanol"), "k", 0.075)])
+    P = true.bubble_pressure(T, x).P
+    data = {"solvent": ["ethanol"] * len(T), "T_K": T, "P_MPa": P / 1e6, "x_co2": x}
+    section = Section(attrs.evolve(bare, data=data, fit_options=FitOptions(parameters=["k"])).fit())
+    assert list(section.tables) == ["measurements", "equations of state", "inputs"]
+    [row] = section.rows("equations of state")
+    assert printed_values(row["Parameters"]) == pytest.approx({"k₁₂": 0.075})
+    assert number(section.rows("measurements")[0]["Calculated"]) == pytest.approx(P[0] / 1e6, 1e-3)
+    assert "solid" not in section.prose
+    assert "solubility" not in section.tex
