@@ -17,7 +17,7 @@ from scfframe.properties.reference_density import reference_density
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe.values.curves import ClapeyronCurve
-from vle.vle_cases import CO2, ETHANOL
+from vle.vle_cases import ACETONE, CO2, ETHANOL, NAPHTHALENE
 
 UNKNOWN = f"""[system]
 solvent = "CO2"
@@ -193,6 +193,33 @@ def test_bubble_pressures_get_a_section_with_no_word_of_a_solid():
     assert list(section.tables) == ["measurements", "equations of state", "inputs"]
     [row] = section.rows("equations of state")
     assert printed_values(row["Parameters"]) == pytest.approx({"k₁₂": 0.075})
-    assert number(section.rows("measurements")[0]["Calculated"]) == pytest.approx(P[0] / 1e6, 1e-3)
+    assert number(section.rows("measurements")[0]["Calculated P / MPa"]) == pytest.approx(
+        P[0] / 1e6, 1e-3
+    )
     assert "solid" not in section.prose
     assert "solubility" not in section.tex
+
+
+def test_solubilities_in_an_expanded_liquid_get_a_section():
+    data = {"solute": ["naphthalene"] * 4, "solvent": ["acetone"] * 4, "T_K": [298.15] * 4}
+    data |= {"P_MPa": [1, 2, 3, 4], "x_co2": [0.1, 0.3, 0.5, 0.7]}
+    data |= {"x_solute": [0.21, 0.18, 0.14, 0.08]}
+    substances = {"antisolvent": CO2, "solvent": ACETONE, "solute": NAPHTHALENE}
+    section = Section(Study(**substances, model=Combination(), data=data).fit())
+    assert list(section.figures) == ["fit", "parity"]
+    assert [number(row["P / MPa"]) for row in section.rows("measurements")] == [1, 2, 3, 4]
+    assert "Solid molar volume" in [row["Property"] for row in section.rows("inputs")]
+    assert "density" not in section.prose
+
+
+def test_an_isotherm_that_was_not_fitted_is_not_dropped_in_silence(tmp_path):
+    section = Section(loaded(tmp_path, points("")[:11], "[fit]\nper_isotherm = true\n").fit())
+    assert len(section.rows("measurements")) == 10
+    assert "could not be fitted, and are left out" in section.prose
+
+
+def test_a_model_with_nothing_fitted_claims_no_regression(tmp_path):
+    section = Section(loaded(tmp_path, points(""), "[fit]\nparameters = []\n").fit())
+    assert "No parameter was fitted" in section.prose
+    assert "minimising" not in section.prose
+    assert "A = 12.147; B = 4397.6 K" in [row["Value"] for row in section.rows("inputs")]

@@ -73,8 +73,9 @@ def test_word_has_real_tables_pictures_and_equations_like_those_of_latex(folder)
     assert len(document.tables) == tex.count(r"\begin{longtable}") == 6
     assert len(document.inline_shapes) == tex.count(r"\includegraphics") >= 5
     equations = list(document.element.body.iter(qn("m:oMath")))
-    assert len(equations) == tex.count(r"\begin{equation}") + tex.count(r"\displaystyle")
-    assert tex.count(r"\displaystyle") == 4
+    displayed = tex.count(r"\begin{equation}") + tex.count(r"\begin{gathered}")
+    assert len(equations) == displayed + tex.count(r"\displaystyle")
+    assert tex.count(r"\displaystyle") == 5  # Modified Wilson takes two lines.
     assert len(document.tables[0].rows) == 1 + len(points(""))
     assert all(len(equation) for equation in equations)
 

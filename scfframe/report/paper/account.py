@@ -20,6 +20,7 @@ from scfframe.report.pages.enthalpies import Enthalpy, implied_by, usual_enthalp
 from scfframe.report.pages.findings import Findings, findings_of
 from scfframe.report.pages.many_solutes import MOST_DRAWN
 from scfframe.report.pages.series import Plane
+from scfframe.report.paper.text import substance
 
 _STRAIGHT_LINES = ("chrastil", "bartle", "kumar-johnston")
 
@@ -37,7 +38,7 @@ class System:
 
     @property
     def name(self) -> str:
-        return self.lead[0].solute
+        return substance(self.lead[0].solute)
 
     @functools.cached_property
     def plane(self) -> Plane:
@@ -61,7 +62,7 @@ class System:
             return chosen
         ranked = [entry.fit for entry in self.findings.ranking]
         families: dict[str, Fit] = {}
-        for fit in (*chosen, *sorted(ranked, key=lambda fit: bool(fit.unstable_points))):
+        for fit in (*chosen, *sorted(ranked, key=_is_unstable)):
             families.setdefault(_family(fit), fit)
         kept = {*families.values(), self.findings.closest_eos}
         return list(dict.fromkeys([*chosen, *(fit for fit in ranked if fit in kept)]))
@@ -171,6 +172,10 @@ def model_title(fit: Fit) -> str:
 
 def sources(fit: Fit) -> list[str]:
     return [model.citation for model in fit.candidate.models]
+
+
+def _is_unstable(fit: Fit) -> bool:
+    return any(note.code == "unstable" for note in fit.warnings)
 
 
 def _family(fit: Fit) -> str:

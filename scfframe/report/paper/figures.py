@@ -94,7 +94,7 @@ def _curves(name: str, account: Account, own: System, fits: Sequence[Fit]) -> Pa
             model_words(account, fits),
         )
     ]
-    if fits[0].options.bootstrap:
+    if fits[0].options.bootstrap and fits[0].n_parameters:
         refits = str(fits[0].options.bootstrap)
         sentences.append(text("Bands are 95~% intervals from {} bootstrap refits.", refits))
     if any(fit.unstable_points for fit in fits):

@@ -35,6 +35,16 @@ _WORDS = {
     "vapour_pressure": ("Pvap", "vapour pressure"),
     "Tb": ("Tb", "normal boiling point"),
 }
+_MEANINGS = {
+    "m": "segment number",
+    "sigma": "segment diameter",
+    "epsilon_k": "dispersion energy",
+    "na": "association sites of type A",
+    "nb": "association sites of type B",
+    "kappa_ab": "association volume",
+    "epsilon_k_ab": "association energy",
+    "unifac_groups": "UNIFAC groups",
+}
 _FORMULA = ("estimator.formula",)
 _CRITICAL = {"critical_T": "Tc", "critical_P": "Pc", "critical_density": "Vc"}
 
@@ -118,8 +128,8 @@ def _properties(component: Component, names: list[str]) -> Iterator[_Input]:
     for name in dict.fromkeys(names):
         if (known := component.properties.get(name)) is not None:
             symbol, meaning = _WORDS.get(name) or words_for(declaration(name))
-            unit = known.unit or unit_of(name, known)
-            yield _Input(substance(component.name), symbol, meaning, unit, known)
+            meaning = _MEANINGS.get(name, meaning)
+            yield _Input(substance(component.name), symbol, meaning, unit_of(name, known), known)
 
 
 def _is_zero(known: Property) -> bool:

@@ -8,6 +8,7 @@ from scfframe.report.pages.wording import listing
 from scfframe.report.paper.account import Account
 from scfframe.report.paper.inputs import has_estimates
 from scfframe.report.paper.manuscript import Equation, Paragraph, Part
+from scfframe.report.paper.results import has_intervals
 from scfframe.report.paper.text import (
     Math,
     Mention,
@@ -53,7 +54,8 @@ def _scope(account: Account) -> Text:
         kinds = [counted(len(correlations), "empirical correlation")] if correlations else []
         if variants:
             kinds.append(counted(len(variants), "equation-of-state model"))
-        models = verbatim(listing(kinds))
+        is_even = len(fits) == len(account.systems) * (len(correlations) + len(variants))
+        models = verbatim(listing(kinds) if is_even else f"up to {listing(kinds)}")
     else:
         is_correlation = first.lead[0].kind == "correlation"
         models = text("an empirical correlation" if is_correlation else "an equation of state")
@@ -99,7 +101,10 @@ def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
         return []
     if not solids:
         quantity = listed[0].observable.name
-        words = "The {} was calculated from the equality of fugacities between the phases."
+        words = (
+            "The {} was calculated from the equality of fugacities between the phases, at the "
+            "measured temperature and content of gas in the liquid."
+        )
         return [Paragraph(joined([text(words, quantity), inputs]))]
     opening = (
         "In the equation-of-state approach the solid is taken as pure, and its mole fraction $y$ "
@@ -162,11 +167,11 @@ def _regression(account: Account) -> list[Part]:
     symbol = observable.symbol if observable.symbol.isalpha() else "z"
     aims = dict.fromkeys(_objective(fit.options, symbol) for fit in account.labels)
     each = " for each isotherm separately" if account.first.lead[0].T is not None else ""
-    opening = text(
-        "Parameters were obtained{} by minimising {}. The quality of a fit to $N$ points is given "
-        "by the average absolute relative deviation,",
-        each,
-        joined(aims, ", or "),
+    opening = text("Parameters were obtained{} by minimising {}.", each, joined(aims, ", or "))
+    if not any(fit.n_parameters for fit in account.labels):
+        opening = text("No parameter was fitted.")
+    opening += text(
+        " Agreement with $N$ points is given by the average absolute relative deviation,"
     )
     calculated, measured = (rf"{symbol}_i^\mathrm{{{each}}}" for each in ("calc", "exp"))
     deviation = rf"\frac{{\left|{calculated} - {measured}\right|}}{{{measured}}}"
@@ -179,7 +184,7 @@ def _regression(account: Account) -> list[Part]:
                 "turn and predicting it from the others."
             )
         )
-    if any(own.enthalpies for own in account.systems) or account.is_single:
+    if any(own.enthalpies for own in account.systems) or has_intervals(account.first):
         rest.append(text("Confidence intervals are those of the linearised regression."))
     return [Paragraph(opening), Equation("aard", aard), Paragraph(joined(rest), continues=True)]
 
@@ -195,11 +200,13 @@ def _selection(account: Account) -> list[Part]:
     sentences = [
         text(
             "The recommended model was chosen by its AARD, multiplied by $N$/($N$~−~$p$) for $p$ "
-            "independent parameters. A model was penalised for having many parameters, "
-            "undetermined or assumed parameters or implausible values, or for departing from the "
-            "other leading models just outside the measured range."
+            "independent parameters. A model was penalised for having many, undetermined or "
+            "assumed parameters, or implausible values."
         )
     ]
+    if account.first.solubility:
+        words = "So was one that departs from the other leading models just beyond the data."
+        sentences.append(text(words))
     if any(fit.unstable_points for fit in account.result.fits):
         sentences.append(text("Models that are stable at every point took precedence."))
     if any(own.solubility and own.solubility.cosolvents for own in account.systems):

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from scfframe.base.notes import as_note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.fitting.results import Fit
 from scfframe.report.pages.enthalpies import Enthalpy
@@ -99,6 +100,10 @@ def measurements(account: Account, present: Collection[str]) -> Paragraph:
     if "density" in present:
         shown = " {} shows them against the pressure, and {} against the density of the solvent."
         words += text(shown, Mention("fit"), Mention("density"))
+    result = account.result
+    lost = {each.solute for each in getattr(result, "skipped", ())} - set(result.solutes)
+    if lost or any(as_note(note).code == "not-fitted" for note in result.warnings):
+        words += text(" Further measurements could not be fitted, and are left out.")
     return Paragraph(words)
 
 
@@ -122,11 +127,11 @@ def leading_model(account: Account, own: System) -> list[Part]:
             table,
         )
     )
-    if len(lead) == 1:
-        sentences += _intervals(first)
-        if math.isfinite(first.cv_aard_percent):
-            words = "An isotherm that is left out of the fit is predicted with an AARD of {}."
-            sentences.append(text(words, percent(first.cv_aard_percent)))
+    if has_intervals(own):
+        sentences.append(_intervals(first))
+    if math.isfinite(first.cv_aard_percent):
+        words = "An isotherm that is left out of the fit is predicted with an AARD of {}."
+        sentences.append(text(words, percent(first.cv_aard_percent)))
     sentences += _limits(own)
     sentences.append(text("{} shows the deviation of each point.", Mention("parity")))
     return [*parts, Paragraph(joined(sentences), continues=bool(parts))]
@@ -295,18 +300,21 @@ def _enthalpy(account: Account, found: Enthalpy) -> Text:
     )
 
 
-def _intervals(fit: Fit) -> list[Text]:
-    """Only of a correlation, whose parameters papers compare."""
-    if fit.kind != "correlation" or fit.unidentifiable or fit.n_parameters > _MOST_INTERVALS:
-        return []
-    values = []
-    for unknown in fit.regression.unknowns:
-        found = fit.parameters[unknown.name]
-        reach = found.high - found.value
-        if not 1e-9 * abs(found.value) < reach < math.inf:
-            return []
-        values.append(text("{}~=~{}", typeset(unknown.symbol), _plus_minus(found.value, reach)))
-    return [text("With their 95~% confidence intervals, these are {}.", series(values))]
+def has_intervals(own: System) -> bool:
+    """Whether the text gives those of the parameters, as it does for a small correlation."""
+    [fit, *others] = own.lead
+    if others or fit.kind != "correlation" or fit.n_parameters > _MOST_INTERVALS:
+        return False
+    every = fit.parameters.values()
+    return all(1e-9 * abs(each.value) < each.high - each.value < math.inf for each in every)
+
+
+def _intervals(fit: Fit) -> Text:
+    values = (
+        text("{}~=~{}", typeset(unknown.symbol), _plus_minus(found.value, found.high - found.value))
+        for unknown, found in zip(fit.regression.unknowns, fit.parameters.values(), strict=True)
+    )
+    return text("With their 95~% confidence intervals, these are {}.", series(values))
 
 
 def _plus_minus(value: float, reach: float) -> Text:
@@ -342,4 +350,4 @@ def _objection(own: System, fit: Fit) -> str:
     if fit.n_parameters > own.lead[0].n_parameters:
         return f"it needs {counted(fit.n_parameters, 'parameter')}"
     objection = own.findings.recommendation.objection(fit) if own.findings else ""
-    return objection and f"it has a flaw ({objection})"
+    return objection and f"it was passed over ({objection})"

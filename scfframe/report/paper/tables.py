@@ -37,7 +37,8 @@ ENTHALPY_SYMBOLS = {
     "solvation": "$ΔH_solv$",
     "sublimation": "$ΔH_sub$",
 }
-DOUBTS = {
+_DOUBTS = {
+    "unstable": "The model is not stable at some of the measured conditions.",
     "at-bound": "A parameter stopped at a bound.",
     "step-limit": "The regression stopped before it had fully converged.",
     "second-minimum": "A second, distant set of parameters fits about as well.",
@@ -60,9 +61,7 @@ _UNCHECKED = "The form and its citation were not checked against the original pu
 
 def measurements_table(account: Account) -> PaperTable:
     parts = [_measurements(account, own) for own in account.systems]
-    columns = {
-        text(heading): [cell for part in parts for cell in part[heading]] for heading in parts[0]
-    }
+    columns = {heading: [cell for part in parts for cell in part[heading]] for heading in parts[0]}
     first, footnotes = account.first, Footnotes()
     model = "recommended" if account.is_comparison else "fitted"
     caption = text("Measured {}, and the values of the {} model.", subject(account), model)
@@ -110,8 +109,8 @@ def forms_table(account: Account) -> list[PaperTable]:
 def equation(fit: Fit) -> Text:
     """In plain text, if the correlation gives no LaTeX that both formats can set."""
     plain = fit.candidate.equation.partition(";")[0]
-    latex = getattr(fit.candidate.models[0], "latex", "")
-    return (Math(latex, plain),) if office_math(latex) else verbatim(plain)
+    math = Math(getattr(fit.candidate.models[0], "latex", ""), plain)
+    return (math,) if all(map(office_math, math.lines)) else verbatim(plain)
 
 
 def units(fit: Fit) -> Text:
@@ -169,35 +168,40 @@ def enthalpy_source(account: Account, found: Enthalpy) -> Text:
 
 
 def instability(fits: Sequence[Fit]) -> str:
-    """As in "at 3 of 30 points, where the solid melts"."""
+    """As in "at 3 of 30 points, where it predicts that the solid melts"."""
     statuses = [status for fit in fits for status in fit.unstable_points.values()]
     meanings = listing((STATUS_MEANINGS.get(each, each) for each in statuses), word="or")
-    return f"at {len(statuses)} of {sum(fit.n_points for fit in fits)} points, where {meanings}"
+    points = sum(fit.n_points for fit in fits)
+    return f"at {len(statuses)} of {points} points, where it predicts that {meanings}"
 
 
 def doubts(fit: Fit) -> list[Text]:
     codes = {note.code for note in fit.warnings if note.severity != "routine"}
-    return [text(words) for code, words in DOUBTS.items() if code in codes]
+    if fit.unstable_points:  # Those are described point by point.
+        codes.discard("unstable")
+    return [text(words) for code, words in _DOUBTS.items() if code in codes]
 
 
-def _measurements(account: Account, own: System) -> Mapping[str, Sequence[Cell]]:
+def _measurements(account: Account, own: System) -> Mapping[Text, Sequence[Cell]]:
     plane, candidate = own.plane, own.solubility
     data = plane.candidate.data
     calculated = plane.ordinate.factor * np.concatenate([fit.predicted for fit in own.lead])
-    columns: dict[str, Sequence[Cell]] = {
-        heading: [cell] * len(data) for heading, cell in _whose(account, own.name).items()
+    columns: dict[Text, Sequence[Cell]] = {
+        text(heading): [cell] * len(data) for heading, cell in _whose(account, own.name).items()
     }
     if candidate is None:
-        x, y = (_heading(each.heading) for each in (plane.abscissa, plane.ordinate))
-        y = "Measured " + y
-        numbers = {"$T$ / K": data.T, x: plane.x, y: plane.y, "Uncertainty": plane.error}
+        x, y = (typeset(each.heading) for each in (plane.abscissa, plane.ordinate))
+        numbers = {text("$T$ / K"): data.T}
+        if "P" not in (plane.abscissa.column, plane.ordinate.column) and hasattr(data, "P"):
+            numbers[text("$P$ / MPa")] = data.P / 1e6
+        numbers |= {x: plane.x, y: plane.y, text("Uncertainty"): plane.error}
         columns |= {heading: _as_given(column) for heading, column in numbers.items()}
-        return columns | {"Calculated": [Number.of(each, "#.4g") for each in calculated]}
+        return columns | {text("Calculated {}", y): [Number.of(v, "#.4g") for v in calculated]}
     nothing = np.full(len(data), np.nan)
     density, fraction = nothing if own.density is None else own.density, data.cosolvent_fraction
     grams = Scales(candidate.solvent, candidate.solute).of(data.y, data.T, data.P, {})
     factors = enhancement(data, data.P if own.density is None else density)
-    return columns | {
+    own_columns: dict[str, Sequence[Cell]] = {
         "Cosolvent": [verbatim(name) if name else None for name in data.cosolvent],
         "$x$ / mol~%": _as_given(np.where(fraction > 0, 100 * fraction, np.nan)),
         "$T$ / K": _as_given(data.T),
@@ -209,24 +213,13 @@ def _measurements(account: Account, own: System) -> Mapping[str, Sequence[Cell]]
         "$e$": [Number.of(each, ".2f") for each in factors],
         "$y_calc$": [Number.of(each, ".2e") for each in calculated],
     }
-
-
-def _heading(words: str) -> str:
-    """A template from a heading such as "P / MPa" or "x_solute_free"."""
-    symbol, slash, unit = words.partition(" / ")
-    base, _, rest = symbol.partition("_")
-    return f"${base}_{rest.replace('_', '-')}${slash}{unit}"
+    return columns | {text(heading): column for heading, column in own_columns.items()}
 
 
 def _plane_meaning(own: System) -> Text:
-    first, *others = own.plane.candidate.components
-    if len(others) == 1:
+    if len(own.plane.candidate.components) == 2:
         return text("$x$ is the mole fraction of the gas in the liquid.")
-    return text(
-        "$x$ is the mole fraction of the solute in the liquid, and $x_solute-free$ that of {} in "
-        "the solute-free liquid.",
-        substance(first.name),
-    )
+    return text("$x$ is a mole fraction in the liquid. The solute-free one is that of the gas.")
 
 
 def _as_given(column: Any) -> list[Cell]:
@@ -237,7 +230,7 @@ def _as_given(column: Any) -> list[Cell]:
 
 
 def _whose(account: Account, name: str) -> Row:
-    return {} if account.is_single else {account.noun.title(): verbatim(name)}
+    return {} if account.is_single else {account.noun.title(): verbatim(substance(name))}
 
 
 def _models_table(

@@ -49,7 +49,10 @@ def _part(manuscript: Manuscript, part: Part) -> str:
     if isinstance(part, Paragraph):
         return _text(manuscript, part.words)
     if isinstance(part, Equation):
-        return f"\\begin{{equation}}\\label{{{part.name}}}\n{part.math.latex}\n\\end{{equation}}"
+        math = r" \\ ".join(part.math.lines)
+        if len(part.math.lines) > 1:
+            math = rf"\begin{{gathered}}{math}\end{{gathered}}"
+        return f"\\begin{{equation}}\\label{{{part.name}}}\n{math}\n\\end{{equation}}"
     if isinstance(part, PaperTable):
         return _table(manuscript, part)
     width = part.figure.size[0]
@@ -104,7 +107,7 @@ def _piece(manuscript: Manuscript, piece: Piece) -> str:
         command = r"\eqref" if isinstance(part, Equation) else r"\ref"
         return f"{part.word}~{command}{{{part.name}}}"
     if isinstance(piece, Math):
-        return rf"$\displaystyle {piece.latex}$"
+        return r"\newline ".join(rf"$\displaystyle {line}$" for line in piece.lines)
     if isinstance(piece, LineBreak):
         return r"\newline "
     words = escape(piece.text)

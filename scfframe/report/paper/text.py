@@ -15,6 +15,9 @@ _SYMBOL = re.compile(
     r"(?<![\w-])(?:(Δ?[TPVHC]|ρ)_?(c|m|b|s|r|p|sub|vap|fus|total)(?![\w-])"
     r"|([a-zA-Zα-ω])(?=[₀-₉*]|$|[ ,)(/])(?<!K)(?<!g))"
 )
+_OPENING, _CLOSING = ("{", "(", "[", r"\left"), ("}", ")", "]", r"\right")
+_LONGEST_LINE = 90
+"""In characters of LaTeX, with a command as one."""
 _SPELLINGS = {"rho": "ρ", "alpha": "α", "beta": "β", "m3": "m³", "cm3": "cm³", "CO2": "CO₂"}
 
 
@@ -44,6 +47,22 @@ class Math:
 
     latex: str
     plain: str
+
+    @property
+    def lines(self) -> list[str]:
+        """`latex`, broken between its terms where it would not fit in a table's cell."""
+        terms, depth = [""], 0
+        for token in re.findall(r"\\[a-zA-Z]+|\\.|.", self.latex):
+            if token in ("+", "-") and depth == 0:
+                terms.append("")
+            depth += (token in _OPENING) - (token in _CLOSING)
+            terms[-1] += token
+        lines = [terms[0]]
+        for term in terms[1:]:
+            if len(re.sub(r"\\[a-zA-Z]+", "x", lines[-1] + term)) > _LONGEST_LINE:
+                lines.append("")
+            lines[-1] += term
+        return lines
 
 
 @attrs.frozen
@@ -96,7 +115,7 @@ def typeset(words: str) -> Text:
 
 
 def substance(name: str) -> str:
-    return "CO₂" if name == "CO2" else name
+    return re.sub(r"(?<!\S)CO2(?!\S)", "CO₂", name)
 
 
 def cite(*sources: str) -> Text:

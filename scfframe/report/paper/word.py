@@ -60,6 +60,7 @@ _LOOKS = {
 }
 _SCRIPTS = {"<sub>": "subscript", "<super>": "superscript"}
 _KEEP = "<w:keepNext/>"
+_BREAK = "<w:r><w:br/></w:r>"
 
 
 def word_file(manuscript: Manuscript) -> bytes:
@@ -110,7 +111,8 @@ class _Writer:
     def equation(self, part: Equation) -> None:
         tab = "<w:r><w:tab/></w:r>"
         number = _run("(") + self._number(part) + _run(")")
-        self.add(_paragraph(tab + self._piece(part.math) + tab + number, "Equation"))
+        lines = _BREAK.join(tab + _math(line) for line in part.math.lines)
+        self.add(_paragraph(lines + tab + number, "Equation"))
 
     def table(self, part: PaperTable) -> None:
         widths = [round(share * _WIDTH) for share in part.shares]
@@ -154,7 +156,7 @@ class _Writer:
 
     def _piece(self, piece: Piece) -> str:
         if isinstance(piece, Math):
-            return f"<m:oMath>{office_math(piece.latex)}</m:oMath>"
+            return _BREAK.join(map(_math, piece.lines))
         if isinstance(piece, Mention):
             part = self.manuscript.named[piece.name]
             code = rf"REF _Ref9000{self._place(part)} \h \* MERGEFORMAT"
@@ -163,7 +165,7 @@ class _Writer:
                 number = _run("(") + number + _run(")")
             return _run(part.word + NO_BREAK) + number
         if isinstance(piece, LineBreak):
-            return "<w:r><w:br/></w:r>"
+            return _BREAK
         if not isinstance(piece, Span):
             return _run(self.manuscript.plain((piece,)))
         # Many fonts lack Unicode's small digits, so they become real subscripts and superscripts.
@@ -197,6 +199,10 @@ def _script(character: str) -> str:
 
 def _run(words: str, look: str = "") -> str:
     return f'<w:r>{_LOOKS[look]}<w:t xml:space="preserve">{escape(words)}</w:t></w:r>'
+
+
+def _math(latex: str) -> str:
+    return f"<m:oMath>{office_math(latex)}</m:oMath>"
 
 
 def _field(code: str, number: int, look: str = "") -> str:

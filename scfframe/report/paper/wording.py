@@ -17,7 +17,8 @@ def model_words(account: Account, fits: Sequence[Fit], cited: bool = False) -> T
         title, joint, rest = fits[0].title.partition(" with ")
         return text("the {} correlation{}{}{}", title, joint, rest, source)
     rows = dict.fromkeys(account.label(fit) for fit in (fits[0], fits[-1]))
-    return text("{}{} (model~{})", model_title(fits[0]), source, "–".join(rows))
+    noun = "model" if len(rows) == 1 else "models"
+    return text("{}{} ({}~{})", model_title(fits[0]), source, noun, "–".join(rows))
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
