@@ -13,6 +13,7 @@ from scfframe_plugins.app.runs import LIBRARY
 
 pages = flask.Blueprint("antisolvent", __name__)
 
+_ANTISOLVENT = "CO2"
 _AT_FIRST = {"T": "35"}
 _FEWEST_ROWS, _MOST_ROWS = 2, 40
 _MOST_SOLVENTS = 20
@@ -27,10 +28,16 @@ def start() -> ResponseReturnValue:
         solvents = _solvents(form)
         measured = [point for row in range(rows) if (point := _measured(form, row, solvents))]
         card = solute and solutes.card(solute, is_corrected=bool(components))
+    if in_gas := _measured_in_gas(form):
+        measured.append(in_gas)
     form.need("T", "Give at least one temperature.")
     conditions = {"T": form.temperatures("T"), "initial_concentration": form.amount("start")}
     if form.can_run:
-        system = {"antisolvent": "CO2", "solvent": [*solvents.values()], "solute": form["solute"]}
+        system = {
+            "antisolvent": _ANTISOLVENT,
+            "solvent": [*solvents.values()],
+            "solute": form["solute"],
+        }
         study = {
             "format": 1,
             "system": system,
@@ -85,3 +92,17 @@ def _measured(form: Form, row: int, solvents: dict[str, str]) -> dict[str, str |
             if (solvent := solvents.get(_identity(form[liquid]))) is None:
                 form.refuse(liquid, "It is not among the solvents above.")
     return {"solvent": solvent, "T": form.temperature(T), "solubility": form.amount(amount)}
+
+
+def _measured_in_gas(form: Form) -> dict[str, str | None] | None:
+    needed = {"gas_T": "temperature", "gas_P": "pressure", "gas_amount": "solubility"}
+    if not any(form[name] for name in needed):
+        return None
+    for name, words in needed.items():
+        form.need(name, f"Give the {words}.")
+    return {
+        "solvent": _ANTISOLVENT,
+        "T": form.temperature("gas_T"),
+        "P": form.pressure("gas_P"),
+        "solubility": form.amount("gas_amount"),
+    }

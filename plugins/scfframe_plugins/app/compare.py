@@ -38,6 +38,7 @@ READING_FIELDS = {
     "kind": ("Kind of data", "solubility, or vle for bubble points"),
 }
 """Fields of `DataOptions`, each with its label and hint."""
+_TEXT_FIELDS = (*READING_FIELDS, "solute", "smiles")
 CHOICE_WORDS = {"vle": "Vapour-liquid equilibria", "solubility": "Solubilities of a solid"}
 CHOICE_WORDS |= {"C": "°C", "F": "°F", "comma": "Comma", "point": "Point"}
 _MODEL_KINDS: dict[str, tuple[str, Any]] = {
@@ -163,7 +164,8 @@ def _preview(upload: Record, form: Form, models: dict[str, tuple[str, dict[str, 
     try:
         _read(study, form, preview)
     except ScfframeError as error:
-        _blame(error, plain(without_folder(error, upload.folder)), form, preview)
+        message = without_folder(error, upload.folder).removeprefix(f"{upload.data}: ")
+        _blame(error, plain(message[:1].upper() + message[1:]), form, preview)
     if preview.summary:
         for key in ("alarms", "cautions", "notes"):
             notes = preview.summary[key]
@@ -172,7 +174,7 @@ def _preview(upload: Record, form: Form, models: dict[str, tuple[str, dict[str, 
 
 
 def _data_options(form: Form) -> dict[str, Any]:
-    options: dict[str, Any] = {name: form[name] for name in (*READING_FIELDS, "solute", "smiles")}
+    options: dict[str, Any] = {name: form[name] for name in _TEXT_FIELDS}
     options["Tm"] = solutes.melting_point(form)
     options["cosolvent_fraction"] = form.number("cosolvent_fraction")
     if form["smiles"]:
@@ -215,11 +217,10 @@ def _read(study: Study, form: Form, preview: Preview) -> None:
 
 
 def _blame(error: ScfframeError, message: str, form: Form, preview: Preview) -> None:
-    if not isinstance(error, AmbiguousDataError):
+    if not isinstance(error, AmbiguousDataError) or error.field not in _TEXT_FIELDS:
         form.refuse("data", message)
     elif error.choices:
         preview.question = error.field, message, error.choices
+        preview.summary = None
     else:
         form.refuse(error.field, message)
-    if preview.question:
-        preview.summary = None

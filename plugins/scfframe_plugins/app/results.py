@@ -65,7 +65,6 @@ def show(name: str) -> str:
         downloads=downloads,
         command=command,
         report=REPORT_PAGE,
-        figure=worker.FIGURE if (run.folder / worker.FIGURE).exists() else "",
     )
 
 

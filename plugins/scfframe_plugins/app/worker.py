@@ -1,5 +1,6 @@
 """What a run's child process does: the study in its folder, then the report."""
 
+import contextlib
 import multiprocessing
 import os
 import shutil
@@ -14,11 +15,16 @@ from scfframe.errors import InputError, ScfframeError
 from scfframe_plugins.app.records import STUDY, Record, write_json
 
 OUTCOME = "outcome.json"
-FIGURE = "figure.png"
 REPORT = "report"
 FAULT = "fault.txt"
 FIGURE_DPI = 260
+_FIGURE = "figure.png"
 _FINISHED_FITS = ".fits"
+_CURVES = {
+    f"{REPORT}/solubility.png": "How much of the solid stays dissolved.",
+    f"{REPORT}/saturated-expansion.png": "The molar volume of the saturated liquid.",
+    f"{REPORT}/total-expansion.png": "How much the whole liquid grows, without the solid.",
+}
 
 
 def work(run: Record, counts: Any) -> None:
@@ -59,12 +65,15 @@ def _calculate(run: Record, counts: Any) -> dict[str, Any]:
     else:
         result = study.gas()
     result.report(REPORT, overwrite=True)
-    try:
-        result.plot().savefig(FIGURE, dpi=FIGURE_DPI)
-    except InputError:  # There is no point to draw, and the summary says why.
-        Path(FIGURE).unlink(missing_ok=True)
+    figures = {}
+    with contextlib.suppress(InputError):  # With no point to draw, the summary says why.
+        figure = result.plot()
+        figure.savefig(_FIGURE, dpi=FIGURE_DPI)
+        figures[_FIGURE] = figure.get_label()
+    if run.job == "antisolvent":
+        figures |= {file: caption for file, caption in _CURVES.items() if Path(file).exists()}
     shutil.rmtree(_FINISHED_FITS, ignore_errors=True)
-    return {"summary": result.summary(), "models": models}
+    return {"summary": result.summary(), "figures": figures, "models": models}
 
 
 def _saved_models(study: Study, comparison: Any) -> list[dict[str, str]]:

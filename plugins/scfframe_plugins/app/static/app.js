@@ -4,13 +4,18 @@
 const offline = document.getElementById("offline");
 const settings = document.querySelector("form[data-refresh]");
 
+// Leaving a page breaks off its requests, which is no sign that the server has gone.
+let isLeaving = false;
+document.addEventListener("submit", () => (isLeaving = true));
+window.addEventListener("pageshow", () => (isLeaving = false));
+
 async function fetchPage(address) {
   try {
     const response = await fetch(address);
     offline.hidden = response.status !== 403;
     return response.ok ? new DOMParser().parseFromString(await response.text(), "text/html") : null;
   } catch {
-    offline.hidden = false;
+    offline.hidden = isLeaving;
     return null;
   }
 }
@@ -81,6 +86,19 @@ for (const list of document.querySelectorAll("select[data-submit]")) {
   list.addEventListener("change", () => list.form.requestSubmit());
 }
 
+for (const panel of document.querySelectorAll(".panel")) {
+  panel.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    panel.querySelector("button").click();
+  });
+}
+
+// A double click would start two runs.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("button")) event.preventDefault();
+});
+
 const chooser = document.getElementById("file");
 
 function sendFiles() {
@@ -117,7 +135,7 @@ async function followProgress() {
 
 if (document.getElementById("progress")) followProgress();
 
-const firstProblem = document.querySelector("[aria-invalid], .question button");
+const firstProblem = document.querySelector("[aria-invalid], .question");
 if (firstProblem) {
   reveal(firstProblem);
   firstProblem.focus();

@@ -1,0 +1,290 @@
+"""Each job, done in Chromium as a user would do it."""
+
+import json
+import os
+import re
+import textwrap
+import zipfile
+
+import pytest
+
+import scfframe
+from app.app_server import CELLS, Server
+from scfframe.cli import main
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def press(page, name):
+    page.get_by_role("button", name=re.compile(f"^{name}")).click()
+
+
+def enter(page, **fields):
+    for name, value in fields.items():
+        page.fill(f"#{name}", value)
+        page.locator(f"#{name}").blur()
+    expect(page.locator("[aria-busy]")).to_have_count(0)
+
+
+def paste(page, server, cells):
+    page.goto(server.address + "compare")
+    page.get_by_label("Or paste cells").fill(cells)
+    press(page, "Read the data")
+
+
+def tick(page, *titles):
+    page.get_by_label("Those that I tick").check()
+    for title in titles:
+        page.get_by_label(title, exact=True).check()
+
+
+def finished(page, server):
+    """The run's folder."""
+    expect(page.locator("#downloads, .alarm[role=alert]:visible")).to_be_visible()
+    assert "Downloads" in page.inner_text("main")
+    assert_is_plain_and_fits(page)
+    return server.folder / re.search(r"/runs/([\w-]+)", page.url)[1]
+
+
+def assert_is_plain_and_fits(page):
+    assert not re.search(r"--[a-z]|\[(data|components|\[\w+)\]|Traceback", page.inner_text("main"))
+    page.wait_for_load_state()
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.set_viewport_size({"width": 1200, "height": 800})
+
+
+def download(page, label, folder):
+    with page.expect_download() as started:
+        page.locator("#downloads").get_by_role("link", name=re.compile(f"^{label}")).click()
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
+
+
+def test_pasted_cells_become_a_model_a_calculator_and_files(page, server, tmp_path, capsys):
+    paste(page, server, CELLS.replace("P (MPa)", "P") + "328.15\t30\tn.d.\n")
+    expect(page.locator(".question")).to_contain_text("Pressure unit")
+    assert_is_plain_and_fits(page)
+    press(page, "MPa")
+    expect(page.locator("#reading")).to_contain_text("Read 8 points")
+    expect(page.get_by_role("group", name="Rows left out")).to_contain_text("10")
+
+    enter(page, solute="aspirin")
+    expect(page.get_by_alt_text("The structure of aspirin")).to_be_visible()
+    expect(page.locator("#card")).to_contain_text("from the databank")
+    enter(page, Tm="warm")
+    expect(page.locator("#Tm-error")).to_contain_text("“warm” is not a number")
+    enter(page, Tm="135,5")
+    expect(page.locator("#card")).to_contain_text("135.5 °C (408.65 K), as you typed it")
+    tick(page)
+    press(page, "Compare models")
+    expect(page.locator("#models-error")).to_contain_text("Tick at least one")
+    tick(page, "Chrastil", "Bartle")
+    assert_is_plain_and_fits(page)
+    press(page, "Compare models")
+    folder = finished(page, server)
+
+    comparison = scfframe.load_study(folder / "study.toml").compare()
+    assert {fit.model for fit in comparison.fits} == {"chrastil", "bartle"}
+    assert comparison.study.solutes()[0]["Tm"] == pytest.approx(408.65)
+    fit = comparison.recommendation().fit
+    expect(page.locator(".conclusion")).to_contain_text(f"Use {fit.title}")
+
+    enter(page, T="50", P="2,000")
+    page.select_option("[name=P_unit]", "bar")
+    press(page, "Calculate the solubility")
+    expect(page.locator("#P-error")).to_contain_text("2000 or 2.000")
+    enter(page, P="200")
+    page.press("#P", "Enter")
+    y = float(fit.solubility(323.15, 20e6).y)
+    grams = 1e3 * y / (1 - y) * 180.159 / 44.0095
+    expect(page.locator("#answer")).to_contain_text(f"y = {y * 1e4:.2f} × 10−4 mol/mol")
+    expect(page.locator("#answer")).to_contain_text(f"{grams:.3g} g for each kg")
+    assert "outside the measured" not in page.inner_text("#answer")
+    enter(page, target=f"{grams:.5f}", at="50")
+    page.press("#at", "Enter")
+    expect(page.locator("#answer")).to_contain_text("needs 20 MPa at 323.15 K")
+    assert_is_plain_and_fits(page)
+    enter(page, T="90")
+    press(page, "Calculate the solubility")
+    expect(page.locator("#answer")).to_contain_text("outside the measured conditions")
+
+    unpacked = tmp_path / "unpacked"
+    with zipfile.ZipFile(download(page, "Everything", tmp_path)) as archive:
+        archive.extractall(unpacked)
+    for label, name in {"Word section": "paper.docx", "Workbook": "tables.xlsx"}.items():
+        file = download(page, label, tmp_path)
+        assert zipfile.is_zipfile(file)
+        assert file.read_bytes() == (unpacked / "report" / "paper" / name).read_bytes()
+    download(page, "Data", tmp_path)
+    assert main(["compare", str(download(page, "Study file", tmp_path)), "--json"]) == 0
+    kept = json.loads((unpacked / "report" / "result.json").read_text("utf-8"))
+    assert json.loads(capsys.readouterr().out)["ranking"] == kept["ranking"]
+
+    page.get_by_role("link", name="Open the full report").click()
+    expect(page.locator("h1")).to_contain_text("Solubility of aspirin")
+
+
+def test_an_example_with_cosolvents(page, server):
+    page.goto(server.address + "compare")
+    press(page, "Anthracene in CO2")
+    expect(page.locator("#reading")).to_contain_text("Read 60 points")
+    tick(page)
+    page.check('[name="correlations.mendez-santiago-teja-cosolvent"]')
+    press(page, "Compare models")
+    saved = scfframe.load_study(finished(page, server) / "report" / "recommended.toml")
+    enter(page, T="45", P="20")
+    page.get_by_label("Ethanol").fill("4")
+    press(page, "Calculate the solubility")
+    y = saved.solubility(318.15, 20e6, {"ethanol": 0.04}).y
+    digits = f"{y:.2e}".partition("e")[0]
+    expect(page.locator("#answer")).to_contain_text(f"with 4 mol % ethanol: y = {digits} ×")
+
+
+def test_a_dropped_file_is_read_and_its_text_stays_text(page, server):
+    markup = "<img src=x onerror=alert(1)>"
+    header, *rows = CELLS.splitlines()
+    content = "\n".join([f"solute\t{header}", *(f"{markup}\t{row}" for row in rows)])
+    page.goto(server.address + "compare")
+    dropped = page.evaluate_handle(
+        """([content, name]) => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([content], name));
+            return transfer;
+        }""",
+        [content, f"{markup}.csv"],
+    )
+    page.dispatch_event(".drop", "drop", {"dataTransfer": dropped})
+    expect(page.locator("h1")).to_have_text(f"Compare models on {markup}.csv")
+    expect(page.locator("#card")).to_contain_text(f"No structure is known for {markup}")
+    enter(page, smiles="C1CC")
+    expect(page.locator("#smiles-error")).to_contain_text("not a valid SMILES")
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_bad_data_can_be_mended_where_they_were_pasted(page, server):
+    page.goto(server.address + "compare")
+    press(page, "Read the data")
+    expect(page.locator("#file-error")).to_have_text("Choose a file, or paste some cells.")
+    page.set_input_files("#file", {"name": "a.pdf", "mimeType": "", "buffer": b"%PDF-1.7"})
+    expect(page.locator("#data-error")).to_contain_text("It is a PDF")
+
+    paste(page, server, header := CELLS.splitlines()[0])
+    expect(page.locator("#data-error")).to_contain_text("no rows of numbers")
+    expect(page.locator("#cells")).to_have_value(header)
+    enter(page, solute="aspirin", cells=CELLS)
+    press(page, "Read the data")
+    expect(page.locator("#reading")).to_contain_text("Read 8 points")
+    expect(page.locator("#solute")).to_have_value("aspirin")
+
+
+def test_predict_by_keyboard_and_nothing_is_lost(page, server):
+    page.goto(server.address + "predict")
+    page.locator("#solute").focus()
+    page.keyboard.type("ibuprofne")
+    page.reload()
+    expect(page.locator("#solute")).to_have_value("ibuprofne")
+    page.press("#solute", "Enter")
+    page.wait_for_url(re.compile("check=1"))
+    expect(page.locator("#solute-error")).to_contain_text("ibuprofne")
+    expect(page.locator("#solute")).to_be_focused()
+    assert_is_plain_and_fits(page)
+    page.keyboard.press("ControlOrMeta+A")
+    for text in ("CC(C)Cc1ccc(cc1)C(C)C(=O)O", "80"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    expect(page.locator("#card")).to_contain_text("80.0 °C")
+
+    second = page.context.new_page()
+    second.goto(page.url)
+    expect(second.locator("#Tm")).to_have_value("80")
+    enter(second, solute="caffeine")
+    second.close()
+
+    page.press("#P_to", "Enter")
+    folder = finished(page, server)
+    expect(page.get_by_role("group", name="Nearest known solids").locator("tr")).to_have_count(6)
+    point = json.loads((folder / "report" / "result.json").read_text("utf-8"))["points"][0]
+    direct = scfframe.predict("CC(C)Cc1ccc(cc1)C(C)C(=O)O", 308.15, 10e6, Tm=353.15)
+    assert (point["y"], point["y_high"]) == pytest.approx((direct.y, direct.y_high))
+    page.go_back()
+    expect(page.locator("#Tm")).to_have_value("80")
+
+
+def test_antisolvent(page, server):
+    page.goto(server.address + "antisolvent")
+    enter(page, solute="naphthalene", solvents="toluene\nacetone", start="100")
+    press(page, "Add a measurement")
+    enter(page, liquid2="hexane", at2="25")
+    press(page, "Rank the solvents")
+    page.wait_for_url(re.compile("check=1"))
+    expect(page.locator("#liquid2-error")).to_contain_text("not among the solvents")
+    expect(page.locator("#amount2-error")).to_have_text("Give the solubility.")
+    assert_is_plain_and_fits(page)
+    enter(page, liquid2="Toluene", amount2="29")
+    page.select_option("[name=amount2_unit]", "mol %")
+    enter(page, gas_T="35", gas_P="10", gas_amount="30")
+    press(page, "Rank the solvents")
+    folder = finished(page, server)
+    result = json.loads((folder / "report" / "result.json").read_text("utf-8"))
+    sources = {each["solvent"]: each["liquid"]["source"] for each in result["calibrations"]}
+    assert sources == {"toluene": "measured", "acetone": "none"}
+    assert {each["gas"]["source"] for each in result["calibrations"]} == {"measured"}
+    expect(page.locator(".plot img")).to_have_count(4)
+    best = next(curve["solvent"] for curve in result["curves"] if curve["rank"] == 1)
+    expect(page.get_by_role("group", name="Ranking").locator("tr").nth(1)).to_contain_text(best)
+
+
+@pytest.fixture
+def slow_plugin(tmp_path):
+    """An environment with a third-party correlation, whose fit waits while `hold` exists."""
+    hold = tmp_path / "hold"
+    hold.touch()
+    source = f"""
+        import os, time
+        from scfframe_plugins.correlations.chrastil import Chrastil
+
+        class Slow(Chrastil):
+            name = "slow"
+            title = "Slow and steady"
+
+            def ln_y(self, state, parameters):
+                while os.path.exists({str(hold)!r}):
+                    time.sleep(0.1)
+                return super().ln_y(state, parameters)
+    """
+    (tmp_path / "slow.py").write_text(textwrap.dedent(source), "utf-8")
+    (about := tmp_path / "slow-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Metadata-Version: 2.1\nName: slow\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[scfframe]\ncorrelation.slow = slow:Slow\n")
+    return {**os.environ, "PYTHONPATH": str(tmp_path)}, hold
+
+
+def test_a_run_is_cancelled_interrupted_and_resumed_after_a_restart(page, tmp_path, slow_plugin):
+    environment, hold = slow_plugin
+    with Server(tmp_path / "runs", environment) as first:
+        paste(page, first, CELLS)
+        tick(page, "Bartle", "Slow and steady")
+        press(page, "Compare models")
+        expect(page.locator("#progress")).to_contain_text("Fitted 1 of 2 models")
+        press(page, "Cancel")
+        expect(page.locator("main")).to_contain_text("You cancelled this run")
+        press(page, "Resume")
+        expect(page.locator("#progress")).to_be_visible()
+    expect(page.locator("#offline")).to_be_visible()
+    hold.unlink()
+    with Server(tmp_path / "runs", environment) as second:
+        assert second.request(first.root).status == 403
+        page.goto(second.address)
+        expect(page.locator("footer")).to_contain_text(str(tmp_path / "runs"))
+        expect(page.locator("#runs")).to_contain_text("Interrupted")
+        page.get_by_role("link", name="Compare: pasted cells").click()
+        press(page, "Resume")
+        finished(page, second)
+    with Server(tmp_path / "runs", environment) as third:
+        page.goto(third.address)
+        page.get_by_role("link", name="Compare: pasted cells").click()
+        expect(page.locator("h1")).to_contain_text("2 models on 8 points")
+        page.get_by_role("link", name="Change and run again").click()
+        expect(page.get_by_label("Slow and steady")).to_be_checked()
