@@ -139,7 +139,7 @@ def test_a_run_that_fails_says_why(server):
     run = server.post(upload, {"models": "ticked", "correlations.chrastil": "1", "run": ""}).path
     page = ended(server, run)
     assert "This run gave no result" in page.text
-    assert "2 points" in page.text
+    assert "No model could be fitted. Too few points: 2" in page.text
 
 
 def test_a_damaged_folder_does_not_hide_the_others(server, run):

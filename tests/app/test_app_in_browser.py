@@ -238,21 +238,21 @@ def test_antisolvent(page, server):
 
 @pytest.fixture
 def slow_plugin(tmp_path):
-    """An environment with a third-party correlation, whose fit waits while `hold` exists."""
+    """A third-party correlation that, once another fit is kept, waits while `hold` exists."""
     hold = tmp_path / "hold"
     hold.touch()
     source = f"""
-        import os, time
+        import glob, os, time
         from scfframe_plugins.correlations.chrastil import Chrastil
 
         class Slow(Chrastil):
             name = "slow"
             title = "Slow and steady"
 
-            def ln_y(self, state, parameters):
-                while os.path.exists({str(hold)!r}):
+            def __getattribute__(self, name):
+                while glob.glob(".fits/*") and os.path.exists({str(hold)!r}):
                     time.sleep(0.1)
-                return super().ln_y(state, parameters)
+                return super().__getattribute__(name)
     """
     (tmp_path / "slow.py").write_text(textwrap.dedent(source), "utf-8")
     (about := tmp_path / "slow-1.dist-info").mkdir()

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from scfframe.interfaces import Command
+from scfframe import Command
 
 
 class App(Command):

@@ -11,7 +11,7 @@ _TECHNICAL = re.compile(
     rf"(?<![\w'\"-])--[A-Za-z]|\[\[?(?:{_TABLES})[\].]|[`']scfframe \w|`\w+( = \w+)?`"
 )
 _ASIDE = re.compile(r" \((?:in a study, .*? under \[data\]|in a study, \w+|from --[^)]*)\)")
-_STUDY_AS_PLACE = re.compile(rf"^{re.escape(STUDY)}(?:, [^:]*)?: ")
+_STUDY_AS_PLACE = re.compile(rf"^{re.escape(STUDY)}(?:, [^:]*)?: (.)")
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z'`-])")
 _CLAUSE_END = re.compile(r"[:;] |, (?:or|so|which|as in) ")
 _FEWEST_WORDS = 4
@@ -23,7 +23,7 @@ def without_folder(message: object, folder: Path) -> str:
 
 def advice(message: object) -> str:
     """What is left of a message, which may be nothing."""
-    text = _ASIDE.sub("", _STUDY_AS_PLACE.sub("", str(message)))
+    text = _ASIDE.sub("", _STUDY_AS_PLACE.sub(lambda found: found[1].upper(), str(message)))
     return " ".join(filter(None, map(_shortened, _SENTENCE_END.split(text))))
 
 
