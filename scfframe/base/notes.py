@@ -38,6 +38,10 @@ class Note(str):
         words = f"{words or subject}: {self.words}"
         return Note(f"{subject}: {self}", self.code, subject, self.severity, words)
 
+    def as_routine(self) -> "Note":
+        """The same note, where it cannot change the conclusion."""
+        return Note(self, self.code, self.subject, "routine", self.words)
+
     def to_dict(self) -> dict[str, Any]:
         """`Note(**note.to_dict())` is the note again."""
         return {"text": str(self), **vars(self)}

@@ -207,9 +207,7 @@ def _own_notes(models: Models) -> list[Note]:
             notes += model.system.warnings(np.empty(0))
     # These matter to whoever quotes a parameter, and not to one who asks for a solubility.
     return [
-        Note(note, note.code, note.subject, "routine", note.words)
-        if note.code == "far-from-reference"
-        else note
+        note.as_routine() if note.code == "far-from-reference" else note
         for note in notes
         if note.code != "unidentifiable"
     ]

@@ -96,7 +96,7 @@ class SolubilityProblem(FluidProblem):
             absorbed = self._absorbed(block.cosolvent, system)
             for note in system.warnings(block.T):
                 is_idle = note.code == "assumed" and note.subject in absorbed
-                notes.append(Note(note, note.code, note.subject, "routine") if is_idle else note)
+                notes.append(note.as_routine() if is_idle else note)
         return list(dict.fromkeys(notes))
 
     def _absorbed(self, cosolvent: str, system: SolidFluidSystem) -> list[str]:

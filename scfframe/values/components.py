@@ -113,13 +113,12 @@ class Component:
     @property
     def notes(self) -> list[Note]:
         """The caveats of all its properties. Those that are plain sentences are routine."""
-        return [
-            as_note(note, "source", "routine").about(
-                f"{name} of {self.name}", f"{name.replace('_', ' ')} of {self.name}"
-            )
-            for name, known in self.properties.items()
-            for note in known.notes
-        ]
+        notes = []
+        for name, known in self.properties.items():
+            subject = f"{name} of {self.name}"
+            words = self.name if name == "identity" else f"{name.replace('_', ' ')} of {self.name}"
+            notes += [as_note(n, "source", "routine").about(subject, words) for n in known.notes]
+        return notes
 
     def _repr_html_(self) -> str:
         # Like a result, it finds its page by name.

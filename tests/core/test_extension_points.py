@@ -117,7 +117,7 @@ def test_an_installed_command_works_beside_a_broken_one(run):
     assert "greet a solid" in overview and "is broken" in overview
     assert "acme_missing" in run("cracked").stderr
     listed = json.loads(run("plugins", "--json").stdout)
-    assert [entry["name"] for entry in listed["extensions"]] == ["greet", "acme"]
+    assert [e["name"] for e in listed["extensions"] if e["provider"] == "acme"] == ["greet", "acme"]
     assert [entry["name"] for entry in listed["broken"]] == ["cracked"]
 
 
@@ -219,6 +219,13 @@ def test_an_equation_owns_its_binary_parameters():
     assert R * 320 / (pure.volume - b) - R * 1026 * b / pure.volume**2 == pytest.approx(1e7)
     with pytest.raises(InputError, match="combining rules of its own"):
         Combination(Spheres(), "van-der-waals")
+
+
+def test_a_model_that_is_edited_while_python_runs_is_traced_again(monkeypatch):
+    edited = attrs.frozen(type("Edited", (Spheres,), {}))
+    before = spheres(eos=edited()).phase(320, 1e7, [1.0]).Z
+    monkeypatch.setattr(sys.modules[__name__], "sqrt", lambda square: 0.5 * square**0.5)
+    assert spheres(eos=edited()).phase(320, 1e7, [1.0]).Z > 1.1 * before
 
 
 def test_a_property_that_is_read_but_not_declared_is_named():

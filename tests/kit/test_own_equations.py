@@ -70,6 +70,7 @@ def test_every_built_in_equation_carries_a_number_that_a_slip_would_miss(monkeyp
     built_in = set(registry.names(EoS)) - set(registry.third_party(EoS))
     assert all(registry.get(EoS, name).reference_values for name in built_in)
     monkeypatch.setattr(pc_saft, "_MOLECULES", 6.022e-7)
+    monkeypatch.setattr("scfframe.thermo.fluid.programs._bound", {})
     with pytest.raises(AssertionError, match=r"By feos 0\.11\.0, at 308\.15 K"):
         physical.reference_values(specimen(pc_saft.PCSAFT()))
 

@@ -133,7 +133,8 @@ def _identity(
 ) -> Hashable:
     """All that the models are given to read, or None if any of it could change."""
     for model in models:
-        if type(model).__hash__ is object.__hash__:  # Frozen models are hashed by their fields.
+        # Another's model may be edited and reloaded while Python runs, as in a notebook.
+        if type(model).__module__.partition(".")[0] not in _OWN_PACKAGES:
             return None
     names = [name for model in models for name in (*model.requires, *model.defaults)]
     key: list[Hashable] = [models, tuple(varied)]
