@@ -17,6 +17,7 @@ from scfframe.properties.reference_density import reference_density
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe.values.curves import ClapeyronCurve
+from scfframe_plugins.correlations.bartle import Bartle
 from vle.vle_cases import ACETONE, CO2, ETHANOL, NAPHTHALENE
 
 UNKNOWN = f"""[system]
@@ -223,3 +224,22 @@ def test_a_model_with_nothing_fitted_claims_no_regression(tmp_path):
     assert "No parameter was fitted" in section.prose
     assert "minimising" not in section.prose
     assert "A = 12.147; B = 4397.6 K" in [row["Value"] for row in section.rows("inputs")]
+
+
+def test_a_solvent_with_no_reference_equation_gets_no_density(tmp_path):
+    gas = '[components.gas]\ncas = "0-00-0"\nTc = "304.1 K"\nPc = "7.37 MPa"\nomega = 0.225\n'
+    head = UNKNOWN.replace('"CO2"', '"gas"') + gas
+    rows = [row | {"solvent": "gas"} for row in points("")]
+    section = Section(loaded(tmp_path, rows, head=head).fit())
+    assert list(section.rows("measurements")[0]) == ["T / K", "P / MPa", "y", "ycalc"]
+    assert list(section.figures) == ["fit", "parity"]
+    assert "density" not in section.prose
+
+
+def test_a_correlation_with_no_latex_is_printed_as_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(Bartle, "latex", "")
+    section = Section(
+        loaded(tmp_path, points("")[:8], '[model]\ncorrelation = "bartle"\n', UNKNOWN).fit()
+    )
+    assert "ln(y P / 1 bar) = a + b / T + c (rho - 700)" in section.tex
+    assert r"\displaystyle" not in section.tex

@@ -12,7 +12,7 @@ from scfframe.report.paper.text import NO_BREAK, Text, text, verbatim
 
 _NO_DATE = datetime.datetime(1980, 1, 1)
 _HEADING_ROW = 2
-_WIDEST = 60
+_WIDEST, _FEW_COLUMNS = 60, 3
 
 _Single = Text | Number | None
 
@@ -41,7 +41,10 @@ class _Writer:
         label = f"Table {self.manuscript.number(table)}"
         sheet = self.book.add_worksheet(f"{label} {table.name}")
         self._write(sheet, 0, 0, text("{}. {}", label, table.caption), self.bold)
-        columns = [each for pair in table.columns.items() for each in _spread(*pair)]
+        spread = [_spread(*pair) for pair in table.columns.items()]
+        # A long run of parameters goes last, or it would push the scores out of sight.
+        spread.sort(key=lambda own: len(own) > _FEW_COLUMNS)
+        columns = [column for own in spread for column in own]
         for place, (heading, *cells) in enumerate(columns):
             widths = [self._write(sheet, _HEADING_ROW, place, heading, self.bold)]
             for row, cell in enumerate(cells, start=_HEADING_ROW + 1):

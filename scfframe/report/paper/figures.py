@@ -21,7 +21,7 @@ from scfframe.report.paper.manuscript import PaperFigure
 from scfframe.report.paper.text import Text, cite, joined, series, text, typeset
 from scfframe.report.paper.wording import model_words
 from scfframe.report.render.document import Block, Figure
-from scfframe.report.render.panels import legend, sparse_ticks
+from scfframe.report.render.panels import legend
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -151,7 +151,7 @@ def _draw_lines(fits: Mapping[str, Fit], figure: "matplotlib.figure.Figure") -> 
             order = np.argsort(x[rows])
             axes.plot(x[rows][order], line[rows][order], color=look["color"], zorder=1.5)
         axes.set(xlabel=labels[0], ylabel=labels[1], title=f"({letter}) {fit.title}")
-        sparse_ticks(axes)
+        axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
     legend(figure, every)
 
 

@@ -167,4 +167,6 @@ def _origin(known: Property, models: list[Model]) -> Text:
         return text("Estimated: {}{}", listing(titles, 99) or known.method, sources)
     if known.origin == "fitted":
         return text("Fitted earlier ({}){}", known.method, sources)
-    return text("Assumed" if known.origin == "assumed" else "Given{}", sources)
+    if known.origin == "assumed":
+        return text("Assumed")
+    return text("Given{}{}", "" if known.method == "given" else f" ({known.method})", sources)

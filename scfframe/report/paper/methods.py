@@ -143,8 +143,8 @@ def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
                 "In a model with an effective solute, constants of the solute were fitted as "
                 "well. They were constrained so that, at the mean temperature of the data, the "
                 "solid and the subcooled liquid are related by the melting point and the enthalpy "
-                "of fusion. These constants describe the solute in that model alone, and are not "
-                "properties of the pure substance."
+                "of fusion; this fixes one of the tabulated values. The constants describe the "
+                "solute in that model alone, and are not properties of the pure substance."
             )
         )
     solvers = [each.model.solver_of("solid-fluid").citation for each in solids]
@@ -200,12 +200,12 @@ def _selection(account: Account) -> list[Part]:
     sentences = [
         text(
             "The recommended model was chosen by its AARD, multiplied by $N$/($N$~−~$p$) for $p$ "
-            "independent parameters. A model was penalised for having many, undetermined or "
-            "assumed parameters, or implausible values."
+            "independent parameters. A large number of parameters counted against a model, as did "
+            "values that were undetermined, assumed or implausible."
         )
     ]
     if account.first.solubility:
-        words = "So was one that departs from the other leading models just beyond the data."
+        words = "So did a departure from the other leading models just outside the measured range."
         sentences.append(text(words))
     if any(fit.unstable_points for fit in account.result.fits):
         sentences.append(text("Models that are stable at every point took precedence."))

@@ -156,13 +156,15 @@ def other_models(account: Account, own: System) -> list[Part]:
         fit = min(kind, key=lambda fit: fit.aard_percent, default=lead)
         is_closer = round(fit.aard_percent, 1) < round(lead.aard_percent, 1)
         if is_closer and fit is not own.eos_beside and (objection := _objection(own, fit)):
-            words = "A lower AARD, {}, is reached by {}, but {}."
+            words = "Among the equations of state, {} reaches {}, but {}."
+            if fit.kind == "correlation":
+                words = "The closest is {}, with {}, but {}."
             error = percent(fit.aard_percent)
-            sentences.append(text(words, error, model_words(account, [fit]), objection))
+            sentences.append(text(words, model_words(account, [fit]), error, objection))
     if eos := own.eos_beside:
         sentences.append(
             text(
-                "Of the equations of state that are stable at every point ({}), the preferred one "
+                "The preferred equation of state among those that are stable at every point ({}) "
                 "is {}, with an AARD of {} for {} ({}).",
                 Mention("equations of state"),
                 model_words(account, [eos]),
@@ -347,7 +349,7 @@ def _limits(own: System) -> list[Text]:
 def _objection(own: System, fit: Fit) -> str:
     if fit.unstable_points:
         return f"it is not stable {instability([fit])}"
-    if fit.n_parameters > own.lead[0].n_parameters:
+    if fit.n_parameters > own.lead[0].n_parameters and not doubts(fit):
         return f"it needs {counted(fit.n_parameters, 'parameter')}"
     objection = own.findings.recommendation.objection(fit) if own.findings else ""
     return objection and f"it was passed over ({objection})"
