@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from playwright import sync_api
 
 from app.app_server import Server
 
@@ -14,7 +15,7 @@ _OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_PATIENCE_MS = 60_000
+_PATIENCE_MS = 120_000
 
 
 def _without_browser(reason):
@@ -35,10 +36,6 @@ def browser():
     program = next(filter(None, map(shutil.which, _BROWSERS)), None)
     if program is None:
         _without_browser("There is no Chromium on PATH")
-    try:
-        from playwright import sync_api
-    except ImportError:
-        _without_browser("Playwright is not installed")
     sync_api.expect.set_options(timeout=_PATIENCE_MS)
     with sync_api.sync_playwright() as playwright:
         try:

@@ -7,12 +7,11 @@ import textwrap
 import zipfile
 
 import pytest
+from playwright.sync_api import expect
 
 import scfframe
 from app.app_server import CELLS, Server
 from scfframe.cli import main
-
-expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def press(page, name):

@@ -4,7 +4,8 @@ import flask
 import tomlkit
 from flask.typing import ResponseReturnValue
 
-from scfframe import estimate
+from scfframe import Component, estimate
+from scfframe.interfaces import convert
 from scfframe_plugins.app import solutes
 from scfframe_plugins.app.forms import Form
 from scfframe_plugins.app.records import STUDY
@@ -25,8 +26,10 @@ def start() -> ResponseReturnValue:
     rows = min(max(int(form.number("rows") or 0), _FEWEST_ROWS), _MOST_ROWS)
     with LIBRARY:
         solute, components = solutes.named_solute(form)
-        solvents = _solvents(form)
+        solvents = _solvents(form, solute)
         measured = [point for row in range(rows) if (point := _measured(form, row, solvents))]
+        if solute and form.is_final:
+            _check_solid(solute, rows, form)
         card = solute and solutes.card(solute, is_corrected=bool(components))
     if in_gas := _measured_in_gas(form):
         measured.append(in_gas)
@@ -64,17 +67,31 @@ def _identity(name: str) -> str:
     return substance.cas or substance.smiles or name
 
 
-def _solvents(form: Form) -> dict[str, str]:
+def _check_solid(solute: Component, rows: int, form: Form) -> None:
+    with form.blaming("solute"):
+        melts = estimate(solute, ["Tc", "Tm"]).properties["Tm"]
+        for name in (*(f"at{row}" for row in range(rows)), "gas_T"):
+            T = form.temperature(name)
+            if T and melts.origin != "estimated" and convert(T, "K", name) >= melts.value:
+                form.refuse(name, f"{T} is above the solid's melting point. Check the unit.")
+
+
+def _solvents(form: Form, solute: Component | None) -> dict[str, str]:
     """Each as it was typed, by its identity. They come one to a line: a name may hold commas."""
     form.need("solvents", "Name at least one liquid.")
     names = [line.strip() for line in form["solvents"].splitlines() if line.strip()]
     if len(names) > _MOST_SOLVENTS:
         form.refuse("solvents", f"Give at most {_MOST_SOLVENTS} solvents.")
+    taken = {_identity(_ANTISOLVENT): "the antisolvent"}
+    if solute:
+        taken[_identity(solute.name)] = "the solid"
     found: dict[str, str] = {}
     for name in names[:_MOST_SOLVENTS]:
         with form.blaming("solvents"):
             if (identity := _identity(name)) in found:
                 form.refuse("solvents", f"“{found[identity]}” and “{name}” are one substance.")
+            elif identity in taken:
+                form.refuse("solvents", f"“{name}” is {taken[identity]}, so it is no solvent here.")
             found.setdefault(identity, name)
     return found
 

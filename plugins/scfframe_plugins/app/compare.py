@@ -164,8 +164,7 @@ def _preview(upload: Record, form: Form, models: dict[str, tuple[str, dict[str, 
     try:
         _read(study, form, preview)
     except ScfframeError as error:
-        message = without_folder(error, upload.folder).removeprefix(f"{upload.data}: ")
-        _blame(error, plain(message[:1].upper() + message[1:]), form, preview)
+        _blame(error, _worded(error, upload), study, form, preview)
     if preview.summary:
         for key in ("alarms", "cautions", "notes"):
             notes = preview.summary[key]
@@ -175,7 +174,7 @@ def _preview(upload: Record, form: Form, models: dict[str, tuple[str, dict[str, 
 
 def _data_options(form: Form) -> dict[str, Any]:
     options: dict[str, Any] = {name: form[name] for name in _TEXT_FIELDS}
-    options["Tm"] = solutes.melting_point(form)
+    options["Tm"] = form.temperature("Tm")
     options["cosolvent_fraction"] = form.number("cosolvent_fraction")
     if form["smiles"]:
         with form.blaming("smiles"):
@@ -216,11 +215,31 @@ def _read(study: Study, form: Form, preview: Preview) -> None:
         preview.card = solutes.card(found[0], is_corrected=bool(form["Tm"]))
 
 
-def _blame(error: ScfframeError, message: str, form: Form, preview: Preview) -> None:
+def _worded(error: ScfframeError, upload: Record) -> str:
+    """Without the name of the file, as the page is about no other."""
+    message, place = without_folder(error, upload.folder), f"{upload.data}: "
+    if message.startswith(place):
+        message = message[len(place)].upper() + message[len(place) + 1 :]
+    return plain(message)
+
+
+def _blame(error: ScfframeError, message: str, study: Study, form: Form, preview: Preview) -> None:
     if not isinstance(error, AmbiguousDataError) or error.field not in _TEXT_FIELDS:
-        form.refuse("data", message)
+        typed = [] if preview.summary else [name for name in READING_FIELDS if form[name]]
+        form.refuse(next((name for name in typed if _reads_without(name, study)), "data"), message)
     elif error.choices:
         preview.question = error.field, message, error.choices
         preview.summary = None
     else:
         form.refuse(error.field, message)
+        if error.field == "smiles" and not form["solute"]:
+            form.refuse("solute", "Name the solute here, or give its SMILES below.")
+
+
+def _reads_without(field: str, study: Study) -> bool:
+    cleared: dict[str, Any] = {field: None}
+    try:
+        attrs.evolve(study, data_options=attrs.evolve(study.data_options, **cleared)).reading()
+    except ScfframeError:
+        return False
+    return True

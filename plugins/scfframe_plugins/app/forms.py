@@ -20,6 +20,7 @@ UNITS = {
 }
 """The first is the one that a form starts with."""
 _WHOLE = {"wt %": 100, "mol %": 100, "mole fraction": 1}
+_PLAUSIBLE = {"K": (100, 5000), "Pa": (1e4, 1e10)}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _MOST_TEMPERATURES = 8
@@ -128,8 +129,9 @@ class Form:
         if number is None:
             return None
         quantity = f"{number:.12g} {unit}"
-        if convert(quantity, si, name) <= 0:
-            self.refuse(name, f"{quantity} is not above 0 {si}.")
+        low, high = _PLAUSIBLE[si]
+        if not low <= convert(quantity, si, name) <= high:
+            self.refuse(name, f"{quantity} is not plausible. Check the number and its unit.")
             return None
         return quantity
 

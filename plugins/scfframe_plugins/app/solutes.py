@@ -48,22 +48,10 @@ def card(solute: Component, is_corrected: bool) -> Card:
     return Card(solute.name, _drawing(solute.smiles), melting_point, origin, doubts)
 
 
-def melting_point(form: Form) -> str | None:
-    """The field `Tm`, with its unit."""
-    typed = form.temperature("Tm")
-    try:
-        if typed:
-            Component("the solute", Tm=typed)
-    except InputError:
-        form.refuse("Tm", f"No solid melts at {typed}. Check the number and its unit.")
-        return None
-    return typed
-
-
 def named_solute(form: Form) -> tuple[Component | None, dict[str, Any]]:
     """From the fields `solute` and `Tm`: the substance, and the tables that say so in a study."""
     form.need("solute", "Give the solid's name, CAS number or SMILES.")
-    name, Tm = form["solute"], melting_point(form)
+    name, Tm = form["solute"], form.temperature("Tm")
     if name:
         with form.blaming("solute"):
             solute = estimate(name, [])

@@ -1,4 +1,4 @@
-"""Who is let in, and what an upload can reach. These need no browser."""
+"""Who is let in, what an upload can reach, and where errors stand. These need no browser."""
 
 import html
 import re
@@ -154,11 +154,11 @@ def test_a_damaged_folder_does_not_hide_the_others(server, run):
         ({"solute": ""}, "solute", "Give the solid's name"),
         ({"solute": "[Na+].[Cl-]"}, "solute", "organic solids"),
         ({"T": "35,45"}, "T", "Put a space between"),
-        ({"T": "-300"}, "T", "-300 °C is not above 0 K"),
+        ({"T": "-300"}, "T", "-300 °C is not plausible"),
         ({"T": "nan"}, "T", "not a number"),
-        ({"Tm": "9000"}, "Tm", "No solid melts at 9000 °C"),
+        ({"Tm": "9000"}, "Tm", "9000 °C is not plausible"),
         ({"P_to": "100", "P_to_unit": "psi"}, "P_to", "above the lowest pressure"),
-        ({"P_to": "9000"}, "P_to", "MPa"),
+        ({"P_to": "9000"}, "P_to", "800 MPa"),
     ],
 )
 def test_an_error_stands_beside_its_field(server, fields, field, words):
@@ -166,3 +166,50 @@ def test_an_error_stands_beside_its_field(server, fields, field, words):
     assert words in error(page, field)
     assert f'value="{fields[field]}"' in page.text
     assert page.text.count("aria-invalid") == 1
+
+
+@pytest.mark.parametrize(
+    ("fields", "field", "words"),
+    [
+        ({"solvents": "ethanol\ncarbon dioxide"}, "solvents", "is the antisolvent"),
+        ({"solvents": "ethanol\nCCO"}, "solvents", "are one substance"),
+        ({"solute": "[Na+].[Cl-]"}, "solute", "salt"),
+        ({"liquid0": "ethanol", "at0": "298", "amount0": "50"}, "at0", "melting point"),
+        ({"start": "120", "start_unit": "wt %"}, "start", "below 100"),
+        ({"gas_T": "40", "gas_amount": "1"}, "gas_P", "Give the pressure"),
+    ],
+)
+def test_errors_of_an_antisolvent_run(server, fields, field, words):
+    usual = {"solute": "naproxen", "solvents": "ethanol", "T": "40", "run": ""}
+    assert words in error(server.post("antisolvent", usual | fields), field)
+
+
+@pytest.mark.parametrize(
+    ("cells", "fields", "field", "words"),
+    [
+        (CELLS, {"sheet": "2"}, "sheet", "not a workbook"),
+        (CELLS, {"cosolvent_fraction": "3"}, "cosolvent_fraction", "between 0 and 1"),
+        (CELLS, {"decimal": "dash"}, "decimal", "point or comma"),
+        (CELLS.replace("\ty", "\tS (g/L)"), {}, "solute", "Name the solute"),
+    ],
+    ids=["sheet", "fraction", "decimal", "molar mass"],
+)
+def test_errors_in_how_to_read_the_data(server, cells, fields, field, words):
+    upload = server.post("compare", {"cells": cells}).path
+    page = server.post(upload, fields | {"run": ""})
+    assert page.path == upload
+    assert words in error(page, field)
+
+
+def test_each_of_several_solutes_has_its_own_calculator(server):
+    header, *rows = CELLS.splitlines()
+    tenfold = [f"B\t{T}\t{P}\t{10 * float(y)}" for T, P, y in map(str.split, rows)]
+    cells = "\n".join([f"solute\t{header}", *(f"A\t{row}" for row in rows), *tenfold])
+    upload = server.post("compare", {"cells": cells}).path
+    run = server.post(upload, {"models": "ticked", "correlations.bartle": "1", "run": ""}).path
+    ended(server, run)
+    pages = (server.request(f"{run}?ask=solubility&T=50&P=20&solute={name}") for name in "AB")
+    (a, a_power), (b, b_power) = (
+        re.search(r"y = (\S+) × 10<sup>−(\d)", p.text).groups() for p in pages
+    )
+    assert (a, a_power, b_power) == (b, "4", "3")
