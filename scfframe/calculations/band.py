@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
-from scfframe.calculations.curves import Curve, Numbers
+from scfframe.calculations.curves import Curve, CurveNumbers
 from scfframe.calculations.states import States
 
 COVERAGE = 0.9
@@ -25,8 +25,8 @@ class Uncertainty:
 
     scatter: float
     degrees_of_freedom: int
-    deviations: Sequence[Numbers] = ()
-    free: Sequence[Numbers] = ()
+    deviations: Sequence[CurveNumbers] = ()
+    free: Sequence[CurveNumbers] = ()
     rivals: Sequence[Curve] = ()
 
     def reach(self, curve: Curve, states: States) -> Floats:
@@ -61,7 +61,7 @@ def small_step(numbers: Floats, shift: Floats) -> float:
 def _moved(uncertainty: Uncertainty, curve: Curve) -> list[list[tuple[Curve, float]]]:
     """The curve a small step along each of the deviations, and along each free direction."""
 
-    def along(shift: Numbers) -> tuple[Curve, float]:
+    def along(shift: CurveNumbers) -> tuple[Curve, float]:
         numbers = curve.numbers
         step = min((small_step(numbers[label], own) for label, own in shift.items()), default=1.0)
         moved = {label: numbers[label] + step * own for label, own in shift.items()}

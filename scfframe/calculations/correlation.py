@@ -15,7 +15,7 @@ from scfframe import registry
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
-from scfframe.calculations.curves import UNDETERMINED, Curve, Numbers
+from scfframe.calculations.curves import UNDETERMINED, Curve, CurveNumbers
 from scfframe.calculations.solubility import SolubilityResult
 from scfframe.calculations.states import States
 from scfframe.errors import InputError, did_you_mean
@@ -67,7 +67,7 @@ class CorrelationCurve(Curve):
         return attrs.evolve(self, solvent=bound.solvent, solute=bound.solute)
 
     @property
-    def numbers(self) -> Numbers:
+    def numbers(self) -> CurveNumbers:
         return {name: np.array(value.coefficients) for name, value in self.functions.items()}
 
     @functools.cached_property
@@ -77,7 +77,7 @@ class CorrelationCurve(Curve):
             for name, value in self.parameters.items()
         }
 
-    def with_numbers(self, numbers: Numbers) -> Self:
+    def with_numbers(self, numbers: CurveNumbers) -> Self:
         changed = {
             name: attrs.evolve(self.functions[name], coefficients=own)
             for name, own in numbers.items()

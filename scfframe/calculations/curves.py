@@ -21,7 +21,7 @@ from scfframe.values.components import Component
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 
 UNDETERMINED = "undetermined"
-Numbers = Mapping[str, Floats]
+CurveNumbers = Mapping[str, Floats]
 """A model's numbers by label, such as "k:CO2/anthracene". A line or a table in T has several."""
 
 
@@ -62,11 +62,11 @@ class Curve(ABC):
 
     @property
     @abstractmethod
-    def numbers(self) -> Numbers:
+    def numbers(self) -> CurveNumbers:
         """Every number that a fit may have set."""
 
     @abstractmethod
-    def with_numbers(self, numbers: Numbers) -> Self:
+    def with_numbers(self, numbers: CurveNumbers) -> Self:
         """A copy in which these of its `numbers` are replaced."""
 
     @abstractmethod
@@ -120,7 +120,7 @@ class EosCurve(Curve):
         return self._with_only(tuple(cosolvent.name for cosolvent in self.cosolvents))
 
     @functools.cached_property
-    def numbers(self) -> Numbers:
+    def numbers(self) -> CurveNumbers:
         fluid = self.system.fluid
         found = {binary.label: np.array(binary.value.coefficients) for binary in fluid.binaries}
         for component in self.components:
@@ -129,7 +129,7 @@ class EosCurve(Curve):
                     found[f"{name}:{component.name}"] = own
         return found
 
-    def with_numbers(self, numbers: Numbers) -> Self:
+    def with_numbers(self, numbers: CurveNumbers) -> Self:
         binaries = [
             attrs.evolve(b, value=attrs.evolve(b.value, coefficients=numbers[b.label]))
             if b.label in numbers

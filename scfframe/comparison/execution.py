@@ -16,7 +16,7 @@ import attrs
 import numpy as np
 
 from scfframe.comparison.ranking import Comparison, Skipped
-from scfframe.comparison.store import Outcome, Store, key_of
+from scfframe.comparison.store import FitOutcome, Store, key_of
 from scfframe.compiler.threads import one_thread
 from scfframe.errors import FitError, InputError, ScfframeError
 from scfframe.fitting.options import FitOptions
@@ -109,7 +109,7 @@ class _Runner:
         self.planned: list[Candidate | Skipped] = []
         self.candidates: dict[int, Candidate] = {}
         self.keys: dict[int, str] = {}
-        self.outcomes: dict[int, Outcome] = {}
+        self.outcomes: dict[int, FitOutcome] = {}
 
     def run(self, planned: Iterable[Candidate | Skipped]) -> None:
         # Workers start on the first fits while the rest are still being planned.
@@ -162,7 +162,7 @@ class _Runner:
     def _spread(self, executor: futures.Executor, places: Iterable[int]) -> None:
         import cloudpickle
 
-        pending: dict[futures.Future[Outcome], int] = {}
+        pending: dict[futures.Future[FitOutcome], int] = {}
         try:
             for place in places:
                 # cloudpickle also carries models that were defined in a script or a notebook.
@@ -181,7 +181,7 @@ class _Runner:
     def _missing(self) -> list[int]:
         return [place for place in self.candidates if place not in self.outcomes]
 
-    def _finish(self, place: int, outcome: Outcome) -> None:
+    def _finish(self, place: int, outcome: FitOutcome) -> None:
         self.outcomes[place] = outcome
         if self.store is not None:
             self.store.put(self.keys[place], outcome)
@@ -189,7 +189,7 @@ class _Runner:
             self.execution.progress(len(self.outcomes), len(self.candidates))
 
 
-def _attempt(candidate: Candidate, options: FitOptions) -> Outcome:
+def _attempt(candidate: Candidate, options: FitOptions) -> FitOutcome:
     try:
         return regress(
             candidate.problem(), options, spare_points=_SPARE_POINTS, cross_validate=True
@@ -200,7 +200,7 @@ def _attempt(candidate: Candidate, options: FitOptions) -> Outcome:
         return f"The fit broke down numerically: {error}."
 
 
-def _attempt_packed(task: bytes) -> Outcome:
+def _attempt_packed(task: bytes) -> FitOutcome:
     with one_thread():  # The workers already fill the cores.
         return _attempt(*pickle.loads(task))
 

@@ -13,7 +13,7 @@ from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate, Derived, Unknown
 from scfframe.fitting.regression import Regression
 
-Outcome = Regression | str
+FitOutcome = Regression | str
 """A fit, or the reason why there is none."""
 
 
@@ -21,7 +21,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def get(self, key: str) -> Outcome | None:
+    def get(self, key: str) -> FitOutcome | None:
         """None also for what is damaged, or was kept in another form."""
         content = read_sealed(self.folder / key)
         if content is None:
@@ -39,7 +39,7 @@ class Store:
         except (ValueError, TypeError, KeyError):
             return None
 
-    def put(self, key: str, outcome: Outcome) -> None:
+    def put(self, key: str, outcome: FitOutcome) -> None:
         stored: object = outcome
         if isinstance(outcome, Regression):
             stored = attrs.asdict(outcome) | {"warnings": [w.to_dict() for w in outcome.warnings]}

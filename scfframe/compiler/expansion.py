@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 
 from scfframe.compiler.graph import Node, Scalar, ancestry, apply, copy, is_in_quarters, substitute
-from scfframe.compiler.implicit import MAX_STEPS, System
+from scfframe.compiler.implicit import MAX_STEPS, ImplicitSystem
 from scfframe.compiler.loops import iterate
 
 _ONE_OF_A_KIND = ("variable", "head", "carried")
@@ -52,7 +52,7 @@ def _surd(base: Node, power: float) -> Node:
     return apply("mul", base**whole, half * quarter)
 
 
-def _newton(system: System, operands: Sequence[Node]) -> tuple[Node, ...]:
+def _newton(system: ImplicitSystem, operands: Sequence[Node]) -> tuple[Node, ...]:
     start, parameters = operands[: system.size], operands[system.size :]
     step = expand(system.step)
 

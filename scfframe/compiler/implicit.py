@@ -1,7 +1,7 @@
 """Unknowns that equations fix, as nodes that are copied and differentiated like any other.
 
-A "root" node holds a `System`, and has the starts and the parameters as its operands. An "unknown"
-node picks one of its values. `expansion` turns them into a loop just before compiling.
+A "root" node holds an `ImplicitSystem`, and has the starts and the parameters as its operands.
+An "unknown" node picks one of its values. `expansion` makes them a loop before compiling.
 """
 
 import functools
@@ -41,7 +41,7 @@ _ON_NUMBERS: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 
 
-class System:
+class ImplicitSystem:
     """Residuals over variables of its own. Two are equal if they do the same arithmetic.
 
     `step` is one step of Newton's method, as a function of `state` and `parameters`: the next
@@ -64,7 +64,7 @@ class System:
         self.step = self._newton_step(*bounds)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, System) and other._key == self._key
+        return isinstance(other, ImplicitSystem) and other._key == self._key
 
     def __hash__(self) -> int:
         return self._hash
@@ -131,7 +131,7 @@ def find_root(
     outside = _read_from_outside(results, unknowns)
     parameters = variables(len(outside))
     *residuals, low, high = substitute(results, outside, parameters)
-    system = System(unknowns, parameters, residuals, [low, high])
+    system = ImplicitSystem(unknowns, parameters, residuals, [low, high])
     operands = (*map(as_node, start), *outside)
     if all(operand.operation == "literal" for operand in operands):
         return list(system.solve([operand.value for operand in operands]))

@@ -41,14 +41,14 @@ class Assembly(NamedTuple):
         return cls(hashlib.sha256(content).digest(), text.count("\n"), zlib.compress(content, 1))
 
 
-class Code(NamedTuple):
+class MachineCode(NamedTuple):
     address: int
     lanes: int
     """How many rows it takes at a time."""
     is_tuned: bool
 
 
-def load(assembly: Assembly, tuned: bool) -> Code:
+def load(assembly: Assembly, tuned: bool) -> MachineCode:
     """Tuned code if that is asked for or was compiled before, or else plain. It stays loaded."""
     with _lock:
         code = _recall(assembly, tuned=True)
@@ -95,16 +95,16 @@ def _key(name: str) -> str:
     return f"{llvmlite.__version__} {target()} {name}"
 
 
-def _recall(assembly: Assembly, tuned: bool) -> Code | None:
+def _recall(assembly: Assembly, tuned: bool) -> MachineCode | None:
     name = _name(assembly, tuned)
     if name not in _addresses:
         if (content := read_cache(CACHE, _key(name))) is None:
             return None
         _link(name, content)
-    return Code(_addresses[name], _lanes(tuned), tuned)
+    return MachineCode(_addresses[name], _lanes(tuned), tuned)
 
 
-def _compile(assembly: Assembly, tuned: bool) -> Code:
+def _compile(assembly: Assembly, tuned: bool) -> MachineCode:
     import llvmlite.binding as llvm
 
     name, machine = _name(assembly, tuned), _machine(tuned)
@@ -119,7 +119,7 @@ def _compile(assembly: Assembly, tuned: bool) -> Code:
     content = bytes(machine.emit_object(module))
     write_cache(CACHE, _key(name), content)
     _link(name, content)
-    return Code(_addresses[name], _lanes(tuned), tuned)
+    return MachineCode(_addresses[name], _lanes(tuned), tuned)
 
 
 def _link(name: str, content: bytes) -> None:

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from scfframe.errors import InputError
 
-Part = TypeVar("Part")
+ChunkResult = TypeVar("ChunkResult")
 
 _is_confined = contextvars.ContextVar("is_confined", default=False)
 _starting = threading.Lock()
@@ -48,7 +48,7 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def in_chunks(work: Callable[[slice], Part], count: int, size: int) -> list[Part]:
+def in_chunks(work: Callable[[slice], ChunkResult], count: int, size: int) -> list[ChunkResult]:
     """`work` for each `size` of `count` rows, in order. Threads do not change the chunks."""
     chunks = [slice(start, start + size) for start in range(0, max(count, 1), size)]
     if len(chunks) == 1 or (threads := thread_count()) == 1:

@@ -9,7 +9,7 @@ import numpy as np
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.calculations.band import Uncertainty, small_step
-from scfframe.calculations.curves import Curve, Numbers
+from scfframe.calculations.curves import Curve, CurveNumbers
 from scfframe.calculations.model import SolubilityModel
 from scfframe.fitting.uncertainty import decompose
 from scfframe.values.measurements import SolubilityData, distinct
@@ -79,11 +79,11 @@ def _directions(fit: "Fit", scatter: float) -> tuple[Floats, Floats]:
 
 def _shift(
     fits: Sequence["Fit"], values: Sequence[Floats], place: int, direction: Floats
-) -> Numbers:
+) -> CurveNumbers:
     """How the curve's numbers follow when the values of one of `fits` move along `direction`."""
     step = small_step(values[place], direction)
 
-    def moved(by: float) -> Numbers:
+    def moved(by: float) -> CurveNumbers:
         own = [*values[:place], values[place] + by * direction, *values[place + 1 :]]
         return _curve(fits, own).numbers
 

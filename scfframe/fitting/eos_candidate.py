@@ -15,7 +15,7 @@ from scfframe.base.units import R
 from scfframe.calculations.curves import EosCurve
 from scfframe.calculations.solubility import SolidFluidSystem
 from scfframe.fitting.effective import SUBLIMATION, Melting, Tie
-from scfframe.fitting.fluid_candidate import FluidCandidate, Parameters
+from scfframe.fitting.fluid_candidate import FittedKeys, FluidCandidate
 from scfframe.fitting.problem import FitProblem, SolubilityCandidate
 from scfframe.fitting.solid_fluid import SolubilityProblem
 from scfframe.fitting.terms import LN10, CurveTerm, PivotedCurveTerm, PropertyTerm, Term
@@ -120,7 +120,7 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
             binaries=own.binaries,
         )
 
-    def fitting(self, parameters: Parameters) -> Self:
+    def fitting(self, parameters: FittedKeys) -> Self:
         fitted = {key.name for key in parameters.values()}
         restored = {name: known for name, known in self.references.items() if name not in fitted}
         solute = self.solute.with_properties(**restored)

@@ -31,7 +31,7 @@ from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
 
-Parameters = Mapping[str, ParameterKey]
+FittedKeys = Mapping[str, ParameterKey]
 """What to fit: for each name to report, its key in the components' own names."""
 
 _REMEMBERED = 256
@@ -51,9 +51,9 @@ class FluidCandidate(Candidate):
     """Where its fitted values came from, as results say it."""
     model: Combination
     binaries: tuple[Binary, ...]
-    parameters: Parameters
+    parameters: FittedKeys
     options: FitOptions
-    simpler: tuple[Parameters, ...] = ()
+    simpler: tuple[FittedKeys, ...] = ()
 
     @abstractmethod
     def with_components(self, components: Sequence[Component]) -> Self: ...
@@ -168,7 +168,7 @@ class FluidCandidate(Candidate):
                 seen.append(keys)
                 yield self.fitting(each)
 
-    def fitting(self, parameters: Parameters) -> Self:
+    def fitting(self, parameters: FittedKeys) -> Self:
         """The same model, with only these of its parameters fitted."""
         simpler = tuple(each for each in self.simpler if is_nested(each, parameters))
         return attrs.evolve(self, parameters=parameters, simpler=simpler)
@@ -254,7 +254,7 @@ class FluidCandidate(Candidate):
         return f"{term.symbol}(T)" if is_line else term.symbol
 
 
-def is_nested(inner: Parameters, outer: Parameters) -> bool:
+def is_nested(inner: FittedKeys, outer: FittedKeys) -> bool:
     """Whether `outer` fits all that `inner` does, and more."""
     own, others = set(inner.values()), set(outer.values())
     if (EFFECTIVE_SOLUTE in own) != (EFFECTIVE_SOLUTE in others):

@@ -10,7 +10,7 @@ import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Integers
 
-Prediction = Callable[[Floats], tuple[Floats, Floats]]
+PredictFunction = Callable[[Floats], tuple[Floats, Floats]]
 
 _MAX_STEPS = 300
 _LEAST_DAMPING = 1e-13
@@ -61,7 +61,7 @@ class Minima:
 
 @np.errstate(all="ignore")  # A wild trial step counts as a miss, and is no cause for a warning.
 def minimise(
-    predict: Prediction,
+    predict: PredictFunction,
     objective: Objective,
     starts: Floats,
     bounds: tuple[Floats, Floats],

@@ -21,7 +21,7 @@ from scfframe.readers.reading import LeftOut
 from scfframe.values.components import Component
 from scfframe.values.measurements import Measurements, SolubilityData, VLEData, distinct
 
-Data = TypeVar("Data", bound=Measurements)
+CheckedData = TypeVar("CheckedData", bound=Measurements)
 
 LARGE_SOLUBILITY = 0.1
 DISAGREEMENT = 1.25
@@ -33,7 +33,7 @@ _SOLUTES_LOOKED_UP = 500
 _ROUNDING = 0.005
 
 
-def possible(data: Data, account: Account) -> Data:
+def possible(data: CheckedData, account: Account) -> CheckedData:
     """`data` without the points that cannot be true, each of which is recorded."""
     kept = np.ones(len(data), dtype=bool)
 

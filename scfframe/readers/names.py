@@ -21,7 +21,7 @@ from scfframe.readers.reading import LeftOut
 from scfframe.values.components import Component, name_key
 from scfframe.values.measurements import Measurements, SolubilityData, VLEData, distinct
 
-Data = TypeVar("Data", bound=Measurements)
+NamedData = TypeVar("NamedData", bound=Measurements)
 Solubilities = TypeVar("Solubilities", bound=SolubilityData)
 
 _CO2 = re.compile(r"(sc|supercritical)?(co2|carbondioxide)|124389")
@@ -176,7 +176,7 @@ def _spread_properties(data: Solubilities, account: Account) -> Solubilities:
     return attrs.evolve(data, **changes)
 
 
-def _settle(data: Data, field: str, account: Account) -> Data:
+def _settle(data: NamedData, field: str, account: Account) -> NamedData:
     """Fill in or select by the option that has the name of `field`."""
     names, wanted = getattr(data, field), getattr(account.options, field)
     present = [name for name in distinct(names) if name]
@@ -229,8 +229,13 @@ def _settle_cosolvent(data: Solubilities, account: Account) -> Solubilities:
 
 
 def _select(
-    data: Data, field: str, matches: list[str], present: list[str], also: Flags, account: Account
-) -> Data:
+    data: NamedData,
+    field: str,
+    matches: list[str],
+    present: list[str],
+    also: Flags,
+    account: Account,
+) -> NamedData:
     wanted = getattr(account.options, field)
     if not matches:
         hint = did_you_mean(wanted, present)

@@ -31,7 +31,7 @@ _DENSITY = re.compile(r"dens|rho|ρ|^d\b")
 
 
 @attrs.frozen
-class Series:
+class ColumnSeries:
     """Columns that are read together."""
 
     places: dict[Role, int]
@@ -40,7 +40,7 @@ class Series:
     """All the columns of the solubility, where it was measured several times."""
 
 
-def find_series(table: CellTable, account: Account) -> tuple[Kind, list[Series]]:
+def find_series(table: CellTable, account: Account) -> tuple[Kind, list[ColumnSeries]]:
     """One series, or one for each temperature or each of some tables side by side."""
     by_role = _by_role(table, account)
     kind = classify(table, by_role, account)
@@ -60,14 +60,15 @@ def find_series(table: CellTable, account: Account) -> tuple[Kind, list[Series]]
     if len(series) > 1:
         _check_distinct(table.headings, series, lead, account)
     if kind is Kind.VLE:
-        return kind, [Series(each) for each in series]
+        return kind, [ColumnSeries(each) for each in series]
     for each in series:
         _add_uncertainty(table.headings, each, spreads, alone=len(series) == 1)
     if kind is Kind.SOLUBILITY:
         _warn_of_unused(table.headings, series, account)
     runs = [groups[each[lead]] for each in series]
     return kind, [
-        Series(each, own if len(own) > 1 else ()) for each, own in zip(series, runs, strict=True)
+        ColumnSeries(each, own if len(own) > 1 else ())
+        for each, own in zip(series, runs, strict=True)
     ]
 
 

@@ -28,7 +28,7 @@ from scfframe.readers.numbers import (
 from scfframe.readers.options import option
 from scfframe.readers.reading import Column, LeftOut
 from scfframe.readers.replicates import mean_of
-from scfframe.readers.series import Series, constant_places, find_series
+from scfframe.readers.series import ColumnSeries, constant_places, find_series
 from scfframe.readers.stated_cosolvent import stated_cosolvent
 from scfframe.readers.transitions import BUBBLE, DEW, OTHER, transitions
 from scfframe.values.measurements import VLEData
@@ -55,7 +55,7 @@ def table_points(table: CellTable, account: Account) -> list[StatedSolubility | 
 @attrs.define
 class _SeriesReader:
     table: CellTable
-    series: Series
+    series: ColumnSeries
     account: Account
     described: dict[int, Column]
     kind: Kind

@@ -16,8 +16,8 @@ from scfframe.readers.options import DataOptions
 from scfframe.readers.reading import Column
 from scfframe.readers.text import read_text
 from scfframe.readers.thermoml_xml import (
-    DataSet,
-    Quantity,
+    ThermoMLQuantity,
+    ThermoMLSet,
     compound_key,
     is_crystal,
     name_and_smiles,
@@ -98,10 +98,10 @@ def mixed_solids(path: str | os.PathLike[str]) -> SolubilityData:
     return to_mole_fractions(StatedSolubility.joined(parts), None, account)
 
 
-def _data_sets(text: str, account: Account) -> tuple[Compounds, list[DataSet]]:
+def _data_sets(text: str, account: Account) -> tuple[Compounds, list[ThermoMLSet]]:
     limits.enforce(f"{account.name}, XML tags", text.count("<"), limits.XML_TAGS, "Split the file.")
     compounds: Compounds = {}
-    sets: list[DataSet] = []
+    sets: list[ThermoMLSet] = []
     row = 0
     for element in sections(text.lstrip(), account):
         if element.tag == "Compound":
@@ -122,7 +122,7 @@ def _data_sets(text: str, account: Account) -> tuple[Compounds, list[DataSet]]:
     return compounds, sets
 
 
-def _join_vapours(sets: list[DataSet]) -> dict[int, int]:
+def _join_vapours(sets: list[ThermoMLSet]) -> dict[int, int]:
     """Move each y(T, x) into the set of P(T, x) for the same mixture, and leave what has no match.
 
     The result maps the number of each set of y to that of its pressures.
@@ -156,12 +156,12 @@ def _join_vapours(sets: list[DataSet]) -> dict[int, int]:
     return absorbed
 
 
-def _fraction(data: DataSet, liquid: bool) -> Quantity | None:
+def _fraction(data: ThermoMLSet, liquid: bool) -> ThermoMLQuantity | None:
     fractions = (each for each in data.quantities if each.name == "Mole fraction" and each.phase)
     return next((each for each in fractions if (each.phase == "Liquid") == liquid), None)
 
 
-def _states(data: DataSet, compound: str) -> list[tuple[float, float]]:
+def _states(data: ThermoMLSet, compound: str) -> list[tuple[float, float]]:
     """Each point's temperature, and its fraction of `compound` in the liquid."""
     T, x = data.find(_TEMPERATURES), _fraction(data, liquid=True)
     if T is None or x is None:
@@ -170,19 +170,19 @@ def _states(data: DataSet, compound: str) -> list[tuple[float, float]]:
     return list(zip(T.values.tolist(), np.round(fractions, 9).tolist(), strict=True))
 
 
-def _conditions(data: DataSet) -> tuple[Floats, Floats]:
+def _conditions(data: ThermoMLSet) -> tuple[Floats, Floats]:
     T, P = data.find(_TEMPERATURES), data.find(_PRESSURES)
     if T is None or P is None:
         raise _UnusableError("the data set lacks a temperature or a total pressure")
     return T.values, P.values * 1e3
 
 
-def _other_property(data: DataSet) -> _UnusableError:
+def _other_property(data: ThermoMLSet) -> _UnusableError:
     measured = next((each.name for each in data.quantities if each.is_property), "no property")
     return _UnusableError(f"{quoted(measured)} is not a solubility or a bubble point")
 
 
-def _solubility(data: DataSet, compounds: Compounds) -> tuple[StatedSolubility, str, str]:
+def _solubility(data: ThermoMLSet, compounds: Compounds) -> tuple[StatedSolubility, str, str]:
     if len(data.solids) > 1:
         raise _UnusableError("two solids together, each of which changes the other's solubility")
     solid, size = data.solids[0], len(data.rows)
@@ -242,7 +242,7 @@ def _solubility(data: DataSet, compounds: Compounds) -> tuple[StatedSolubility, 
     return points, meaning, y.name.lower()
 
 
-def _gas_in_liquid(data: DataSet, gas: str, solvent: str, solid: Quantity) -> Floats:
+def _gas_in_liquid(data: ThermoMLSet, gas: str, solvent: str, solid: ThermoMLQuantity) -> Floats:
     """The gas's mole fraction of the whole liquid; missing if only the pressure is given."""
     for each in data.quantities:
         if each.compound in (gas, solvent) and each.phase in ("Liquid", ""):
@@ -254,7 +254,9 @@ def _gas_in_liquid(data: DataSet, gas: str, solvent: str, solid: Quantity) -> Fl
     return np.full(len(data.rows), np.nan)
 
 
-def _solute_free(data: DataSet, fluid: list[str], y: Quantity) -> tuple[str, Floats, str]:
+def _solute_free(
+    data: ThermoMLSet, fluid: list[str], y: ThermoMLQuantity
+) -> tuple[str, Floats, str]:
     """One of the two components of the fluid, its solute-free fraction, and the basis of that."""
     for each in data.quantities:
         if each.compound in fluid and len(set(fluid)) == 2:
@@ -266,7 +268,7 @@ def _solute_free(data: DataSet, fluid: list[str], y: Quantity) -> tuple[str, Flo
     raise _UnusableError("the amount of cosolvent is not a mole or mass fraction")
 
 
-def _vle(data: DataSet, compounds: Compounds) -> tuple[VLEData, str, str]:
+def _vle(data: ThermoMLSet, compounds: Compounds) -> tuple[VLEData, str, str]:
     known = (*_TEMPERATURES, *_PRESSURES, *_BASES)
     measured = any(each.is_property and each.name in known for each in data.quantities)
     vapours = {phase for phase in data.fluids if phase.startswith(("Gas", "Fluid"))}

@@ -37,7 +37,7 @@ _PIECE = 2**16
 
 
 @attrs.frozen(eq=False)
-class Quantity:
+class ThermoMLQuantity:
     """A property, variable or constraint of a data set."""
 
     name: str
@@ -51,15 +51,15 @@ class Quantity:
 
 
 @attrs.frozen(eq=False)
-class DataSet:
+class ThermoMLSet:
     components: list[str]
     solids: list[str]
     fluids: set[str]
-    quantities: list[Quantity]
+    quantities: list[ThermoMLQuantity]
     rows: Integers
     metastable: bool
 
-    def find(self, names: tuple[str, ...]) -> Quantity | None:
+    def find(self, names: tuple[str, ...]) -> ThermoMLQuantity | None:
         return next((each for each in self.quantities if each.name in names), None)
 
 
@@ -143,7 +143,7 @@ def name_and_smiles(element: Element, account: Account) -> tuple[str, str]:
     return name, smiles
 
 
-def read_data_set(element: Element, rows_before: int, account: Account) -> DataSet:
+def read_data_set(element: Element, rows_before: int, account: Account) -> ThermoMLSet:
     points = element.findall("NumValues")
     size = len(points)
     declared = [child for child in element if child.tag in ("Property", "Variable", "Constraint")]
@@ -165,7 +165,7 @@ def read_data_set(element: Element, rows_before: int, account: Account) -> DataS
                 if tag == "Property":
                     quantity.uncertainties[place] = _uncertainty(value, quantity)
     phases = [(_text(phase, "ePhase"), compound_key(phase)) for phase in element.findall("PhaseID")]
-    return DataSet(
+    return ThermoMLSet(
         components=[compound_key(component) for component in element.findall("Component")],
         solids=[compound for phase, compound in phases if is_crystal(phase)],
         fluids={phase for phase, _ in phases if not is_crystal(phase)},
@@ -179,7 +179,7 @@ def is_crystal(phase: str) -> bool:
     return phase.startswith(("Crystal", "Metastable crystal"))
 
 
-def _quantity(element: Element, size: int) -> Quantity:
+def _quantity(element: Element, size: int) -> ThermoMLQuantity:
     kind = element.tag
     identity = element.find("Property-MethodID" if kind == "Property" else f"{kind}ID")
     name = _text(element, ".//ePropName" if kind == "Property" else f".//{kind}Type/*")
@@ -194,7 +194,9 @@ def _quantity(element: Element, size: int) -> Quantity:
         for stated in element.findall(tag)
     }
     compound, is_property = compound_key(identity), kind == "Property"
-    return Quantity(name, compound, phase, values, np.full(size, np.nan), is_property, coverage)
+    return ThermoMLQuantity(
+        name, compound, phase, values, np.full(size, np.nan), is_property, coverage
+    )
 
 
 def _coverage(stated: Element, factor_tag: str, confidence_tag: str) -> float:
@@ -207,7 +209,7 @@ def _coverage(stated: Element, factor_tag: str, confidence_tag: str) -> float:
     return NormalDist().inv_cdf(0.5 + confidence / 200) if 1 < confidence < 99.99999 else math.nan
 
 
-def _uncertainty(value: Element, quantity: Quantity) -> float:
+def _uncertainty(value: Element, quantity: ThermoMLQuantity) -> float:
     """A standard uncertainty, or else an expanded one over its coverage factor."""
     expanded = math.nan
     for tag, (number, standard, wide, factor, confidence) in _UNCERTAINTIES.items():

@@ -34,7 +34,7 @@ from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import LiquidSolubilityData, SolubilityData
 
-Data = TypeVar("Data", LiquidSolubilityData, SolubilityData)
+GasData = TypeVar("GasData", LiquidSolubilityData, SolubilityData)
 _MAX_POINTS = 10_000
 # Where a predictor has most of its data, at densities like that of the liquid antisolvent.
 _PREDICTED_T, _PREDICTED_P = (308.0, 338.0), np.array([12e6, 16e6, 20e6])
@@ -144,7 +144,9 @@ def _in_gas(point: TypedSolubility, solute: Component, antisolvent: Component) -
     return _row(SolubilityData, point, antisolvent, y=float(y), cosolvent_fraction=0.0)
 
 
-def _row(kind: type[Data], point: TypedSolubility, solvent: Component, **values: float) -> Data:
+def _row(
+    kind: type[GasData], point: TypedSolubility, solvent: Component, **values: float
+) -> GasData:
     """One point, with every column that it does not state left missing."""
     stated = {"T": point.T, "P": point.P or math.nan, "solvent": solvent.name, "row": 0, **values}
     return kind(

@@ -10,7 +10,7 @@ import numpy as np
 from scfframe.base import units
 from scfframe.base.notes import Note, Severity
 from scfframe.calculations.band import Uncertainty
-from scfframe.calculations.curves import Numbers
+from scfframe.calculations.curves import CurveNumbers
 from scfframe.calculations.model import SolubilityModel
 from scfframe.errors import InputError, did_you_mean
 from scfframe.study.toml_table import TomlTable
@@ -141,7 +141,7 @@ def kept_points(measured: SolubilityData) -> SolubilityData:
     return points.take(kept)
 
 
-def _written(shift: Numbers) -> dict[str, Any]:
+def _written(shift: CurveNumbers) -> dict[str, Any]:
     return {label: own.tolist() if len(own) > 1 else float(own[0]) for label, own in shift.items()}
 
 

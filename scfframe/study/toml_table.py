@@ -10,7 +10,7 @@ from scfframe.base import conditions, limits, units
 from scfframe.base.arrays import Floats
 from scfframe.errors import InputError, PluginError, did_you_mean
 
-Value = TypeVar("Value")
+TomlValue = TypeVar("TomlValue")
 _TYPE_NAMES = {
     str: "a string in quotes",
     bool: "true or false",
@@ -42,7 +42,7 @@ class TomlTable:
     def where(self, key: str) -> str:
         return f"{self.place} {key}"
 
-    def get(self, key: str, kind: type[Value]) -> Value | None:
+    def get(self, key: str, kind: type[TomlValue]) -> TomlValue | None:
         value = self.content.get(key)
         if value is None or type(value) is kind:
             return value

@@ -22,7 +22,7 @@ from scfframe.interfaces.solvers import Phase
 from scfframe.math import Scalar
 from scfframe.testing.claims import expect, expect_close, for_all
 from scfframe.testing.samples import NAMES, Extras
-from scfframe.testing.specimen import EVERY, Specimen, State
+from scfframe.testing.specimen import EVERY, SampleState, Specimen
 
 _STEP = 1e-5
 _STENCIL = np.array([-_STEP, 0.0, _STEP])
@@ -33,7 +33,7 @@ def a_phase_exists(subject: Specimen) -> None:
     """There is a positive volume and a finite ln phi at every state."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         phase = subject.phases(state, state.x)
         expect(phase.volume > 0, f"The volume is {phase.volume[0]:.6g} m3/mol.")
         expect(np.isfinite(phase.ln_phi), f"ln phi is {phase.ln_phi[0]}.")
@@ -43,7 +43,7 @@ def ideal_gas_limit(subject: Specimen) -> None:
     """Z goes to 1 and ln phi to 0 as the pressure vanishes."""
 
     @for_all(subject.states().map(lambda state: attrs.evolve(state, P=1e-4, root="vapour")))
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         phase = subject.phases(state, state.x)
         expect_close("Z", phase.volume[0] * state.P / (R * state.T), 1.0, 1e-6)
         expect_close("ln phi", phase.ln_phi[0], 0.0, 1e-6)
@@ -58,7 +58,7 @@ def extensivity(subject: Specimen) -> None:
         return helmholtz(0.4 * max_density) + ideal_density / max_density
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         mixed, total = subject.mixed(state, state.x), sum(state.amounts)
         one, many = (
             subject.eos.residual_gibbs(state.T, state.P, list(n), mixed, at_one_density)
@@ -71,7 +71,7 @@ def gibbs_duhem(subject: Specimen) -> None:
     """sum x d(ln phi) is 0 at constant T and P, and (Z - 1) d(ln P) at constant T and x."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         for j in EVERY:
             phase, _ = _along_amount(subject, state, j)
             expect_close("sum x n d(ln phi)/dn", state.x @ _slope(phase), 0.0, 1e-5)
@@ -84,7 +84,7 @@ def derivatives_match_differences(subject: Specimen) -> None:
     """ln phi and its exact derivatives agree with finite differences."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         for j, name in enumerate(NAMES):
             phase, exact = _along_amount(subject, state, j)
             amounts = _amounts(state, j)
@@ -101,7 +101,7 @@ def pure_component_limit(subject: Specimen) -> None:
     """A mixture that holds only one component is that component."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         for i, component in enumerate(subject.components):
             x, pure = np.eye(3)[i], f"pure {component.name}"
             own, mixed = (
@@ -121,7 +121,7 @@ def split_component(subject: Specimen) -> None:
     """Nothing changes when a component is entered twice, its amount shared between the two."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         x = state.x
         for kept, doubled in ((0, 1), (1, 2), (2, 0)):
             whole = subject.phases(state, [x[0], x[1] + x[2]], (kept, doubled))
@@ -134,7 +134,7 @@ def permutation(subject: Specimen) -> None:
     """The order of the components changes nothing."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         usual = subject.phases(state, state.x)
         for order in itertools.permutations(EVERY):
             other = subject.phases(state, state.x[list(order)], order)
@@ -146,7 +146,7 @@ def zero_mole_fraction(subject: Specimen) -> None:
     """An absent component changes nothing, and has the ln phi of infinite dilution."""
 
     @for_all(subject.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         for absent, name in enumerate(NAMES):
             others = tuple(i for i in EVERY if i != absent)
             x = np.where(np.arange(3) == absent, 0.0, state.x) / (1 - state.x[absent])
@@ -207,17 +207,17 @@ def _expect_same(
     expect_close(f"{case}, v in cm3/mol", 1e6 * found.volume[0], 1e6 * expected.volume[0])
 
 
-def _amounts(state: State, j: int) -> Floats:
+def _amounts(state: SampleState, j: int) -> Floats:
     return np.asarray(state.x + np.outer(_STENCIL, np.eye(3)[j]))
 
 
-def _along_amount(subject: Specimen, state: State, j: int) -> tuple[Phase, Floats]:
+def _along_amount(subject: Specimen, state: SampleState, j: int) -> tuple[Phase, Floats]:
     amounts = _amounts(state, j)
     phase = subject.phases(state, amounts / amounts.sum(axis=1, keepdims=True))
     return _if_smooth(phase, np.asarray(phase.ln_phi_dn)[:, :, j])
 
 
-def _along_pressure(subject: Specimen, state: State) -> tuple[Phase, Floats]:
+def _along_pressure(subject: Specimen, state: SampleState) -> tuple[Phase, Floats]:
     phase = subject.phases(state, [state.x] * 3, P=state.P * np.exp(_STENCIL))
     return _if_smooth(phase, np.asarray(phase.ln_phi_dlnP))
 

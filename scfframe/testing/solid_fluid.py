@@ -15,7 +15,7 @@ from scfframe.base.arrays import Floats
 from scfframe.interfaces import EquilibriumSolver, SolidFluidProblem, SolidFluidSolution
 from scfframe.testing import samples
 from scfframe.testing.claims import expect, expect_close, for_all
-from scfframe.testing.specimen import EVERY, Specimen, State
+from scfframe.testing.specimen import EVERY, SampleState, Specimen
 
 Solver = EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]
 _SOLUTE = 2
@@ -25,10 +25,10 @@ class Saturation:
     def __init__(self, solver: Solver) -> None:
         self.solver, self.subject = solver, Specimen(*samples.usual_models(), {})
 
-    def states(self) -> st.SearchStrategy[State]:
+    def states(self) -> st.SearchStrategy[SampleState]:
         """Dense CO2 with up to 10 % of ethanol and 0.5 % of the solute, which is one phase."""
         return st.builds(
-            State,
+            SampleState,
             T=st.integers(305, 330).map(float),
             P=st.integers(15, 40).map(lambda MPa: 1e6 * MPa),
             amounts=st.tuples(st.just(100_000), st.integers(0, 10_000), st.integers(1, 500)),
@@ -36,7 +36,7 @@ class Saturation:
             binary=st.just({}),
         )
 
-    def problem(self, state: State, order: Sequence[int] = EVERY) -> SolidFluidProblem:
+    def problem(self, state: SampleState, order: Sequence[int] = EVERY) -> SolidFluidProblem:
         x = state.x
         ln_phi = self.subject.phases(state, x).ln_phi[:, _SOLUTE]
         solvent = np.array([x[0], x[1], 0.0]) / (1 - x[_SOLUTE])
@@ -50,7 +50,7 @@ class Saturation:
         )
 
     def solve(
-        self, state: State, problem: SolidFluidProblem, order: Sequence[int] = EVERY
+        self, state: SampleState, problem: SolidFluidProblem, order: Sequence[int] = EVERY
     ) -> SolidFluidSolution:
         return self.solver.solve(self.subject.batch(state, 1, order), problem)
 
@@ -59,7 +59,7 @@ def equal_fugacity(saturation: Saturation) -> None:
     """It finds the y at which the solute's fugacity is the solid's, and says if it was tested."""
 
     @for_all(saturation.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         for stability, status in ((False, "unchecked"), (True, "ok")):
             problem = attrs.evolve(saturation.problem(state), stability=stability)
             found = saturation.solve(state, problem)
@@ -72,7 +72,7 @@ def permutation(saturation: Saturation) -> None:
     """The order of the components changes nothing."""
 
     @for_all(saturation.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         usual = _ln_lowest(saturation.solve(state, saturation.problem(state)))
         for order in itertools.permutations(EVERY):
             found = saturation.solve(state, saturation.problem(state, order), order)
@@ -83,7 +83,7 @@ def no_solubility_when_molten(saturation: Saturation) -> None:
     """At or above the melting point the status is no-solid and y is missing."""
 
     @for_all(saturation.states())
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         problem = attrs.evolve(saturation.problem(state), molten=np.array([True]))
         found = saturation.solve(state, problem)
         expect(found.status == "no-solid", f"The status is '{found.status[0]}'.")

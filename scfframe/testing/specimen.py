@@ -30,7 +30,7 @@ _ROOTS = {"stable": STABLE, "liquid": LIQUID, "vapour": VAPOUR}
 
 
 @attrs.frozen
-class State:
+class SampleState:
     T: float
     P: float
     amounts: tuple[int, ...]
@@ -56,7 +56,7 @@ class Specimen:
         self.components = samples.components([eos, *mixing.parts()], extras)
         self._fluids: dict[Sequence[int], Fluid] = {}
 
-    def states(self) -> st.SearchStrategy[State]:
+    def states(self) -> st.SearchStrategy[SampleState]:
         """From 1 kPa to 50 MPa, shrinking towards 1 MPa and default binary parameters."""
         slots = {self._label(*slot): slot[0] for slot in binary_slots(self.mixing, len(EVERY))}
 
@@ -68,7 +68,7 @@ class Specimen:
             }
 
         return st.builds(
-            State,
+            SampleState,
             T=st.integers(280, 500).map(float),
             P=st.integers(-60, 34).map(lambda step: 10 ** (6 + step / 20)),
             amounts=st.tuples(*[st.integers(1, 50)] * len(EVERY)),
@@ -85,20 +85,24 @@ class Specimen:
             )
         return self._fluids[places]
 
-    def batch(self, state: State, rows: int, places: Sequence[int] = EVERY) -> Batch:
+    def batch(self, state: SampleState, rows: int, places: Sequence[int] = EVERY) -> Batch:
         fluid = self.fluid(places)
         binary = [self._value(state, p, places[i], places[j]) for p, i, j in fluid.slots]
         return fluid.at(np.full(rows, state.T), binary)
 
     def phases(
-        self, state: State, x: ArrayLike, places: Sequence[int] = EVERY, P: Floats | None = None
+        self,
+        state: SampleState,
+        x: ArrayLike,
+        places: Sequence[int] = EVERY,
+        P: Floats | None = None,
     ) -> Phase:
         """A phase with its derivatives for each row of `x`."""
         rows = np.atleast_2d(np.asarray(x, dtype=float))
         batch = self.batch(state, len(rows), places)
         return batch.phase(state.P if P is None else P, rows, _ROOTS[state.root], derivatives=True)
 
-    def mixed(self, state: State, x: Floats) -> Parameters:
+    def mixed(self, state: SampleState, x: Floats) -> Parameters:
         """The mixing rule's result in plain numbers."""
         binary = {
             parameter.name: [[self._value(state, parameter, i, j) for j in EVERY] for i in EVERY]
@@ -107,7 +111,7 @@ class Specimen:
         }
         return self.mixing.mix(self.eos, state.T, list(x), Mixture(self.components, binary))
 
-    def _value(self, state: State, parameter: BinaryParameter, i: int, j: int) -> float:
+    def _value(self, state: SampleState, parameter: BinaryParameter, i: int, j: int) -> float:
         first, second = sorted((i, j)) if parameter.symmetric else (i, j)
         return state.binary.get(self._label(parameter, first, second), parameter.default)
 

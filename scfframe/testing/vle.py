@@ -21,7 +21,7 @@ from scfframe.interfaces.vle import (
 )
 from scfframe.testing import samples
 from scfframe.testing.claims import expect, expect_close, for_all
-from scfframe.testing.specimen import EVERY, Specimen, State
+from scfframe.testing.specimen import EVERY, SampleState, Specimen
 
 _PAIR = (0, 1)
 _CO2_ETHANOL = "k:CO2/ethanol"
@@ -31,7 +31,7 @@ def _states(
     T: range, k: range, amounts: Sequence[tuple[int, int]], bar: range = range(1, 2)
 ) -> Any:
     return st.builds(
-        State,
+        SampleState,
         T=st.sampled_from(T).map(float),
         P=st.sampled_from(bar).map(lambda value: 1e5 * value),
         amounts=st.tuples(*itertools.starmap(st.integers, amounts)),
@@ -78,7 +78,7 @@ def boundary_is_an_equilibrium(solver: Any) -> None:
     """A point that is ok has distinct phases, equal fugacities and no lower tangent plane."""
 
     @for_all(_ANY)
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         fluid = _subject().batch(state, 1)
         found = solver.solve(fluid, BoundaryProblem(state.x[None]))
         if found.status[0] == "ok":
@@ -91,7 +91,7 @@ def boundary_is_found(solver: Any) -> None:
     """Far from a critical point there is an answer, whatever the order of the components."""
 
     @for_all(_LEAN)
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         pressures = []
         for order in (EVERY, EVERY[::-1]):
             problem = BoundaryProblem(state.x[None, list(order)])
@@ -105,7 +105,7 @@ def flash_is_an_equilibrium(solver: Any) -> None:
     """The phases are stable, and together they hold the feed."""
 
     @for_all(_ANY | _LEAN)
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         fluid = _subject().batch(state, 1)
         found = solver.solve(fluid, FlashProblem(np.array([state.P]), state.x[None]))
         if found.status[0] == "failed":
@@ -123,7 +123,7 @@ def isotherm_reaches_the_critical_point(solver: Any) -> None:
     """Above CO2's critical temperature the stable curve ends where the fluid is barely stable."""
 
     @for_all(_states(range(310, 460, 70), range(0, 8, 7), [(1, 1), (1, 1)]))
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         fluid = _subject().batch(state, 1, _PAIR)
         (curve,) = solver.solve(fluid, IsothermProblem(points=11))
         expect(len(curve.critical_x) == 1, f"There are {len(curve.critical_x)} critical points.")
@@ -142,7 +142,7 @@ def three_phases_are_an_equilibrium(solver: Any) -> None:
     """With a large k, two liquids and a vapour are found, and they are stable."""
 
     @for_all(_states(range(270, 305, 10), range(11, 15), [(1, 1), (1, 1)]))
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         fluid = _subject().batch(state, 1, _PAIR)
         found = solver.solve(fluid, IsothermProblem())
         expect(found.status == "ok", f"The status is '{found.status[0]}'.")
@@ -157,7 +157,7 @@ def solid_is_in_equilibrium(solver: Any) -> None:
         return np.asarray(np.log(0.1) + (fluid.T - 280) / 15 + 0.02 * P / 1e6, dtype=float)
 
     @for_all(_states(range(290, 320), range(8), [(1, 50), (40, 50)]))
-    def _(state: State) -> None:
+    def _(state: SampleState) -> None:
         fluid = _subject().batch(state, 1, order)
         found = solver.solve(fluid, SolidLiquidVapourProblem(ln_solid_fugacity, x=state.x[:1]))
         expect(found.bubbles.status == "ok", f"The status is '{found.bubbles.status[0]}'.")

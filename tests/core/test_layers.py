@@ -62,3 +62,12 @@ def test_built_in_plugins_use_only_the_public_api(file):
     for name in imports(file):
         if name.split(".")[0] == "scfframe":
             assert name in public or name.startswith(("scfframe.math.", "scfframe.errors."))
+
+
+def test_no_class_name_means_two_things():
+    homes = {}
+    for file in sorted((ROOT / "scfframe").rglob("*.py")):
+        for node in ast.parse(file.read_text("utf-8")).body:
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                homes.setdefault(node.name, []).append(str(file.relative_to(ROOT)))
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}

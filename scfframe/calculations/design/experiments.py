@@ -12,11 +12,11 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
+from scfframe.calculations.design.maps import Range
 from scfframe.properties import identified, resolve
 from scfframe.properties.reference_density import reference_density
 from scfframe.values.components import Component
 
-Range = tuple[float, float]
 Points = tuple[Floats, Floats]
 """T and P."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.calculations.amounts import Fractions, Scales
-from scfframe.calculations.correlation import UNDETERMINED
+from scfframe.calculations.curves import UNDETERMINED
 from scfframe.calculations.design.answers import State
 from scfframe.calculations.model import SolubilityModel
 from scfframe.values.components import Component

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from scfframe.calculations.correlation import UNDETERMINED
+from scfframe.calculations.curves import UNDETERMINED
 from scfframe.calculations.design.answers import Recovery, State
 from scfframe.calculations.design.models import Models
 from scfframe.calculations.model import SolubilityModel
@@ -24,11 +24,11 @@ _GAS_LIKE = 250.0
 _WIDEST_BAND = 10.0
 _PRESSURE_STEP = 1e5
 
-Conditions = tuple[float, float]
+VesselState = tuple[float, float]
 
 
 def recovery(
-    models: Models, extractor: Conditions, separator: Conditions, fractions: Mapping[str, float]
+    models: Models, extractor: VesselState, separator: VesselState, fractions: Mapping[str, float]
 ) -> Recovery:
     first, doubt = _state(models, extractor, fractions)
     second, reason = _state(models, separator, fractions)
@@ -65,7 +65,7 @@ def _between(extractor: State, separator: State) -> Recovery:
 
 
 def _nearest(
-    models: Models, extractor: State, separator: Conditions, fractions: Mapping[str, float]
+    models: Models, extractor: State, separator: VesselState, fractions: Mapping[str, float]
 ) -> Recovery | None:
     T, lowest = separator
     steps = np.arange(math.floor(lowest / _PRESSURE_STEP) + 1, extractor.P / _PRESSURE_STEP)
@@ -80,7 +80,7 @@ def _nearest(
     return None
 
 
-def _state(models: Models, at: Conditions, fractions: Mapping[str, float]) -> tuple[State, str]:
+def _state(models: Models, at: VesselState, fractions: Mapping[str, float]) -> tuple[State, str]:
     """From the first model that has a footing there; or else with no number, and the reason."""
     density = float(models.scales.density(np.array(at[0]), np.array(at[1])))
     state = models.state(*at, fractions)

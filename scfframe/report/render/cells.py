@@ -16,7 +16,7 @@ _MOST_DIGITS = 8
 
 
 @attrs.frozen
-class Column:
+class PrintedColumn:
     """A column as a reader sees it."""
 
     heading: str
@@ -63,17 +63,17 @@ def as_text(value: Any, number: Callable[[Any], str] = str) -> str:
     return number(value) if is_number(value) else str(value)
 
 
-def readable(columns: Mapping[str, Any], limit: int) -> list[Column]:
+def readable(columns: Mapping[str, Any], limit: int) -> list[PrintedColumn]:
     """The first `limit` rows, with numbers rounded alike down each column."""
     shown = min(row_count(columns), limit)
     return [_readable(heading, values(column, 0, shown)) for heading, column in columns.items()]
 
 
-def _readable(heading: str, column: list[Any]) -> Column:
+def _readable(heading: str, column: list[Any]) -> PrintedColumn:
     number = _number_style([value for value in column if is_number(value)])
     cells = [MISSING if value is None else _cell(value, number) for value in column]
     numeric = all(value is None or is_number(value) for value in column)
-    return Column(_cell(heading, number), cells, numeric)
+    return PrintedColumn(_cell(heading, number), cells, numeric)
 
 
 def _cell(value: Any, number: Callable[[Any], str]) -> str:

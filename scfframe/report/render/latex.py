@@ -7,7 +7,7 @@ import textwrap
 import unicodedata
 
 from scfframe.report.render import cells
-from scfframe.report.render.cells import Column
+from scfframe.report.render.cells import PrintedColumn
 from scfframe.report.render.document import Table
 from scfframe.report.render.text import one_line
 
@@ -144,17 +144,17 @@ def _character(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def _wraps(column: Column) -> bool:
+def _wraps(column: PrintedColumn) -> bool:
     return any(len(cell) > _WIDEST_UNWRAPPED_TEXT and " " in cell for cell in column.cells)
 
 
-def _alignment(column: Column) -> str:
+def _alignment(column: PrintedColumn) -> str:
     if _wraps(column):
         return r">{\raggedright\arraybackslash}p{15em}"
     return "r" if column.numeric else "l"
 
 
-def _height(columns: list[Column]) -> int:
+def _height(columns: list[PrintedColumn]) -> int:
     """Roughly, in lines."""
     lines = [
         [1 + len(cell) // _WIDEST_UNWRAPPED_TEXT if wraps else 1 for cell in column.cells]
@@ -163,7 +163,7 @@ def _height(columns: list[Column]) -> int:
     return sum(map(max, zip(*lines, strict=True)))
 
 
-def _font_size(columns: list[Column]) -> str:
+def _font_size(columns: list[PrintedColumn]) -> str:
     """A longtable cannot be scaled, so a wide one is set in smaller type."""
     width = sum(
         _WIDEST_UNWRAPPED_TEXT
@@ -174,7 +174,7 @@ def _font_size(columns: list[Column]) -> str:
     return next((size for size, fits in _CHARACTERS_ON_A_LINE.items() if width <= fits), r"\tiny")
 
 
-def _heading(column: Column) -> str:
+def _heading(column: PrintedColumn) -> str:
     width = max([_NARROWEST_HEADING, *map(len, column.cells)])
     lines = textwrap.wrap(column.heading, width, break_long_words=False)
     if len(lines) < 2 or not column.numeric:
@@ -182,7 +182,7 @@ def _heading(column: Column) -> str:
     return r"\shortstack[r]{" + r"\\".join(map(escape, lines)) + "}"
 
 
-def _cells(column: Column) -> list[str]:
+def _cells(column: PrintedColumn) -> list[str]:
     return [_number(cell) if column.numeric else escape(cell) for cell in column.cells]
 
 

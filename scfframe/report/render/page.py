@@ -100,7 +100,7 @@ def _table(table: Table, stem: str, number: int) -> dict[str, Any]:
     }
 
 
-def _css_class(column: cells.Column) -> str:
+def _css_class(column: cells.PrintedColumn) -> str:
     if column.numeric:
         return "number"
     return "prose" if max(map(len, column.cells)) > _LONGEST_UNWRAPPED_TEXT else "word"

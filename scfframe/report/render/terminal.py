@@ -11,7 +11,7 @@ from rich.cells import cell_len, chop_cells
 
 from scfframe.base.notes import Note
 from scfframe.report.render import cells, notes
-from scfframe.report.render.cells import Column
+from scfframe.report.render.cells import PrintedColumn
 from scfframe.report.render.document import Block, Code, Document, Table, is_routine
 from scfframe.report.render.text import encodable, one_line, printable
 
@@ -103,7 +103,9 @@ class _Layout:
             yield "No rows.", "dim"
             return
         columns = [
-            Column(self._encodable(c.heading), list(map(self._encodable, c.cells)), c.numeric)
+            PrintedColumn(
+                self._encodable(c.heading), list(map(self._encodable, c.cells)), c.numeric
+            )
             for c in cells.readable(table.printed_columns, self.most_rows)
         ]
         for index, part in enumerate(_parts(columns, self.width)):
@@ -124,7 +126,7 @@ def _is_printed(block: Block) -> bool:
     return isinstance(block, str) and not is_routine(block)
 
 
-def _parts(columns: list[Column], width: int) -> Iterator[list[Column]]:
+def _parts(columns: list[PrintedColumn], width: int) -> Iterator[list[PrintedColumn]]:
     """Splits a table that is too wide, repeating its first column, so that no number is cut."""
     part = columns[:2]
     for column in columns[2:]:
@@ -135,7 +137,7 @@ def _parts(columns: list[Column], width: int) -> Iterator[list[Column]]:
     yield part
 
 
-def _widths(columns: list[Column], width: int) -> list[int]:
+def _widths(columns: list[PrintedColumn], width: int) -> list[int]:
     """Takes room from the column with the most to spare until the table fits."""
     least = [_least_width(column) for column in columns]
     widths = [
@@ -150,7 +152,7 @@ def _widths(columns: list[Column], width: int) -> list[int]:
     return widths
 
 
-def _least_width(column: Column) -> int:
+def _least_width(column: PrintedColumn) -> int:
     words = [word for text in column.cells for word in text.split()]
     if cell_len(column.heading) <= _LONGEST_WHOLE_HEADING:
         words.append(column.heading)
@@ -165,7 +167,7 @@ def _total(widths: list[int]) -> int:
     return sum(widths) + _GAP * (len(widths) - 1)
 
 
-def _lines(columns: list[Column], widths: list[int]) -> Iterator[str]:
+def _lines(columns: list[PrintedColumn], widths: list[int]) -> Iterator[str]:
     """The table as text. With the widths settled, rich's own table would only add time."""
 
     def row(texts: Sequence[str]) -> Iterator[str]:
