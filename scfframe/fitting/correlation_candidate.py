@@ -11,12 +11,27 @@ from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.calculations.correlation import CorrelationCurve, parameter_names, series_of
-from scfframe.fitting.problem import Derived, FitProblem, SolubilityCandidate, Unknown
+from scfframe.fitting.problem import (
+    Derived,
+    FitProblem,
+    FittedValue,
+    ModelInput,
+    SolubilityCandidate,
+    Unknown,
+)
+from scfframe.fitting.terms import property_inputs
 from scfframe.interfaces import Correlation, Model
 from scfframe.properties.reference_density import reference_citation
 from scfframe.thermo.correlation import BoundCorrelation, bounds, starts, traced
 from scfframe.values.measurements import SolubilityData, distinct
 
+_OF_SOLVENT = {
+    "critical_T": ("Tc",),
+    "critical_P": ("Pc",),
+    "critical_density": ("Vc", "molar_mass"),
+    "solvent_molar_mass": ("molar_mass",),
+}
+"""The solvent's properties behind each field of a correlation's state."""
 _ENTHALPY_SYMBOLS = {"total": "ΔHtotal", "vaporisation": "ΔHvap"}
 
 
@@ -43,6 +58,10 @@ class CorrelationCandidate(SolubilityCandidate):
     @property
     def equation(self) -> str:
         return self.correlation.equation
+
+    @property
+    def latex(self) -> str:
+        return self.correlation.latex
 
     @functools.cached_property
     def bound(self) -> BoundCorrelation:
@@ -73,6 +92,24 @@ class CorrelationCandidate(SolubilityCandidate):
 
     def problem(self, points: SolubilityData | None = None) -> FitProblem:
         return _Problem(self, self.data if points is None else points)
+
+    def fitted_values(self, values: Floats) -> list[FittedValue]:
+        symbols = list(map(self.correlation.symbol, self.correlation.parameters))
+        pairs = zip(self.unknowns.items(), values.tolist(), strict=True)
+        return [
+            FittedValue(symbols[place], value, [name], series=series)
+            for (name, (place, series)), value in pairs
+        ]
+
+    def inputs(self) -> list[ModelInput]:
+        model = traced(self.correlation)
+        read = [
+            name for field in _OF_SOLVENT if field in model.reads for name in _OF_SOLVENT[field]
+        ]
+        return [
+            *property_inputs(self.solvent.name, self.solvent.properties, read),
+            *property_inputs(self.solute.name, self.solute.properties, model.properties),
+        ]
 
     def fingerprint(self) -> object:
         data, correlation = self.data, self.correlation

@@ -10,15 +10,23 @@ import numpy as np
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
+from scfframe.base.english import listing
 from scfframe.base.notes import Note, as_note
 from scfframe.base.units import R
 from scfframe.calculations.curves import EosCurve
 from scfframe.calculations.solubility import SolidFluidSystem
 from scfframe.fitting.effective import SUBLIMATION, Melting, Tie
 from scfframe.fitting.fluid_candidate import FittedKeys, FluidCandidate
-from scfframe.fitting.problem import FitProblem, SolubilityCandidate
+from scfframe.fitting.problem import FitProblem, ModelInput, SolubilityCandidate
 from scfframe.fitting.solid_fluid import SolubilityProblem
-from scfframe.fitting.terms import LN10, CurveTerm, PivotedCurveTerm, PropertyTerm, Term
+from scfframe.fitting.terms import (
+    LN10,
+    CurveTerm,
+    PivotedCurveTerm,
+    PropertyTerm,
+    Term,
+    property_inputs,
+)
 from scfframe.interfaces import EoS, Model
 from scfframe.thermo import defaults, solid
 from scfframe.thermo.fluid import Fluid
@@ -64,7 +72,11 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
             parts.append(registry.title(self.model.solid))
         if self.effective:
             parts.append("an effective solute")
-        return " and ".join(parts)
+        return listing(parts)
+
+    @property
+    def solver(self) -> Model:
+        return self.model.solver_of("solid-fluid")
 
     @functools.cached_property
     def mean_T(self) -> float:
@@ -92,6 +104,10 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
 
     def fluids(self) -> list[Fluid]:
         return [self.system(name).fluid for name in distinct(self.data.cosolvent)]
+
+    def inputs(self) -> list[ModelInput]:
+        tied = {} if self.melting is None else self.melting.inputs
+        return [*super().inputs(), *property_inputs(self.solute.name, tied, tied)]
 
     def fingerprint(self) -> object:
         traced = solid.compiled(self.model.solid).fingerprint

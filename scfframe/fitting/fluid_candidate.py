@@ -11,10 +11,11 @@ import numpy as np
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
+from scfframe.base.english import listing
 from scfframe.base.notes import Note
 from scfframe.fitting.digests import digest
 from scfframe.fitting.options import FitOptions
-from scfframe.fitting.problem import Candidate
+from scfframe.fitting.problem import Candidate, FittedValue, ModelInput
 from scfframe.fitting.regression import optimum
 from scfframe.fitting.terms import (
     BinaryTerm,
@@ -23,6 +24,7 @@ from scfframe.fitting.terms import (
     binary_parameters,
     declared_properties,
     places,
+    property_inputs,
     words_for,
 )
 from scfframe.interfaces import Binary, Model
@@ -68,7 +70,10 @@ class FluidCandidate(Candidate):
 
     @property
     def model_title(self) -> str:
-        """`title` without what is fitted."""
+        return self.model.fluid_title
+
+    @property
+    def family(self) -> str:
         return self.model.fluid_title
 
     @property
@@ -77,7 +82,7 @@ class FluidCandidate(Candidate):
         if any(term.form == "table" and len(term.ends) > 1 for term in self.terms):
             details += " to each isotherm"
         if self.model.estimators:
-            details += f"; estimates by {_and(list(map(registry.title, self.model.estimators)))}"
+            details += f"; estimates by {listing(list(map(registry.title, self.model.estimators)))}"
         return f"{self.model_title} ({details})"
 
     @property
@@ -87,10 +92,10 @@ class FluidCandidate(Candidate):
             "eos": registry.title(model.eos),
             "mixing": registry.title(model.mixing),
             "solid": registry.title(model.solid),
-            "estimator": _and(
+            "estimator": listing(
                 list(map(registry.title, model.estimators)) or ["default estimators"]
             ),
-            "parameters": _and(fitted or ["nothing"]),
+            "parameters": listing(fitted or ["nothing"], most=len(self.terms) + 1),
         }
         return {axis: titles[axis] for axis in titles if axis in self.axes}
 
@@ -137,6 +142,37 @@ class FluidCandidate(Candidate):
             components[owner.name] = owner.with_properties(**{name: known})
         fitted = self.with_components(list(components.values()))
         return attrs.evolve(fitted, binaries=(*binaries, *self.binaries))
+
+    def fitted_values(self, values: Floats) -> list[FittedValue]:
+        """They include one that an effective solute ties to the others, and so is no unknown."""
+        everything = self.all_values(values[None])[0][0]
+        return [
+            FittedValue(
+                term.symbol,
+                term.fitted(everything[place]),
+                [unknown.name for unknown in term.unknowns],
+                term.unit,
+            )
+            for term, place in zip(self.terms, places(self.terms), strict=True)
+        ]
+
+    def inputs(self) -> list[ModelInput]:
+        found, fitted = [], {(term.key.name, *term.key.of) for term in self.terms}
+        for place, component in enumerate(self.components):
+            # A solid's model reads the solute alone, which always comes second.
+            models = self.models if place == 1 else self.model.fluid_models
+            names = [name for model in models for name in (*model.requires, *model.defaults)]
+            unfitted = [name for name in names if (name, component.name) not in fitted]
+            found += property_inputs(component.name, component.properties, unfitted)
+        declared = binary_parameters(self.model.mixing)
+        terms = [term for term in self.terms if isinstance(term, BinaryTerm)]
+        for binary in (binary for fluid in self.fluids() for binary in fluid.binaries):
+            if not any(binary.is_for(term.parameter, *term.pair) for term in terms):
+                own = declared[binary.name]
+                words = (own.symbol or own.name, own.meaning or "binary parameter")
+                known = Property(binary.value, binary.origin, binary.method, notes=binary.notes)
+                found.append(ModelInput(own.name, binary.pair, *words, "", known))
+        return found
 
     def values_in(self, other: "FluidCandidate") -> Floats:
         """The values of all its terms that stand for the numbers in `other`."""
@@ -275,7 +311,3 @@ def _doubts(term: Term, unidentifiable: Sequence[Sequence[str]]) -> tuple[Note, 
         for group in unidentifiable
         if names.intersection(group)
     )
-
-
-def _and(words: Sequence[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]

@@ -14,7 +14,7 @@ from scfframe.calculations.curves import Curve
 from scfframe.errors import InputError
 from scfframe.interfaces import Model
 from scfframe.thermo.fluid import Fluid
-from scfframe.values.components import Component
+from scfframe.values.components import Component, Property
 from scfframe.values.measurements import SolubilityData
 
 _STEP = 1e-5
@@ -57,6 +57,32 @@ class Derived:
     @property
     def factor(self) -> float:
         return self.value / self.reference if self.reference else math.nan
+
+
+@attrs.frozen
+class FittedValue:
+    """A number or a function of T that a fit gives its model, with the `unknowns` behind it.
+
+    `series` names the solvent mixture that has it alone, if one does.
+    """
+
+    symbol: str
+    value: Any
+    unknowns: Sequence[str]
+    unit: str = ""
+    series: str = ""
+
+
+@attrs.frozen
+class ModelInput:
+    """A value that a model reads and does not fit, `of` one component or of a pair."""
+
+    name: str
+    of: tuple[str, ...]
+    symbol: str
+    meaning: str
+    unit: str
+    known: Property
 
 
 @attrs.frozen
@@ -170,6 +196,28 @@ class Candidate(ABC):
     def fingerprint(self) -> object:
         """What its models compute, which can change while their own files do not."""
 
+    @abstractmethod
+    def fitted_values(self, values: Floats) -> list[FittedValue]:
+        """With `inputs`, all that is needed to calculate the fitted curve again."""
+
+    @abstractmethod
+    def inputs(self) -> list[ModelInput]: ...
+
+    @property
+    def model_title(self) -> str:
+        """`title` without what is fitted."""
+        return self.title
+
+    @property
+    def family(self) -> str:
+        """Equal for the variants of one equation, which differ in inputs or in what is fitted."""
+        return self.label
+
+    @property
+    def solver(self) -> Model | None:
+        """The one that tests the stability of a solid's solubility."""
+        return None
+
     @property
     def axis_titles(self) -> dict[str, str]:
         """`axes`, in words."""
@@ -182,6 +230,11 @@ class Candidate(ABC):
     @property
     def equation(self) -> str:
         """In plain text, if the model is one equation."""
+        return ""
+
+    @property
+    def latex(self) -> str:
+        """`equation` for a paper, without its units, if the model gives that."""
         return ""
 
     @property

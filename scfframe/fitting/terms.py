@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -10,9 +10,9 @@ import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.base.temperature_tables import interpolation_weights, isotherms
-from scfframe.fitting.problem import Unknown
+from scfframe.fitting.problem import ModelInput, Unknown
 from scfframe.interfaces import Binary, BinaryParameter, MixingRule, Model, TemperatureFunction
-from scfframe.values.components import CURVES, Component, declaration
+from scfframe.values.components import CURVES, Component, Property, declaration, unit_of
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
 from scfframe.values.declared import DeclaredProperty
 from scfframe.values.keys import ParameterKey
@@ -29,6 +29,9 @@ _WORDS = {
     "solid_volume": ("Vs", "solid molar volume"),
     "fusion_enthalpy": ("ΔHfus", "fusion enthalpy"),
     "fusion_heat_capacity": ("ΔCp", "heat capacity of fusion"),
+    "molar_mass": ("M", "molar mass"),
+    "sublimation_pressure": ("Psub", "sublimation pressure"),
+    "vapour_pressure": ("Pvap", "vapour pressure"),
 }
 
 
@@ -96,6 +99,10 @@ class Term(ABC):
     @property
     @abstractmethod
     def _unknown(self) -> Unknown: ...
+
+    @property
+    def unit(self) -> str:
+        return self._unknown.unit
 
     def _coefficients(self, plain: Unknown) -> list[Unknown]:
         raise NotImplementedError
@@ -263,6 +270,17 @@ def declared_properties(models: Sequence[Model]) -> dict[str, DeclaredProperty]:
 def words_for(declared: DeclaredProperty) -> tuple[str, str]:
     """A property's symbol and meaning."""
     return _WORDS.get(declared, (declared.symbol, declared.replace("_", " ")))
+
+
+def property_inputs(
+    owner: str, properties: Mapping[str, Property], names: Iterable[str]
+) -> list[ModelInput]:
+    """Those of `names` that are known."""
+    known = {name: properties[name] for name in names if name in properties}
+    return [
+        ModelInput(name, (owner,), *words_for(declaration(name)), unit_of(name, each), each)
+        for name, each in known.items()
+    ]
 
 
 def places(terms: Sequence[Term]) -> list[slice]:

@@ -75,7 +75,7 @@ def test_word_has_real_tables_pictures_and_equations_like_those_of_latex(folder)
     equations = list(document.element.body.iter(qn("m:oMath")))
     displayed = tex.count(r"\begin{equation}") + tex.count(r"\begin{gathered}")
     assert len(equations) == displayed + tex.count(r"\displaystyle")
-    assert tex.count(r"\displaystyle") == 5  # Modified Wilson takes two lines.
+    assert tex.count(r"\displaystyle") == 6  # Modified Wilson takes two lines, and φ is one.
     assert len(document.tables[0].rows) == 1 + len(points(""))
     assert all(len(equation) for equation in equations)
 

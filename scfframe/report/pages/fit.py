@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from scfframe.base.english import listing
 from scfframe.calculations.design import Design
 from scfframe.fitting.outcome import FitResult
 from scfframe.fitting.results import Fit
@@ -15,7 +16,7 @@ from scfframe.report.pages.design import design_blocks, design_tables
 from scfframe.report.pages.enthalpies import enthalpy_sentence, implied_by
 from scfframe.report.pages.fit_json import fit_json
 from scfframe.report.pages.series import Plane
-from scfframe.report.pages.wording import columns_of, counted, listing, model_name, percent
+from scfframe.report.pages.wording import columns_of, counted, model_name, percent
 from scfframe.report.paper import with_paper
 from scfframe.report.render.document import Block, Document, Section, Table
 from scfframe.study.fitted_design import fitted_design

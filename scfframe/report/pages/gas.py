@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from scfframe.base.english import listing
 from scfframe.calculations.amounts import molar_mass
 from scfframe.calculations.antisolvent import Expansion, GasCurve, GasResult
 from scfframe.calculations.antisolvent.results import summary
@@ -15,7 +16,7 @@ from scfframe.calculations.vle import Choice
 from scfframe.interfaces import Model
 from scfframe.report.pages.gas_figures import expansion_figures, solute_figures
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
-from scfframe.report.pages.wording import columns_of, listing, rounded
+from scfframe.report.pages.wording import columns_of, rounded
 from scfframe.report.render.document import Block, Document, Section, Table
 from scfframe.report.render.json_text import rows
 

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import attrs
 
+from scfframe.base.english import listing
 from scfframe.comparison.ranking import Comparison, Overall
 from scfframe.fitting.results import Fit
 from scfframe.report.pages import fit_figures, fit_tables, measured, rankings, verdict
 from scfframe.report.pages.design import design_tables
 from scfframe.report.pages.findings import Findings
 from scfframe.report.pages.heat_map import heat_map
-from scfframe.report.pages.wording import columns_of, counted, listing, model_cell, percent
+from scfframe.report.pages.wording import columns_of, counted, model_cell, percent
 from scfframe.report.render.document import Block, Document, Figure, Section, Table, Worded
 
 MOST_DRAWN = 6

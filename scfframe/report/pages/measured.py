@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base.arrays import Floats
+from scfframe.base.english import listing
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.published import PublishedCurve, published_curve
@@ -18,7 +19,7 @@ from scfframe.fitting.results import Fit
 from scfframe.properties import identified, resolve
 from scfframe.properties.reference_density import reference_citation, reference_density
 from scfframe.report.pages.series import PURE_SOLVENT, Plane, Series
-from scfframe.report.pages.wording import counted, listing, rounded
+from scfframe.report.pages.wording import counted, rounded
 from scfframe.report.render import style
 from scfframe.report.render.document import Block, Figure, Table
 from scfframe.report.render.panels import (

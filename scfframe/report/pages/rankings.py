@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from scfframe.base.english import listing
 from scfframe.base.notes import Note
 from scfframe.comparison.ranking import LEVEL_WITHIN, Comparison, Ranked
 from scfframe.fitting.results import Fit
 from scfframe.report.pages import fit_tables
 from scfframe.report.pages.findings import Findings
 from scfframe.report.pages.verdict import usual_reason
-from scfframe.report.pages.wording import columns_of, listing, model_cell
+from scfframe.report.pages.wording import columns_of, model_cell
 from scfframe.report.render.document import Block, Table, Worded
 
 _LEADING_ROWS = 5

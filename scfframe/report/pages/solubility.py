@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
+from scfframe.base.english import listing
 from scfframe.base.notes import Note, Severity
 from scfframe.calculations.design import Design, design, spread
 from scfframe.calculations.model import ModelSolubility, SolubilityModel
@@ -18,7 +19,7 @@ from scfframe.report.pages import band
 from scfframe.report.pages.design import design_blocks, design_json
 from scfframe.report.pages.scored import score_blocks, score_json, score_sentence
 from scfframe.report.pages.vle_inputs import fluid_inputs
-from scfframe.report.pages.wording import columns_of, counted, fluid_name, listing, span
+from scfframe.report.pages.wording import columns_of, counted, fluid_name, span
 from scfframe.report.render import style
 from scfframe.report.render.document import Block, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows

@@ -10,7 +10,6 @@ from scfframe.base.arrays import Floats
 from scfframe.calculations.amounts import Scales
 from scfframe.comparison import diagnostics
 from scfframe.comparison.ranking import Comparison
-from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.outcome import FitResult
 from scfframe.fitting.problem import SolubilityCandidate
 from scfframe.fitting.results import Fit
@@ -63,7 +62,7 @@ class System:
         ranked = [entry.fit for entry in self.findings.ranking]
         families: dict[str, Fit] = {}
         for fit in (*chosen, *sorted(ranked, key=_is_unstable)):
-            families.setdefault(_family(fit), fit)
+            families.setdefault(fit.candidate.family, fit)
         kept = {*families.values(), self.findings.closest_eos}
         return list(dict.fromkeys([*chosen, *(fit for fit in ranked if fit in kept)]))
 
@@ -164,20 +163,9 @@ def account_of(result: Comparison | FitResult) -> Account:
     return Account([System(result.fits_of(s), None, detailed) for s in result.solutes], result)
 
 
-def model_title(fit: Fit) -> str:
-    """Without what is fitted, which its row shows."""
-    candidate = fit.candidate
-    return candidate.model_title if isinstance(candidate, FluidCandidate) else fit.title
-
-
 def sources(fit: Fit) -> list[str]:
     return [model.citation for model in fit.candidate.models]
 
 
 def _is_unstable(fit: Fit) -> bool:
     return any(note.code == "unstable" for note in fit.warnings)
-
-
-def _family(fit: Fit) -> str:
-    candidate = fit.candidate
-    return candidate.model.fluid_title if isinstance(candidate, FluidCandidate) else fit.model

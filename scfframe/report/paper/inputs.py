@@ -1,19 +1,13 @@
 """The table of all that the listed models read and did not fit, with where it came from."""
 
-from collections.abc import Iterator, Mapping
-
-import attrs
+from collections.abc import Mapping
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
-from scfframe.fitting.correlation_candidate import CorrelationCandidate
-from scfframe.fitting.eos_candidate import EosCandidate
-from scfframe.fitting.fluid_candidate import FluidCandidate
-from scfframe.fitting.results import Fit
-from scfframe.fitting.terms import BinaryTerm, binary_parameters, words_for
+from scfframe.base.english import listing
+from scfframe.fitting.problem import ModelInput
 from scfframe.interfaces import Model
 from scfframe.properties.citations import citations
-from scfframe.report.pages.wording import listing
 from scfframe.report.paper.account import Account
 from scfframe.report.paper.manuscript import Cell, Footnotes, PaperTable
 from scfframe.report.paper.text import (
@@ -26,15 +20,8 @@ from scfframe.report.paper.text import (
     verbatim,
 )
 from scfframe.report.paper.values import named_values
-from scfframe.thermo.correlation import traced
-from scfframe.values.components import Component, Property, declaration, unit_of
+from scfframe.values.components import Property
 
-_WORDS = {
-    "molar_mass": ("M", "molar mass"),
-    "sublimation_pressure": ("Psub", "sublimation pressure"),
-    "vapour_pressure": ("Pvap", "vapour pressure"),
-    "Tb": ("Tb", "normal boiling point"),
-}
 _MEANINGS = {
     "m": "segment number",
     "sigma": "segment diameter",
@@ -46,16 +33,6 @@ _MEANINGS = {
     "unifac_groups": "UNIFAC groups",
 }
 _FORMULA = ("estimator.formula",)
-_CRITICAL = {"critical_T": "Tc", "critical_P": "Pc", "critical_density": "Vc"}
-
-
-@attrs.frozen(eq=False)
-class _Input:
-    owner: str
-    symbol: str
-    meaning: str
-    unit: str
-    known: Property
 
 
 def inputs_table(account: Account) -> list[PaperTable]:
@@ -64,7 +41,7 @@ def inputs_table(account: Account) -> list[PaperTable]:
     users: dict[tuple[object, ...], list[tuple[str, int]]] = {}
     for system in account.systems:
         for fit in system.listed:
-            for each in _inputs(fit):
+            for each in fit.candidate.inputs():
                 if each.known.origin == "assumed" and _is_zero(each.known):
                     footnotes.define(text("A parameter that is neither listed nor fitted is zero."))
                     continue
@@ -84,59 +61,15 @@ def inputs_table(account: Account) -> list[PaperTable]:
 
 
 def has_estimates(account: Account) -> bool:
-    every = (each for fit in account.labels for each in _inputs(fit))
+    every = (each for fit in account.labels for each in fit.candidate.inputs())
     return any(each.known.origin == "estimated" and each.known.models != _FORMULA for each in every)
-
-
-def _inputs(fit: Fit) -> Iterator[_Input]:
-    candidate = fit.candidate
-    if isinstance(candidate, CorrelationCandidate):
-        correlation = traced(candidate.correlation)
-        of_solvent = [name for field, name in _CRITICAL.items() if field in correlation.reads]
-        if correlation.reads & {"solvent_molar_mass", "critical_density"}:
-            of_solvent.append("molar_mass")
-        yield from _properties(candidate.solvent, of_solvent)
-        yield from _properties(candidate.solute, list(correlation.properties))
-    elif isinstance(candidate, FluidCandidate):
-        fitted = {(term.key.name, *term.key.of) for term in candidate.terms}
-        fluids = candidate.fluids()
-        for place, component in enumerate(candidate.components):
-            # A solid's model reads the solute alone, which always comes second.
-            models = candidate.models if place == 1 else candidate.model.fluid_models
-            names = [name for model in models for name in (*model.requires, *model.defaults)]
-            yield from _properties(
-                component, [n for n in names if (n, component.name) not in fitted]
-            )
-        if isinstance(candidate, EosCandidate) and candidate.melting:
-            solute = Component(candidate.solute.name, None, None, **candidate.melting.inputs)
-            yield from _properties(solute, list(solute.properties))
-        declared = binary_parameters(candidate.model.mixing)
-        terms = [term for term in candidate.terms if isinstance(term, BinaryTerm)]
-        for binary in (binary for fluid in fluids for binary in fluid.binaries):
-            if not any(binary.is_for(term.parameter, *term.pair) for term in terms):
-                parameter = declared[binary.name]
-                yield _Input(
-                    " + ".join(map(substance, binary.pair)),
-                    parameter.symbol or parameter.name,
-                    parameter.meaning or "binary parameter",
-                    "",
-                    Property(binary.value, binary.origin, binary.method, notes=binary.notes),
-                )
-
-
-def _properties(component: Component, names: list[str]) -> Iterator[_Input]:
-    for name in dict.fromkeys(names):
-        if (known := component.properties.get(name)) is not None:
-            symbol, meaning = _WORDS.get(name) or words_for(declaration(name))
-            meaning = _MEANINGS.get(name, meaning)
-            yield _Input(substance(component.name), symbol, meaning, unit_of(name, known), known)
 
 
 def _is_zero(known: Property) -> bool:
     return not any(getattr(known.value, "coefficients", [known.value]))
 
 
-def _row(each: _Input, T: Floats, detailed: bool, footnotes: Footnotes) -> dict[str, Cell]:
+def _row(each: ModelInput, T: Floats, detailed: bool, footnotes: Footnotes) -> dict[str, Cell]:
     known, installed = each.known, set(registry.keys())
     models = [registry.load(key) for key in known.models if key in installed]
     value: Cell
@@ -148,8 +81,8 @@ def _row(each: _Input, T: Floats, detailed: bool, footnotes: Footnotes) -> dict[
     if detailed:
         notes += known.notes
     return {
-        "Substance": verbatim(each.owner),
-        "Property": capitalised(each.meaning),
+        "Substance": verbatim(substance(" + ".join(each.of))),
+        "Property": capitalised(_MEANINGS.get(each.name, each.meaning)),
         "Value": value,
         "Origin": _origin(known, models) + footnotes.mark(*map(verbatim, dict.fromkeys(notes))),
     }

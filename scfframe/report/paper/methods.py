@@ -2,9 +2,8 @@
 
 from collections.abc import Collection
 
-from scfframe.fitting.eos_candidate import EosCandidate
+from scfframe.base.english import listing
 from scfframe.fitting.options import FitOptions
-from scfframe.report.pages.wording import listing
 from scfframe.report.paper.account import Account
 from scfframe.report.paper.inputs import has_estimates
 from scfframe.report.paper.manuscript import Equation, Paragraph, Part
@@ -96,7 +95,7 @@ def _scope(account: Account) -> Text:
 
 def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
     listed = [fit.candidate for fit in account.equations_of_state]
-    solids = [each for each in listed if isinstance(each, EosCandidate)]
+    solids = [each for each in listed if each.solubility]
     if not listed:
         return []
     if not solids:
@@ -113,11 +112,12 @@ def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
     parts: list[Part] = [Paragraph(text(opening)), Equation("equilibrium", _EQUILIBRIUM)]
     rest = [
         text(
-            "where $f$ˢ is the fugacity of the solid and $φ$ the fugacity coefficient of the "
-            "solute in the fluid."
+            "where $f$ˢ is the fugacity of the solid and {} the fugacity coefficient of the "
+            "solute in the fluid.",
+            Math(r"\varphi", "φ"),
         )
     ]
-    routes = {each.model.solid.name: each.model.solid for each in solids}
+    routes = {m.name: m for each in solids for m in each.models if m.kind == "solid"}
     if routes.pop("sublimation", None):
         lead_in = "Unless another route is named, the" if routes else "The"
         rest.append(
@@ -147,7 +147,7 @@ def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
                 "solute in that model alone, and are not properties of the pure substance."
             )
         )
-    solvers = [each.model.solver_of("solid-fluid").citation for each in solids]
+    solvers = [each.solver.citation for each in solids if each.solver]
     rest.append(text("Each fitted equilibrium was tested for phase stability{}.", cite(*solvers)))
     return [*parts, Paragraph(joined([*rest, inputs]), continues=isinstance(parts[-1], Equation))]
 

@@ -6,12 +6,12 @@ from collections.abc import Collection
 
 import numpy as np
 
+from scfframe.base.english import listing
 from scfframe.base.notes import as_note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.fitting.results import Fit
 from scfframe.report.pages.enthalpies import Enthalpy
 from scfframe.report.pages.fit_figures import aard_of
-from scfframe.report.pages.wording import listing
 from scfframe.report.paper.account import Account, System, sources
 from scfframe.report.paper.manuscript import Equation, Paragraph, Part
 from scfframe.report.paper.tables import (

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from scfframe.base.english import listing
 from scfframe.base.notes import Note
 from scfframe.calculations.amounts import Scales
 from scfframe.fitting.results import Fit
-from scfframe.interfaces import Correlation
 from scfframe.report.pages.enthalpies import Enthalpy
 from scfframe.report.pages.measured import enhancement
-from scfframe.report.pages.wording import STATUS_MEANINGS, listing
-from scfframe.report.paper.account import Account, System, model_title, sources
+from scfframe.report.pages.wording import STATUS_MEANINGS
+from scfframe.report.paper.account import Account, System, sources
 from scfframe.report.paper.manuscript import Cell, Footnotes, Number, PaperTable
 from scfframe.report.paper.text import (
     Math,
@@ -98,10 +98,9 @@ def forms_table(account: Account) -> list[PaperTable]:
     if not rows:
         return []
     footnotes.define(text("$ρ$ is the density of the pure solvent."))
-    models = [fit.candidate.models[0] for fit in account.correlations]
-    if any(isinstance(each, Correlation) and each.with_cosolvent for each in models):
+    if any(fit.data.cosolvent_fraction.any() for fit in account.correlations):
         footnotes.define(text("$x$ is the mole fraction of cosolvent in the solute-free fluid."))
-    if any(mark in getattr(each, "latex", "") for each in models for mark in ("_r", "_c")):
+    if any(mark in fit.candidate.latex for fit in account.correlations for mark in ("_r", "_c")):
         footnotes.define(text("Subscripts c and r mark the solvent's critical and reduced values."))
     return [PaperTable.of("forms", text("The correlations."), list(rows.values()), footnotes)]
 
@@ -109,7 +108,7 @@ def forms_table(account: Account) -> list[PaperTable]:
 def equation(fit: Fit) -> Text:
     """In plain text, if the correlation gives no LaTeX that both formats can set."""
     plain = fit.candidate.equation.partition(";")[0]
-    math = Math(getattr(fit.candidate.models[0], "latex", ""), plain)
+    math = Math(fit.candidate.latex, plain)
     return (math,) if all(map(office_math, math.lines)) else verbatim(plain)
 
 
@@ -161,7 +160,7 @@ def enthalpy_source(account: Account, found: Enthalpy) -> Text:
     first = found.fits[0]
     if first in account.labels:
         rows = listing(map(account.label, found.fits), 99)
-        return text("{} ({})", model_title(first), rows)
+        return text("{} ({})", first.candidate.model_title, rows)
     if found.kind == "solvation":
         return verbatim(found.source.words)
     return text("{}{}", first.title, cite(*sources(first)))
@@ -244,7 +243,7 @@ def _models_table(
         notes = [text("The recommended model.")] if fit in leads else []
         if fit.unstable_points:
             notes.append(text("Not the model's stable state {}.", instability([fit])))
-        model = capitalised(model_title(fit))
+        model = capitalised(fit.candidate.model_title)
         if fit.kind != "correlation":
             model += cite(*sources(fit))
             notes += caveats(fit)

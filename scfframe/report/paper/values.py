@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.base.temperature_tables import isotherms
-from scfframe.fitting.correlation_candidate import CorrelationCandidate
-from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.results import Fit
-from scfframe.fitting.terms import PropertyTerm, places
 from scfframe.interfaces import TemperatureFunction
 from scfframe.report.pages.wording import rounded
 from scfframe.report.paper.manuscript import Footnotes, Number, Value
@@ -34,39 +32,19 @@ _UNDETERMINED = text(
 
 
 def fitted_values(fit: Fit, footnotes: Footnotes) -> list[Value]:
-    candidate, loose = fit.candidate, {name for group in fit.unidentifiable for name in group}
+    loose = {name for group in fit.unidentifiable for name in group}
     if loose:
         footnotes.define(_UNDETERMINED)
-    if isinstance(candidate, FluidCandidate):
-        return _of_terms(fit, candidate, loose, footnotes)
-    values, form = [], f".{_digits(fit)}g"
-    for unknown in fit.regression.unknowns:
-        symbol, group = unknown.symbol, ""
-        if isinstance(candidate, CorrelationCandidate):
-            place, group = candidate.unknowns[unknown.name]
-            symbol = candidate.correlation.symbol(candidate.correlation.parameters[place])
-        number = Number.of(fit.parameters[unknown.name].value, form)
-        mark = "†" if unknown.name in loose else ""
-        values.append(Value(typeset(symbol), number, unknown.unit, mark, group))
-    return values
-
-
-def _of_terms(
-    fit: Fit, candidate: FluidCandidate, loose: set[str], footnotes: Footnotes
-) -> list[Value]:
-    # These hold the value that an effective solute ties to the others, which is no unknown.
-    everything = candidate.all_values(np.array([fit.regression.values]))[0][0]
-    values = []
-    for term, place in zip(candidate.terms, places(candidate.terms), strict=True):
-        unit = term.declared.unit if isinstance(term, PropertyTerm) else ""
-        mark = "†" if any(unknown.name in loose for unknown in term.unknowns) else ""
-        fitted = term.fitted(everything[place])
-        values += named_values(term.symbol, fitted, unit, term.T, footnotes, mark)
+    values, digits = [], _digits(fit) if fit.kind == "correlation" else _DIGITS
+    for each in fit.candidate.fitted_values(np.array(fit.regression.values)):
+        mark = "†" if loose.intersection(each.unknowns) else ""
+        named = named_values(each.symbol, each.value, each.unit, fit.data.T, footnotes, digits)
+        values += [attrs.evolve(value, mark=mark, group=each.series) for value in named]
     return values
 
 
 def named_values(
-    symbol: str, value: Any, unit: str, T: Floats, footnotes: Footnotes, mark: str = ""
+    symbol: str, value: Any, unit: str, T: Floats, footnotes: Footnotes, digits: int = _DIGITS
 ) -> list[Value]:
     """A number, or the numbers of a function of temperature. `T` are the measured temperatures."""
     found: Sequence[tuple[str, float, str]]
@@ -85,7 +63,7 @@ def named_values(
         unit, factor = _USUAL_UNITS.get(unit, (unit, 1.0))
         found = [(symbol, factor * value, unit)]
     return [
-        Value(typeset(name), Number.of(float(number), f".{_DIGITS}g"), own_unit, mark)
+        Value(typeset(name), Number.of(float(number), f".{digits}g"), own_unit)
         for name, number, own_unit in found
     ]
 

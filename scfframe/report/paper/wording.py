@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from scfframe.fitting.results import Fit
 from scfframe.report.pages import wording
-from scfframe.report.paper.account import Account, model_title, sources
+from scfframe.report.paper.account import Account, sources
 from scfframe.report.paper.text import NO_BREAK, Text, cite, figures, text
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -18,7 +18,7 @@ def model_words(account: Account, fits: Sequence[Fit], cited: bool = False) -> T
         return text("the {} correlation{}{}{}", title, joint, rest, source)
     rows = dict.fromkeys(account.label(fit) for fit in (fits[0], fits[-1]))
     noun = "model" if len(rows) == 1 else "models"
-    return text("{}{} ({}~{})", model_title(fits[0]), source, noun, "–".join(rows))
+    return text("{}{} ({}~{})", fits[0].candidate.model_title, source, noun, "–".join(rows))
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
