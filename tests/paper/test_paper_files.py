@@ -16,7 +16,13 @@ from report.report_cases import SMILES, overlaps, points, run, study
 from scfframe import registry
 from scfframe.interfaces import Correlation
 from scfframe.report.paper.excel import excel_file
-from scfframe.report.paper.manuscript import Footnotes, Manuscript, Number, PaperFigure, PaperTable
+from scfframe.report.paper.manuscript import (
+    Footnotes,
+    Manuscript,
+    PaperFigure,
+    PaperTable,
+    PrintedNumber,
+)
 from scfframe.report.paper.section import manuscript_of
 from scfframe.report.paper.text import text, verbatim
 from scfframe.report.paper.word import word_file
@@ -104,7 +110,7 @@ def test_a_name_stays_text(folder):
 
 @pytest.mark.parametrize("name", ["a\x00\x0b\ud800\uffffb", "<r>x</r>", "{=A1}", "http://a.b"])
 def test_text_that_a_format_would_choke_on_is_kept_readable(name, tmp_path):
-    rows = [{"Name": verbatim(name), "Number": Number(1.5, "1.5")}]
+    rows = [{"Name": verbatim(name), "Number": PrintedNumber(1.5, "1.5")}]
     manuscript = Manuscript(name, [PaperTable.of("x", text("{}", name), rows, Footnotes())])
     (tmp_path / "a.docx").write_bytes(word_file(manuscript))
     (tmp_path / "a.xlsx").write_bytes(excel_file(manuscript))

@@ -7,14 +7,14 @@ from typing import Any
 
 import xlsxwriter
 
-from scfframe.report.paper.manuscript import Cell, Manuscript, Number, PaperTable, Value
+from scfframe.report.paper.manuscript import Manuscript, PaperCell, PaperTable, PrintedNumber, Value
 from scfframe.report.paper.text import NO_BREAK, Text, text, verbatim
 
 _NO_DATE = datetime.datetime(1980, 1, 1)
 _HEADING_ROW = 2
 _WIDEST, _FEW_COLUMNS = 60, 3
 
-_Single = Text | Number | None
+_Single = Text | PrintedNumber | None
 
 
 def excel_file(manuscript: Manuscript) -> bytes:
@@ -61,7 +61,7 @@ class _Writer:
 
     def _write(self, sheet: Any, row: int, column: int, cell: _Single, look: Any) -> int:
         """Returns the cell's width in characters."""
-        if isinstance(cell, Number):
+        if isinstance(cell, PrintedNumber):
             sheet.write_number(row, column, cell.value, self._number_format(cell.printed))
             return len(cell.printed)
         if not cell:
@@ -81,7 +81,7 @@ class _Writer:
         return self.numbers[code]
 
 
-def _spread(heading: Text, cells: Sequence[Cell]) -> list[list[_Single]]:
+def _spread(heading: Text, cells: Sequence[PaperCell]) -> list[list[_Single]]:
     """Columns with their headings. Each named value of a cell gets two: its name and its number."""
     lists = [cell for cell in cells if isinstance(cell, list)]
     columns: list[list[_Single]] = []

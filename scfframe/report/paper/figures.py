@@ -16,8 +16,8 @@ from scfframe.properties.reference_density import reference_density
 from scfframe.report.pages import fit_figures, measured
 from scfframe.report.pages.many_solutes import overview_figure
 from scfframe.report.pages.series import PURE_SOLVENT, Series
-from scfframe.report.paper.account import Account, System, sources
 from scfframe.report.paper.manuscript import PaperFigure
+from scfframe.report.paper.modelling import ModelledSystem, Modelling, sources
 from scfframe.report.paper.text import Text, cite, joined, series, text, typeset
 from scfframe.report.paper.wording import model_words
 from scfframe.report.render.document import Block, Figure
@@ -29,16 +29,16 @@ if TYPE_CHECKING:
 _BAR, _BARTLE_DENSITY = 1e5, 700.0
 
 
-def figures_of(account: Account, drawn: Iterable[Block]) -> list[PaperFigure]:
+def figures_of(modelling: Modelling, drawn: Iterable[Block]) -> list[PaperFigure]:
     """`drawn` are the blocks of the report."""
-    first = account.first
-    if account.is_single:
-        found = [*_of_one(account, first), _parity(account)]
+    first = modelling.first
+    if modelling.is_single:
+        found = [*_of_one(modelling, first), _parity(modelling)]
     else:
-        each = enumerate(account.systems if first.detailed else (), start=1)
+        each = enumerate(modelling.systems if first.detailed else (), start=1)
         found = [
-            *(_curves(f"fit-{n}", account, own, own.lead) for n, own in each),
-            _parity(account),
+            *(_curves(f"fit-{n}", modelling, own, own.lead) for n, own in each),
+            _parity(modelling),
         ]
     ready = {_identity(block): block for block in drawn if isinstance(block, Figure)}
     return [attrs.evolve(f, figure=ready.get(_identity(f.figure), f.figure)) for f in found]
@@ -49,15 +49,15 @@ def _identity(figure: Figure) -> tuple[str, tuple[float, float]]:
     return figure.caption, figure.size
 
 
-def _of_one(account: Account, own: System) -> list[PaperFigure]:
-    found = [_curves("fit", account, own, own.lead)]
+def _of_one(modelling: Modelling, own: ModelledSystem) -> list[PaperFigure]:
+    found = [_curves("fit", modelling, own, own.lead)]
     blocks = measured.data_blocks(own.lead, own.consistency)
     usual = {block.name: block for block in blocks if isinstance(block, Figure)}
     if figure := usual.get("solubility-against-density"):
         caption = text("Solubility of {} against the density of the pure solvent.", own.name)
         found.append(PaperFigure("density", caption + _bars(own), figure, _linear(figure, own)))
     if own.eos_beside:
-        found.append(_curves("equation-of-state", account, own, [own.eos_beside]))
+        found.append(_curves("equation-of-state", modelling, own, [own.eos_beside]))
     bars: Text = ()
     if own.consistency and np.isfinite(own.consistency.fit.data.y_uncertainty).any():
         bars = text(" {}", measured.ERROR_BARS)
@@ -84,14 +84,16 @@ def _of_one(account: Account, own: System) -> list[PaperFigure]:
     return found
 
 
-def _curves(name: str, account: Account, own: System, fits: Sequence[Fit]) -> PaperFigure:
+def _curves(
+    name: str, modelling: Modelling, own: ModelledSystem, fits: Sequence[Fit]
+) -> PaperFigure:
     figure = fit_figures.curves_figure(name, fits)
     sentences = [
         text(
             "{} of {}. Symbols are measured, and lines are calculated with {}.",
             own.plane.candidate.observable.name.capitalize(),
             own.name,
-            model_words(account, fits),
+            model_words(modelling, fits),
         )
     ]
     if fits[0].options.bootstrap and fits[0].n_parameters:
@@ -104,13 +106,13 @@ def _curves(name: str, account: Account, own: System, fits: Sequence[Fit]) -> Pa
     return PaperFigure(name, joined(sentences) + _bars(own), figure, linear)
 
 
-def _parity(account: Account) -> PaperFigure:
-    first = account.first
-    if account.is_single:
+def _parity(modelling: Modelling) -> PaperFigure:
+    first = modelling.first
+    if modelling.is_single:
         chosen = [[fit] for fit in first.findings.chosen] if first.findings else [list(first.lead)]
         figure = fit_figures.parity_figure("parity", {fits[0].title: fits for fits in chosen})
     else:
-        figure = overview_figure({own.name: own.lead for own in account.systems})
+        figure = overview_figure({own.name: own.lead for own in modelling.systems})
     caption = text(
         "Calculated against measured values (left), and the relative deviations, "
         "(calculated − measured)/measured (right)."
@@ -118,17 +120,17 @@ def _parity(account: Account) -> PaperFigure:
     return PaperFigure("parity", caption, figure)
 
 
-def _bars(own: System) -> Text:
+def _bars(own: ModelledSystem) -> Text:
     bars = f" {measured.ERROR_BARS}" if np.isfinite(own.plane.error).any() else ""
     return typeset(bars + Series(own.plane.candidate.data).omissions)
 
 
-def _free(own: System) -> str:
+def _free(own: ModelledSystem) -> str:
     has_cosolvent = own.plane.candidate.data.cosolvent_fraction.any()
     return " of the cosolvent-free points" if has_cosolvent else ""
 
 
-def _linear(figure: Figure, own: System) -> Figure:
+def _linear(figure: Figure, own: ModelledSystem) -> Figure:
     highest = float((own.plane.y + np.nan_to_num(own.plane.error)).max())
 
     def draw(sheet: "matplotlib.figure.Figure") -> None:

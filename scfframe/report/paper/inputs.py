@@ -8,8 +8,8 @@ from scfframe.base.english import listing
 from scfframe.fitting.problem import ModelInput
 from scfframe.interfaces import Model
 from scfframe.properties.citations import citations
-from scfframe.report.paper.account import Account
-from scfframe.report.paper.manuscript import Cell, Footnotes, PaperTable
+from scfframe.report.paper.manuscript import Footnotes, PaperCell, PaperTable
+from scfframe.report.paper.modelling import Modelling
 from scfframe.report.paper.text import (
     Text,
     capitalised,
@@ -35,11 +35,11 @@ _MEANINGS = {
 _FORMULA = ("estimator.formula",)
 
 
-def inputs_table(account: Account) -> list[PaperTable]:
+def inputs_table(modelling: Modelling) -> list[PaperTable]:
     footnotes = Footnotes()
-    rows: dict[tuple[object, ...], dict[str, Cell]] = {}
+    rows: dict[tuple[object, ...], dict[str, PaperCell]] = {}
     users: dict[tuple[object, ...], list[tuple[str, int]]] = {}
-    for system in account.systems:
+    for system in modelling.systems:
         for fit in system.listed:
             for each in fit.candidate.inputs():
                 if each.known.origin == "assumed" and _is_zero(each.known):
@@ -48,11 +48,11 @@ def inputs_table(account: Account) -> list[PaperTable]:
                 row = _row(each, system.plane.candidate.data.T, system.detailed, footnotes)
                 key = tuple(tuple(c) if isinstance(c, list) else c for c in row.values())
                 rows[key] = row
-                users.setdefault(key, []).append(account.labels[fit])
+                users.setdefault(key, []).append(modelling.labels[fit])
     for shared, labels in users.items():
         each_kind = (ranges([n for own, n in labels if own == kind], kind) for kind in "CE")
         rows[shared]["Used in"] = verbatim(", ".join(filter(None, each_kind)))
-    ordered: dict[object, dict[object, list[dict[str, Cell]]]] = {}
+    ordered: dict[object, dict[object, list[dict[str, PaperCell]]]] = {}
     for row in rows.values():
         ordered.setdefault(row["Substance"], {}).setdefault(row["Property"], []).append(row)
     listed = [row for owner in ordered.values() for alike in owner.values() for row in alike]
@@ -60,8 +60,8 @@ def inputs_table(account: Account) -> list[PaperTable]:
     return [PaperTable.of("inputs", caption, listed, footnotes)] if listed else []
 
 
-def has_estimates(account: Account) -> bool:
-    every = (each for fit in account.labels for each in fit.candidate.inputs())
+def has_estimates(modelling: Modelling) -> bool:
+    every = (each for fit in modelling.labels for each in fit.candidate.inputs())
     return any(each.known.origin == "estimated" and each.known.models != _FORMULA for each in every)
 
 
@@ -69,10 +69,10 @@ def _is_zero(known: Property) -> bool:
     return not any(getattr(known.value, "coefficients", [known.value]))
 
 
-def _row(each: ModelInput, T: Floats, detailed: bool, footnotes: Footnotes) -> dict[str, Cell]:
+def _row(each: ModelInput, T: Floats, detailed: bool, footnotes: Footnotes) -> dict[str, PaperCell]:
     known, installed = each.known, set(registry.keys())
     models = [registry.load(key) for key in known.models if key in installed]
-    value: Cell
+    value: PaperCell
     if isinstance(known.value, Mapping):
         value = verbatim(", ".join(f"{n:g} {group}" for group, n in known.value.items()))
     else:

@@ -34,7 +34,7 @@ _WIDEST_WORD, _WIDEST_CELL = 60, 140
 
 
 @attrs.frozen
-class Number:
+class PrintedNumber:
     """A spreadsheet holds all of `value`. A page shows `printed`, such as "1.20e-05"."""
 
     value: float
@@ -50,7 +50,7 @@ class Value:
     """As in "Tc = 304.12 K". Those of one `group`, such as a solvent mixture, share a line."""
 
     symbol: Text
-    number: Number | None
+    number: PrintedNumber | None
     unit: str = ""
     mark: str = ""
     group: str = ""
@@ -61,10 +61,10 @@ class Value:
         return text("{}~=~{}{}{}", self.symbol, shown(self.number), unit, self.mark)
 
 
-Cell = Text | Number | list[Value] | None
+PaperCell = Text | PrintedNumber | list[Value] | None
 
 
-def shown(cell: Cell) -> Text:
+def shown(cell: PaperCell) -> Text:
     if isinstance(cell, list):
         pieces: list[Piece] = []
         for group, values in itertools.groupby(cell, lambda value: value.group):
@@ -74,7 +74,7 @@ def shown(cell: Cell) -> Text:
                 pieces.append(Span(f"With {group}: "))
             pieces += joined((value.printed for value in values), "; ")
         return tuple(pieces) or shown(None)
-    if isinstance(cell, Number):
+    if isinstance(cell, PrintedNumber):
         return verbatim(figures(cell.printed))
     return verbatim(MISSING) if cell is None else cell
 
@@ -104,7 +104,7 @@ class Footnotes:
 
 
 @attrs.frozen
-class Heading:
+class Subheading:
     words: str
 
 
@@ -129,12 +129,12 @@ class PaperTable:
     word: ClassVar[str] = "Table"
     name: str
     caption: Text
-    columns: Mapping[Text, Sequence[Cell]]
+    columns: Mapping[Text, Sequence[PaperCell]]
     notes: Sequence[Text] = ()
 
     @classmethod
     def of(
-        cls, name: str, caption: Text, rows: Sequence[Mapping[str, Cell]], footnotes: Footnotes
+        cls, name: str, caption: Text, rows: Sequence[Mapping[str, PaperCell]], footnotes: Footnotes
     ) -> Self:
         """Headings are templates. A column that is empty throughout is left out."""
         columns = {text(heading): [row[heading] for row in rows] for heading in rows[0]}
@@ -142,7 +142,7 @@ class PaperTable:
         return cls(name, caption, filled, footnotes.notes)
 
     @property
-    def rows(self) -> list[tuple[Cell, ...]]:
+    def rows(self) -> list[tuple[PaperCell, ...]]:
         return list(zip(*self.columns.values(), strict=True))
 
     @functools.cached_property
@@ -159,7 +159,9 @@ class PaperTable:
 
     @property
     def numeric(self) -> list[bool]:
-        return [any(isinstance(cell, Number) for cell in own) for own in self.columns.values()]
+        return [
+            any(isinstance(cell, PrintedNumber) for cell in own) for own in self.columns.values()
+        ]
 
     @functools.cached_property
     def shares(self) -> list[float]:
@@ -191,7 +193,7 @@ class PaperFigure:
 
 
 Numbered = Equation | PaperTable | PaperFigure
-Part = Heading | Paragraph | Numbered
+Part = Subheading | Paragraph | Numbered
 
 
 @attrs.frozen(eq=False, slots=False)

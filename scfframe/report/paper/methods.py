@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from scfframe.base.english import listing
 from scfframe.fitting.options import FitOptions
-from scfframe.report.paper.account import Account
 from scfframe.report.paper.inputs import has_estimates
 from scfframe.report.paper.manuscript import Equation, Paragraph, Part
+from scfframe.report.paper.modelling import Modelling
 from scfframe.report.paper.results import has_intervals
 from scfframe.report.paper.text import (
     Math,
@@ -34,26 +34,26 @@ _OBJECTIVES = {
 }
 
 
-def methods(account: Account, tables: Collection[str]) -> list[Part]:
+def methods(modelling: Modelling, tables: Collection[str]) -> list[Part]:
     """`tables` are the names of those that the section has."""
-    inputs = _inputs(account) if "inputs" in tables else ()
+    inputs = _inputs(modelling) if "inputs" in tables else ()
     return [
-        Paragraph(joined([_scope(account), () if account.equations_of_state else inputs])),
-        *_equations_of_state(account, inputs),
-        *_regression(account),
-        *_selection(account),
+        Paragraph(joined([_scope(modelling), () if modelling.equations_of_state else inputs])),
+        *_equations_of_state(modelling, inputs),
+        *_regression(modelling),
+        *_selection(modelling),
     ]
 
 
-def _scope(account: Account) -> Text:
-    fits, first = account.result.fits, account.first
-    if account.is_comparison:
+def _scope(modelling: Modelling) -> Text:
+    fits, first = modelling.result.fits, modelling.first
+    if modelling.is_comparison:
         correlations = {fit.model for fit in fits if fit.kind == "correlation"}
         variants = {fit.model for fit in fits} - correlations
         kinds = [counted(len(correlations), "empirical correlation")] if correlations else []
         if variants:
             kinds.append(counted(len(variants), "equation-of-state model"))
-        is_even = len(fits) == len(account.systems) * (len(correlations) + len(variants))
+        is_even = len(fits) == len(modelling.systems) * (len(correlations) + len(variants))
         models = verbatim(listing(kinds) if is_even else f"up to {listing(kinds)}")
     else:
         is_correlation = first.lead[0].kind == "correlation"
@@ -61,17 +61,17 @@ def _scope(account: Account) -> Text:
     sentences = [
         text(
             "The measurements{} were correlated with {}, using scfframe {}.",
-            "" if account.is_single else f" of each {account.noun}",
+            "" if modelling.is_single else f" of each {modelling.noun}",
             models,
             __version__,
         )
     ]
-    if account.correlations:
+    if modelling.correlations:
         words = "{} gives the form of each correlation, and {} its fitted parameters."
         sentences.append(text(words, Mention("forms"), Mention("correlations")))
     densities = {
         substance(own.solubility.solvent.name): own.density_source
-        for own in account.systems
+        for own in modelling.systems
         if own.solubility and own.density_source
     }
     if densities:
@@ -83,7 +83,7 @@ def _scope(account: Account) -> Text:
                 cite(*densities.values()),
             )
         )
-    mixed = [fit for fit in account.correlations if fit.data.cosolvent_fraction.any()]
+    mixed = [fit for fit in modelling.correlations if fit.data.cosolvent_fraction.any()]
     if mixed:
         sentences.append(text("That density was also used for the mixtures with cosolvent."))
     if any(not getattr(fit.candidate.models[0], "with_cosolvent", True) for fit in mixed):
@@ -93,8 +93,8 @@ def _scope(account: Account) -> Text:
     return joined(sentences)
 
 
-def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
-    listed = [fit.candidate for fit in account.equations_of_state]
+def _equations_of_state(modelling: Modelling, inputs: Text) -> list[Part]:
+    listed = [fit.candidate for fit in modelling.equations_of_state]
     solids = [each for each in listed if each.solubility]
     if not listed:
         return []
@@ -152,23 +152,23 @@ def _equations_of_state(account: Account, inputs: Text) -> list[Part]:
     return [*parts, Paragraph(joined([*rest, inputs]), continues=isinstance(parts[-1], Equation))]
 
 
-def _inputs(account: Account) -> Text:
+def _inputs(modelling: Modelling) -> Text:
     words = text("{} lists the inputs of the models with their origins.", Mention("inputs"))
-    if account.equations_of_state:
+    if modelling.equations_of_state:
         both = "{} gives the fitted parameters, and {} the other inputs with their origins."
         words = text(both, Mention("equations of state"), Mention("inputs"))
-    if has_estimates(account):
+    if has_estimates(modelling):
         words += text(" Properties that were not known were estimated by the methods cited there.")
     return words
 
 
-def _regression(account: Account) -> list[Part]:
-    observable = account.first.plane.candidate.observable
+def _regression(modelling: Modelling) -> list[Part]:
+    observable = modelling.first.plane.candidate.observable
     symbol = observable.symbol if observable.symbol.isalpha() else "z"
-    aims = dict.fromkeys(_objective(fit.options, symbol) for fit in account.labels)
-    each = " for each isotherm separately" if account.first.lead[0].T is not None else ""
+    aims = dict.fromkeys(_objective(fit.options, symbol) for fit in modelling.labels)
+    each = " for each isotherm separately" if modelling.first.lead[0].T is not None else ""
     opening = text("Parameters were obtained{} by minimising {}.", each, joined(aims, ", or "))
-    if not any(fit.n_parameters for fit in account.labels):
+    if not any(fit.n_parameters for fit in modelling.labels):
         opening = text("No parameter was fitted.")
     opening += text(
         " Agreement with $N$ points is given by the average absolute relative deviation,"
@@ -177,14 +177,14 @@ def _regression(account: Account) -> list[Part]:
     deviation = rf"\frac{{\left|{calculated} - {measured}\right|}}{{{measured}}}"
     aard = Math(r"\mathrm{AARD} = \frac{100\,\%}{N} \sum_{i=1}^{N} " + deviation, "AARD")
     rest = [text(f"and by the adjusted $R$² of ln~${symbol}$.")]
-    if any(fit.regression.ln_left_out for fit in account.labels):
+    if any(fit.regression.ln_left_out for fit in modelling.labels):
         rest.append(
             text(
                 "The cross-validated AARD (CV AARD) is obtained by leaving out each isotherm in "
                 "turn and predicting it from the others."
             )
         )
-    if any(own.enthalpies for own in account.systems) or has_intervals(account.first):
+    if any(own.enthalpies for own in modelling.systems) or has_intervals(modelling.first):
         rest.append(text("Confidence intervals are those of the linearised regression."))
     return [Paragraph(opening), Equation("aard", aard), Paragraph(joined(rest), continues=True)]
 
@@ -194,8 +194,8 @@ def _objective(options: FitOptions, symbol: str) -> Text:
     return text(words + (", weighted by the stated uncertainties" if options.weighted else ""))
 
 
-def _selection(account: Account) -> list[Part]:
-    if not account.is_comparison or len(account.result.fits) == len(account.systems):
+def _selection(modelling: Modelling) -> list[Part]:
+    if not modelling.is_comparison or len(modelling.result.fits) == len(modelling.systems):
         return []
     sentences = [
         text(
@@ -204,17 +204,17 @@ def _selection(account: Account) -> list[Part]:
             "values that were undetermined, assumed or implausible."
         )
     ]
-    if account.first.solubility:
+    if modelling.first.solubility:
         words = "So did a departure from the other leading models just outside the measured range."
         sentences.append(text(words))
-    if any(fit.unstable_points for fit in account.result.fits):
+    if any(fit.unstable_points for fit in modelling.result.fits):
         sentences.append(text("Models that are stable at every point took precedence."))
-    if any(own.solubility and own.solubility.cosolvents for own in account.systems):
+    if any(own.solubility and own.solubility.cosolvents for own in modelling.systems):
         sentences.append(text("Preference went to models that describe the effect of cosolvent."))
-    fitted = sum(fit.kind != "correlation" for fit in account.result.fits)
-    if not account.first.detailed:
+    fitted = sum(fit.kind != "correlation" for fit in modelling.result.fits)
+    if not modelling.first.detailed:
         sentences.append(text("Only the chosen models are tabulated."))
-    elif fitted > len(account.equations_of_state):
+    elif fitted > len(modelling.equations_of_state):
         sentences.append(
             text(
                 "The equation-of-state models differ in the equation, the mixing rule, the "

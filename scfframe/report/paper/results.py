@@ -12,8 +12,8 @@ from scfframe.base.temperature_tables import isotherms
 from scfframe.fitting.results import Fit
 from scfframe.report.pages.enthalpies import Enthalpy
 from scfframe.report.pages.fit_figures import aard_of
-from scfframe.report.paper.account import Account, System, sources
 from scfframe.report.paper.manuscript import Equation, Paragraph, Part
+from scfframe.report.paper.modelling import ModelledSystem, Modelling, sources
 from scfframe.report.paper.tables import (
     ENTHALPY_SYMBOLS,
     doubts,
@@ -46,27 +46,27 @@ _LIMITS = {
 """By the codes of a recommendation's notes."""
 
 
-def summary(account: Account) -> Paragraph:
+def summary(modelling: Modelling) -> Paragraph:
     """The section opens with its conclusion."""
-    first = account.first
-    if not account.is_single:
-        errors = [aard_of(own.lead) for own in account.systems]
+    first = modelling.first
+    if not modelling.is_single:
+        errors = [aard_of(own.lead) for own in modelling.systems]
         words = (
             "The {} is described by {} with average absolute relative deviations (AARD) of {}~%, "
             "and a median of {}."
         )
-        models = model_words(account, first.lead)
-        if account.is_comparison:
-            models = text("the model recommended for each {}", account.noun)
+        models = model_words(modelling, first.lead)
+        if modelling.is_comparison:
+            models = text("the model recommended for each {}", modelling.noun)
         elif first.lead[0].kind != "correlation":
             models = text("an equation of state")
         median = percent(statistics.median(errors))
-        return Paragraph(text(words, subject(account), models, span(errors, ".1f"), median))
+        return Paragraph(text(words, subject(modelling), models, span(errors, ".1f"), median))
     lead = first.lead
     words = "The {} is described by {}"
-    if account.is_comparison and len(account.result.fits) > 1:
+    if modelling.is_comparison and len(modelling.result.fits) > 1:
         words = "For the {}, the recommended model is {}"
-    opening = text(words, subject(account), model_words(account, lead, cited=True))
+    opening = text(words, subject(modelling), model_words(modelling, lead, cited=True))
     fitted = counted(sum(fit.n_parameters for fit in lead), "fitted parameter")
     return Paragraph(
         text(
@@ -80,8 +80,8 @@ def summary(account: Account) -> Paragraph:
     )
 
 
-def measurements(account: Account, present: Collection[str]) -> Paragraph:
-    every = [own.plane.candidate.data for own in account.systems]
+def measurements(modelling: Modelling, present: Collection[str]) -> Paragraph:
+    every = [own.plane.candidate.data for own in modelling.systems]
     T = np.concatenate([data.T for data in every])
     ranges = text("at {}~K", span(T, ".5g"))
     if all(hasattr(data, "P") for data in every):
@@ -89,7 +89,7 @@ def measurements(account: Account, present: Collection[str]) -> Paragraph:
     words = text(
         "{} gives the {} measurements, {}.", Mention("measurements"), f"{len(T):,}", ranges
     )
-    if account.first.solubility:
+    if modelling.first.solubility:
         y = np.concatenate([data.y for data in every])
         words += text(" The mole fraction $y$ ranges from {}.", span(y, ".2e"))
         if cosolvents := [name for data in every for name in data.cosolvent if name]:
@@ -100,22 +100,22 @@ def measurements(account: Account, present: Collection[str]) -> Paragraph:
     if "density" in present:
         shown = " {} shows them against the pressure, and {} against the density of the solvent."
         words += text(shown, Mention("fit"), Mention("density"))
-    result = account.result
+    result = modelling.result
     lost = {each.solute for each in getattr(result, "skipped", ())} - set(result.solutes)
     if lost or any(as_note(note).code == "not-fitted" for note in result.warnings):
         words += text(" Further measurements could not be fitted, and are left out.")
     return Paragraph(words)
 
 
-def leading_model(account: Account, own: System) -> list[Part]:
+def leading_model(modelling: Modelling, own: ModelledSystem) -> list[Part]:
     """Of a single system."""
     lead, first = own.lead, own.lead[0]
     table = Mention("correlations" if first.kind == "correlation" else "equations of state")
-    role = "recommended" if account.is_comparison else "fitted"
+    role = "recommended" if modelling.is_comparison else "fitted"
     parts: list[Part] = []
     sentences: list[Text] = []
     if first.kind == "correlation" and isinstance(form := equation(first)[0], Math):
-        opening = text("The {} model is {},", role, model_words(account, lead))
+        opening = text("The {} model is {},", role, model_words(modelling, lead))
         parts += [Paragraph(opening), Equation("model", form)]
         if units(first):
             sentences.append(text("with {}.", units(first)))
@@ -137,11 +137,11 @@ def leading_model(account: Account, own: System) -> list[Part]:
     return [*parts, Paragraph(joined(sentences), continues=bool(parts))]
 
 
-def other_models(account: Account, own: System) -> list[Part]:
+def other_models(modelling: Modelling, own: ModelledSystem) -> list[Part]:
     if own.findings is None:
         return []
     lead, sentences = own.lead[0], []
-    others = sorted(set(account.correlations) - {lead}, key=account.labels.__getitem__)
+    others = sorted(set(modelling.correlations) - {lead}, key=modelling.labels.__getitem__)
     if others:
         sentences.append(
             text(
@@ -152,7 +152,7 @@ def other_models(account: Account, own: System) -> list[Part]:
                 Mention("correlations"),
             )
         )
-    for kind in (account.correlations, account.equations_of_state):
+    for kind in (modelling.correlations, modelling.equations_of_state):
         fit = min(kind, key=lambda fit: fit.aard_percent, default=lead)
         is_closer = round(fit.aard_percent, 1) < round(lead.aard_percent, 1)
         if is_closer and fit is not own.eos_beside and (objection := _objection(own, fit)):
@@ -160,30 +160,30 @@ def other_models(account: Account, own: System) -> list[Part]:
             if fit.kind == "correlation":
                 words = "The closest is {}, with {}, but {}."
             error = percent(fit.aard_percent)
-            sentences.append(text(words, model_words(account, [fit]), error, objection))
+            sentences.append(text(words, model_words(modelling, [fit]), error, objection))
     if eos := own.eos_beside:
         sentences.append(
             text(
                 "The preferred equation of state among those that are stable at every point ({}) "
                 "is {}, with an AARD of {} for {} ({}).",
                 Mention("equations of state"),
-                model_words(account, [eos]),
+                model_words(modelling, [eos]),
                 percent(eos.aard_percent),
                 counted(eos.n_parameters, "parameter"),
                 Mention("equation-of-state"),
             )
         )
-    elif account.equations_of_state and lead.kind == "correlation":
+    elif modelling.equations_of_state and lead.kind == "correlation":
         words = "No equation of state is stable at every point ({}), so none is recommended."
         sentences.append(text(words, Mention("equations of state")))
-    elif not account.equations_of_state and any(
-        each.kind == "eos" for each in getattr(account.result, "skipped", ())
+    elif not modelling.equations_of_state and any(
+        each.kind == "eos" for each in getattr(modelling.result, "skipped", ())
     ):
         sentences.append(text("No equation of state could be fitted."))
     return [Paragraph(joined(sentences))] if sentences else []
 
 
-def several(account: Account, present: Collection[str]) -> list[Part]:
+def several(modelling: Modelling, present: Collection[str]) -> list[Part]:
     """In place of the paragraphs on a single system."""
     tables = (
         text("{}", Mention(n)) for n in ("correlations", "equations of state") if n in present
@@ -195,25 +195,25 @@ def several(account: Account, present: Collection[str]) -> list[Part]:
             Mention("parity"),
         )
     ]
-    for place, own in enumerate(account.systems if account.first.detailed else (), start=1):
+    for place, own in enumerate(modelling.systems if modelling.first.detailed else (), start=1):
         sentences.append(
             text(
                 "For {}, {} gives an AARD of {} ({}).",
                 own.name,
-                model_words(account, own.lead),
+                model_words(modelling, own.lead),
                 percent(aard_of(own.lead)),
                 Mention(f"fit-{place}"),
             )
         )
         sentences += _limits(own)
-    unstable = sum(any(fit.unstable_points for fit in own.lead) for own in account.systems)
-    if unstable and not account.first.detailed:
+    unstable = sum(any(fit.unstable_points for fit in own.lead) for own in modelling.systems)
+    if unstable and not modelling.first.detailed:
         words = "For {}, the fit is not the model's stable state at every point."
-        sentences.append(text(words, counted(unstable, account.noun)))
+        sentences.append(text(words, counted(unstable, modelling.noun)))
     return [Paragraph(joined(sentences))]
 
 
-def consistency(own: System) -> list[Part]:
+def consistency(own: ModelledSystem) -> list[Part]:
     found = own.consistency
     if found is None:
         return []
@@ -251,14 +251,14 @@ def consistency(own: System) -> list[Part]:
     return [Paragraph(joined(sentences))]
 
 
-def enthalpies(account: Account) -> list[Part]:
-    every = [each for own in account.systems for each in own.enthalpies]
-    if not account.first.solubility:
+def enthalpies(modelling: Modelling) -> list[Part]:
+    every = [each for own in modelling.systems for each in own.enthalpies]
+    if not modelling.first.solubility:
         return []
     if not every:
         words = "No enthalpy is reported, since the data do not determine one."
         return [Paragraph(text(words))]
-    kept = [each for own in account.systems for each in own.enthalpies if own.reports(each)]
+    kept = [each for own in modelling.systems for each in own.enthalpies if own.reports(each)]
     sentences = []
     if kept:
         sentences.append(
@@ -268,21 +268,21 @@ def enthalpies(account: Account) -> list[Part]:
                 Mention("enthalpies"),
             )
         )
-    if any(each.fits[0] not in account.labels for each in kept):
-        is_mixed = any(own.solubility and own.solubility.cosolvents for own in account.systems)
+    if any(each.fits[0] not in modelling.labels for each in kept):
+        is_mixed = any(own.solubility and own.solubility.cosolvents for own in modelling.systems)
         words = "Those from a correlation rest on an unweighted least-squares fit in ln~$y${}."
         sentences.append(text(words, " to the cosolvent-free points" if is_mixed else ""))
-    if account.is_single and kept:
-        sentences.append(text("The fits give {}.", series(_enthalpy(account, e) for e in kept)))
+    if modelling.is_single and kept:
+        sentences.append(text("The fits give {}.", series(_enthalpy(modelling, e) for e in kept)))
     if any(
         each.estimate.value < 0 and each.kind in ("sublimation", "vaporisation") for each in kept
     ):
         words = "A negative enthalpy of vaporisation or sublimation has no physical meaning."
         sentences.append(text(words))
     loose = [each for each in every if each not in kept]
-    if loose and account.is_single:
+    if loose and modelling.is_single:
         names = series(
-            text(f"{ENTHALPY_SYMBOLS[e.kind]} from {{}}", enthalpy_source(account, e))
+            text(f"{ENTHALPY_SYMBOLS[e.kind]} from {{}}", enthalpy_source(modelling, e))
             for e in loose
         )
         sentences.append(text("The data do not determine {} closely enough to report.", names))
@@ -291,9 +291,9 @@ def enthalpies(account: Account) -> list[Part]:
     return [Paragraph(joined(sentences))]
 
 
-def _enthalpy(account: Account, found: Enthalpy) -> Text:
+def _enthalpy(modelling: Modelling, found: Enthalpy) -> Text:
     value, reach = found.estimate.value, found.estimate.high - found.estimate.value
-    source = account.label(found.fits[0]) if found.fits[0] in account.labels else ""
+    source = modelling.label(found.fits[0]) if found.fits[0] in modelling.labels else ""
     return text(
         f"{ENTHALPY_SYMBOLS[found.kind]}~=~{{}}~±~{{}}~kJ~mol⁻¹ ({{}})",
         figures(f"{value / 1e3:z.1f}"),
@@ -302,7 +302,7 @@ def _enthalpy(account: Account, found: Enthalpy) -> Text:
     )
 
 
-def has_intervals(own: System) -> bool:
+def has_intervals(own: ModelledSystem) -> bool:
     """Whether the text gives those of the parameters, as it does for a small correlation."""
     [fit, *others] = own.lead
     if others or fit.kind != "correlation" or fit.n_parameters > _MOST_INTERVALS:
@@ -330,7 +330,7 @@ def _plus_minus(value: float, reach: float) -> Text:
     return text("({}){}", pair, figures(f"e{power}")) if power else pair
 
 
-def _limits(own: System) -> list[Text]:
+def _limits(own: ModelledSystem) -> list[Text]:
     lead, sentences = own.lead, []
     if any(fit.unstable_points for fit in lead):
         words = "The fitted solution is not the model's stable state {}, so it only interpolates."
@@ -346,7 +346,7 @@ def _limits(own: System) -> list[Text]:
     return sentences + [text(_LIMITS[note.code]) for note in notes if note.code in _LIMITS]
 
 
-def _objection(own: System, fit: Fit) -> str:
+def _objection(own: ModelledSystem, fit: Fit) -> str:
     if fit.unstable_points:
         return f"it is not stable {instability([fit])}"
     if fit.n_parameters > own.lead[0].n_parameters and not doubts(fit):

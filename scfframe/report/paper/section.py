@@ -8,19 +8,19 @@ from scfframe.comparison.ranking import Comparison
 from scfframe.fitting.outcome import FitResult
 from scfframe.report.pages import measured
 from scfframe.report.paper import results, tables
-from scfframe.report.paper.account import Account, account_of
 from scfframe.report.paper.excel import excel_file
 from scfframe.report.paper.figures import figures_of
 from scfframe.report.paper.inputs import inputs_table
 from scfframe.report.paper.manuscript import (
-    Heading,
     Manuscript,
     Numbered,
     PaperFigure,
     Paragraph,
     Part,
+    Subheading,
 )
 from scfframe.report.paper.methods import methods
+from scfframe.report.paper.modelling import Modelling, modelling_of
 from scfframe.report.paper.tex import tex_file
 from scfframe.report.paper.text import Mention, text
 from scfframe.report.paper.word import word_file
@@ -45,34 +45,34 @@ def write_paper(result: Comparison | FitResult, drawn: Iterable[Block], folder: 
 
 
 def manuscript_of(result: Comparison | FitResult, drawn: Iterable[Block] = ()) -> Manuscript:
-    account = account_of(result)
+    modelling = modelling_of(result)
     exhibits: list[Numbered] = [
-        tables.measurements_table(account),
-        *tables.forms_table(account),
-        *tables.correlations_table(account),
-        *tables.eos_table(account),
-        *inputs_table(account),
-        *tables.enthalpies_table(account),
-        *figures_of(account, drawn),
+        tables.measurements_table(modelling),
+        *tables.forms_table(modelling),
+        *tables.correlations_table(modelling),
+        *tables.eos_table(modelling),
+        *inputs_table(modelling),
+        *tables.enthalpies_table(modelling),
+        *figures_of(modelling, drawn),
     ]
-    present, first = {each.name for each in exhibits}, account.first
-    if account.is_single:
+    present, first = {each.name for each in exhibits}, modelling.first
+    if modelling.is_single:
         findings = [
-            *results.leading_model(account, first),
-            *results.other_models(account, first),
+            *results.leading_model(modelling, first),
+            *results.other_models(modelling, first),
             *results.consistency(first),
         ]
     else:
-        findings = results.several(account, present)
+        findings = results.several(modelling, present)
     prose = [
-        *_alarms(account),
-        results.summary(account),
-        results.measurements(account, present),
-        Heading("Methods"),
-        *methods(account, present),
-        Heading("Results"),
+        *_alarms(modelling),
+        results.summary(modelling),
+        results.measurements(modelling, present),
+        Subheading("Methods"),
+        *methods(modelling, present),
+        Subheading("Results"),
         *findings,
-        *results.enthalpies(account),
+        *results.enthalpies(modelling),
     ]
     title = f"Modelling of the {first.plane.candidate.observable.name}"
     return Manuscript(title, [*prose, *_in_order_of_mention(exhibits, prose)])
@@ -88,10 +88,10 @@ def _in_order_of_mention(exhibits: Sequence[Numbered], prose: Sequence[Part]) ->
     )
 
 
-def _alarms(account: Account) -> list[Paragraph]:
+def _alarms(modelling: Modelling) -> list[Paragraph]:
     """An alarm says that the numbers should not be used, so it must not stay behind in a report."""
-    notes = list(account.result.warnings)
-    for own in account.systems:
+    notes = list(modelling.result.warnings)
+    for own in modelling.systems:
         notes += [*measured.data_notes(own.lead), *(n for fit in own.lead for n in fit.warnings)]
     alarms = [note for note in gravest_first(notes) if note.severity == "alarm"]
     words = "[To the authors: settle this before you use the section, and then delete it. {}]"

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from scfframe.report.paper.manuscript import (
     Equation,
-    Heading,
     Manuscript,
     PaperFigure,
     PaperTable,
     Paragraph,
     Part,
+    Subheading,
 )
 from scfframe.report.paper.text import Cite, LineBreak, Math, Mention, Piece, Text
 from scfframe.report.render.latex import escape
@@ -44,7 +44,7 @@ def tex_file(manuscript: Manuscript) -> bytes:
 
 
 def _part(manuscript: Manuscript, part: Part) -> str:
-    if isinstance(part, Heading):
+    if isinstance(part, Subheading):
         return rf"\subsection{{{escape(part.words)}}}"
     if isinstance(part, Paragraph):
         return _text(manuscript, part.words)

@@ -11,7 +11,7 @@ from scfframe.base.temperature_tables import isotherms
 from scfframe.fitting.results import Fit
 from scfframe.interfaces import TemperatureFunction
 from scfframe.report.pages.wording import rounded
-from scfframe.report.paper.manuscript import Footnotes, Number, Value
+from scfframe.report.paper.manuscript import Footnotes, PrintedNumber, Value
 from scfframe.report.paper.text import NO_BREAK, text, typeset
 from scfframe.values.components import PressureCurve
 from scfframe.values.curves import ClapeyronCurve, TabulatedCurve
@@ -63,7 +63,7 @@ def named_values(
         unit, factor = _USUAL_UNITS.get(unit, (unit, 1.0))
         found = [(symbol, factor * value, unit)]
     return [
-        Value(typeset(name), Number.of(float(number), f".{digits}g"), own_unit)
+        Value(typeset(name), PrintedNumber.of(float(number), f".{digits}g"), own_unit)
         for name, number, own_unit in found
     ]
 

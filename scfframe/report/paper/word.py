@@ -16,12 +16,12 @@ from docx.shared import Inches, Pt, RGBColor, Twips
 
 from scfframe.report.paper.manuscript import (
     Equation,
-    Heading,
     Manuscript,
     Numbered,
     PaperFigure,
     PaperTable,
     Paragraph,
+    Subheading,
 )
 from scfframe.report.paper.text import (
     NO_BREAK,
@@ -67,7 +67,7 @@ def word_file(manuscript: Manuscript) -> bytes:
     writer = _Writer(manuscript)
     writer.add(_paragraph(writer.runs(verbatim(manuscript.title)), "Heading1"))
     for part in manuscript.parts:
-        if isinstance(part, Heading):
+        if isinstance(part, Subheading):
             writer.add(_paragraph(_run(part.words), "Heading2"))
         elif isinstance(part, Paragraph):
             writer.add(_paragraph(writer.runs(part.words)))

@@ -4,19 +4,19 @@ from collections.abc import Iterable, Sequence
 
 from scfframe.fitting.results import Fit
 from scfframe.report.pages import wording
-from scfframe.report.paper.account import Account, sources
+from scfframe.report.paper.modelling import Modelling, sources
 from scfframe.report.paper.text import NO_BREAK, Text, cite, figures, text
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
-def model_words(account: Account, fits: Sequence[Fit], cited: bool = False) -> Text:
+def model_words(modelling: Modelling, fits: Sequence[Fit], cited: bool = False) -> Text:
     """As in "the Chrastil correlation", or an equation of state with its rows in the table."""
     source = cite(*sources(fits[0])) if cited else ()
     if fits[0].kind == "correlation":
         title, joint, rest = fits[0].title.partition(" with ")
         return text("the {} correlation{}{}{}", title, joint, rest, source)
-    rows = dict.fromkeys(account.label(fit) for fit in (fits[0], fits[-1]))
+    rows = dict.fromkeys(modelling.label(fit) for fit in (fits[0], fits[-1]))
     noun = "model" if len(rows) == 1 else "models"
     return text("{}{} ({}~{})", fits[0].candidate.model_title, source, noun, "–".join(rows))
 

@@ -25,7 +25,7 @@ _STRAIGHT_LINES = ("chrastil", "bartle", "kumar-johnston")
 
 
 @attrs.frozen(eq=False, slots=False)
-class System:
+class ModelledSystem:
     """One solute, or one pair. `lead` is the global fit of one model, or that of each isotherm.
 
     A system that is not `detailed` is one of many, and is listed with its chosen models alone.
@@ -113,12 +113,12 @@ class System:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Account:
-    systems: Sequence[System]
+class Modelling:
+    systems: Sequence[ModelledSystem]
     result: Comparison | FitResult
 
     @property
-    def first(self) -> System:
+    def first(self) -> ModelledSystem:
         return self.systems[0]
 
     @property
@@ -156,11 +156,15 @@ class Account:
         return f"{letter}{number}"
 
 
-def account_of(result: Comparison | FitResult) -> Account:
+def modelling_of(result: Comparison | FitResult) -> Modelling:
     detailed = len(result.solutes) <= MOST_DRAWN
     if isinstance(result, Comparison):
-        return Account([System([own.fit], own, detailed) for own in findings_of(result)], result)
-    return Account([System(result.fits_of(s), None, detailed) for s in result.solutes], result)
+        return Modelling(
+            [ModelledSystem([own.fit], own, detailed) for own in findings_of(result)], result
+        )
+    return Modelling(
+        [ModelledSystem(result.fits_of(s), None, detailed) for s in result.solutes], result
+    )
 
 
 def sources(fit: Fit) -> list[str]:
