@@ -105,8 +105,7 @@ def options(model: Model) -> dict[str, Any]:
 
 def describe(model: Model) -> str | dict[str, Any]:
     """The shortest spec that `get` turns back into `model`."""
-    key = f"{model.kind}.{model.name}"
-    usual = options(load(key)) if key in _loaded or key in entry_points() else {}
+    usual = _usual_options(model)
     changed = {
         name: describe(value) if isinstance(value, Model) else value
         for name, value in options(model).items()
@@ -120,17 +119,22 @@ def label(model: Model) -> str:
     return _spell(describe(model))
 
 
-def title(model: Model) -> str:
-    """What a paper calls a model, with the models that it holds and any changed options."""
-    spec = describe(model)
-    changed = {} if isinstance(spec, str) else spec
-    details = [
-        title(value) if isinstance(value, Model) else f"{option.replace('_', ' ')} = {value}"
-        for option, value in options(model).items()
-        if isinstance(value, Model) or (option in changed and _is_brief(value))
-    ]
+def title(model: Model, usual: Model | None = None) -> str:
+    """What a paper calls a model, with the models that it holds and any options not as `usual`."""
+    defaults = options(usual) if usual and usual.name == model.name else _usual_options(model)
+    details = []
+    for option, value in options(model).items():
+        if isinstance(value, Model):
+            details.append(title(value, defaults.get(option)))
+        elif _is_brief(value) and value != defaults.get(option, value):
+            details.append(f"{option.replace('_', ' ')} = {value}")
     words = model.title or model.name
     return f"{words} ({', '.join(details)})" if details else words
+
+
+def _usual_options(model: Model) -> dict[str, Any]:
+    key = f"{model.kind}.{model.name}"
+    return options(load(key)) if key in _loaded or key in entry_points() else {}
 
 
 def _is_brief(value: Any) -> bool:

@@ -257,3 +257,9 @@ def test_a_note_is_a_string_that_keeps_its_code():
     note = Note("It melts.", "melt", "aspirin", "alarm")
     for copy in (pickle.loads(pickle.dumps(note)), Note(**note.to_dict())):
         assert (copy, vars(copy)) == ("It melts.", vars(note))
+
+
+def test_a_title_names_what_a_model_holds_and_only_the_options_that_changed():
+    assert Combination(mixing="lcvm").fluid_title == "Peng-Robinson with LCVM mixing (UNIFAC)"
+    psrk_table = {"name": "lcvm", "activity": {"name": "unifac", "table": "psrk"}}
+    assert Combination(mixing=psrk_table).fluid_title.endswith("(UNIFAC (table = psrk))")
