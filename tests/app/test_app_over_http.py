@@ -97,6 +97,7 @@ def test_only_a_runs_own_files_are_served(server, run):
         "[data]\nfile = '../../../{name}'",
         "data = {{ file = '{path}' }}",
         "data.file = '{path}'",
+        "[data]\rfile\N{NO-BREAK SPACE}= '{path}'",
         "[data]\n\"\\u0066ile\" = '{path}'",
     ],
 )

@@ -111,8 +111,12 @@ def _checked_study(name: str, content: bytes) -> str:
     if len(content) > STUDY_FILE_BYTES:
         raise InputError(f"{name} is past a study's limit of {STUDY_FILE_BYTES // 2**20} MB.")
     try:
-        text = _decoded(content)
-        study = tomllib.loads(text)
+        text = re.sub(r"\r\n?", "\n", _decoded(content))
+        try:
+            study = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:  # Text that was copied from a page has odd spaces.
+            text = re.sub(r"[^\S\n]", " ", text)
+            study = tomllib.loads(text)
         tomlkit.parse(text)
     except (ValueError, RecursionError, TOMLKitError) as error:
         raise InputError(f"{name} is not a valid study file: {error}.") from error

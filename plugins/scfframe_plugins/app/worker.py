@@ -19,6 +19,7 @@ REPORT = "report"
 FAULT = "fault.txt"
 FIGURE_DPI = 260
 _FIGURE = "figure.png"
+_ONE_PANEL_INCHES = 5
 _FINISHED_FITS = ".fits"
 _CURVES = {
     f"{REPORT}/solubility.png": "How much of the solid stays dissolved.",
@@ -65,15 +66,17 @@ def _calculate(run: Record, counts: Any) -> dict[str, Any]:
     else:
         result = study.gas()
     result.report(REPORT, overwrite=True)
-    figures = {}
+    figures, has_panels = {}, False
     with contextlib.suppress(InputError):  # With no point to draw, the summary says why.
         figure = result.plot()
         figure.savefig(_FIGURE, dpi=FIGURE_DPI)
         figures[_FIGURE] = figure.get_label()
+        has_panels = bool(figure.get_figwidth() > _ONE_PANEL_INCHES)
     if run.job == "antisolvent":
         figures |= {file: caption for file, caption in _CURVES.items() if Path(file).exists()}
     shutil.rmtree(_FINISHED_FITS, ignore_errors=True)
-    return {"summary": result.summary(), "figures": figures, "models": models}
+    shown = {"summary": result.summary(), "figures": figures, "has_panels": has_panels}
+    return {**shown, "models": models}
 
 
 def _saved_models(study: Study, comparison: Any) -> list[dict[str, str]]:
