@@ -1,6 +1,7 @@
 """How a data file was understood."""
 
 import functools
+import itertools
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -10,12 +11,15 @@ from scfframe.base.notes import Note
 from scfframe.readers import Reading
 from scfframe.readers.checks import above_listed_melting_points
 from scfframe.readers.names import codes
+from scfframe.report.render import style
 from scfframe.report.render.document import Block, Document, Figure, Section, Table
+from scfframe.report.render.panels import legend
 from scfframe.values.measurements import (
     LiquidSolubilityData,
     Measurements,
     SolubilityData,
     VLEData,
+    distinct,
 )
 
 if TYPE_CHECKING:
@@ -184,19 +188,28 @@ def _draw(data: Measurements, figure: "matplotlib.figure.Figure") -> None:
     data = data.take(np.arange(0, len(data), len(data) // _POINTS_DRAWN + 1))
     axes = figure.subplots()
     T, P = data.T, data.P / 1e6
-    colours: dict[str, Any] = {"c": T, "vmin": T.min(), "vmax": T.max(), "cmap": "viridis", "s": 16}
+    look: dict[str, Any] = {"vmin": T.min(), "vmax": T.max(), "cmap": "viridis", "s": 16}
+    look |= {"edgecolors": "black", "linewidths": 0.3}
     if isinstance(data, LiquidSolubilityData) and not data.x_gas.any():
         axes.semilogy(T, data.x_solute, "o")
         axes.set(xlabel="$T$ / K", ylabel="$x$ of the solid")
         return
     if isinstance(data, VLEData):
-        dots = axes.scatter(data.x, P, **colours)
-        axes.scatter(data.y, P, marker="^", **colours)
+        dots = axes.scatter(data.x, P, c=T, **look)
+        axes.scatter(data.y, P, c=T, marker="^", **look)
         axes.set(xlabel="$x$ (circles) and $y$ (triangles) of the gas", ylabel="$P$ / MPa")
     else:
         in_fluid = isinstance(data, SolubilityData)
-        amounts = data.to_columns()["y" if in_fluid else "x_solute"]
-        dots = axes.scatter(np.nan_to_num(P, nan=0.1), amounts, **colours)
+        columns, P = data.to_columns(), np.nan_to_num(P, nan=0.1)
+        amounts = columns["y" if in_fluid else "x_solute"]
+        added = columns["cosolvent"] if in_fluid else np.full(len(T), "", dtype=object)
+        names = distinct(added)
+        for name, marker in zip(names, itertools.cycle(style.MARKERS)):
+            own = added == name
+            label = style.plain(name or "no cosolvent")
+            dots = axes.scatter(P[own], amounts[own], c=T[own], marker=marker, label=label, **look)
+        if 1 < len(names) <= len(style.MARKERS):
+            legend(figure, [axes])
         axes.set(xlabel="$P$ / MPa", ylabel="$y$" if in_fluid else "$x$ of the solid", yscale="log")
     if T.max() > T.min():
         figure.colorbar(dots, label="$T$ / K")
