@@ -170,7 +170,13 @@ class FluidCandidate(Candidate):
             if not any(binary.is_for(term.parameter, *term.pair) for term in terms):
                 own = declared[binary.name]
                 words = (own.symbol or own.name, own.meaning or "binary parameter")
-                known = Property(binary.value, binary.origin, binary.method, notes=binary.notes)
+                known = Property(
+                    binary.value,
+                    binary.origin,
+                    binary.method,
+                    notes=binary.notes,
+                    models=binary.models,
+                )
                 found.append(ModelInput(own.name, binary.pair, *words, "", known))
         return found
 

@@ -130,7 +130,11 @@ class Combination:
         except InputError:  # No set can cover a substance that the databanks do not know.
             return []
         sets = registry.available_models(ParameterSet)
-        return [binary for each in sets for binary in each.lookup(self.eos, self.mixing, *pair)]
+        return [
+            attrs.evolve(binary, models=(f"{each.kind}.{each.name}",))
+            for each in sets
+            for binary in each.lookup(self.eos, self.mixing, *pair)
+        ]
 
 
 def mixing_rule(eos: EoS, spec: ModelSpec | None = None) -> MixingRule:

@@ -87,6 +87,8 @@ class Binary:
     method: str = "given"
     notes: tuple[str, ...] = ()
     """Caveats that results must show."""
+    models: tuple[str, ...] = attrs.field(default=(), eq=False, repr=False)
+    """The parameter set that gave it, such as "parameters.co2-vle"."""
 
     @property
     def label(self) -> str:

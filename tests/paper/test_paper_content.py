@@ -11,7 +11,7 @@ from scfframe.api import Study
 from scfframe.base.notes import Note
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.outcome import FitResult
-from scfframe.interfaces import Binary
+from scfframe.interfaces import Binary, bundled_examples
 from scfframe.properties import identified
 from scfframe.properties.reference_density import reference_density
 from scfframe.thermo.system import Combination
@@ -243,3 +243,8 @@ def test_a_correlation_with_no_latex_is_printed_as_text(tmp_path, monkeypatch):
     )
     assert "ln(y P / 1 bar) = a + b / T + c (rho - 700)" in section.tex
     assert r"\displaystyle" not in section.tex
+
+
+def test_a_regressed_solvent_parameter_cites_its_data():
+    fitted = scfframe.load_study(bundled_examples()["aspirin"]).fit()
+    assert "Jaubert" in Section(fitted).references
