@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
-import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe import registry
@@ -28,7 +27,7 @@ from scfframe.study import subjects
 from scfframe.study.as_model import study_model
 from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
-from scfframe.study.spec import StudySpec
+from scfframe.study.spec import StudySpec, asks_for_cosolvent
 from scfframe.study.unread import unread
 from scfframe.thermo.system import listed
 from scfframe.values.components import Component
@@ -184,8 +183,7 @@ class Study(StudySpec):
         """
         from scfframe.calculations.prediction import predict
 
-        own = self.conditions.cosolvent_fraction
-        if any(map(np.any, own.values() if isinstance(own, Mapping) else [own])):
+        if asks_for_cosolvent(self.conditions):
             raise InputError(f"{self.where}: predict is for the pure solvent, with no cosolvent.")
         T, P, _ = self._complete(T, P, 0.0)
         solvent, solute, *_ = self._components

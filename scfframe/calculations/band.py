@@ -31,13 +31,8 @@ class Uncertainty:
 
     def reach(self, curve: Curve, states: States) -> Floats:
         """Half the width of the band, in ln y."""
-        from scipy.special import stdtrit
-
-        own = self.scatter**2 + (self.sensitivities(curve, states) ** 2).sum(axis=0)
-        gaps = self.disagreement(curve, states)
-        between = np.nansum(gaps**2, axis=0) / np.maximum(np.isfinite(gaps).sum(axis=0), 1)
-        student = stdtrit(self.degrees_of_freedom, (1 + COVERAGE) / 2)
-        return np.asarray(student * np.sqrt(own + between))
+        own, gaps = self.sensitivities(curve, states), self.disagreement(curve, states)
+        return half_width(own, gaps, self.degrees_of_freedom, self.scatter)
 
     def sensitivities(self, curve: Curve, states: States) -> Floats:
         return _slopes(curve, _moved(self, curve)[0], states)
@@ -49,6 +44,18 @@ class Uncertainty:
         """Where y changes with numbers that the data leave free."""
         slopes = _slopes(curve, _moved(self, curve)[1], states)
         return np.asarray((np.abs(slopes) > _MOVES).any(axis=0))
+
+
+def half_width(
+    sensitivities: Floats, gaps: Floats, degrees_of_freedom: int, scatter: float = 0.0
+) -> Floats:
+    """Half a band in ln y: the model's own error, and the mean square of its rivals' gaps."""
+    from scipy.special import stdtrit
+
+    own = scatter**2 + (sensitivities**2).sum(axis=0)
+    between = np.nansum(gaps**2, axis=0) / np.maximum(np.isfinite(gaps).sum(axis=0), 1)
+    student = stdtrit(degrees_of_freedom, (1 + COVERAGE) / 2)
+    return np.asarray(student * np.sqrt(own + between))
 
 
 def small_step(numbers: Floats, shift: Floats) -> float:

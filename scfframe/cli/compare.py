@@ -5,9 +5,7 @@ import contextlib
 
 from scfframe.base.results import Result
 from scfframe.cli.progress import progress_bar
-from scfframe.cli.study_source import add_source, add_target, study_from, with_target
-
-_STORE = ".fits"
+from scfframe.cli.study_source import add_source, add_target, fit_store, study_from, with_target
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,5 +25,5 @@ def run(arguments: argparse.Namespace) -> Result:
         dask_executor(scheduler) if scheduler else contextlib.nullcontext() as executor,
         progress_bar("Fitting") as progress,
     ):
-        store = arguments.out and arguments.out / _STORE
+        store = fit_store(arguments)
         return study.compare(executor, jobs=arguments.jobs, store=store, progress=progress)

@@ -12,13 +12,18 @@ from scfframe.cli.command import Outcome, as_outcome
 from scfframe.cli.data_flags import add_data_flags
 from scfframe.cli.progress import progress_bar
 from scfframe.cli.state_flags import add_cosolvents, add_states, cosolvents, states
-from scfframe.cli.study_source import add_target, given_data_flags, study_from, with_target
+from scfframe.cli.study_source import (
+    add_target,
+    fit_store,
+    given_data_flags,
+    study_from,
+    with_target,
+)
 from scfframe.errors import FitError, InputError
 
 if TYPE_CHECKING:
     from scfframe.api import Study
 
-_STORE = ".fits"
 _PAIRS = (
     ("extractor", ("T", "P"), "with --separator, find the recovery between the two"),
     ("separator", ("T", "P"), "as in 40C 90bar"),
@@ -131,4 +136,4 @@ def _fitted(study: "Study", arguments: argparse.Namespace) -> Any:
     if study.data is None:
         return None
     with progress_bar("Fitting") as progress:
-        return study.compare(store=arguments.out and arguments.out / _STORE, progress=progress)
+        return study.compare(store=fit_store(arguments), progress=progress)

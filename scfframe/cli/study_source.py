@@ -61,3 +61,8 @@ def with_target(study: "Study", arguments: argparse.Namespace) -> "Study":
         return study
     conditions = attrs.evolve(study.conditions, target_solubility=checked_target(target, where))
     return attrs.evolve(study, conditions=conditions)
+
+
+def fit_store(arguments: argparse.Namespace) -> Path | None:
+    """Where finished fits are kept. `compare` and `design` share it, so neither fits again."""
+    return Path(arguments.out, ".fits") if arguments.out else None

@@ -19,7 +19,7 @@ from scfframe.properties import resolve
 from scfframe.study.experiments import experiments_alone, further_experiments
 from scfframe.study.fitted_design import asked_at, measured_fluids, near
 from scfframe.study.process_tables import DesignOptions, Pair, read_design
-from scfframe.study.spec import StudySpec
+from scfframe.study.spec import StudySpec, asks_for_cosolvent
 from scfframe.study.substances import find
 from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration
@@ -133,7 +133,7 @@ def _answers(
     window = _window(options, T, P, models)
     answers: dict[str, Any] = {"map": solubility_map(own, *window, fluid, amount)}
     notes = list(result.warnings)
-    if options.fractions is None and _has_fractions(spec):
+    if options.fractions is None and asks_for_cosolvent(spec.conditions):
         text = (
             "design does not use cosolvent_fraction under [conditions]. To ask in one solvent "
             "mixture, give it under [design] or with --with."
@@ -155,11 +155,6 @@ def _answers(
         except InputError as error:
             notes.append(Note(f"No experiments are proposed. {error}", "no-experiments"))
     return attrs.evolve(result, **answers, warnings=notes)
-
-
-def _has_fractions(spec: StudySpec) -> bool:
-    own = spec.conditions.cosolvent_fraction
-    return any(map(np.any, own.values() if isinstance(own, Mapping) else [own]))
 
 
 def _in_own_names(

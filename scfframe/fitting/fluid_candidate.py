@@ -13,6 +13,7 @@ from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.english import listing
 from scfframe.base.notes import Note
+from scfframe.base.symbols import SUBSCRIPTS
 from scfframe.fitting.digests import digest
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate, FittedValue, ModelInput
@@ -284,7 +285,7 @@ class FluidCandidate(Candidate):
         names = [component.name for component in self.components]
         numbers = [str(names.index(name) + 1) for name in key.of]
         joined = ("," if len(names) > 9 else "").join(numbers)
-        return joined.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+        return joined.translate(SUBSCRIPTS)
 
     def _method_of(self, term: Term) -> str:
         return self.method

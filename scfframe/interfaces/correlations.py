@@ -2,21 +2,17 @@
 
 import math
 import re
-import unicodedata
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
 import attrs
 
+from scfframe.base.symbols import SUBSCRIPTS, letter_name
 from scfframe.interfaces.model import Model
 from scfframe.math import Scalar, exp, log, minimum
 
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_GREEK = {
-    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
-    for letter in "αβγδεζηθκλμνξστφχψω"
-}
+_GREEK = {letter_name(letter): letter for letter in "αβγδεζηθκλμνξστφχψω"}
 
 
 @attrs.frozen
@@ -76,4 +72,4 @@ class Correlation(Model):
         match = re.fullmatch(r"([^\W\d_]+)_?(\d*)", parameter)
         if match is None:
             return parameter
-        return _GREEK.get(match[1], match[1]) + match[2].translate(_SUBSCRIPTS)
+        return _GREEK.get(match[1], match[1]) + match[2].translate(SUBSCRIPTS)

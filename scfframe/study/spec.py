@@ -67,6 +67,12 @@ class Conditions:
     """The solute in a gas study's starting solution: a mole fraction, or a string with a unit."""
 
 
+def asks_for_cosolvent(conditions: Conditions) -> bool:
+    """Whether any cosolvent fraction is above zero."""
+    own = conditions.cosolvent_fraction
+    return any(map(np.any, own.values() if isinstance(own, Mapping) else [own]))
+
+
 @attrs.frozen(kw_only=True)
 class CompareOptions:
     """The axes of a comparison. None leaves an axis at its default, and () leaves it empty."""

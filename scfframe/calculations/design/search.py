@@ -16,7 +16,7 @@ from scfframe.base.arrays import Flags, Floats
 from scfframe.base.conditions import as_array
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.calculations.amounts import Fractions
-from scfframe.calculations.band import COVERAGE
+from scfframe.calculations.band import half_width
 from scfframe.calculations.design.answers import Contradiction, Crossover, State, Sweep, Threshold
 from scfframe.calculations.design.models import Models
 from scfframe.errors import InputError
@@ -200,13 +200,9 @@ def _gap_reach(models: Models, both: Floats, P: Floats, fractions: Fractions) ->
     model = models.main
     if model.uncertainty is None:
         return np.full(len(P), np.nan)
-    from scipy.special import stdtrit
-
     own = np.diff(model.sensitivities(both, P, dict(fractions)), axis=1)[:, 0]
     rivals = np.diff(model.disagreement(both, P, dict(fractions)), axis=1)[:, 0]
-    between = np.nansum(rivals**2, axis=0) / np.maximum(np.isfinite(rivals).sum(axis=0), 1)
-    student = stdtrit(model.uncertainty.degrees_of_freedom, (1 + COVERAGE) / 2)
-    return np.asarray(student * np.sqrt((own**2).sum(axis=0) + between))
+    return half_width(own, rivals, model.uncertainty.degrees_of_freedom)
 
 
 def _narrow(is_past: Callable[[Floats], Flags], low: Floats, high: Floats) -> Floats:

@@ -24,7 +24,6 @@ from scfframe.report.render import style
 from scfframe.report.render.document import Block, Document, Figure, Section, Table
 from scfframe.report.render.json_text import rows
 from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend
-from scfframe.study.spec import Conditions
 from scfframe.values.components import PressureCurve, unit_of
 
 if TYPE_CHECKING:
@@ -62,7 +61,7 @@ def _score(result: SolubilityResult) -> Score | None:
     """A study with data is scored against them, whatever its [conditions] ask for."""
     if result.score is not None or result.study is None or result.study.data is None:
         return result.score
-    score: Score = attrs.evolve(result.study, conditions=Conditions()).solubility().score
+    score: Score = result.study._at_measured_points().score
     return score
 
 

@@ -6,6 +6,7 @@ import re
 import textwrap
 import unicodedata
 
+from scfframe.base.symbols import letter_name
 from scfframe.report.render import cells
 from scfframe.report.render.cells import PrintedColumn
 from scfframe.report.render.document import Table
@@ -44,14 +45,8 @@ _IN_TEXT = {
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
 }
 _IN_MATH = {
-    **{
-        letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-        for letter in "αβγδεζηθικλμνξπρστυφχψω"
-    },
-    **{
-        letter: "\\" + unicodedata.name(letter).split()[-1].title().replace("Lamda", "Lambda")
-        for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"
-    },
+    **{letter: "\\" + letter_name(letter) for letter in "αβγδεζηθικλμνξπρστυφχψω"},
+    **{letter: "\\" + letter_name(letter).title() for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"},
     "ς": r"\varsigma",
     "°": r"^\circ",
     "±": r"\pm",

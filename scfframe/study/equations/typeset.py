@@ -1,8 +1,8 @@
 """A typed formula as LaTeX."""
 
 import re
-import unicodedata
 
+from scfframe.base.symbols import letter_name
 from scfframe.study.equations.parser import Formula
 
 _BINDING = {"+": 1, "-": 1, "negate": 1, "*": 2, "/": 3, "^": 3}
@@ -44,8 +44,7 @@ def _bare(formula: Formula) -> str:
 
 def _name(text: str) -> str:
     if not text[0].isascii():
-        letter = unicodedata.name(text[0], "X").split()[-1].lower().replace("lamda", "lambda")
-        text = letter + text[1:]
+        text = letter_name(text[0]) + text[1:]
     text = _NAMES.get(text, text)
     stem = re.split(r"[\d_]", text)[0]
     index = text.removeprefix(stem).replace("_", "")
