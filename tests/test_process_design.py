@@ -61,6 +61,19 @@ def test_a_correlation_answers_with_a_band_that_holds_the_truth(comparison):
         assert gaps[0] < 0 < gaps[1]
 
 
+def test_the_band_of_a_pressure_ignores_where_the_models_know_nothing():
+    rivals = CompareOptions(eos=(), correlations=["chrastil", "kumar-johnston", "bartle"])
+    rough = table(factor=np.exp(np.random.default_rng(2).normal(0, 0.1, len(T))))
+    comparison = Study(data=rough, compare_options=rivals).compare()
+    target = float(true_y(318.0, 20e6))
+    assert comparison.recommended().solubility(318.0, 1e5).y_high > target
+    wide, narrow = (
+        ask(comparison, target=target, P=[least, 40e6], experiments=0).least_pressures[1]
+        for least in (1e5, 10e6)
+    )
+    assert (wide.low, wide.high) == pytest.approx((narrow.low, narrow.high), rel=0.01)
+
+
 def test_targets_in_every_unit_give_one_pressure(comparison):
     y = float(comparison.recommended().solubility(318.0, 20e6).y)
     ratio = y / (1 - y) * MASS / CO2_MASS

@@ -139,7 +139,8 @@ def _least(
     statuses = np.select(
         [~reached, first == 0, jumps], ["not-reached", "exceeded", "phase-boundary"], "reached"
     )
-    where = np.where(reached, least, grid[np.nan_to_num(scan.y).argmax(axis=1)])
+    nearest = np.where(reached, first, np.nan_to_num(scan.y).argmax(axis=1))
+    where = np.where(reached, least, grid[nearest])
     T, P, fractions = lines(where[:, None])
     flat = {name: np.broadcast_to(x, T.shape).ravel() for name, x in fractions.items()}
     found = []
@@ -148,7 +149,10 @@ def _least(
         fields["status"] = str(statuses[row])
         if statuses[row] == "not-reached":
             fields[sought] = math.nan
-        answer = Threshold(**fields, low=_first(grid, top[row]), high=_first(grid, foot[row]))
+        # Far from the data the band spans any target, so only the stretch by the answer counts.
+        ruled_out = np.flatnonzero(top[row, : nearest[row]] < 0).max(initial=0)
+        low = _first(grid[ruled_out:], top[row, ruled_out:])
+        answer = Threshold(**fields, low=low, high=_first(grid, foot[row]))
         point = _contradiction(models, target, answer, sought, grid[0])
         found.append(attrs.evolve(answer, contradicted_by=point))
     return found
