@@ -25,6 +25,11 @@ FIELDS = tuple(name for name in attrs.fields_dict(CorrelationState) if name != "
 _CRITICAL = {"critical_T": "Tc", "critical_P": "Pc", "critical_density": "Vc"}
 # Any fixed fraction turns a form that needs cosolvent into a plain correlation.
 _STAND_IN_FRACTION = 1e-9
+_ANY_MOLAR_MASS = Note(
+    "The true value is not known. This stand-in shifts S and the constant term, but not y.",
+    "assumed",
+    severity="routine",
+)
 
 
 class TracedCorrelation:
@@ -97,7 +102,8 @@ class BoundCorrelation:
             try:
                 solute = resolve(solute, {name: needed_by}, estimators)
             except MissingPropertyError:
-                assumed = Property(correlation.defaults[name], "assumed", "not known")
+                notes = (_ANY_MOLAR_MASS,) if name == "molar_mass" else ()
+                assumed = Property(correlation.defaults[name], "assumed", "not known", notes=notes)
                 solute = solute.with_properties(**{name: assumed})
         critical = [name for field, name in _CRITICAL.items() if field in traced(correlation).reads]
         solvent = resolve(solvent, dict.fromkeys(("molar_mass", *critical), needed_by))
@@ -134,13 +140,9 @@ class BoundCorrelation:
         return [n for n, rate in zip(self.correlation.parameters, rates, strict=True) if rate == 0]
 
     def warnings(self) -> list[Note]:
-        warnings = caveats([self.correlation])
         read = {name: self.solute.properties[name] for name in traced(self.correlation).properties}
-        warnings += Component(self.solute.name, None, None, **read).notes
-        if "molar_mass" in read and read["molar_mass"].origin == "assumed":
-            text = "The solute's molar mass is not known, which shifts the constant term but not y."
-            warnings.append(Note(text, "assumed", f"molar_mass of {self.solute.name}", "routine"))
-        return warnings
+        own = Component(self.solute.name, None, None, **read)
+        return [*caveats([self.correlation]), *own.notes]
 
 
 def _value(component: Component, name: str, T: Floats) -> Floats | float:

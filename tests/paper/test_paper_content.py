@@ -142,6 +142,12 @@ def test_one_isotherm_gives_no_enthalpy_and_marks_what_it_cannot_fix(tmp_path):
     assert [each.endswith("†") for each in parameters] == [False, True, True]
 
 
+def test_a_stand_in_molar_mass_is_not_passed_off_as_the_solutes():
+    data = {key: [row[key] for row in points("")] for key in ("T_K", "P_MPa", "y")}
+    section = Section(Study(data=data, model=Combination(correlation="chrastil")).fit())
+    assert "This stand-in shifts S and the constant term" in section.notes("inputs")
+
+
 def test_cosolvents_are_tabulated_with_their_enhancement_and_parameters(tmp_path):
     more = '[compare]\neos = ["peng-robinson"]\nparameters = [["k"]]\ncorrelations = ["bartle"]\n'
     section = Section(loaded(tmp_path, points("", "acetone"), more).compare())
