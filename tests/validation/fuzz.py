@@ -1,7 +1,7 @@
 """Fuzzes a parser with atheris. Anything but a result or a ScfframeError is a fault.
 
-Run `python tests/validation/fuzz.py {data,study} FOLDER SECONDS [SEED_FILE ...]`. FOLDER keeps the
-corpus, and the smallest input of each distinct fault, shrunk, with its traceback.
+Run `python tests/validation/fuzz.py {data,study,equation} FOLDER SECONDS [SEED_FILE ...]`. FOLDER
+keeps the corpus, and the smallest input of each distinct fault, shrunk, with its traceback.
 """
 
 import re
@@ -19,6 +19,8 @@ with atheris.instrument_imports(include=["scfframe"], enable_loader_override=Fal
     from scfframe.api import load_study
     from scfframe.errors import ScfframeError
     from scfframe.readers import DataOptions, examine
+    from scfframe.study.equations import read_equations
+    from scfframe.thermo.correlation import TracedCorrelation
 
 OPTIONS = [
     DataOptions(),
@@ -34,6 +36,19 @@ def read_table(path):
     # The first byte chooses the options, so that an input alone reproduces its fault.
     content = path.read_bytes()
     examine(path, OPTIONS[content[0] % len(OPTIONS) if content else 0]).to_columns()
+
+
+def read_equation(path):
+    formula = path.read_text(encoding="utf-8", errors="replace")
+    TracedCorrelation(*read_equations({"typed": {"ln_y": formula}}, "[equations"))
+
+
+TARGETS = {
+    "data": (read_table, "*.csv", "readers"),
+    "study": (load_study, "*.toml", "study"),
+    "equation": (read_equation, "*.formula", "study/equations"),
+}
+"""The parser, the files that seed it, and the source that its words are taken from."""
 
 
 def fault_of(parse, path, content):
@@ -87,8 +102,7 @@ def main(target, folder, seconds, *seeds):
     folder = Path(folder)
     corpus, path = folder / "corpus", folder / "input"
     corpus.mkdir(parents=True, exist_ok=True)
-    parse = load_study if target == "study" else read_table
-    pattern, source = ("*.toml", "study") if target == "study" else ("*.csv", "readers")
+    parse, pattern, source = TARGETS[target]
     examples = [*(ROOT / "scfframe/examples").rglob(pattern), *(ROOT / "tests").rglob(pattern)]
     for number, seed in enumerate([*examples, *seeds]):
         shutil.copy(seed, corpus / f"seed-{number}")
