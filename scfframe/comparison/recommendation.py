@@ -4,7 +4,7 @@ import functools
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,7 +14,6 @@ from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.states import States
 from scfframe.fitting.results import Fit
-from scfframe.interfaces import Correlation
 from scfframe.values.measurements import SolubilityData, distinct
 
 _MOST_PARAMETERS = 4
@@ -118,10 +117,8 @@ def _bars(fit: Fit) -> list[str]:
         bars.append(f"{verb} at {len(statuses)} of {fit.n_points} points")
     elif any(note.code == "unstable" for note in fit.warnings):
         bars.append("unstable")
-    if fit.kind == "correlation":
-        mixtures = set(zip(fit.data.cosolvent, fit.data.cosolvent_fraction, strict=True))
-        if len(mixtures) > 1 and not cast(Correlation, fit.candidate.models[0]).with_cosolvent:
-            bars.append(_ONE_MIXTURE)
+    if fit.candidate.fits_mixtures_apart:
+        bars.append(_ONE_MIXTURE)
     return bars
 
 
@@ -214,12 +211,13 @@ def _just_beyond(data: SolubilityData) -> SolubilityData:
 
 def _reason(fit: Fit, compared: int, faults: Sequence[str]) -> str:
     count = fit.regression.rank
-    parameters = {0: "no fitted parameter", 1: "1 parameter"}.get(count, f"{count} parameters")
+    noun = "parameter" if count == fit.n_parameters else "independent parameter"
+    parameters = {0: "no fitted parameter", 1: f"1 {noun}"}.get(count, f"{count} {noun}s")
     text = f"It fits the {fit.n_points} points to {fit.aard_percent:.1f} % with {parameters}"
     if compared == 1:
         return f"{text}, and is the only model that could be fitted."
     if _bars(fit) or _implausible(fit):
-        return f"{text}, and is the nearest to being physically sound, which none of the fits is."
+        return f"{text}; no fit is physically sound, and this one comes nearest."
     if faults:
         return f"{text}, and no simpler or better determined model comes close."
     if fit.candidate.solubility is not None and fit.data.cosolvent_fraction.any():
@@ -246,7 +244,7 @@ def _far_closer(fit: Fit, fits: Sequence[Fit], strays: Sequence[Fit]) -> list[No
     """A note on a sound model that was passed over although it has half the error."""
     sound = [each for each in fits if not _bars(each) and not _implausible(each)]
     closest = min(sound, key=adjusted_aard, default=fit)
-    flaws = _flaws(closest, strays)
+    flaws = [flaw for flaw in _flaws(closest, strays) if flaw not in _flaws(fit, strays)]
     if not flaws or _HANDICAP * closest.aard_percent > fit.aard_percent:
         return []
     text = (

@@ -64,6 +64,13 @@ class CorrelationCandidate(SolubilityCandidate):
         return self.correlation.latex
 
     @functools.cached_property
+    def fits_mixtures_apart(self) -> bool:
+        mixtures = set(zip(self.data.cosolvent, self.data.cosolvent_fraction, strict=True))
+        used = [name for own in self.names.values() for name in own if name]
+        is_shared = len(self.names) < len(mixtures) or len(set(used)) < len(used)
+        return len(mixtures) > 1 and not is_shared
+
+    @functools.cached_property
     def bound(self) -> BoundCorrelation:
         return BoundCorrelation(self.correlation, self.solvent, self.solute)
 

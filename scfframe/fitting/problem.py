@@ -243,6 +243,11 @@ class Candidate(ABC):
         return False
 
     @property
+    def fits_mixtures_apart(self) -> bool:
+        """Whether each of several solvent mixtures has parameters of its own, and shares none."""
+        return False
+
+    @property
     def solubility(self) -> "SolubilityCandidate | None":
         """Itself, if it describes a solid in a supercritical solvent."""
         return None

@@ -205,11 +205,10 @@ class Resolver:
         component, cause = self.component, self.cause(name, str(refusal))
         need = f"{model} needs {name} of {component.name}"
         example = f", such as {name} = {_EXAMPLES[name]}" if name in _EXAMPLES else ""
-        if not component.smiles and not component.properties:
+        given = {key for key, known in component.properties.items() if known.origin == "given"}
+        if not component.smiles and given <= {"Tm", "fusion_enthalpy"}:
             flags = f'--solute "{component.name}" --smiles SMILES'
-            return (
-                f"{cause} {need}: give it under [components], or for a solute's data add {flags}."
-            )
+            return f"{cause} {need}: for a solute's data add {flags}, or use [components]."
         return f"{cause} {need}: give it under [components]{example}."
 
     def cause(self, name: str, refusal: str) -> str:

@@ -60,6 +60,16 @@ def test_each_closer_fit_of_the_example_has_an_objection(anthracene):
     assert anthracene.ranking[0].fit.aicc == min(fit.aicc for fit in anthracene.fits)
 
 
+def test_a_cosolvent_term_that_meets_one_fraction_is_one_fit_for_each_mixture(anthracene):
+    recommendation = anthracene.recommendation()
+    objections = [
+        recommendation.objection(fit_of(anthracene, model))
+        for model in ("chrastil", "chrastil-cosolvent", "mendez-santiago-teja-cosolvent")
+    ]
+    assert objections == ["one fit for each mixture", "one fit for each mixture", ""]
+    assert not recommendation.warnings
+
+
 def test_the_model_that_made_the_data_is_recommended_and_its_band_holds_new_points():
     fit = compared(BARTLE + NOISE).recommended()
     assert fit.model == "bartle"

@@ -169,6 +169,12 @@ def test_sound_data_have_no_outliers(tmp_path):
     assert not diagnostics.consistency(fit.candidate).outliers.any()
 
 
+def test_an_unknown_name_is_told_how_to_give_its_structure(tmp_path):
+    rows = [{key: row[key] for key in ("T_K", "P_MPa", "y")} for row in points("")]
+    text = run("compare", data_file(tmp_path, rows), "--solute", "drug Q", "--Tm", "480 K")
+    assert '--solute "drug Q" --smiles SMILES' in " ".join(text.split())
+
+
 def test_one_isotherm_of_an_unknown_solute(tmp_path):
     rows = [
         {"T_K": 318, "P_MPa": P, "y": 1e-5 * (P - 7) ** 0.7 * (1 + P % 3 / 100)}
@@ -176,6 +182,8 @@ def test_one_isotherm_of_an_unknown_solute(tmp_path):
     ]
     text = run("compare", data_file(tmp_path, rows), "--out", tmp_path / "out", "--target", 1e-4)
     assert "No equation of state could" in text and "one isotherm" in text
+    assert " ".join(text.split()).count("do not determine") == 1
+    assert "independent parameters" in " ".join(text.split())
     assert "The data determine no enthalpy" in page_text(tmp_path / "out")
     names = {path.name for path in (tmp_path / "out").iterdir()}
     assert "fit-best.png" in names

@@ -91,11 +91,19 @@ def fit_notes(fits: Sequence[Fit]) -> list[Note]:
         )
     if any(fit.unstable_points for fit in fits):
         notes.append(Note(_instability(fits), "unstable"))
-    if any(fit.unidentifiable for fit in fits):
-        notes.append(Note(_undetermined(fits), "unidentifiable"))
+    loose = _undetermined(fits)
     if len(fits) == 1 and len(isotherms(fits[0].data.T)[0]) == 1:
-        text = f"With one isotherm, the model holds only at {fits[0].data.T.mean():.5g} K. "
-        notes.append(Note(text + "Measure another to learn the effect of T.", "one-isotherm"))
+        text = f"With one isotherm, the model holds only at {fits[0].data.T.mean():.5g} K"
+        if loose:
+            text += f", and the data do not determine {loose}: do not report those"
+        text += ". Measure another to learn the effect of T."
+        notes.append(Note(text, "unidentifiable" if loose else "one-isotherm"))
+    elif loose:
+        text = (
+            f"The data do not determine {loose}. Other values fit equally well, so do not report "
+            "them or extrapolate with them."
+        )
+        notes.append(Note(text, "unidentifiable"))
     places: dict[Note, list[str]] = {}
     for fit in fits:
         for warning in fit.regression.warnings:
@@ -113,10 +121,7 @@ def _in_short(fit: Fit) -> str:
 def _undetermined(fits: Sequence[Fit]) -> str:
     symbol = symbols(fits)
     names = (symbol[name] for fit in fits for group in fit.unidentifiable for name in group)
-    return (
-        f"The data do not determine {listing(names, 6)}. Other values fit equally well, so do not "
-        "report them or extrapolate with them."
-    )
+    return listing(names, 6)
 
 
 def _instability(fits: Sequence[Fit]) -> str:
