@@ -13,6 +13,7 @@ from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.calculations.states import States
+from scfframe.fitting.effective import UNTIED
 from scfframe.fitting.results import Fit
 from scfframe.values.measurements import SolubilityData, distinct
 
@@ -140,6 +141,8 @@ def _cautions(fit: Fit) -> list[Note]:
 def _flaws(fit: Fit, strays: Sequence[Fit]) -> list[str]:
     codes = {note.code for note in _cautions(fit)}
     flaws = [words for code, words in _DOUBTS.items() if code in codes]
+    if any(note.code == UNTIED for note in fit.warnings):
+        flaws.append("blind to melting")
     if fit in strays:
         flaws.append(_STRAYS)
     if _is_elaborate(fit):

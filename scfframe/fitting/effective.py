@@ -31,6 +31,7 @@ from scfframe.values.components import Component, Property
 from scfframe.values.keys import ParameterKey
 
 SUBLIMATION = "sublimation_pressure"
+UNTIED = "untied-constants"
 _INPUTS = ("Tm", "fusion_enthalpy", "fusion_heat_capacity")
 _BAR = 1e5
 _MELTING_MARGIN = 80.0
@@ -88,6 +89,15 @@ class Melting:
         if (capacity := self.inputs.get("fusion_heat_capacity")) is not None:
             ratio += capacity.value * (Tm / T - 1 - math.log(Tm / T))
         return ratio / R
+
+
+def untied_note(solute: str) -> Note:
+    text = (
+        f"The constants marked * are effective values for {solute}, and not those of the pure "
+        "substance. Nothing ties them to its melting point, so this model cannot tell whether the "
+        "solid melts."
+    )
+    return Note(text, UNTIED, solute, "routine")
 
 
 class Tie:

@@ -63,6 +63,10 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
 
     @property
     def effective(self) -> bool:
+        return self.tied or any(map(self._is_effective, self.parameters.values()))
+
+    @property
+    def tied(self) -> bool:
         return EFFECTIVE_SOLUTE in self.parameters.values()
 
     @property
@@ -70,7 +74,7 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
         parts = [self.model.fluid_title]
         if self.model.solid.name != defaults.SOLID:
             parts.append(registry.title(self.model.solid))
-        if self.effective:
+        if self.tied:
             parts.append("an effective solute")
         return listing(parts)
 
@@ -163,17 +167,24 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
     def _terms_of(self, name: str, key: ParameterKey) -> list[Term]:
         """A cosolvent's parameters are left out when the data have none of it."""
         if key == EFFECTIVE_SOLUTE:
-            least = {"Tc": _LEAST_TC * float(self.data.T.max())}
             return [
-                self._property_term(
-                    each, ParameterKey(each, (self.solute.name,)), True, least.get(each, -math.inf)
-                )
+                self._effective_term(each, ParameterKey(each, (self.solute.name,)))
                 for each in effective_properties(self.model.eos)
             ]
+        if self._is_effective(key):
+            return [self._effective_term(name, key)]
         if key.name in CURVES:
             return [self._curve_term(name, key)]
         present = {self.solvent.name, self.solute.name, *distinct(self.data.cosolvent)}
         return super()._terms_of(name, key) if present.issuperset(key.of) else []
+
+    def _is_effective(self, key: ParameterKey) -> bool:
+        """A dilute solubility does not measure the solute's critical point, tied or not."""
+        return key.of == (self.solute.name,) and key.name in effective_properties(self.model.eos)
+
+    def _effective_term(self, name: str, key: ParameterKey) -> PropertyTerm:
+        least = _LEAST_TC * float(self.data.T.max()) if key.name == "Tc" else -math.inf
+        return self._property_term(name, key, True, least)
 
     def _curve_term(self, name: str, key: ParameterKey) -> CurveTerm:
         bounds = _LN_PRESSURE_BOUNDS

@@ -239,7 +239,12 @@ class Candidate(ABC):
 
     @property
     def effective(self) -> bool:
-        """Whether it fits an effective solute."""
+        """Whether it fits constants of the solute that hold in this model alone."""
+        return False
+
+    @property
+    def tied(self) -> bool:
+        """Whether melting ties those constants to the solid, as in an effective solute."""
         return False
 
     @property

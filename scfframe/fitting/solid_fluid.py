@@ -12,7 +12,7 @@ from scfframe.base.units import R
 from scfframe.calculations.solubility import SOLUTE, SolidFluidSystem
 from scfframe.errors import InputError
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.effective import SUBLIMATION
+from scfframe.fitting.effective import SUBLIMATION, untied_note
 from scfframe.fitting.fluid_problem import FluidProblem
 from scfframe.fitting.least_squares import Objective, minimise
 from scfframe.fitting.problem import Derived
@@ -92,6 +92,8 @@ class SolubilityProblem(FluidProblem):
         notes = [note for each, _ in self.derived(values) for note in _doubts(each)]
         if self.candidate.melting is not None:
             notes += self.candidate.melting.notes
+        elif self.candidate.effective and SUBLIMATION in self.candidate.model.solid.requires:
+            notes.append(untied_note(self.candidate.solute.name))
         for block, system in zip(self.blocks, self._systems_at(values), strict=True):
             absorbed = self._absorbed(block.cosolvent, system)
             for note in system.warnings(block.T):
@@ -100,12 +102,14 @@ class SolubilityProblem(FluidProblem):
         return list(dict.fromkeys(notes))
 
     def _absorbed(self, cosolvent: str, system: SolidFluidSystem) -> list[str]:
-        """The solvent/cosolvent parameters that a fitted solute/cosolvent one makes up for."""
+        """The binary parameters that a fitted one, or an effective constant, makes up for."""
         solvent, solute = self.candidate.solvent.name, self.candidate.solute.name
         fitted = [term.key.name for term in self.terms if set(term.key.of) == {solute, cosolvent}]
-        binaries = system.fluid.binaries
         return [
-            b.label for b in binaries if b.name in fitted and set(b.pair) == {solvent, cosolvent}
+            binary.label
+            for binary in system.fluid.binaries
+            if (binary.name in fitted and set(binary.pair) == {solvent, cosolvent})
+            or (self.candidate.effective and set(binary.pair) == {solvent, solute})
         ]
 
     def _implied(self, values: Floats) -> list[tuple[Derived, Floats]]:

@@ -32,7 +32,7 @@ _Ways = tuple[tuple[str, ...], tuple[str, ...]]
 """The ways to fit a model with a given sublimation pressure kept, and with that fitted too."""
 _WHOLE_LIST: _Ways = (("plain", "sloped", "richer", "effective"), ("plain", "richer", "effective"))
 _SHORT_LIST: dict[str, _Ways] = {
-    "peng-robinson": _WHOLE_LIST,
+    "peng-robinson": (_WHOLE_LIST[0], (*_WHOLE_LIST[1], "critical")),
     "soave-redlich-kwong": ((), ("effective",)),
     "redlich-kwong": (("plain", "sloped", "richer"), ("plain", "sloped", "volume")),
     "mmm": (("plain",), ("plain", "sloped")),
@@ -71,6 +71,8 @@ class MeasuredSolubility(DataSet):
             "richer": declared if len(declared) > len(main) else self._lines(main),
             "volume": [*main, "solid_volume"],
             "effective": [*main, *effective],
+            # A cosolvent's effect needs a binary parameter.
+            "critical": main if self.subject.cosolvents else effective_properties(model.eos),
         }
         kept, fitted = _WHOLE_LIST
         if own:

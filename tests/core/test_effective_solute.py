@@ -152,6 +152,16 @@ def test_the_effective_solute_stays_solid_where_the_usual_fit_melts():
     assert effective.aard_percent < 1.1 * usual.aard_percent
 
 
+def test_critical_constants_that_are_fitted_with_no_tie_are_marked_and_counted():
+    without_k = attrs.evolve(TRUTH, binaries=[])
+    names = ["Tc", "Pc", "sublimation_pressure"]
+    fit = fit_of(measured(without_k), names, without_k, Tc=900.0, Pc=2e6)
+    assert (values(fit)["Tc"], values(fit)["Pc"]) == pytest.approx((TC, PC), rel=1e-4)
+    assert fit.n_parameters == 4
+    assert "untied-constants" in codes(fit)
+    assert "untied-constants" not in codes(fit_of(measured(), EFFECTIVE))
+
+
 def test_an_effective_solute_needs_no_melting_point_and_no_structure():
     study = Study(solvent="CO2", solute=Component("the solid", solid_volume=1.5e-4))
     fit = fit_of(measured(noise=0.02), EFFECTIVE, study)

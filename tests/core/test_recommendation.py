@@ -132,6 +132,24 @@ def test_a_correlation_that_wins_has_a_stable_equation_of_state_beside_it():
     assert not recommendation.eos.unstable_points
 
 
+def test_a_model_that_knows_the_melting_point_is_preferred_to_one_that_is_blind_to_it():
+    data = {"T_K": T, "P_Pa": P, "y": np.exp(BARTLE + 3 * NOISE)}
+    untied = ["Tc", "Pc", "sublimation_pressure"]
+    options = CompareOptions(
+        eos="peng-robinson",
+        mixing="van-der-waals",
+        solid="sublimation",
+        estimator=[[]],
+        correlations=[],
+        parameters=[untied, ["k", "effective_solute", "sublimation_pressure"]],
+    )
+    comparison = Study(solute="naproxen", data=data, compare_options=options).compare()
+    recommendation = comparison.recommendation()
+    (other,) = (fit for fit in comparison.fits if fit is not recommendation.fit)
+    assert "k:CO2/naproxen" in recommendation.fit.parameters
+    assert recommendation.objection(other) == "blind to melting"
+
+
 def test_several_solutes_must_be_told_apart():
     data = {"T_K": np.tile(T, 2), "P_Pa": np.tile(P, 2), "y": np.exp([*BARTLE, *(BARTLE + NOISE)])}
     data["solute"] = np.repeat(["Drug A", "Drug B"], len(T))

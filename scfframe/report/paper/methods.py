@@ -137,14 +137,20 @@ def _equations_of_state(modelling: Modelling, inputs: Text) -> list[Part]:
                 cite(fusion.citation),
             )
         )
-    if any(each.effective for each in solids):
+    if any(each.tied for each in solids):
         rest.append(
             text(
                 "In a model with an effective solute, constants of the solute were fitted as "
                 "well. They were constrained so that, at the mean temperature of the data, the "
                 "solid and the subcooled liquid are related by the melting point and the enthalpy "
-                "of fusion; this fixes one of the tabulated values. The constants describe the "
-                "solute in that model alone, and are not properties of the pure substance."
+                "of fusion; this fixes one of the tabulated values."
+            )
+        )
+    if any(each.effective for each in solids):
+        rest.append(
+            text(
+                "Fitted constants of the solute describe it in their own model alone, and are not "
+                "properties of the pure substance."
             )
         )
     solvers = [each.solver.citation for each in solids if each.solver]
