@@ -51,11 +51,9 @@ def test_a_solids_own_fit_is_forgotten_as_if_it_were_not_in_the_process():
     library, profile = trained.library, profiles.profile(descriptors.structure(ANTHRACENE))
     row = library.similarities([profile]).argmax()
     views = library.views(library.scores, np.zeros(len(library.scores)))
-    K = np.tensordot(
-        own["amplitudes"][0], profiles.kernels(views, views, library.own_similarities), 1
-    )
+    K = np.tensordot(own["amplitudes"], profiles.kernels(views, views, library.own_similarities), 1)
     K += np.diag(own["noise"])
-    levels, rest = K @ own["weights"][0], np.arange(len(K)) != row
+    levels, rest = K @ own["weights"], np.arange(len(K)) != row
     expected = own["constant"][0] + K[row, rest] @ np.linalg.solve(K[rest][:, rest], levels[rest])
     assert trained.without_Tm.coefficients(profile, np.zeros(1))[0][0] == pytest.approx(expected)
 
@@ -138,7 +136,6 @@ def test_names_of_the_table_resolve_and_model_supplied_structures_say_so():
 
 
 def test_training_learns_a_known_rule_despite_a_wrong_fit(monkeypatch, request):
-    pytest.importorskip("lightgbm")
     monkeypatch.syspath_prepend(request.config.rootpath / "tests" / "validation")
     from ensemble_training import Solid, train
     from train_predictor import with_numbers

@@ -1,11 +1,12 @@
 """Fits `co2-ensemble` to measured solids and to published fits.
 
-Each solid is first reduced to its five coefficients. Those are then regressed on the molecule. The
-kernels' amplitudes, the noise, the outliers' weights and the band's width all come from the solids
-that are passed in, so that leaving a solid out leaves it out of each of these choices.
+Each solid is first reduced to its five coefficients. The level is then regressed on the molecule.
+The kernels' amplitudes, the noise, the outliers' weights and the band's width all come from the
+solids that are passed in, so that leaving a solid out leaves it out of each of these choices.
 """
 
 import functools
+from types import SimpleNamespace
 
 import attrs
 import numpy as np
@@ -24,20 +25,7 @@ FIT_POINTS = 6
 FIT_NOISE = 2.0
 # A level that the other solids miss by more deviations than this loses weight.
 OUTLIER = 2.0
-TREES = {
-    "objective": "huber",
-    "alpha": 2.5,
-    "num_iterations": 300,
-    "learning_rate": 0.06,
-    "num_leaves": 8,
-    "min_data_in_leaf": 4,
-    "feature_fraction": 0.3,
-    "extra_trees": True,
-    "max_bin": 31,
-    "num_threads": 1,
-    "deterministic": True,
-    "verbose": -1,
-}
+TREES = {"n_estimators": 150, "max_features": 0.3, "min_samples_leaf": 3, "random_state": 0}
 # The trees draw a few features at a time, and so meet the melting point this much more often.
 MELTING_COPIES = 3
 
@@ -142,34 +130,51 @@ def melting_points(solids, library):
 def regress(solids, library, melting, coefficients, covariances, variance):
     measured = np.array([solid.measured for solid in solids])
     kernels, noise = kernels_of(library, melting), np.where(measured, 1.0, FIT_NOISE)
-    level, *slopes = (fit_process(kernels, column, noise) for column in coefficients.T)
+    level = fit_process(kernels, coefficients[:, 0], noise)
     measured_noise = level.noise.min()
     level = level.without_outliers()
-    processes = [level, *slopes]
 
-    # Chrastil's equation has no curvature of its own, so the measured solids set the mean shape.
-    left_out = np.column_stack([process.left_out for process in processes])[measured]
+    # From here on, the slopes are what is left once the level has had its say.
+    trend = trend_with_level(coefficients, measured, 1 / noise)
+    shear = co2_ensemble.shear(trend)
+    coefficients = np.linalg.solve(shear, coefficients.T).T
+    # The structure says too little of them, and Chrastil's equation has no curvature of its own.
+    # So the measured solids' mean shape serves every solid.
+    shape = coefficients[measured, 1:].mean(axis=0)
+    left_out = np.column_stack([level.left_out[measured], np.tile(shape, (measured.sum(), 1))])
     misses = coefficients[measured] - left_out
-    shift = np.append(0, misses.mean(axis=0)[1:])
     G = np.cov(misses.T) + covariances[measured].mean(axis=0)
-    # A miss in the level is mostly one laboratory's, and says little about the slopes.
     G[0, :], G[:, 0], G[0, 0] = 0, 0, 1
     scales = np.ones_like(misses)
     scales[:, 0] = np.sqrt(level.left_out_variance - level.noise + measured_noise)[measured]
-    calibrating = [solid for solid in solids if solid.measured]
-    G, variance = calibrate_band(calibrating, left_out + shift, scales, G, variance)
+    calibrating = [
+        SimpleNamespace(basis=solid.basis @ shear, target=solid.target)
+        for solid in solids
+        if solid.measured
+    ]
+    G, variance = calibrate_band(calibrating, left_out, scales, G, variance)
     return {
-        "constant": ([process.constant for process in processes] + shift).tolist(),
+        "constant": [level.constant, *shape],
+        "trend": trend.tolist(),
         "covariance": G.tolist(),
         "scatter": np.sqrt(variance),
         "measured_noise": measured_noise,
-        "amplitudes": [process.amplitudes.tolist() for process in processes],
-        "weights": [process.weights.tolist() for process in processes],
+        "amplitudes": level.amplitudes.tolist(),
+        "weights": level.weights.tolist(),
         "noise": level.noise.tolist(),
         "from_a_fit": (~measured).tolist(),
         "melting": melting.tolist(),
-        "trees": boosted_trees(library.descriptors, melting, coefficients[:, 0], 1 / noise),
+        "trees": forest(library.descriptors, melting, coefficients[:, 0], 1 / level.noise),
     }
+
+
+def trend_with_level(coefficients, measured, weights):
+    """How the slopes change with the level, among measured solids and among fits."""
+    centred = coefficients.copy()
+    for source in (measured, ~measured):
+        centred[source] -= centred[source].mean(axis=0)
+    moments = (weights * centred[:, 0]) @ centred
+    return moments[1:] / moments[0]
 
 
 @attrs.frozen(eq=False)
@@ -233,27 +238,20 @@ def fit_process(kernels, values, relative_noise):
     return process(minimize(cost, start, jac=True, bounds=bounds, options={"maxiter": 12}).x)
 
 
-def boosted_trees(table, melting, levels, weights):
-    """LightGBM's trees as flat lists, in the form that `sum_of_trees` reads."""
-    import lightgbm
+def forest(table, melting, levels, weights):
+    """Extremely randomised trees as flat lists, in the form that `mean_of_trees` reads."""
+    from sklearn.ensemble import ExtraTreesRegressor
 
     features = np.column_stack([table, *[melting] * MELTING_COPIES])
-    booster = lightgbm.train(TREES, lightgbm.Dataset(features, levels, weight=weights))
+    fitted = ExtraTreesRegressor(**TREES).fit(features, levels, sample_weight=weights)
     trees = {"roots": [], "feature": [], "threshold": [], "right": []}
-
-    def add(node):
-        place = len(trees["feature"])
-        leaf = "leaf_value" in node
-        trees["feature"].append(-1 if leaf else min(node["split_feature"], table.shape[1]))
-        trees["threshold"].append(node["leaf_value" if leaf else "threshold"])
-        trees["right"].append(0)
-        if not leaf:
-            add(node["left_child"])
-            trees["right"][place] = add(node["right_child"])
-        return place
-
-    trees["roots"] = [add(tree["tree_structure"]) for tree in booster.dump_model()["tree_info"]]
+    for tree in (each.tree_ for each in fitted.estimators_):
+        root, leaf = len(trees["feature"]), tree.children_left < 0
+        trees["roots"].append(root)
+        trees["feature"] += np.where(leaf, -1, np.minimum(tree.feature, table.shape[1])).tolist()
+        trees["threshold"] += np.where(leaf, tree.value.ravel(), tree.threshold).tolist()
+        trees["right"] += np.where(leaf, 0, root + tree.children_right).tolist()
     arrays = {name: np.array(column) for name, column in trees.items()}
-    ours = [co2_ensemble.sum_of_trees(arrays, row) for row in features[:20]]
-    np.testing.assert_allclose(ours, booster.predict(features[:20]))
+    ours = [co2_ensemble.mean_of_trees(arrays, row) for row in features[:20].astype(np.float32)]
+    np.testing.assert_allclose(ours, fitted.predict(features[:20]))
     return trees

@@ -4,7 +4,7 @@
 
 Each measured solid is predicted, through `predict`, by a model trained without that compound:
 without its points, its published fits, its stereoisomers and its salts. Only the row that says so
-uses a published fit as evidence. Training `co2-ensemble` needs LightGBM.
+uses a published fit as evidence. Training `co2-ensemble` needs scikit-learn.
 """
 
 import argparse

@@ -3,10 +3,11 @@
     ln(y P / 1 bar) = c0 + c1 d + c2 t + c3 d^2 + c4 d t
     d = (rho - 750 kg/m3) / (250 kg/m3),  t = 1000 K / T - 1000 / 323
 
-Each c is a Gaussian process on the molecule's `profiles.profile`, and the level c0 is averaged with
-boosted trees. The process's variance of c0 grows with the distance from the training molecules,
-and widens the band. One set of numbers uses a measured Tm and one does without.
-tests/validation/train_predictor.py writes them, from measurements and from published fits.
+The level c0 is a weighted mean of a Gaussian process and a forest, both on `profiles.profile`. The
+other c follow the level: a less soluble solid has steeper slopes. The process's variance grows with
+the distance from the training molecules, and widens the band. One set of numbers uses a measured Tm
+and one does without. tests/validation/train_predictor.py writes them, from measurements and from
+published fits.
 """
 
 import functools
@@ -21,13 +22,15 @@ import numpy as np
 from scfframe.interfaces import Component, Floats, Predictor, Prior, SolventStates
 from scfframe_plugins.predictors import descriptors, profiles, training_range
 
+_SHARE_OF_TREES = 1 / 3
+
 
 @attrs.frozen
 class CO2Ensemble(Predictor):
     """A solid's solubility in pure CO2 from its structure, learnt from 350 solids."""
 
     name = "co2-ensemble"
-    title = "Gaussian process and boosted trees"
+    title = "Gaussian process and randomised trees"
     citation = (
         "Predictor by the scfframe developers, on the equation of Bartle, Clifford, Jafar and "
         "Shilstone, J. Phys. Chem. Ref. Data 20 (1991) 713, trained in part on the fits of "
@@ -73,6 +76,13 @@ def state_terms(states: SolventStates) -> Floats:
     return np.column_stack([terms, terms[:, 1] * terms[:, 2]])
 
 
+def shear(trend: Floats) -> Floats:
+    """The matrix that adds `trend` times the level to the other coefficients."""
+    matrix = np.eye(len(trend) + 1)
+    matrix[1:, 0] = trend
+    return matrix
+
+
 class Trained:
     """The content of co2_ensemble.json, ready to use."""
 
@@ -103,10 +113,11 @@ class _Regression:
         self.scatter = numbers["scatter"]
         self._amplitudes, self._weights = (np.array(numbers[n]) for n in ("amplitudes", "weights"))
         self._trees = {name: np.array(column) for name, column in numbers["trees"].items()}
+        self._shear = shear(numbers["trend"])
         self._root = np.linalg.cholesky(numbers["covariance"])
         self._views = library.views(library.scores, np.array(numbers["melting"]))
         among = profiles.kernels(self._views, self._views, library.own_similarities)
-        levels = np.tensordot(self._amplitudes[0], among, 1) + np.diag(numbers["noise"])
+        levels = np.tensordot(self._amplitudes, among, 1) + np.diag(numbers["noise"])
         self._precision = np.linalg.inv(levels)
 
     def coefficients(self, profile: profiles.Profile, melting: Floats) -> tuple[Floats, Floats]:
@@ -115,33 +126,35 @@ class _Regression:
         views = library.views(library.standardised([profile]), melting)
         likeness = profiles.kernels(views, self._views, library.similarities([profile]))[:, 0]
         covariances = self._amplitudes @ likeness
-        means = numbers["constant"] + np.sum(covariances * self._weights, axis=1)
-        own = self._amplitudes[0] @ profiles.kernels(views, views, np.ones((1, 1))).ravel()
-        gains = self._precision @ covariances[0]
-        unexplained = own - covariances[0] @ gains
+        means = np.array(numbers["constant"])
+        means[0] += covariances @ self._weights
+        own = self._amplitudes @ profiles.kernels(views, views, np.ones((1, 1))).ravel()
+        gains = self._precision @ covariances
+        unexplained = own - covariances @ gains
         features = library.table([profile])[0]
         same = np.all(library.descriptors == features, axis=1) & (likeness[-1] == 1)
         if len(fits := np.flatnonzero(same & numbers["from_a_fit"])):
             # Its own published fit is weighed apart, or not at all, so here it is forgotten. The
             # process can do that exactly. The trees cannot, and are left out.
             share = gains[fits[0]] / self._precision[fits[0], fits[0]]
-            means[0] -= share * self._weights[0, fits[0]]
+            means[0] -= share * self._weights[fits[0]]
             unexplained += share * gains[fits[0]]
         else:
-            means[0] = (means[0] + sum_of_trees(self._trees, np.append(features, melting))) / 2
+            by_trees = mean_of_trees(self._trees, np.append(features, melting))
+            means[0] += _SHARE_OF_TREES * (by_trees - means[0])
         scale = np.ones((len(means), 1))
         scale[0] = np.sqrt(unexplained + numbers["measured_noise"])
-        return means, scale * self._root
+        return self._shear @ means, self._shear @ (scale * self._root)
 
 
-def sum_of_trees(trees: Mapping[str, Any], features: Floats) -> float:
+def mean_of_trees(trees: Mapping[str, Any], features: Floats) -> float:
     """All trees descend together. A leaf has the feature -1, and its value as its threshold."""
     feature, threshold = trees["feature"], trees["threshold"]
     nodes = np.array(trees["roots"])
     while (inner := feature[nodes] >= 0).any():
         at = nodes[inner]
         nodes[inner] = np.where(features[feature[at]] <= threshold[at], at + 1, trees["right"][at])
-    return float(threshold[nodes].sum())
+    return float(threshold[nodes].mean())
 
 
 @functools.cache
