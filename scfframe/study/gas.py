@@ -61,6 +61,9 @@ def gas(spec: StudySpec) -> GasResult:
     notes = [*_illustration(result, calibrations), *notes, *measured.warnings, *result.warnings]
     if all(each.liquid.n_points and each.gas.n_points for each in calibrations):
         notes = [_routine(note) if note.code == "group-pairs-zero" else note for note in notes]
+    if all(each.is_illustration for each in calibrations):
+        # The alarm already says that nothing is known of the solute's pairs.
+        notes = [n.as_routine() if _is_assumed_for(result.solute, n) else n for n in notes]
     return attrs.evolve(result, calibrations=calibrations, warnings=gravest_first(notes))
 
 
@@ -213,6 +216,10 @@ def _predicted(
     notes = [Note(text, "gas-end-predicted", solute.name)]
     notes += [Note(warning, "prediction", solute.name, "routine") for warning in found.warnings]
     return GasSolubility(T, P, y, "predicted"), notes
+
+
+def _is_assumed_for(solute: str | None, note: Note) -> bool:
+    return note.code == "assumed" and solute in note.subject.partition(":")[2].split("/")
 
 
 def _routine(note: Note) -> Note:

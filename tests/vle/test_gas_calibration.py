@@ -152,6 +152,8 @@ def test_with_no_measurement_the_first_line_says_illustration(tmp_path, capsys):
     path.write_text(f"{system}[conditions]\nT = 298.15\n", "utf-8")
     assert main(["gas", str(path)]) == 0
     assert "yields are an illustration" in capsys.readouterr().out.splitlines()[0]
+    warnings = load_study(path).gas().warnings
+    assert {note.severity for note in warnings if note.code == "assumed"} == {"routine"}
 
 
 def test_an_unmeasured_solvent_is_named_and_an_unlisted_one_too():

@@ -21,8 +21,9 @@ FIGURE_DPI = 260
 _FIGURE = "figure.png"
 _ONE_PANEL_INCHES = 5
 _FINISHED_FITS = ".fits"
+_SOLUBILITY = f"{REPORT}/solubility.png"
 _CURVES = {
-    f"{REPORT}/solubility.png": "How much of the solid stays dissolved.",
+    _SOLUBILITY: "How much of the solid stays dissolved.",
     f"{REPORT}/saturated-expansion.png": "The molar volume of the saturated liquid.",
     f"{REPORT}/total-expansion.png": "How much the whole liquid grows, without the solid.",
 }
@@ -74,6 +75,8 @@ def _calculate(run: Record, counts: Any) -> dict[str, Any]:
         has_panels = bool(figure.get_figwidth() > _ONE_PANEL_INCHES)
     if run.job == "antisolvent":
         figures |= {file: caption for file, caption in _CURVES.items() if Path(file).exists()}
+        if not result.curves[0].precipitation:  # With no yield to draw, it is the main figure.
+            figures.pop(_SOLUBILITY, None)
     shutil.rmtree(_FINISHED_FITS, ignore_errors=True)
     shown = {"summary": result.summary(), "figures": figures, "has_panels": has_panels}
     return {**shown, "models": models}

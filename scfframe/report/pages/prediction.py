@@ -85,10 +85,11 @@ def _conclusion(result: Prediction, columns: dict[str, Any]) -> list[str]:
     if not solid.any():
         return ["There is no solid at these conditions, so nothing is predicted."]
     y = columns["y"][solid]
-    span = " to ".join(dict.fromkeys(f"{value:.1e}" for value in (y.min(), y.max())))
+    least, most = f"{y.min():.1e}", f"{y.max():.1e}"
+    span = f"is {least}" if least == most else f"runs from {least} to {most} over these conditions"
     factor = float(f"{np.median(y / columns['y_low'][solid]):.2g}")
     sentences = [
-        f"The predicted mole fraction is {span}.",
+        f"The predicted mole fraction {span}.",
         f"Nine measurements in ten lie within a factor of about {factor:g} of such a prediction.",
     ]
     if result.data is not None:
