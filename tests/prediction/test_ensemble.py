@@ -45,6 +45,11 @@ def test_the_band_is_wider_for_a_molecule_unlike_any_in_training():
     assert "unusual-molecule" in codes(strange.warnings) - codes(familiar.warnings)
 
 
+def test_a_bare_proton_leaves_no_log_in_the_terminal(capfd):
+    assert scfframe.predict("[H+].[O-]C(=O)c1ccc(F)cc1", 318, 2e7).y > 0
+    assert capfd.readouterr().err == ""
+
+
 def test_a_solids_own_fit_is_forgotten_as_if_it_were_not_in_the_process():
     numbers = co2_ensemble.CO2Ensemble().trained().numbers
     trained, own = co2_ensemble.Trained(numbers), numbers["without_Tm"]

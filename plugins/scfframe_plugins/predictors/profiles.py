@@ -57,11 +57,12 @@ class Profile:
 @functools.lru_cache(maxsize=1024)
 def profile(parsed: Any) -> Profile:
     """Of an RDKit molecule. Counts enter by their roots, which tames the largest molecules."""
-    from rdkit import Chem
+    from rdkit import Chem, rdBase
     from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
 
     # RDKit stores charges on the molecule, and sums surfaces in the order of its atoms.
-    parsed = Chem.MolFromSmiles(Chem.MolToSmiles(parsed, isomericSmiles=False))
+    with rdBase.BlockLogs():
+        parsed = Chem.MolFromSmiles(Chem.MolToSmiles(parsed, isomericSmiles=False))
     size = parsed.GetNumHeavyAtoms()
     counts: dict[str, float] = {
         name: len({match[0] for match in parsed.GetSubstructMatches(pattern)})
