@@ -63,7 +63,8 @@ def gas(spec: StudySpec) -> GasResult:
         notes = [_routine(note) if note.code == "group-pairs-zero" else note for note in notes]
     if all(each.is_illustration for each in calibrations):
         # The alarm already says that nothing is known of the solute's pairs.
-        notes = [n.as_routine() if _is_assumed_for(result.solute, n) else n for n in notes]
+        own = {b.label for each in triples for b in each.fluid.binaries if result.solute in b.pair}
+        notes = [n.as_routine() if n.code == "assumed" and n.subject in own else n for n in notes]
     return attrs.evolve(result, calibrations=calibrations, warnings=gravest_first(notes))
 
 
@@ -216,10 +217,6 @@ def _predicted(
     notes = [Note(text, "gas-end-predicted", solute.name)]
     notes += [Note(warning, "prediction", solute.name, "routine") for warning in found.warnings]
     return GasSolubility(T, P, y, "predicted"), notes
-
-
-def _is_assumed_for(solute: str | None, note: Note) -> bool:
-    return note.code == "assumed" and solute in note.subject.partition(":")[2].split("/")
 
 
 def _routine(note: Note) -> Note:

@@ -5,40 +5,17 @@ import struct
 import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-import xlwt
 from numpy.testing import assert_equal
 
+from readers.workbooks import xls, xlsx
 from scfframe.base import limits
 from scfframe.errors import InputError, LimitError
 from scfframe.readers import read_data
 from scfframe.readers.text import read_text
 
 ROWS = [["T (°C)", "P (MPa)", "10^5 y"], [35, 10, 1.234], [None, 15, "6,5"]]
-
-
-def xlsx(sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def xls(sheets):
-    book = xlwt.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.add_sheet(name)
-        for i, row in enumerate(rows):
-            for j, cell in enumerate(row):
-                sheet.write(i, j, cell)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
 
 
 def repacked(content, changes):

@@ -1,51 +1,14 @@
 """What a workbook holds besides plain cells, in both of Excel's formats."""
 
-import io
 import random
 
-import openpyxl
 import pytest
-import xlwt
 
+from readers.workbooks import xls, xlsx
 from scfframe.errors import InputError
 
 HEADINGS = ["T_K", "P_MPa", "y", "ethanol (mol %)"]
 ROWS = [[308, 10, 1e-5, 3], [308, 15, 2e-5, 3], [308, 20, 3e-5, 3], [318, 10, 4e-5, 0]]
-
-
-def xlsx(sheets, merged=(), hidden=()):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-        for first, last, column in merged:
-            sheet.merge_cells(None, first + 1, column + 1, last + 1, column + 1)
-        sheet.sheet_state = "hidden" if name in hidden else "visible"
-    return saved(book)
-
-
-def xls(sheets, merged=(), hidden=()):
-    book = xlwt.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.add_sheet(name, cell_overwrite_ok=True)
-        for row, cells in enumerate(rows):
-            for column, cell in enumerate(cells):
-                if cell == "#N/A":
-                    sheet.row(row).set_cell_error(column, 0x2A)
-                else:
-                    sheet.write(row, column, cell)
-        for first, last, column in merged:
-            sheet.write_merge(first, last, column, column, rows[first][column])
-        sheet.visibility = int(name in hidden)
-    return saved(book)
-
-
-def saved(book):
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 both = pytest.mark.parametrize("workbook", [xlsx, xls])

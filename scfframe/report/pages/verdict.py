@@ -23,12 +23,13 @@ _UNSOUND = ("unstable", "unidentifiable")
 
 def recommendation(own: Findings, skipped: Sequence[Skipped]) -> list[str]:
     """The model, the reason, and the equation of state beside it or why there is none."""
-    sentences = [f"Use {_in_short(own.fit)}.", own.recommendation.reason]
+    sentences = [f"Use {own.fit.candidate.model_title}.", own.recommendation.reason]
     if fitted := own.fit.candidate.axis_titles.get("parameters"):
         sentences[1] += f" Fitted: {fitted}."
     refused = [each for each in skipped if each.solute == own.fit.solute and each.kind == "eos"]
     if eos := own.recommendation.eos:
-        sentences.append(f"If you need an equation of state, use {_in_short(eos)}: {errors(eos)}.")
+        title = eos.candidate.model_title
+        sentences.append(f"If you need an equation of state, use {title}: {errors(eos)}.")
     elif own.eos is None and own.closest_eos:
         objection = own.recommendation.objection(own.closest_eos)
         sentences.append(f"No equation of state can be recommended. The closest: {objection}.")
@@ -111,11 +112,6 @@ def fit_notes(fits: Sequence[Fit]) -> list[Note]:
     for note, where in places.items():
         notes.append(note if len(where) >= len(fits) else note.about(f"At {listing(where)}"))
     return notes
-
-
-def _in_short(fit: Fit) -> str:
-    """Without what is fitted."""
-    return getattr(fit.candidate, "model_title", None) or model_name(fit)
 
 
 def _undetermined(fits: Sequence[Fit]) -> str:
