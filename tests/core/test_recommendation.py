@@ -132,7 +132,7 @@ def test_a_correlation_that_wins_has_a_stable_equation_of_state_beside_it():
     assert not recommendation.eos.unstable_points
 
 
-def test_a_model_that_knows_the_melting_point_is_preferred_to_one_that_is_blind_to_it():
+def test_a_model_that_knows_the_melting_point_is_preferred_to_one_that_is_blind_to_it(tmp_path):
     data = {"T_K": T, "P_Pa": P, "y": np.exp(BARTLE + 3 * NOISE)}
     untied = ["Tc", "Pc", "sublimation_pressure"]
     options = CompareOptions(
@@ -148,6 +148,8 @@ def test_a_model_that_knows_the_melting_point_is_preferred_to_one_that_is_blind_
     (other,) = (fit for fit in comparison.fits if fit is not recommendation.fit)
     assert "k:CO2/naproxen" in recommendation.fit.parameters
     assert recommendation.objection(other) == "blind to melting"
+    comparison.report(tmp_path)
+    assert "no tie to its melting point" in (tmp_path / "paper" / "paper.tex").read_text("ascii")
 
 
 def test_several_solutes_must_be_told_apart():

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from scfframe.base.english import listing
+from scfframe.fitting.effective import UNTIED
 from scfframe.fitting.options import FitOptions
 from scfframe.report.paper.inputs import has_estimates
 from scfframe.report.paper.manuscript import Equation, Paragraph, Part
@@ -213,6 +214,9 @@ def _selection(modelling: Modelling) -> list[Part]:
     if modelling.first.solubility:
         words = "So did a departure from the other leading models just outside the measured range."
         sentences.append(text(words))
+    if any(note.code == UNTIED for fit in modelling.result.fits for note in fit.warnings):
+        words = "A fit of the solute's critical constants with no tie to its melting point was "
+        sentences.append(text(words + "penalised too."))
     if any(fit.unstable_points for fit in modelling.result.fits):
         sentences.append(text("Models that are stable at every point took precedence."))
     if any(own.solubility and own.solubility.cosolvents for own in modelling.systems):
