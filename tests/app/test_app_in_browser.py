@@ -74,6 +74,7 @@ def test_pasted_cells_become_a_model_a_calculator_and_files(page, server, tmp_pa
     expect(page.locator("#card")).to_contain_text("from the databank")
     enter(page, Tm="warm")
     expect(page.locator("#Tm-error")).to_contain_text("“warm” is not a number")
+    expect(page.locator("#card")).to_contain_text("from the databank")
     enter(page, Tm="135,5")
     expect(page.locator("#card")).to_contain_text("135.5 °C (408.65 K), as you typed it")
     tick(page)

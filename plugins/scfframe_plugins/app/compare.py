@@ -212,7 +212,7 @@ def _read(study: Study, form: Form, preview: Preview) -> None:
     found = study.solutes()
     preview.names = list(dict.fromkeys(solute.name for solute in found))
     if len(preview.names) == 1:
-        preview.card = solutes.card(found[0], is_corrected=bool(form["Tm"]))
+        preview.card = solutes.card(found[0], is_corrected=bool(form.temperature("Tm")))
 
 
 def _worded(error: ScfframeError, upload: Record) -> str:
