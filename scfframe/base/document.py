@@ -1,6 +1,6 @@
 """What a job has to say, apart from how it is shown: on a terminal, as HTML, Word or any other."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import attrs
@@ -90,10 +90,20 @@ Block = str | Table | Figure | Equation
 """A sentence that is a `Note` stands out where it is, or joins the footnote if it is routine."""
 
 
+def _filled(blocks: Iterable[Block]) -> list[Block]:
+    return list(filter(None, blocks))
+
+
+def _said_once(sentences: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, sentences)))
+
+
 @attrs.frozen
 class Section:
+    """An empty sentence is dropped, and a section with no block is not shown."""
+
     heading: str
-    blocks: Sequence[Block]
+    blocks: Sequence[Block] = attrs.field(converter=_filled)
     terminal: bool = True
 
 
@@ -105,7 +115,7 @@ class Document:
     conclusion: Sequence[str]
     """The first sentence is the headline. A `Note` among them counts as one of the `notes`."""
     sections: Sequence[Section]
-    citations: Sequence[str] = ()
+    citations: Sequence[str] = attrs.field(default=(), converter=_said_once)
     attachments: Mapping[str, str] = attrs.field(factory=dict)
     """Further text files by name, such as a fitted study."""
     notes: Sequence[str] = attrs.field(default=(), kw_only=True)
@@ -121,7 +131,7 @@ class Document:
 
     @property
     def sentences(self) -> list[str]:
-        return [text for text in self.conclusion if not isinstance(text, Note)]
+        return [text for text in self.conclusion if text and not isinstance(text, Note)]
 
     @property
     def blocks(self) -> list[Block]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from scfframe.base.document import Worded
+from scfframe.base.document import Table, Worded
 
 if TYPE_CHECKING:
     from scfframe.fitting.results import Fit
@@ -54,3 +54,24 @@ def columns_of(
     idle = [key for key in optional if not any(columns.get(key, ()))]
     idle += [key for key in unless_alike if len(set(columns.get(key, ()))) == 1]
     return {key: cells for key, cells in columns.items() if key not in idle}
+
+
+def filled(columns: Mapping[str, Any], *kept: str) -> dict[str, Any]:
+    """Without those that hold only None, "" or NaN, unless they are to be `kept`."""
+
+    def is_empty(cell: Any) -> bool:
+        return cell in (None, "") or (isinstance(cell, float) and math.isnan(cell))
+
+    return {key: own for key, own in columns.items() if key in kept or not all(map(is_empty, own))}
+
+
+def tabled(
+    name: str,
+    caption: str,
+    columns: Mapping[str, Any],
+    printed: Iterable[str] = (),
+    main: bool = False,
+) -> list[Table]:
+    """The table, unless it has no column. A terminal shows those of `printed` that it has."""
+    shown = [heading for heading in printed if heading in columns]
+    return [Table(name, caption, columns, shown or False, main)] if columns else []
