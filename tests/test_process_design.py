@@ -289,6 +289,12 @@ def test_the_next_experiments_go_where_nothing_was_measured(comparison):
     assert advice.narrowing > 2 * ask(comparison).experiments.narrowing > 0
 
 
+def test_first_experiments_say_why_they_avoid_the_hot_end():
+    result = Study(solute="ibuprofen").design(T=[308.15, 343.15], P=[10e6, 30e6])
+    assert all(state.T < 325 and state.y > 0 for state in result.experiments.states)
+    assert "may-melt" in [note.code for note in result.warnings]
+
+
 def test_advised_points_determine_a_correlation_better_than_most_random_ones():
     grid = experiments.grid((308.0, 338.0), (10e6, 35e6))
     density = reference_density(CO2, *grid)

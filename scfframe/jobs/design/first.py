@@ -103,5 +103,4 @@ def _with_prediction(
         citations=found.citations,
         experiments=attrs.evolve(advice, states=states),
         cosolvent_ranking=found.cosolvent_ranking,
-        notes=[as_note(text, "prediction", "routine") for text in found.warnings],
-    )
+    ).noting(*(as_note(text, "prediction", "routine") for text in found.warnings))
