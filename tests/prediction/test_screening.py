@@ -38,7 +38,9 @@ def test_a_name_and_a_state_are_enough(run):
     assert (point["T"], point["P"], found["predictor"]) == (318.15, 2e7, "co2-ensemble")
     assert point["y"] == pytest.approx(found["published"]["y"][0], rel=0.3)
     assert found["nearest"][0]["name"] == "nabumetone"
-    assert "published fit of naproxen" in " ".join(run("naproxen")[1].split())
+    printed = " ".join(run("naproxen")[1].split())
+    assert "published fit of naproxen" in printed
+    assert "predictor Gaussian process and randomised trees" in printed
     assert run("naproxen", "--no-published", "--json")["published"] is None
 
 

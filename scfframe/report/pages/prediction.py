@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scfframe import registry
 from scfframe.base.arrays import Floats
-from scfframe.base.document import Block, Document, Figure, Hint, Section, Table
+from scfframe.base.document import Block, Document, Figure, Hint, Section, Table, Worded
 from scfframe.jobs.prediction.predict import Prediction
 from scfframe.jobs.prediction.published import KnownSolid
 from scfframe.models.cosolvents import CosolventRanking
@@ -159,7 +160,7 @@ def _nearest(nearest: list[KnownSolid], columns: dict[str, Any], units: TypedUni
 
 
 def _inputs(result: Prediction) -> list[Block]:
-    rows = [("predictor", result.predictor.name, "", "")]
+    rows = [("predictor", Worded(result.predictor.name, registry.title(result.predictor)), "", "")]
     if result.solute.smiles:
         rows.append(("structure", result.solute.smiles, "", ""))
     for name, known in result.properties.items():
