@@ -1,16 +1,15 @@
 import attrs
 import pytest
 
+from scfframe import Conditions, Study
 from scfframe.interfaces import Binary
 from scfframe.jobs.antisolvent.request import gas
-from scfframe.study.fluid_phases import bubble_pressure
-from scfframe.study.spec import Conditions, StudySpec
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 
 
 def boil(cosolvent, T=313.15, solvent="CO2", **options):
-    return bubble_pressure(StudySpec(solvent=solvent, cosolvent=cosolvent, **options), T, 0.3)
+    return Study(solvent=solvent, cosolvent=cosolvent, **options).bubble_pressure(T, 0.3)
 
 
 def test_the_default_mends_the_published_pairs_for_butanol_and_says_so():
@@ -30,8 +29,8 @@ def test_the_default_agrees_with_a_model_of_another_kind():
 
 
 def test_the_order_of_the_pair_does_not_change_the_default():
-    spec = StudySpec(solvent="ethanol", cosolvent="carbon dioxide")
-    assert bubble_pressure(spec, 313.15, 0.7).P == pytest.approx(boil("ethanol").P, rel=1e-9)
+    spec = Study(solvent="ethanol", cosolvent="carbon dioxide")
+    assert spec.bubble_pressure(313.15, 0.7).P == pytest.approx(boil("ethanol").P, rel=1e-9)
 
 
 def test_a_chosen_model_gets_no_regressed_value_unasked():
@@ -87,7 +86,7 @@ def test_each_default_states_the_error_to_expect(solvent, words, severity):
 
 
 def test_a_solute_takes_the_fusion_route_by_default():
-    spec = StudySpec(
+    spec = Study(
         antisolvent="CO2",
         solvent="toluene",
         solute="naphthalene",
@@ -102,7 +101,7 @@ def test_a_solute_takes_the_fusion_route_by_default():
 
 def test_a_solute_without_group_pairs_does_not_spoil_the_solute_free_curve():
     conditions = Conditions(T=[313.15])
-    alone = StudySpec(antisolvent="CO2", solvent="acetone", conditions=conditions)
+    alone = Study(antisolvent="CO2", solvent="acetone", conditions=conditions)
     result = gas(attrs.evolve(alone, solute="salicylic acid"))
     (curve,) = result.curves
     assert curve.P_min == gas(alone).curves[0].P_min

@@ -1,7 +1,7 @@
 """Substances with the constants of the reference values, and studies made of them."""
 
+from scfframe import Conditions, Study
 from scfframe.interfaces import Binary
-from scfframe.study.spec import Conditions, StudySpec
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe.values.pressure_curves import ClapeyronCurve
@@ -25,7 +25,7 @@ NAPHTHALENE = Component(
 
 def pair(first, second, k=0.0, **conditions):
     """Peng-Robinson with one k."""
-    return StudySpec(
+    return Study(
         solvent=first,
         cosolvent=second,
         model=Combination(),
@@ -35,7 +35,7 @@ def pair(first, second, k=0.0, **conditions):
 
 
 def naphthalene_in_acetone(**conditions):
-    return StudySpec(
+    return Study(
         antisolvent=CO2,
         solvent=ACETONE,
         solute=NAPHTHALENE,
