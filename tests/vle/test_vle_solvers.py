@@ -2,12 +2,11 @@ import attrs
 import numpy as np
 import pytest
 
-from scfframe import registry
+from scfframe import Study, registry
 from scfframe.equilibria.vle.pair import both
 from scfframe.errors import InputError
 from scfframe.interfaces import EoS, MixingRule
 from scfframe.interfaces.vle import BoundaryProblem
-from scfframe.study import fluid_phases as phases
 from scfframe.testing.vle import PROPERTIES
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
@@ -17,7 +16,7 @@ from vle.vle_cases import CO2, ETHANE, ETHANOL, HEXADECANE, METHANE, NITROGEN, p
 
 
 def test_methane_and_ethane_near_their_critical_point():
-    found = phases.bubble_pressure(pair(METHANE, ETHANE), 280, 0.3109)
+    found = pair(METHANE, ETHANE).bubble_pressure(280, 0.3109)
     assert (found.P, found.y) == (
         pytest.approx(6.184377e6, abs=1),
         pytest.approx(0.372345, abs=1e-6),
@@ -25,7 +24,7 @@ def test_methane_and_ethane_near_their_critical_point():
 
 
 def test_carbon_dioxide_with_nitrogen():
-    found = phases.bubble_pressure(pair(NITROGEN, CO2), 250, 0.05)
+    found = pair(NITROGEN, CO2).bubble_pressure(250, 0.05)
     assert (found.P, found.y) == (
         pytest.approx(4.675002e6, abs=1),
         pytest.approx(0.504533, abs=1e-6),
@@ -34,7 +33,7 @@ def test_carbon_dioxide_with_nitrogen():
 
 def test_bubble_points_up_to_and_past_the_critical_point():
     spec = pair(CO2, ETHANOL, 0.08, T=[313.15], x=[0.9, 0.96, 0.975, 0.979, 0.985, 1.0])
-    result = phases.vle(spec)
+    result = spec.vle()
     found = result.to_columns()
     P = [7653131.586909549, 8022394.938607532, 8167175.3953020545, 8200347.481217452]
     y = [0.9875623043765335, 0.9865184959655057, 0.9850020107402337, 0.9836865274013517]
@@ -48,7 +47,7 @@ def test_bubble_points_up_to_and_past_the_critical_point():
 
 
 def test_a_liquid_that_splits_has_no_bubble_point():
-    result = phases.vle(pair(CO2, ETHANOL, 0.1, T=[313.15], x=[0.596, 0.597, 0.75, 0.883, 0.884]))
+    result = pair(CO2, ETHANOL, 0.1, T=[313.15], x=[0.596, 0.597, 0.75, 0.883, 0.884]).vle()
     found = result.to_columns()
     assert list(found["status"]) == ["ok", "unstable", "unstable", "unstable", "ok"]
     assert np.isnan(found["P"][2])
@@ -65,25 +64,25 @@ def test_the_pure_ends_are_the_vapour_pressures(T):
     expected = [
         PR(c["Tc"], c["Pc"], c["omega"], T=T, P=1e5).Psat(T, polish=True) for c in (ETHANOL, CO2)
     ]
-    for calculate in (phases.bubble_pressure, phases.dew_pressure):
+    for calculate in (Study.bubble_pressure, Study.dew_pressure):
         np.testing.assert_allclose(calculate(pair(CO2, ETHANOL), T, [0, 1]).P, expected, rtol=1e-8)
 
 
 def test_the_dew_point_of_a_bubble_is_the_same_tie_line():
     spec, x = pair(CO2, ETHANOL, 0.08), np.linspace(0.01, 0.15, 8)
-    bubble = phases.bubble_pressure(spec, 333.15, x)
-    dew = phases.dew_pressure(spec, 333.15, bubble.y)
+    bubble = spec.bubble_pressure(333.15, x)
+    dew = spec.dew_pressure(333.15, bubble.y)
     np.testing.assert_allclose([dew.P, dew.x], [bubble.P, x], rtol=1e-7)
 
 
 def test_a_vapour_that_condenses_twice_still_has_its_bubble_point():
-    found = phases.bubble_pressure(pair(CO2, ETHANOL, 0.1), 305, np.linspace(0.99, 0.997, 15))
+    found = pair(CO2, ETHANOL, 0.1).bubble_pressure(305, np.linspace(0.99, 0.997, 15))
     assert (found.status == "ok").all()
     assert (np.diff(found.P) > 0).all()
 
 
 def test_an_azeotrope_can_leave_two_critical_points():
-    result = phases.vle(pair(CO2, ETHANE, 0.13, T=[293.15]))
+    result = pair(CO2, ETHANE, 0.13, T=[293.15]).vle()
     lean, rich = result.critical_points
     x, ok = result.curves[0].x, result.curves[0].bubbles.found
     np.testing.assert_array_equal(ok, (x < lean["x"]) | (x > rich["x"]))
@@ -105,12 +104,12 @@ def test_the_quick_binary_stability_test_agrees_with_the_full_one(solvent):
     "P, x, status", [(6.3e6, 0.37, "vapour-liquid"), (6.33e6, 0.937, "vapour-liquid")]
 )
 def test_a_flash_on_either_side_of_the_three_phase_pressure(P, x, status):
-    found = phases.flash(pair(CO2, ETHANOL, 0.13), 301.834, P, 0.9547)
+    found = pair(CO2, ETHANOL, 0.13).flash(301.834, P, 0.9547)
     assert (found.status, found.x) == (status, pytest.approx(x, abs=0.01))
 
 
 def test_a_flash_names_its_phases():
-    found = phases.flash(pair(CO2, ETHANOL, 0.1), 313.15, [5e6, 7.7e6, 5e6], [0.75, 0.75, 0.1])
+    found = pair(CO2, ETHANOL, 0.1).flash(313.15, [5e6, 7.7e6, 5e6], [0.75, 0.75, 0.1])
     assert list(found.status) == ["vapour-liquid", "liquid-liquid", "one-phase"]
     assert found.x[2] == found.y[2] == 0.1
 
@@ -129,23 +128,23 @@ def fluid_models():
 @pytest.mark.parametrize("eos, mixing", fluid_models())
 def test_every_model_boils_and_flashes_alike(eos, mixing):
     spec = attrs.evolve(pair(CO2, ETHANE, 0.05), model=Combination(eos, mixing))
-    bubble = phases.bubble_pressure(spec, 250, 0.15)
-    flash = phases.flash(spec, 250, bubble.P, (0.15 + bubble.y) / 2)
+    bubble = spec.bubble_pressure(250, 0.15)
+    flash = spec.flash(250, bubble.P, (0.15 + bubble.y) / 2)
     assert (flash.x, flash.y) == pytest.approx((0.15, bubble.y), rel=1e-7)
 
 
 def test_arrays_broadcast_and_bad_ones_are_refused():
     spec = pair(CO2, ETHANOL, T=[300, 310], x=[0.1, 0.2, 0.3])
-    assert phases.bubble_pressure(spec).P.shape == (2, 3)
-    assert phases.bubble_pressure(spec, T=313.15).P.shape == (3,)
-    assert phases.bubble_pressure(spec, T=313.15, x=[]).P.shape == (0,)
-    assert phases.bubble_pressure(spec, 313.15, 0.2, stability=False).status == "unchecked"
+    assert spec.bubble_pressure().P.shape == (2, 3)
+    assert spec.bubble_pressure(T=313.15).P.shape == (3,)
+    assert spec.bubble_pressure(T=313.15, x=[]).P.shape == (0,)
+    assert spec.bubble_pressure(313.15, 0.2, stability=False).status == "unchecked"
     with pytest.raises(InputError, match="do not broadcast"):
-        phases.bubble_pressure(spec, [300, 310], [0.1, 0.2, 0.3])
+        spec.bubble_pressure([300, 310], [0.1, 0.2, 0.3])
     with pytest.raises(InputError, match="mole fraction"):
-        phases.bubble_pressure(spec, 300, 1.5)
+        spec.bubble_pressure(300, 1.5)
     with pytest.raises(InputError, match="has no P"):
-        phases.flash(spec)
+        spec.flash()
 
 
 def test_the_invariants_catch_a_solver_that_skips_the_stability_test():
