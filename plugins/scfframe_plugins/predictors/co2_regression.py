@@ -28,6 +28,7 @@ class CO2Regression(Predictor):
     """A solid's solubility in pure CO2 from its structure, and its melting point if known."""
 
     name = "co2-regression"
+    title = "regression on the structure"
     citation = (
         "Regression by the scfframe developers on the equation of Bartle, Clifford, Jafar and "
         "Shilstone, Solubilities of solids and liquids of low volatility in supercritical carbon "
