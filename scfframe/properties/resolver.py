@@ -75,6 +75,12 @@ def resolve(
     return found if added or is_told else component
 
 
+def looked_up(component: Component, name: str, default: float = math.nan) -> float:
+    """The given value of a property, or a databank's. It is never estimated."""
+    known = resolve(component, {}, optional=[name])
+    return float(known[name]) if name in known else default
+
+
 def _with_checked_melting_point(component: Component) -> Component:
     """With a note if a given Tm is far from one that the databank has no doubt about."""
     given = component.properties["Tm"]

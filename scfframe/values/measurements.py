@@ -9,12 +9,12 @@ import numpy as np
 from scfframe.base.arrays import Flags, Floats, Integers, Texts
 
 
-def _unnamed(points: "Measurements") -> Texts:
-    return np.full(len(points), "", dtype=object)
+def _blank(missing: object, dtype: type) -> Any:
+    """The default of a column that may be left out."""
+    return attrs.Factory(lambda points: np.full(len(points), missing, dtype), takes_self=True)
 
 
-def _unplaced(points: "Measurements") -> Integers:
-    return np.zeros(len(points), dtype=np.intp)
+_UNNAMED, _UNPLACED, _UNKNOWN = _blank("", object), _blank(0, np.intp), _blank(np.nan, float)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -24,10 +24,10 @@ class Measurements:
     T: Floats
     P: Floats
     solvent: Texts
-    row: Integers
+    row: Integers = _UNPLACED
     """Where each point stands in its file, counted from 1, for messages."""
-    sheet: Texts = attrs.Factory(_unnamed, takes_self=True)
-    column: Integers = attrs.Factory(_unplaced, takes_self=True)
+    sheet: Texts = _UNNAMED
+    column: Integers = _UNPLACED
     """From 1, or 0 in a source that has none."""
 
     def __len__(self) -> int:
@@ -58,16 +58,16 @@ class SolubilityData(Measurements):
     """Mole fractions `y` of solids in a fluid. The cosolvent fraction is solute-free."""
 
     y: Floats
-    y_uncertainty: Floats
-    solute: Texts
-    smiles: Texts
-    cosolvent: Texts
+    y_uncertainty: Floats = _UNKNOWN
+    solute: Texts = _UNNAMED
+    smiles: Texts = _UNNAMED
+    cosolvent: Texts = _UNNAMED
     cosolvent_fraction: Floats
-    Tm: Floats
-    fusion_enthalpy: Floats
-    source: Texts = attrs.Factory(_unnamed, takes_self=True)
+    Tm: Floats = _UNKNOWN
+    fusion_enthalpy: Floats = _UNKNOWN
+    source: Texts = _UNNAMED
     """The laboratory or paper that measured each point."""
-    other_solid: Texts = attrs.Factory(_unnamed, takes_self=True)
+    other_solid: Texts = _UNNAMED
     """A second solid that was in the cell."""
 
 
@@ -80,13 +80,13 @@ class LiquidSolubilityData(Measurements):
     """
 
     x_solute: Floats
-    x_uncertainty: Floats
-    solute: Texts
-    smiles: Texts
-    gas: Texts
+    x_uncertainty: Floats = _UNKNOWN
+    solute: Texts = _UNNAMED
+    smiles: Texts = _UNNAMED
+    gas: Texts = _UNNAMED
     x_gas: Floats
-    Tm: Floats
-    fusion_enthalpy: Floats
+    Tm: Floats = _UNKNOWN
+    fusion_enthalpy: Floats = _UNKNOWN
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -105,8 +105,8 @@ class VLEData(Measurements):
 class MeltingData(Measurements):
     """The temperatures at which a solid melts under the pressure of a gas, its `solvent`."""
 
-    solute: Texts
-    smiles: Texts
+    solute: Texts = _UNNAMED
+    smiles: Texts = _UNNAMED
 
 
 def distinct(names: Texts | list[str]) -> list[str]:
