@@ -2,11 +2,10 @@ import attrs
 import numpy as np
 import pytest
 
+from scfframe import Conditions, Study
 from scfframe.errors import InputError
 from scfframe.interfaces import Binary
 from scfframe.jobs.antisolvent.request import gas
-from scfframe.study.fluid_phases import bubble_pressure
-from scfframe.study.spec import Conditions, StudySpec
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from vle.vle_cases import CO2, ETHANOL, naphthalene_in_acetone
@@ -35,7 +34,7 @@ LCVM = {
 def study(solvent, model=None, k=None, **conditions):
     binaries = [] if k is None else [Binary(("CO2", solvent.name), "k", k)]
     conditions = Conditions(**{"T": [313.15], **conditions})
-    return StudySpec(
+    return Study(
         antisolvent=CO2, solvent=solvent, model=model, binaries=binaries, conditions=conditions
     )
 
@@ -53,7 +52,7 @@ def test_lcvm_gives_the_papers_minimum_pressures():
 
 
 def test_the_lcvm_bubble_point_of_ethanol():
-    found = bubble_pressure(study(ETHANOL, Combination(mixing="lcvm")), 313.15, 0.5)
+    found = study(ETHANOL, Combination(mixing="lcvm")).bubble_pressure(313.15, 0.5)
     assert (found.P, found.y) == pytest.approx((61.52570e5, 0.9904327), rel=1e-7)
 
 
@@ -94,7 +93,7 @@ def test_solid_liquid_vapour_tie_lines():
         np.testing.assert_allclose(curve.ternary.points[name], [*values, np.nan], rtol=1e-7)
     assert list(curve.ternary.points["status"]) == ["ok", "ok", "ok", "none"]
     np.testing.assert_allclose(
-        bubble_pressure(naphthalene_in_acetone(), 298.15, curve.binary.points["x"][:3]).P,
+        naphthalene_in_acetone().bubble_pressure(298.15, curve.binary.points["x"][:3]).P,
         [2e6, 5e6, 6e6],
         rtol=1e-8,
     )
