@@ -1,6 +1,6 @@
 """Finds models by kind and name, through pluggy. Listing names imports no plugin."""
 
-import inspect
+import contextlib
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -19,19 +19,15 @@ ModelSpec = str | Mapping[str, Any] | Model
 """A model, its name, or a table of its `name` and options."""
 
 
-class _Bare:
-    """Lets a bare model or command stand as a pluggy plugin."""
+class _BareCommand:
+    """Lets a command stand as a pluggy plugin."""
 
-    def __init__(self, offered: Any) -> None:
-        self.offered = offered
-
-    @hookimpl
-    def scfframe_models(self) -> Iterable[Any]:
-        return [self.offered] if _is_a(self.offered, Model) else []
+    def __init__(self, command: object) -> None:
+        self.command = command
 
     @hookimpl
-    def scfframe_commands(self) -> Iterable[Any]:
-        return [self.offered] if _is_a(self.offered, Command) else []
+    def scfframe_commands(self) -> Iterable[object]:
+        return [self.command]
 
 
 _loaded: dict[str, Model] = {}
@@ -43,9 +39,12 @@ def register(plugin: Registrable) -> Registrable:
     It works as a class decorator. Registering a name again replaces the model, as a notebook
     cell that is run twice needs, but an installed model is never replaced.
     """
+    if hooks.is_a(plugin, Command):
+        hooks.add(_BareCommand(plugin))
+        return plugin
     models = _offered_by(plugin)
     others = [*hooks.offering("scfframe_commands"), *hooks.offering("scfframe_invariants")]
-    if not (models or _is_a(plugin, Command) or any(plugin is other for other in others)):
+    if not models and not any(plugin is other for other in others):
         raise PluginError(f"{plugin!r} is not a model and has no `scfframe_models` hook.")
     for key in models.keys() & entry_points().keys():
         raise PluginError(f"'{key}' is already installed.", remedy="Give your model another name.")
@@ -59,7 +58,7 @@ def register_files() -> None:
         own = [
             value
             for value in vars(module).values()
-            if inspect.isclass(value) and value.__module__ == module.__name__
+            if isinstance(value, type) and value.__module__ == module.__name__
             if issubclass(value, Model | Command) and "name" in vars(value)
         ]
         try:
@@ -74,8 +73,7 @@ def register_files() -> None:
 
 def names(kind: type[Model]) -> list[str]:
     """The names of one kind of model, broken ones included."""
-    prefix = f"{kind.kind}."
-    return [key.removeprefix(prefix) for key in keys() if key.startswith(prefix)]
+    return [key.partition(".")[2] for key in keys() if key.startswith(f"{kind.kind}.")]
 
 
 def keys() -> list[str]:
@@ -94,7 +92,12 @@ def load(key: str) -> Model:
     """The model `kind.name`, with its default options."""
     register_files()
     if key not in _loaded:
-        _loaded[key] = _load_entry_point(key)
+        with hooks.loaded(key) as plugin:
+            models = _offered_by(plugin)
+        if key not in models:
+            offered = ", ".join(models) or "no model"
+            raise hooks.fault(key, f"offers {offered}. Name its entry point to match.")
+        _loaded[key] = models[key]
     return _loaded[key]
 
 
@@ -110,10 +113,8 @@ def available_models(kind: type[M]) -> list[M]:
     """Every model of a kind that loads. `scfframe plugins` reports the others."""
     models = []
     for name in names(kind):
-        try:
+        with contextlib.suppress(PluginError):
             models.append(get(kind, name))
-        except PluginError:
-            continue
     return models
 
 
@@ -145,9 +146,10 @@ def title(model: Model, usual: Model | None = None) -> str:
     defaults = options(usual) if usual and usual.name == model.name else _usual_options(model)
     details = []
     for option, value in options(model).items():
+        is_brief = isinstance(value, int | float | str) and " " not in str(value)
         if isinstance(value, Model):
             details.append(title(value, defaults.get(option)))
-        elif _is_brief(value) and value != defaults.get(option, value):
+        elif is_brief and value != defaults.get(option, value):
             details.append(f"{option.replace('_', ' ')} = {value}")
     words = model.title or model.name
     return f"{words} ({', '.join(details)})" if details else words
@@ -161,10 +163,6 @@ def _exists(key: str) -> bool:
 def _usual_options(model: Model) -> dict[str, Any]:
     key = f"{model.kind}.{model.name}"
     return options(load(key)) if _exists(key) else {}
-
-
-def _is_brief(value: Any) -> bool:
-    return isinstance(value, int | float) or (isinstance(value, str) and " " not in value)
 
 
 def _spell(spec: Any) -> str:
@@ -205,25 +203,9 @@ def _with_options(model: Any, chosen: dict[str, Any]) -> Any:
         raise InputError(f"Bad option for '{model.name}': {error.args[0]}") from error
 
 
-def _load_entry_point(key: str) -> Model:
-    with hooks.loaded(key) as plugin:
-        models = _offered_by(plugin)
-    if key not in models:
-        offered = ", ".join(models) or "no model"
-        raise hooks.fault(key, f"offers {offered}. Name its entry point to match.")
-    return models[key]
-
-
-def _is_a(plugin: Any, kind: type) -> bool:
-    return issubclass(plugin if inspect.isclass(plugin) else type(plugin), kind)
-
-
-def _offered_by(plugin: Any) -> dict[str, Model]:
-    if _is_a(plugin, Model) or _is_a(plugin, Command):
-        plugin = _Bare(plugin)
+def _offered_by(plugin: object) -> dict[str, Model]:
     try:
-        offered = hooks.call("scfframe_models", plugin)
-        models: list[Any] = [item() if inspect.isclass(item) else item for item in offered]
+        models = hooks.offered("scfframe_models", Model, plugin)
         return {f"{model.kind}.{model.name}": model for model in models}
     except (TypeError, AttributeError) as error:
         raise PluginError(

@@ -68,6 +68,16 @@ def call(hook: str, plugin: object, **arguments: Any) -> list[Any]:
     return [item for offer in offers for item in offer]
 
 
+def is_a(plugin: object, kind: type) -> bool:
+    return issubclass(plugin if isinstance(plugin, type) else type(plugin), kind)
+
+
+def offered(hook: str, kind: type, plugin: object) -> list[Any]:
+    """Instances of what `plugin` offers through `hook`, or of itself if it is a bare `kind`."""
+    items = [plugin] if is_a(plugin, kind) else call(hook, plugin)
+    return [item() if isinstance(item, type) else item for item in items]
+
+
 @functools.cache
 def entry_points() -> dict[str, list[importlib.metadata.EntryPoint]]:
     """By their names, which are `kind.name`."""

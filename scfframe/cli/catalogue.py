@@ -1,16 +1,12 @@
 """The commands that exist: scfframe's own, installed ones, and any that a script registered."""
 
-import argparse
+import contextlib
 import importlib
-import inspect
-from collections.abc import Iterable
-from typing import Any
 
 from scfframe.base import hooks
 from scfframe.base.commands import Command
 from scfframe.errors import InputError, PluginError, did_you_mean
 
-_HOOK = "scfframe_commands"
 SUMMARIES = {
     "compare": "fit many models to measured solubilities, and recommend one",
     "fit": "fit one model's parameters, with their uncertainty",
@@ -26,42 +22,21 @@ SUMMARIES = {
     "check": "test a model against the thermodynamic invariants",
     "example": "list the bundled studies, or copy one out",
 }
-
-
-class _ModuleCommand(Command):
-    """One of this folder's modules, imported only when its command is chosen."""
-
-    def __init__(self, name: str, summary: str) -> None:
-        self.name, self.summary = name, summary
-
-    def configure(self, parser: argparse.ArgumentParser) -> None:
-        self._module().configure(parser)
-
-    def run(self, arguments: argparse.Namespace) -> Any:
-        return self._module().run(arguments)
-
-    def _module(self) -> Any:
-        return importlib.import_module(f"scfframe.cli.{self.name}")
-
-
-class _OwnCommands:
-    @hooks.hookimpl
-    def scfframe_commands(self) -> Iterable[Command]:
-        return [_ModuleCommand(name, summary) for name, summary in SUMMARIES.items()]
-
-
-_OWN = _OwnCommands()
+_MODULES = {"plugins": "plugins", "check": "plugins", "example": "example"}
+"""Where each is defined, if not in `jobs`. A module is imported once its command is chosen."""
 
 
 def find(name: str) -> Command:
     """No plugin replaces one of scfframe's own commands."""
     if name in SUMMARIES:
-        return _offered_by(_OWN)[name]
-    key = f"{hooks.COMMAND}.{name}"
-    if key in hooks.entry_points():
+        module = importlib.import_module(f"scfframe.cli.{_MODULES.get(name, 'jobs')}")
+        own: Command = getattr(module, name)
+        return own
+    if (key := f"{hooks.COMMAND}.{name}") in hooks.entry_points():
         return load(key)
     if name not in (registered := _registered()):
-        raise InputError(f"There is no command '{name}'. {did_you_mean(name, _names())}")
+        hint = did_you_mean(name, [*SUMMARIES, *_others()])
+        raise InputError(f"There is no command '{name}'. {hint}")
     return registered[name]
 
 
@@ -79,8 +54,8 @@ def load(key: str) -> Command:
 
 def summaries() -> dict[str, str]:
     """A line on every command, broken ones included."""
-    lines = {}
-    for name in _names():
+    lines = dict(SUMMARIES)
+    for name in _others():
         try:
             lines[name] = find(name).summary
         except PluginError:
@@ -88,23 +63,18 @@ def summaries() -> dict[str, str]:
     return lines
 
 
-def _names() -> list[str]:
+def _others() -> list[str]:
     installed = [key.partition(".")[2] for key in hooks.installed(hooks.COMMAND)]
-    return list(dict.fromkeys([*SUMMARIES, *installed, *_registered()]))
+    return [name for name in (*installed, *_registered()) if name not in SUMMARIES]
 
 
 def _registered() -> dict[str, Command]:
     commands: dict[str, Command] = {}
-    for plugin in hooks.offering(_HOOK):
-        try:
+    for plugin in hooks.offering("scfframe_commands"):
+        with contextlib.suppress(Exception):  # One broken plugin must not hide the others'.
             commands |= _offered_by(plugin)
-        except Exception:  # noqa: BLE001  One broken plugin must not hide the others' commands.
-            continue
     return commands
 
 
-def _offered_by(plugin: Any) -> dict[str, Command]:
-    is_bare = issubclass(plugin if inspect.isclass(plugin) else type(plugin), Command)
-    offered = [plugin] if is_bare else hooks.call(_HOOK, plugin)
-    commands: list[Any] = [item() if inspect.isclass(item) else item for item in offered]
-    return {command.name: command for command in commands}
+def _offered_by(plugin: object) -> dict[str, Command]:
+    return {each.name: each for each in hooks.offered("scfframe_commands", Command, plugin)}

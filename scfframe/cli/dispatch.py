@@ -6,21 +6,18 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import NoReturn
 
 from scfframe.base import hooks
-from scfframe.base.commands import Command
 from scfframe.cli import catalogue
-from scfframe.cli.output_flags import add_output_flags
 from scfframe.errors import InputError, OutputError, ScfframeError, did_you_mean
 from scfframe.report.render.text import SPELL_OUT, printable
 from scfframe.version import __version__
 
 BAD_INPUT = 2
 INTERRUPTED = 130
-_PLUGIN = "first load the models and commands of a Python file"
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -58,7 +55,7 @@ class _Parser(argparse.ArgumentParser):
 def _plugin_files(words: Sequence[str]) -> Iterator[list[str]]:
     """Loads each --plugin, wherever it stands, since one may bring the command. Yields the rest."""
     parser = _Parser(prog="scfframe", add_help=False, allow_abbrev=False)
-    _add_plugin_flag(parser)
+    parser.add_argument("--plugin", action="append", default=[])
     flags, rest = parser.parse_known_args(words)
     before = os.environ.get(hooks.FILES, "")
     files = [os.path.abspath(os.path.expanduser(file)) for file in flags.plugin]
@@ -76,38 +73,31 @@ def _plugin_files(words: Sequence[str]) -> Iterator[list[str]]:
         os.environ[hooks.FILES] = before
 
 
-def _add_plugin_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--plugin", metavar="FILE.py", action="append", default=[], help=_PLUGIN)
-
-
 def _dispatch(words: list[str]) -> int:
-    if not words or words[0] in ("-h", "--help", "--version"):
+    name, *rest = words or ["--help"]
+    if name in ("-h", "--help", "--version"):
         with _stdout_set_aside():
-            text = f"scfframe {__version__}" if "--version" in words[:1] else _overview()
-        with _printing():
-            print(text)
-        return 0
-    name, *rest = words
+            text = f"scfframe {__version__}" if name == "--version" else _overview()
+        return _shown(0, lambda: print(text))
     if name.startswith("-"):
         raise InputError(f"Give a command before '{name}'. See 'scfframe --help'.")
     with _stdout_set_aside():
         command = catalogue.find(name)
-        parser = _parser(command)
+        purpose = command.summary and f"{command.summary[0].upper()}{command.summary[1:]}."
+        parser = _Parser(f"scfframe {command.name}", description=purpose, allow_abbrev=False)
+        if command.reports:
+            from scfframe.cli import delivery
+
+            delivery.OUTPUT(parser)
         command.configure(parser)
     if {"-h", "--help"} & set(rest):
-        with _printing():
-            print(parser.format_help(), end="")
-        return 0
+        return _shown(0, lambda: print(parser.format_help(), end=""))
     arguments = _parse(parser, rest)
     if not command.reports:
         return int(command.run(arguments) or 0)
-    from scfframe.cli.delivery import prepare
-
     with _stdout_set_aside():
-        exit_code, show = prepare(command.run, arguments, ["scfframe", *words])
-    with _printing():
-        show()
-    return exit_code
+        exit_code, show = delivery.prepare(command.run, arguments, ["scfframe", *words])
+    return _shown(exit_code, show)
 
 
 def _overview() -> str:
@@ -119,21 +109,9 @@ def _overview() -> str:
         "options:\n"
         "  -h, --help  show this help; after a command, show that command's\n"
         "  --version   show the version\n"
-        f"  --plugin FILE.py\n              {_PLUGIN}\n\n"
+        "  --plugin FILE.py\n              first load the models and commands of a Python file\n\n"
         "To see what it does, start with 'scfframe example'."
     )
-
-
-def _parser(command: Command) -> argparse.ArgumentParser:
-    purpose = command.summary
-    parser = _Parser(
-        prog=f"scfframe {command.name}",
-        description=purpose and f"{purpose[0].upper()}{purpose[1:]}.",
-        allow_abbrev=False,
-    )
-    if command.reports:
-        add_output_flags(parser)
-    return parser
 
 
 def _parse(parser: argparse.ArgumentParser, words: list[str]) -> argparse.Namespace:
@@ -164,10 +142,9 @@ def _stdout_set_aside() -> Iterator[None]:
         os.close(saved)
 
 
-@contextmanager
-def _printing() -> Iterator[None]:
+def _shown(exit_code: int, show: Callable[[], None]) -> int:
     try:
-        yield
+        show()
         sys.stdout.flush()
     except OSError as error:
         # Python flushes again as it exits, and would complain of the same fault.
@@ -177,3 +154,4 @@ def _printing() -> Iterator[None]:
         closed = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
         if not isinstance(error, BrokenPipeError) and error.errno != closed:
             raise OutputError(f"Cannot print the result: {error.strerror}.") from error
+    return exit_code

@@ -1,19 +1,19 @@
-"""`scfframe plugins`: the installed models, and why any of them cannot be loaded."""
+"""The commands on installed models: their list, why any is broken, and their invariants."""
 
-import argparse
 import inspect
-from collections.abc import Mapping, Sequence
 from typing import Any
+
+import attrs
 
 from scfframe import registry
 from scfframe.base import hooks
 from scfframe.base.document import Document, Section, Table
 from scfframe.base.notes import Note
 from scfframe.cli import catalogue
-from scfframe.cli.command import Outcome
+from scfframe.cli.delivery import Outcome
+from scfframe.cli.flags import Arguments, command, flag
 from scfframe.errors import PluginError
-from scfframe.interfaces.fluids import EoS, MixingRule
-from scfframe.interfaces.model import Model
+from scfframe.interfaces import EoS, MixingRule, Model
 
 _HEADINGS = {
     "eos": "Equations of state",
@@ -31,46 +31,44 @@ _HEADINGS = {
 }
 _MUST_SET = {EoS: ("mixing_family", "default_mixing"), MixingRule: ("family",)}
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "A broken plugin is listed with its reason, and does not change the exit code."
+Entry = dict[str, Any]
 
 
-def run(arguments: argparse.Namespace) -> Outcome:
-    models: dict[str, Model] = {}
-    broken = []
-    for key in registry.keys():  # noqa: SIM118
+@command()
+def plugins(arguments: Arguments) -> Outcome:
+    """A broken plugin is listed with its reason, and does not change the exit code."""
+    loaded: list[tuple[Entry, Model]] = []
+    extensions, broken = [], []
+    others = [*hooks.installed(hooks.COMMAND), *hooks.installed(hooks.INVARIANTS)]
+    for key in (*registry.keys(), *others):
+        kind, _, name = key.partition(".")
+        entry: Entry = {"kind": kind, "name": name, "provider": hooks.provider(key)}
         try:
-            models[key] = _load(key)
+            if key in others:
+                extensions.append(entry | {"summary": _summary(key)})
+            else:
+                loaded.append((entry, _load(key)))
         except PluginError as error:
-            broken.append({**_identity(key), "reason": str(error)})
-    commands = []
-    for key in (*hooks.installed(hooks.COMMAND), *hooks.installed(hooks.INVARIANTS)):
-        try:
-            commands.append({**_identity(key), "summary": _summary(key)})
-        except PluginError as error:
-            broken.append({**_identity(key), "reason": str(error)})
-    rules = [model for model in models.values() if isinstance(model, MixingRule)]
-    working = [_entry(key, model, rules) for key, model in models.items()]
-    return Outcome(
-        json=lambda: {"plugins": working, "extensions": commands, "broken": broken},
-        document=lambda: _document([*working, *commands], broken),
-    )
+            broken.append(entry | {"reason": str(error)})
+    rules = [model for _, model in loaded if isinstance(model, MixingRule)]
+    for entry, model in loaded:
+        entry["summary"] = model.summary()
+        if isinstance(model, EoS):
+            entry["default_mixing"] = model.default_mixing
+            entry["mixing_rules"] = [r.name for r in rules if r.family == model.mixing_family]
+    models = [entry for entry, _ in loaded]
+    content = {"plugins": models, "extensions": extensions, "broken": broken}
+    return Outcome(lambda: content, lambda: _listing([*models, *extensions], broken))
 
 
 def _load(key: str) -> Model:
     model = registry.load(key)
-    faults = [
-        f"does not set `{name}`"
-        for kind, names in _MUST_SET.items()
-        for name in names
-        if isinstance(model, kind) and not hasattr(model, name)
-    ]
+    needed = [n for kind, names in _MUST_SET.items() if isinstance(model, kind) for n in names]
+    faults = [f"does not set `{name}`" for name in needed if not hasattr(model, name)]
     if not isinstance(model, Model):
         faults.append("does not subclass one of scfframe's interfaces")
     if faults:
-        where = f"The plugin '{key}' from {registry.provider(key)}"
-        raise PluginError(f"{where} {' and '.join(faults)}. Repair or uninstall it.")
+        raise hooks.fault(key, f"{' and '.join(faults)}. Repair or uninstall it.")
     return model
 
 
@@ -82,44 +80,19 @@ def _summary(key: str) -> str:
         return (inspect.getdoc(plugin) or "").partition("\n")[0]
 
 
-def _identity(key: str) -> dict[str, str]:
-    kind, _, name = key.partition(".")
-    return {"kind": kind, "name": name, "provider": registry.provider(key)}
+def _listing(working: list[Entry], broken: list[Entry]) -> Document:
+    sections = []
+    for kind in dict.fromkeys([*_HEADINGS, *(entry["kind"] for entry in working)]):
+        if own := [entry for entry in working if entry["kind"] == kind]:
+            columns = {key: [each[key] for each in own] for key in ("name", "summary", "provider")}
+            tables = [Table(kind, "", columns), *([_pairings(own)] if kind == "eos" else [])]
+            sections.append(Section(f"{_HEADINGS.get(kind, 'Other models')} ({kind})", tables))
+    ready = f"{len(working)} plugins are ready. 'scfframe check NAME' tests a model."
+    alarms = [Note(entry["reason"], "broken-plugin", entry["name"], "alarm") for entry in broken]
+    return Document("Installed models", [ready, *alarms], sections)
 
 
-def _entry(key: str, model: Model, rules: Sequence[MixingRule]) -> dict[str, Any]:
-    entry: dict[str, Any] = {**_identity(key), "summary": model.summary()}
-    if isinstance(model, EoS):
-        entry["default_mixing"] = model.default_mixing
-        entry["mixing_rules"] = [rule.name for rule in rules if rule.family == model.mixing_family]
-    return entry
-
-
-def _document(
-    working: Sequence[Mapping[str, Any]], broken: Sequence[Mapping[str, str]]
-) -> Document:
-    by_kind: dict[str, list[Mapping[str, Any]]] = {kind: [] for kind in _HEADINGS}
-    for entry in working:
-        by_kind.setdefault(entry["kind"], []).append(entry)
-    return Document(
-        "Installed models",
-        [
-            f"{len(working)} plugins are ready. 'scfframe check NAME' tests a model.",
-            *(Note(entry["reason"], "broken-plugin", entry["name"], "alarm") for entry in broken),
-        ],
-        [_section(kind, entries) for kind, entries in by_kind.items() if entries],
-    )
-
-
-def _section(kind: str, entries: Sequence[Mapping[str, Any]]) -> Section:
-    columns = {key: [entry[key] for entry in entries] for key in ("name", "summary", "provider")}
-    tables = [Table(kind, "", columns)]
-    if kind == "eos":
-        tables.append(_pairings(entries))
-    return Section(f"{_HEADINGS.get(kind, 'Other models')} ({kind})", tables)
-
-
-def _pairings(entries: Sequence[Mapping[str, Any]]) -> Table:
+def _pairings(entries: list[Entry]) -> Table:
     sharing: dict[tuple[str, ...], list[str]] = {}
     for entry in entries:
         if "mixing_rules" in entry:
@@ -127,3 +100,32 @@ def _pairings(entries: Sequence[Mapping[str, Any]]) -> Table:
             sharing.setdefault(tuple(rules), []).append(entry["name"])
     columns = {"equations of state": list(sharing.values()), "mixing rules": list(sharing)}
     return Table("eos-mixing", "The mixing rules that fit each one, its default first.", columns)
+
+
+@command(flag("name", "NAME", "a model's name, or KIND.NAME"))
+def check(arguments: Arguments) -> Outcome:
+    """The exit code is 1 if a property fails. 'scfframe plugins' lists the names."""
+    from scfframe.testing.runner import find, verdicts
+
+    model = find(arguments.name)
+    key, found = f"{model.kind}.{model.name}", verdicts(model)
+    failed = [each for each in found if each.failure]
+    columns = {
+        "property": [each.property for each in found],
+        "result": ["FAILS" if each.failure else "passes" for each in found],
+        "claim": [each.claim for each in found],
+    }
+    sections = [Section("Properties", [Table("properties", "", columns)])]
+    conclusion = (
+        f"{key} passes all {len(found)} properties. A mistyped constant can keep every "
+        "invariant, and only a number from another source catches it."
+    )
+    if failed:
+        conclusion = f"{key} fails: {', '.join(each.property for each in failed)}."
+        failures = [Note(f"{each.property}: {each.failure}", "fails") for each in failed]
+        sections.insert(0, Section("What fails", [*failures]))
+    return Outcome(
+        lambda: {"model": key, "passed": not failed, "properties": [*map(attrs.asdict, found)]},
+        lambda: Document(f"Invariants of {key}", [conclusion], sections),
+        exit_code=1 if failed else 0,
+    )

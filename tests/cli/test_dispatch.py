@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from scfframe.base.document import Document, Section, Table
-from scfframe.cli import delivery, main
+from scfframe.cli import delivery, jobs, main
 from scfframe.cli.catalogue import SUMMARIES
-from scfframe.cli.command import Outcome, rows
-from scfframe.cli.progress import progress_bar
+from scfframe.cli.delivery import Outcome, progress_bar
 from scfframe.errors import FitError
+from scfframe.report.render.json_text import rows
 
 COLUMNS = {"T": 308.15, "y": np.array([1.5e-5, np.nan, np.inf]), "status": np.array(["ok"] * 3)}
 DOCUMENT = Document("β-carotene", ["It dissolves."], [Section("Points", [Table("p", "", COLUMNS)])])
@@ -29,23 +29,22 @@ def unwanted():
 
 @pytest.fixture
 def command(monkeypatch):
-    module = types.ModuleType("scfframe.cli.solubility")
-    module.configure = lambda parser: None
-    module.run = lambda arguments: Outcome(lambda: {"points": rows(COLUMNS)}, lambda: DOCUMENT)
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    return module
+    stand_in = types.SimpleNamespace(name="solubility", summary="", reports=True)
+    stand_in.configure = lambda parser: None
+    stand_in.run = lambda arguments: Outcome(lambda: {"points": rows(COLUMNS)}, lambda: DOCUMENT)
+    monkeypatch.setattr(jobs, "solubility", stand_in)
+    return stand_in
 
 
 def process(body, *words, **environment):
     """Starts the real command line, with `body` as the stand-in's `run`."""
     script = (
         "import os, sys, types\n"
-        "from scfframe.cli import main\n"
-        "from scfframe.cli.command import Outcome\n"
+        "from scfframe.cli import flags, jobs, main\n"
+        "from scfframe.cli.delivery import Outcome\n"
         "from scfframe.base.document import Document\n"
-        f"def run(arguments):\n{textwrap.indent(textwrap.dedent(body), '    ')}\n"
-        "command = types.SimpleNamespace(configure=lambda parser: None, run=run)\n"
-        "sys.modules['scfframe.cli.solubility'] = command\n"
+        f"def solubility(arguments):\n{textwrap.indent(textwrap.dedent(body), '    ')}\n"
+        "jobs.solubility = flags.command()(solubility)\n"
         "sys.exit(main())\n"
     )
     inherited = {name: value for name, value in os.environ.items() if name not in THREADS}

@@ -56,7 +56,7 @@ def test_the_core_imports_only_downwards_and_no_plugin(file):
         package, *path = name.split(".")
         assert package != "scfframe_plugins"
         if package == "scfframe":
-            assert LEVELS[path[0]] <= LEVELS[own], f"{own} imports {name}"
+            assert LEVELS[path[0] if path else "__init__"] <= LEVELS[own], f"{own} imports {name}"
 
 
 @sources("plugins")
