@@ -7,7 +7,8 @@ from scipy.optimize import brentq
 from scfframe.base.notes import Note
 from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.errors import InputError
-from scfframe.jobs.design import Models, design, search
+from scfframe.jobs.design import design, search
+from scfframe.jobs.design.answering import Models
 from scfframe.models.model import SolubilityModel
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component

@@ -303,7 +303,7 @@ def test_advised_points_determine_a_correlation_better_than_most_random_ones():
     def variance(picks):
         return np.trace(terms @ np.linalg.pinv(terms[picks].T @ terms[picks]) @ terms.T)
 
-    advised = experiments.advise(CO2, grid, grid, (np.empty(0), np.empty(0)), 8).places
+    advised = experiments.advise(CO2, grid, grid, (np.empty(0), np.empty(0)), 8)[0]
     random = np.random.default_rng(0)
     drawn = [variance(random.choice(len(density), 8, replace=False)) for _ in range(200)]
     assert variance(advised) < np.quantile(drawn, 0.1)

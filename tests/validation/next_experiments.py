@@ -24,7 +24,7 @@ WORST_MISS = 10.0
 
 def advised(points):
     states, nothing = (points.T, points.P), (np.empty(0), np.empty(0))
-    return advise(scfframe.Component("CO2"), states, states, nothing, PICKS).places
+    return advise(scfframe.Component("CO2"), states, states, nothing, PICKS)[0]
 
 
 def even_grid(points, isotherms):

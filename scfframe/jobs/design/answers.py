@@ -2,10 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import attrs
+import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.base.notes import Note
@@ -13,6 +14,26 @@ from scfframe.base.results import Result
 from scfframe.models.cosolvents import CosolventRanking
 from scfframe.study.process_tables import TypedUnits
 from scfframe.values.measurements import SolubilityData
+
+Range = tuple[float, float]
+Record = TypeVar("Record")
+
+
+def records(kind: Callable[..., Record], /, **columns: Any) -> list[Record]:
+    """One for each place in these arrays, which broadcast. Its fields are plain values."""
+    cells = (column.ravel().tolist() for column in np.broadcast_arrays(*columns.values()))
+    return [kind(**dict(zip(columns, row, strict=True))) for row in zip(*cells, strict=True)]
+
+
+@attrs.frozen(eq=False)
+class Found:
+    """Arrays of one shape. The numbers are NaN wherever the `status` gives no solubility."""
+
+    y: Floats
+    y_low: Floats
+    y_high: Floats
+    status: Texts
+    extrapolated: Flags
 
 
 @attrs.frozen(kw_only=True)
@@ -87,18 +108,13 @@ class Threshold(State):
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Sweep:
-    """y against the fraction of one cosolvent. It is NaN wherever the status is not "ok"."""
+class Sweep(Found):
+    """y against the fraction of one cosolvent."""
 
     T: float
     P: float
     cosolvent: str
     cosolvent_fraction: Floats
-    y: Floats
-    y_low: Floats
-    y_high: Floats
-    status: Texts
-    extrapolated: Flags
     model: str
 
     @property
@@ -113,7 +129,7 @@ class Sweep:
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Map:
+class Map(Found):
     """The solubility in one fluid. Tables have a row for each of `T` and a column for each `P`.
 
     `phases` is an equation of state's status, and empty if there is none. `target` is the target
@@ -124,13 +140,8 @@ class Map:
     P: Floats
     cosolvent: str
     cosolvent_fraction: float
-    y: Floats
-    y_low: Floats
-    y_high: Floats
     mass_ratio: Floats
-    status: Texts
     phases: Texts
-    extrapolated: Flags
     target: Floats
     best: State | None
 
@@ -212,8 +223,8 @@ class Experiments:
 
     states: Sequence[State]
     narrowing: float
-    T_range: tuple[float, float]
-    P_range: tuple[float, float]
+    T_range: Range
+    P_range: Range
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -229,7 +240,7 @@ class Design(Result):
     model: str = ""
     eos_model: str | None = None
     T: Sequence[float] = ()
-    P_range: tuple[float, float] = (math.nan, math.nan)
+    P_range: Range = (math.nan, math.nan)
     target: float | None = None
     target_text: str = ""
     crossovers: Sequence[Crossover] = ()

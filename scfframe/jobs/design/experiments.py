@@ -8,18 +8,17 @@ A cosolvent adds a smaller process of its own, so points without it count too.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
+from scfframe.equilibria.amounts import Fractions
 from scfframe.errors import InputError
-from scfframe.jobs.design.answering import in_fluid
-from scfframe.jobs.design.answers import Experiments, State
-from scfframe.jobs.design.maps import Range
+from scfframe.jobs.design.answering import in_fluid, mixture
+from scfframe.jobs.design.answers import Experiments, Range, State, records
 from scfframe.models.guard import Guard
 from scfframe.properties import identified, resolve
 from scfframe.properties.reference_density import reference_density
@@ -48,64 +47,42 @@ _ONE_PRESSURE, _USUAL_PRESSURES = 0.05, (1.5, 4.0)
 """Pressures within this share are no range. These reduced ones then stand in."""
 
 
-@attrs.frozen
-class Advice:
-    """Places among the candidates, and the share of the uncertainty that they remove."""
-
-    places: list[int]
-    narrowing: float
-
-
 def next_states(
-    solvent: Component,
+    guard: Guard,
     is_sound: Callable[[Floats, Floats], Flags],
     options: DesignOptions,
     conditions: Points,
     measured: SolubilityData | None,
-    fluid: Mapping[str, float],
-) -> Experiments:
+    fluid: Fractions,
+) -> tuple[Experiments, Points, list[Note]]:
     """With no y yet. A range that is not given is the rig's, and the other way round."""
-    name, fraction = " + ".join(fluid), sum(fluid.values(), 0.0)
-    data = SolubilityData.joined([]) if measured is None else measured
-    fluids = dict.fromkeys([("", 0.0), (name, fraction)])
-    done = SolubilityData.joined([in_fluid(data, *each) for each in fluids])
-    T, P = conditions
+    (T, P), data, named = conditions, measured or SolubilityData.joined([]), mixture(fluid)
+    fluids = [{}, fluid] if fluid else [{}]
+    done = SolubilityData.joined([in_fluid(data, **mixture(each)) for each in fluids])
     hottest = T.max() + _SECOND_ISOTHERM if len(isotherms(T)[0]) == 1 and len(done) else T.max()
     T_range = options.T or options.rig_T or (float(T.min()), float(hottest))
     if np.ptp(P) < _ONE_PRESSURE * P.max():
-        P = np.append(P, np.multiply(_USUAL_PRESSURES, _critical(solvent)[1]))
+        P = np.append(P, np.multiply(_USUAL_PRESSURES, _critical(guard.solvent)[1]))
     P_range = options.P or options.rig_P or (float(P.min()), float(P.max()))
     grids = []
-    for ranges in ((options.rig_T or T_range, options.rig_P or P_range), (T_range, P_range)):
-        T, P = grid(*ranges)
+    for T, P in (grid(options.rig_T or T_range, options.rig_P or P_range), grid(T_range, P_range)):
         if not (rows := is_sound(T, P)).any():
             raise InputError("The solute may melt, or the fluid splits, all over the range.")
         grids.append((T[rows], P[rows]))
     offered, wanted = grids
     count = options.experiments or max(_ENOUGH - len(done), _FURTHER)
-    advice = advise(solvent, offered, wanted, (done.T, done.P), count, done.cosolvent != name)
-    states = [
-        State(T=T, P=P, cosolvent=name, cosolvent_fraction=fraction, y=math.nan, status="no-model")
-        for T, P in zip(*(column[advice.places].tolist() for column in offered), strict=True)
-    ]
-    return Experiments(states=states, narrowing=advice.narrowing, T_range=T_range, P_range=P_range)
-
-
-def passed_over(guard: Guard, advice: Experiments, measured: SolubilityData | None) -> list[Note]:
-    """A note if the hot end of the range was avoided."""
-    corner = np.array(advice.T_range[1]), np.array(advice.P_range[1])
-    T = np.minimum(corner[0], guard.melting_point - 1)
-    if not guard.may_have_melted(T, corner[1], measured) or points_of(advice)[0].max() >= T:
-        return []
+    pure = done.cosolvent != named["cosolvent"]
+    places, narrowing = advise(guard.solvent, offered, wanted, (done.T, done.P), count, pure)
+    T, P = offered[0][places], offered[1][places]
+    states = records(State, T=T, P=P, y=math.nan, status="no-model", **named)
+    advice = Experiments(states=states, narrowing=narrowing, T_range=T_range, P_range=P_range)
+    corner = np.minimum(T_range[1], guard.melting_point - 1)
+    is_avoided = guard.may_have_melted(corner, np.array(P_range[1]), measured) and T.max() < corner
     text = (
         f"The hottest states are not proposed, since {guard.solute.name} may melt there under "
         f"{guard.solvent.name}. Use a cell with a window if you go there."
     )
-    return [Note(text, "may-melt", "experiments")]
-
-
-def points_of(advice: Experiments) -> Points:
-    return np.array([s.T for s in advice.states]), np.array([s.P for s in advice.states])
+    return advice, (T, P), [Note(text, "may-melt", "experiments")] if is_avoided else []
 
 
 def grid(T_range: Range, P_range: Range) -> Points:
@@ -129,10 +106,10 @@ def advise(
     measured: Points,
     count: int,
     pure: Flags | None = None,
-) -> Advice:
-    """The best `count` of the candidates, the most telling first.
+) -> tuple[list[int], float]:
+    """The places of the best `count` candidates, and the share of uncertainty that they remove.
 
-    If they are in a solvent mixture, `pure` marks the measured points that are not.
+    The most telling is first. If they are in a solvent mixture, `pure` marks points that are not.
     """
     stride = max(1, math.ceil(len(measured[0]) / _MOST_MEASURED))
     parts = [candidates, interest, (measured[0][::stride], measured[1][::stride])]
@@ -169,7 +146,7 @@ def advise(
     for _ in chosen:
         ordered.append(best(ordered, chosen))
     share = _given(before, chosen)[wanted, wanted].sum() / before[wanted, wanted].sum()
-    return Advice(ordered, 1 - math.sqrt(share) if len(known) else math.nan)
+    return ordered, 1 - math.sqrt(share) if len(known) else math.nan
 
 
 def _critical(solvent: Component) -> tuple[float, float]:
@@ -194,6 +171,5 @@ def _covariance(coordinates: Floats, sizes: Floats, smooth: float) -> Floats:
 def _given(covariance: Floats, places: list[int]) -> Floats:
     """The covariance that is left once these places are measured."""
     seen = covariance[np.ix_(places, places)] + _SCATTER**2 * np.eye(len(places))
-    return np.asarray(
-        covariance - covariance[:, places] @ np.linalg.solve(seen, covariance[places])
-    )
+    explained: Floats = covariance[:, places] @ np.linalg.solve(seen, covariance[places])
+    return covariance - explained

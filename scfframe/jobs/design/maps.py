@@ -1,7 +1,6 @@
 """The solubility of one solid over temperature and pressure, and its selectivity over another."""
 
 import math
-from collections.abc import Mapping
 from statistics import fmean
 
 import attrs
@@ -11,18 +10,17 @@ from scfframe.base.arrays import Flags, Floats
 from scfframe.base.english import counted
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
-from scfframe.jobs.design.answering import Found, Models, in_fluid
-from scfframe.jobs.design.answers import Map, Selectivity, Separation, Together
-from scfframe.properties import resolve
+from scfframe.jobs.design.answering import Models, in_fluid, mixture
+from scfframe.jobs.design.answers import Map, Selectivity, Separation, State, Together, records
+from scfframe.properties import looked_up
 from scfframe.study.process_tables import DesignOptions
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import SolubilityData
 
-Range = tuple[float, float]
 _ROWS, _COLUMNS = 31, 49
 _T_MARGIN, _P_MARGIN = 8.0, 1.2
 """A map shows this much around the conditions, so that their edge can be seen."""
-_APART = {"T": ISOTHERM_WIDTH, "P": 1e3}
+_SAME_PRESSURE = 1e3
 
 # tests/validation/mixed_solids.py measures the figures in this note.
 _ONE_PAIR = (
@@ -32,97 +30,93 @@ _ONE_PAIR = (
 )
 
 
-@attrs.frozen
 class Window:
-    """The ranges that a map shows, and those that the question is about."""
+    """The axes of a map around the conditions `T` and `P`, for the models of one or two solids."""
 
-    T: Range
-    P: Range
-    asked_T: Range
-    asked_P: Range
+    def __init__(self, options: DesignOptions, T: Floats, P: Floats, *every: Models) -> None:
+        main, measured = every[0].main, [each.measured for each in every if each.measured]
+        Tc = looked_up(main.solvent, "Tc", math.inf)
+        T_ends = max(T.min() - _T_MARGIN, Tc if T.min() > Tc else 0), T.max() + _T_MARGIN
+        P_ends = P.min() / _P_MARGIN, P.max() * _P_MARGIN
+        # Measured conditions get a margin. So does a single value, to give the map a width.
+        if np.ptp(T) and (options.T or main.measured is None):
+            T_ends = T.min(), T.max()
+        if np.ptp(P) and (options.P or main.measured is None):
+            P_ends = P.min(), P.max()
+        series = [own.take(own.cosolvent == n) for own in measured for n in set(own.cosolvent)]
+        T_edges = [own.T for own in series] + ([] if np.ptp(T) else [T])
+        self.T = _axis(*T_ends, _ROWS, T_edges, ISOTHERM_WIDTH)[:, None]
+        self.P = _axis(*P_ends, _COLUMNS, [own.P for own in series], _SAME_PRESSURE)
+        at_T = (self.T >= T.min()) & (self.T <= T.max())
+        self._asked = at_T & (self.P >= P.min()) & (self.P <= P.max())
+        # With one temperature asked for, the best state is at that one, or there is none.
+        self._allowed = at_T | bool(np.ptp(T))
 
-    @classmethod
-    def of(cls, options: DesignOptions, T: Floats, P: Floats, models: Models) -> "Window":
-        """Measured conditions get a margin. So does a single value, to give the map a width."""
-        asked = [(float(values.min()), float(values.max())) for values in (T, P)]
-        T_range, P_range = (
-            ends if ends[0] < ends[1] and (given or models.measured is None) else None
-            for ends, given in zip(asked, (options.T, options.P), strict=True)
-        )
-        coldest = T.min() - _T_MARGIN
-        solvent = resolve(models.main.solvent, {}, optional=["Tc"])
-        if "Tc" in solvent and T.min() > solvent["Tc"]:
-            coldest = max(coldest, solvent["Tc"])
-        return cls(
-            T_range or (float(coldest), float(T.max() + _T_MARGIN)),
-            P_range or (float(P.min() / _P_MARGIN), float(P.max() * _P_MARGIN)),
-            *asked,
-        )
+    def highest(self, values: Floats, outside: Flags) -> tuple[int, int] | None:
+        """The place of the highest value in the measured range, or else within what was asked."""
+        known = np.isfinite(values) & self._allowed
+        for allowed in (known & ~outside, known & self._asked, known):
+            if allowed.any():
+                return divmod(int(np.where(allowed, values, -np.inf).argmax()), len(self.P))
+        return None
 
-    @property
-    def is_isotherm(self) -> bool:
-        """Then the best state is at that temperature, or there is none."""
-        return self.asked_T[0] == self.asked_T[1]
+    def state(self, models: Models, place: tuple[int, int]) -> State:
+        return models.states(self.T[place[0]], self.P[place[1]])[0]
 
 
-def solubility_map(
-    models: Models,
-    window: Window,
-    fractions: Mapping[str, float],
-    target: Concentration | None,
-) -> Map:
-    T, P = _axes(window, models)
-    found = models.at(T[:, None], P, fractions, band=True)
-    wanted = models.scales.mole_fraction(target, T[:, None], P, fractions) if target else np.nan
-    place = _highest(found.y, found.extrapolated, T, P, window)
+def _axis(low: float, high: float, count: int, series: list[Floats], apart: float) -> Floats:
+    """Even steps, and the edges of the measured `series`, where a best state often lies."""
+    edges = [edge for own in series for edge in (own.min(), own.max()) if low < edge < high]
+    steps = np.linspace(low, high, count)
+    # A step just beside an edge would count as measured, and be preferred to it.
+    is_apart = np.all(np.abs(steps[:, None] - np.array(edges)) > apart, axis=1)
+    return np.union1d(steps[is_apart], [low, high, *edges])
+
+
+def solubility_map(models: Models, window: Window, target: Concentration | None) -> Map:
+    T, P = window.T, window.P
+    found = models.at(T, P, band=True)
+    place = window.highest(found.y, found.extrapolated)
     return Map(
-        T=T,
+        **attrs.asdict(found) | mixture(models.fractions),
+        T=T.ravel(),
         P=P,
-        cosolvent=" + ".join(fractions),
-        cosolvent_fraction=sum(fractions.values(), 0.0),
-        mass_ratio=models.scales.of(found.y, T[:, None], P, fractions)["mass_ratio"],
-        phases=models.phases(T[:, None], P, fractions),
-        target=np.broadcast_to(wanted, found.y.shape),
-        best=models.state(T[place[0]], P[place[1]], fractions) if place else None,
-        **attrs.asdict(found),
+        mass_ratio=models.scales.of(found.y, T, P, models.fractions)["mass_ratio"],
+        phases=models.phases(T, P),
+        target=models.wanted(target, T, P),
+        best=window.state(models, place) if place else None,
     )
 
 
 def selectivity(
-    first: Models,
-    second: Models,
-    window: Window,
-    fractions: Mapping[str, float],
-    mixed: tuple[SolubilityData, SolubilityData],
+    first: Models, second: Models, window: Window, mixed: list[SolubilityData]
 ) -> Selectivity:
     """`mixed` has the points of each solid that were measured beside the other."""
-    T, P = _axes(window, first, second)
-    ratio, factor, outside = _ratio(first, second, T[:, None], P, fractions)
-    best = []
-    for models, gain in ((first, ratio), (second, 1 / ratio)):
-        place = _highest(gain, outside, T, P, window)
-        if place and gain[place] >= 1:
-            is_known = first.measured is not None or second.measured is not None
-            separation = Separation(
-                favoured=models.main.solute.name,
-                state=models.state(T[place[0]], P[place[1]], fractions),
-                selectivity=float(gain[place]),
-                selectivity_low=float(gain[place] / factor[place]),
-                selectivity_high=float(gain[place] * factor[place]),
-                extrapolated=bool(outside[place]) if is_known else None,
-            )
-            best.append(separation)
+    ratio, factor, outside = _ratio(first, second, window.T, window.P)
+    is_known = first.measured is not None or second.measured is not None
+    best = [
+        Separation(
+            favoured=models.main.solute.name,
+            state=window.state(models, place),
+            selectivity=float(gain[place]),
+            selectivity_low=float(gain[place] / factor[place]),
+            selectivity_high=float(gain[place] * factor[place]),
+            extrapolated=bool(outside[place]) if is_known else None,
+        )
+        for models, gain in ((first, ratio), (second, 1 / ratio))
+        if (place := window.highest(gain, outside)) and gain[place] >= 1
+    ]
     return Selectivity(
         other=second.main.solute.name,
         other_model=second.main.label,
-        T=T,
-        P=P,
+        T=window.T.ravel(),
+        P=window.P,
         selectivity=ratio,
         selectivity_low=ratio / factor,
         selectivity_high=ratio * factor,
         extrapolated=outside,
         best=sorted(best, key=lambda each: -each.selectivity),
-        together=_together(first, second, *mixed, fractions),
+        together=_together(first, second, mixed),
     )
 
 
@@ -137,92 +131,32 @@ def independence(found: Selectivity) -> Note:
         f" Measured together at {counted(len(factors), 'state')}, their selectivity is "
         f"{middle:.2g} times the calculated one"
     )
-    return Note(
-        text + f" ({low:.2g} to {high:.2g})" * (len(factors) > 1) + ".", "independent-solids"
-    )
+    text += f" ({low:.2g} to {high:.2g})." if len(factors) > 1 else "."
+    return Note(text, "independent-solids")
 
 
-def _together(
-    first: Models,
-    second: Models,
-    own: SolubilityData,
-    other: SolubilityData,
-    fractions: Mapping[str, float],
-) -> list[Together]:
+def _together(first: Models, second: Models, mixed: list[SolubilityData]) -> list[Together]:
     """Replicates are averaged. Where only one of the solids was analysed, the other's y is NaN."""
-    states: dict[tuple[float, float], tuple[list[float], list[float]]] = {}
-    for place, data in enumerate((own, other)):
-        points = in_fluid(data, " + ".join(fractions), sum(fractions.values()))
-        for T, P, y in zip(points.T.tolist(), points.P.tolist(), points.y.tolist(), strict=True):
-            states.setdefault((T, P), ([], []))[place].append(y)
-    if not states:
+    both = [in_fluid(data, **mixture(first.fractions)) for data in mixed]
+    if not (states := sorted({at for own in both for at in zip(own.T, own.P, strict=True)})):
         return []
-    at = np.array(sorted(states))
-    ratios, factors, _ = _ratio(first, second, at[:, 0], at[:, 1], fractions)
-    return [
-        Together(
-            T=T,
-            P=P,
-            y=y,
-            y_other=y_other,
-            measured=y / y_other,
-            calculated=ratio,
-            calculated_low=ratio / factor,
-            calculated_high=ratio * factor,
-        )
-        for (T, P), ratio, factor in zip(
-            sorted(states), ratios.tolist(), factors.tolist(), strict=True
-        )
-        for y, y_other in [[fmean(own) if own else math.nan for own in states[T, P]]]
-    ]
-
-
-def _ratio(
-    first: Models, second: Models, T: Floats, P: Floats, fractions: Mapping[str, float]
-) -> tuple[Floats, Floats, Flags]:
-    """With its band as a factor, and whether it is extrapolated. Each solid is as if alone."""
-    one, other = (models.at(T, P, fractions, band=True) for models in (first, second))
-    with np.errstate(over="ignore"):
-        factor = np.exp(np.hypot(_reach(one), _reach(other)))
-    return one.y / other.y, factor, one.extrapolated | other.extrapolated
-
-
-def _reach(found: Found) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log(found.y / found.y_low))
-
-
-def _axes(window: Window, *every: Models) -> tuple[Floats, Floats]:
-    """Even steps, and the edges of the measured ranges, where a best state often lies."""
-    axes = []
-    for name, (low, high), count in (("T", window.T, _ROWS), ("P", window.P, _COLUMNS)):
-        edges = [
-            edge
-            for data in (models.measured for models in every)
-            if data is not None
-            for cosolvent in set(data.cosolvent)
-            for edge in np.quantile(getattr(data, name)[data.cosolvent == cosolvent], [0, 1])
-            if low < edge < high
+    y, other = np.array(
+        [
+            [fmean(own.y[(own.T == T) & (own.P == P)].tolist() or [math.nan]) for T, P in states]
+            for own in both
         ]
-        edges += window.asked_T[:1] if name == "T" and window.is_isotherm else []
-        steps = np.linspace(low, high, count)
-        # A step just beside an edge would count as measured, and be preferred to it.
-        apart = np.all(np.abs(steps[:, None] - np.array(edges)) > _APART[name], axis=1)
-        axes.append(np.union1d(steps[apart], [low, high, *edges]))
-    return axes[0], axes[1]
-
-
-def _highest(
-    values: Floats, outside: Flags, T: Floats, P: Floats, window: Window
-) -> tuple[int, int] | None:
-    """The place of the highest value within the measured range, or else within what was asked."""
-    at_T, at_P = (
-        (axis >= low) & (axis <= high)
-        for axis, (low, high) in ((T[:, None], window.asked_T), (P, window.asked_P))
     )
-    known = np.isfinite(values) & (at_T | (not window.is_isotherm))
-    for allowed in (known & ~outside, known & at_T & at_P, known):
-        if allowed.any():
-            row, column = divmod(int(np.where(allowed, values, -np.inf).argmax()), values.shape[1])
-            return row, column
-    return None
+    T, P = np.array(states).T
+    ratio, factor, _ = _ratio(first, second, T, P)
+    band = {"calculated_low": ratio / factor, "calculated_high": ratio * factor}
+    return records(
+        Together, T=T, P=P, y=y, y_other=other, measured=y / other, calculated=ratio, **band
+    )
+
+
+def _ratio(first: Models, second: Models, T: Floats, P: Floats) -> tuple[Floats, Floats, Flags]:
+    """With its band as a factor, and whether it is extrapolated. Each solid is as if alone."""
+    one, other = first.at(T, P, band=True), second.at(T, P, band=True)
+    with np.errstate(over="ignore", divide="ignore"):
+        factor = np.exp(np.hypot(np.log(one.y / one.y_low), np.log(other.y / other.y_low)))
+    return one.y / other.y, factor, one.extrapolated | other.extrapolated

@@ -10,18 +10,19 @@ fluid for which the model does hold. Below that, y P still rises: it is Psub tim
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
+from scfframe.base.arrays import Floats
 from scfframe.fitting.doubts import STATUS_MEANINGS
-from scfframe.jobs.design.answering import MISCIBLE, Models
+from scfframe.jobs.design.answering import MISCIBLE, Models, mixture
 from scfframe.jobs.design.answers import Recovery, State
 from scfframe.models.curves import UNDETERMINED
 from scfframe.models.model import ANSWERED, SolubilityModel
-from scfframe.properties import resolve
-from scfframe.study.process_tables import TypedUnits
+from scfframe.properties import looked_up
+from scfframe.study.process_tables import Pair, TypedUnits
 
 NO_FOOTING = "no-footing"
 _LEAST_DENSITY_SHARE = 2 / 3
@@ -32,59 +33,34 @@ _WIDEST_BAND = 10.0
 _PRESSURE_STEP = 1e5
 _SHARES = np.geomspace(0.01, 1, 25)
 
-VesselState = tuple[float, float]
 
-
-def recovery(
-    models: Models,
-    extractor: VesselState,
-    separator: VesselState,
-    fractions: Mapping[str, float],
-    units: TypedUnits,
-) -> Recovery:
-    first, doubt = _state(models, extractor, fractions)
-    second, reason = _state(models, separator, fractions)
-    if doubt:
-        return Recovery(
-            extractor=first, separator=second, status=NO_FOOTING, reason=f"in the extractor {doubt}"
-        )
-    if not reason:
+def recovery(models: Models, extractor: Pair, separator: Pair, units: TypedUnits) -> Recovery:
+    (first, doubt), (second, reason) = _state(models, *extractor), _state(models, *separator)
+    if not (doubt or reason):
         return _between(first, second)
-    denser = _denser(models, first, separator, fractions)
-    refused = Recovery(
-        extractor=first,
-        separator=second,
-        status=NO_FOOTING,
-        reason=f"in the separator {reason}",
-        nearest=denser[0] if denser and denser[0].status == "ok" else None,
-    )
-    if (lean := _left_in_the_gas(models, separator, fractions)) != fractions:
-        denser = _denser(models, first, separator, lean)
+    reason = f"in the extractor {doubt}" if doubt else f"in the separator {reason}"
+    refused = Recovery(extractor=first, separator=second, status=NO_FOOTING, reason=reason)
+    if doubt:
+        return refused
+    denser = _denser(models, first, second)
+    if denser and denser[0].status == "ok":
+        refused = attrs.evolve(refused, nearest=denser[0])
+    trials = {name: x * _SHARES for name, x in models.fractions.items()}
+    if (splits := np.atleast_1d(models.main.splits(*separator, trials)))[-1]:
+        # The cosolvent condenses. This is a little more of it than the gas keeps.
+        lean = {name: float(own[splits.argmax()]) for name, own in trials.items()}
+        denser = _denser(models.mixed(lean), first, second)
     return _bound(models, refused, denser, units) if denser else refused
-
-
-def _left_in_the_gas(
-    models: Models, separator: VesselState, fractions: Mapping[str, float]
-) -> Mapping[str, float]:
-    """Where a cosolvent condenses, a little more of it than the gas keeps."""
-    trials = {name: x * _SHARES for name, x in fractions.items()}
-    splits = np.atleast_1d(models.main.splits(*separator, trials))
-    if not splits[-1]:
-        return fractions
-    return {name: float(own[splits.argmax()]) for name, own in trials.items()}
 
 
 def _bound(
     models: Models, refused: Recovery, denser: Sequence[Recovery], units: TypedUnits
 ) -> Recovery:
     """From the foot of the band of whichever denser separator promises most."""
-    lows = [
-        each.recovery if math.isnan(each.recovery_low) else each.recovery_low for each in denser
-    ]
+    lows = [np.fmin(each.recovery_low, each.recovery) for each in denser]
     best, P = denser[int(np.argmax(lows))], refused.separator.P
-    solvent = resolve(models.main.solvent, {}, optional=["Pc"])
-    turn = min(best.separator.P, solvent["Pc"] / 2 if "Pc" in solvent else math.inf)
-    least = 1 - (1 - max(lows)) * max(turn / P, 1)
+    turn = min(best.separator.P, looked_up(models.main.solvent, "Pc", math.inf) / 2)
+    least = 1 - (1 - float(max(lows))) * max(turn / P, 1)
     if not least > 0:
         return refused
     reason = (
@@ -122,39 +98,36 @@ def _between(extractor: State, separator: State) -> Recovery:
     )
 
 
-def _denser(
-    models: Models, extractor: State, separator: VesselState, fractions: Mapping[str, float]
-) -> list[Recovery]:
+def _denser(models: Models, extractor: State, separator: State) -> list[Recovery]:
     """Each higher separator pressure, up to the extractor's, at which the model has a footing."""
-    T, lowest = separator
-    steps = np.arange(math.floor(lowest / _PRESSURE_STEP) + 1, extractor.P / _PRESSURE_STEP)
-    T_all, P = np.full(len(steps), T), steps * _PRESSURE_STEP
-    states, densities = models.states(T_all, P, fractions), models.scales.density(T_all, P).tolist()
-    return [
-        _between(extractor, state)
-        for state, density in zip(states, densities, strict=True)
-        if not _doubt(models, state, density)
-    ]
+    steps = np.arange(math.floor(separator.P / _PRESSURE_STEP) + 1, extractor.P / _PRESSURE_STEP)
+    judged = _judged(models, separator.T, steps * _PRESSURE_STEP) if len(steps) else []
+    return [_between(extractor, state) for state, doubt in judged if not doubt]
 
 
-def _state(models: Models, at: VesselState, fractions: Mapping[str, float]) -> tuple[State, str]:
+def _state(models: Models, T: float, P: float) -> tuple[State, str]:
     """From the first model that has a footing there; or else with no number, and the reason."""
-    density = float(models.scales.density(np.array(at[0]), np.array(at[1])))
-    state = models.state(*at, fractions)
-    if not (reason := _doubt(models, state, density)):
+    [(state, reason)] = _judged(models, T, np.array([P]))
+    if not reason:
         return state, ""
     if models.eos is not None and _knows_the_gas(models.eos):
-        spare = Models(models.eos)
-        if not _doubt(spare, other := spare.state(*at, fractions), density):
+        [(other, doubt)] = _judged(Models(models.eos, None, models.fractions), T, np.array([P]))
+        if not doubt:
             return other, ""
-    kept = {name: getattr(state, name) for name in ("T", "P", "cosolvent", "cosolvent_fraction")}
     status = NO_FOOTING if state.status in ANSWERED else state.status
-    refused = State(**kept, y=math.nan, status=status, model=state.model)
-    return attrs.evolve(refused, extrapolated=state.extrapolated), reason
+    refused = State(T=T, P=P, y=math.nan, status=status, **mixture(models.fractions))
+    return attrs.evolve(refused, model=state.model, extrapolated=state.extrapolated), reason
 
 
-def _doubt(models: Models, state: State, density: float) -> str:
-    """Why the model has no footing at this state, or nothing if it has."""
+def _judged(models: Models, T: float, P: Floats) -> list[tuple[State, str]]:
+    data, density = models.measured, models.scales.density
+    least = math.nan if data is None else float(density(data.T, data.P).min())
+    found = zip(models.states(T, P), density(np.array(T), P).tolist(), strict=True)
+    return [(state, _doubt(models, state, own, least)) for state, own in found]
+
+
+def _doubt(models: Models, state: State, density: float, least: float) -> str:
+    """Why the model has no footing at this state, if so. `least` is the lowest measured density."""
     if state.status == UNDETERMINED:
         return "the data say nothing of this temperature or solvent mixture"
     if state.status == MISCIBLE:
@@ -170,7 +143,6 @@ def _doubt(models: Models, state: State, density: float) -> str:
         if density >= _GAS_LIKE:
             return ""
         return f"{solvent} is a gas, where only a measured sublimation pressure fixes y"
-    least = models.least_density
     if math.isnan(density + least):
         return "" if state.P >= data.P.min() else "the pressure is below every measured one"
     if density >= _LEAST_DENSITY_SHARE * least:

@@ -4,31 +4,22 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base import units
-from scfframe.base.arrays import Floats
 from scfframe.base.conditions import as_array
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
-from scfframe.equilibria.solubility import SolidFluidSystem
-from scfframe.errors import InputError, ScfframeError
+from scfframe.errors import ScfframeError
 from scfframe.fitting.as_model import model_of
 from scfframe.fitting.results import Fit
+from scfframe.jobs.design import search
 from scfframe.jobs.design.answering import Models
-from scfframe.jobs.design.answers import Design, Dissolved, Threshold
-from scfframe.jobs.design.search import (
-    cosolvent_sweeps,
-    crossovers,
-    least_cosolvent,
-    least_pressure,
-)
+from scfframe.jobs.design.answers import Crossover, Design, Dissolved, Range, Sweep, Threshold
 from scfframe.models.model import SolubilityModel
-from scfframe.properties import resolve
-from scfframe.study.process_tables import DesignOptions
-from scfframe.study.spec import Conditions, StudySpec
+from scfframe.properties import looked_up
+from scfframe.study.spec import Conditions
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import SolubilityData
 
@@ -55,104 +46,79 @@ def fitted_design(fits: Sequence[Fit], conditions: Conditions, eos: Fit | None =
 
 
 def design(
-    model: Models | SolubilityModel | SolidFluidSystem,
+    model: Models | SolubilityModel,
     T: ArrayLike,
     P: ArrayLike,
     fluids: Sequence[Mapping[str, float]] = ({},),
     target: float | str | None = None,
     *,
     sweep: bool = True,
-    P_range: tuple[float, float] | None = None,
+    P_range: Range | None = None,
 ) -> Design:
     """Answer every question near these conditions, or near an even choice of them if many.
 
     With no `P_range`, pressures are searched from the solvent's critical pressure to 50 MPa, and
     over all of `P`.
     """
-    if isinstance(model, SolidFluidSystem):
-        model = SolubilityModel.of(model)
     models = model if isinstance(model, Models) else Models(model)
-    given = np.unique(as_array(P, units.PRESSURE, "P"))
+    main, eos = models.main, models.eos
+    given = np.unique(as_array(P, units.PRESSURE, "P")).tolist()
     every_level = isotherms(np.unique(as_array(T, units.TEMPERATURE, "T")))[0]
     levels, pressures = spread(every_level, _MOST_ISOTHERMS), spread(given, _MOST_PRESSURES)
-    chosen = [fluids[i] for i in spread(np.arange(len(fluids)), _MOST_FLUIDS)]
-    in_fluids = [(models.for_fluid(fluid), fluid) for fluid in chosen]
-    names = [cosolvent.name for cosolvent in models.main.cosolvents]
-    followers = {name: own for name in names if (own := models.for_cosolvent(name))}
-    span = P_range or _usual_span(models, given)
-    crossings = [
-        crossing
-        for own, fluid in (in_fluids if len(levels) > 1 else ())
-        for crossing in crossovers(own, levels, span, fluid)
-        # The lower one lies next to the critical point, and matters only to those who work there.
-        if crossing.kind == "upper" or crossing.P >= given[0]
-    ]
-    sweeps = [
-        each
-        for name, own in (followers.items() if sweep else ())
-        for each in cosolvent_sweeps(own, name, levels, given[len(given) // 2])
-    ]
-    can_cross = len(levels) > 1 and (
-        bool(crossings)
-        or np.isfinite(in_fluids[0][0].at(levels, np.mean(span), chosen[0]).y).sum() > 1
+    in_fluids = [models.for_fluid(fluids[i]) for i in spread(range(len(fluids)), _MOST_FLUIDS)]
+    span = P_range or (
+        min(given[0], looked_up(main.solvent, "Pc", math.inf)),
+        max(given[-1], _SEARCH_UP_TO),
     )
-    result = attrs.evolve(
-        _blank(models),
+    amount = None if target is None else Concentration.parse(target, "The target solubility")
+    crossings: list[Crossover] = []
+    sweeps: list[Sweep] = []
+    least_pressures: list[Threshold] = []
+    least_cosolvents: list[Threshold] = []
+    for own in in_fluids:
+        crossings += search.crossovers(own, levels, span) if len(levels) > 1 else []
+        least_pressures += search.least_pressure(own, amount, levels, span) if amount else []
+    # The lower one lies next to the critical point, and matters only to those who work there.
+    crossings = [each for each in crossings if each.kind == "upper" or each.P >= given[0]]
+    unfollowed = []
+    for name in (cosolvent.name for cosolvent in main.cosolvents):
+        if (follower := models.for_cosolvent(name)) is None:
+            unfollowed.append(name)
+            continue
+        if sweep:
+            sweeps += search.cosolvent_sweeps(follower, name, levels, given[len(given) // 2])
+        if amount:
+            least_cosolvents += search.least_cosolvent(follower, amount, name, levels, pressures)
+    can_cross = len(levels) > 1 and (
+        bool(crossings) or np.isfinite(in_fluids[0].at(levels, np.mean(span)).y).sum() > 1
+    )
+    is_one_y = amount and not amount.per_volume
+    result = Design(
+        solute=main.solute.name,
+        solvent=main.solvent.name,
+        model=main.label,
+        eos_model=eos.label if eos else None,
         T=levels.tolist(),
         P_range=span,
+        target=float(models.wanted(amount, levels[0], given[0])) if is_one_y else None,
+        target_text=amount.text if amount else "",
         crossovers=crossings,
         can_cross=bool(can_cross),
         sweeps=sweeps,
+        least_pressures=least_pressures,
+        least_cosolvents=least_cosolvents,
+        measured=main.measured,
+        titles={each.label: each.title for each in (main, eos) if each},
+        citations=[part.citation for each in (main, eos) if each for part in each.curve.models],
     )
-    if target is not None:
-        amount = Concentration.parse(target, "The target solubility")
-        y = models.scales.mole_fraction(amount, levels[:1], given[:1], {})
-        result = attrs.evolve(
-            result,
-            target=None if amount.per_volume else float(y),
-            target_text=amount.text,
-            least_pressures=[
-                each
-                for own, fluid in in_fluids
-                for each in least_pressure(own, amount, levels, span, fluid)
-            ],
-            least_cosolvents=[
-                each
-                for name, own in followers.items()
-                for each in least_cosolvent(own, amount, name, levels[:, None], pressures)
-            ],
-        )
-    unfollowed = [name for name in names if name not in followers]
     return result.noting(*_warnings(models, result, unfollowed))
 
 
 def near(conditions: Conditions, measured: SolubilityData | None) -> list[Any]:
     """The temperatures and the pressures to ask at; None for those that nothing gives."""
-    found = []
-    for name in ("T", "P"):
-        values = getattr(conditions, name)
-        found.append(getattr(measured, name, None) if values is None else np.ravel(values))
-    return found
-
-
-def asked_at(
-    spec: StudySpec, options: DesignOptions, measured: SolubilityData | None
-) -> list[Floats]:
-    """The conditions that lie in the range of interest, and the ends of that range."""
-    found = []
-    given = near(spec.conditions, measured)
-    for name, values, ends in zip("TP", given, (options.T, options.P), strict=True):
-        if ends is not None:
-            values = np.unique(ends if values is None else np.append(np.clip(values, *ends), ends))
-        if values is None:
-            raise InputError(
-                f"It has no {name} to design for.",
-                typed=f"Give the range with --{name} LOW HIGH, or as {name} under [design] or "
-                "[conditions].",
-                place=spec.where,
-            )
-        found.append(values)
-    return found
+    usual = (None, None) if measured is None else (measured.T, measured.P)
+    both = zip((conditions.T, conditions.P), usual, strict=True)
+    return [other if own is None else np.ravel(own) for own, other in both]
 
 
 def measured_fluids(measured: SolubilityData | None) -> list[Mapping[str, float]]:
@@ -165,31 +131,11 @@ def measured_fluids(measured: SolubilityData | None) -> list[Mapping[str, float]
     return [{name: x} if name else {} for name, x in sorted(pairs, key=lambda p: bool(p[0]))]
 
 
-def _blank(models: Models) -> Design:
-    """Says whose answers they will be."""
-    both = [model for model in (models.main, models.eos) if model]
-    return Design(
-        solute=models.main.solute.name,
-        solvent=models.main.solvent.name,
-        model=models.main.label,
-        eos_model=models.eos.label if models.eos else None,
-        measured=models.measured,
-        titles={model.label: model.title for model in both},
-        citations=[part.citation for model in both for part in model.curve.models],
-    )
-
-
 def spread(values: ArrayLike, most: int) -> np.ndarray:
     """At most `most` of `values`, at even steps from the first to the last."""
     array = np.asarray(values)
     places = np.linspace(0, len(array) - 1, min(most, len(array))).round().astype(int)
     return np.asarray(array[places])
-
-
-def _usual_span(models: Models, given: np.ndarray) -> tuple[float, float]:
-    solvent = resolve(models.main.solvent, {}, optional=["Pc"])
-    lowest = min(given[0], solvent["Pc"] if "Pc" in solvent else math.inf)
-    return float(lowest), float(max(given[-1], _SEARCH_UP_TO))
 
 
 def _warnings(models: Models, result: Design, unfollowed: Sequence[str]) -> list[Note]:

@@ -1,6 +1,5 @@
 """The tables of the design questions. Each function gives none if there is nothing to list."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,9 +8,9 @@ import numpy as np
 
 from scfframe.base.document import Table
 from scfframe.fitting.doubts import STATUS_MEANINGS
-from scfframe.jobs.design import MOST_COSOLVENT, Design, Sweep, Threshold
-from scfframe.jobs.design.answers import Dissolved, State
-from scfframe.report.pages.wording import fluid_name, rounded
+from scfframe.jobs.design.answers import Design, Map, Recovery, Selectivity, State, Sweep, Threshold
+from scfframe.jobs.design.search import MOST_COSOLVENT
+from scfframe.report.pages.wording import columns_of, filled, fluid_name, rounded, tabled
 
 _MEANINGS = STATUS_MEANINGS | {
     "out-of-range": "the correlation gives no value",
@@ -28,8 +27,6 @@ def meaning(status: str) -> str:
 
 
 def crossovers(design: Design) -> list[Table]:
-    if not design.crossovers:
-        return []
     listed = [
         {
             "cosolvent": each.cosolvent and fluid_name(each.cosolvent, each.cosolvent_fraction),
@@ -41,12 +38,12 @@ def crossovers(design: Design) -> list[Table]:
             "P high / MPa": rounded(each.P_high / 1e6),
             "y": each.y,
             "extrapolated": each.extrapolated,
-            "model": _other_model(each, design),
+            "model": "" if each.model == design.model else each.model,
         }
         for each in design.crossovers
     ]
     caption = "Crossover pressures: where the model's neighbouring isotherms meet."
-    return [Table("crossovers", caption, _columns(listed, "y"), terminal=False)]
+    return tabled("crossovers", caption, _columns(listed))
 
 
 def targets(design: Design, printed: int) -> list[Table]:
@@ -56,12 +53,7 @@ def targets(design: Design, printed: int) -> list[Table]:
         (design.least_cosolvents, "cosolvent", f"up to {100 * MOST_COSOLVENT:g} mol %"),
     )
     tables = [_target(design, found, what, searched) for found, what, searched in asked if found]
-    return [
-        each
-        if place < printed and len(each.columns["T / K"]) <= _MOST_PRINTED
-        else attrs.evolve(each, terminal=False)
-        for place, each in enumerate(tables)
-    ]
+    return tables[:printed] + [attrs.evolve(each, terminal=False) for each in tables[printed:]]
 
 
 def _target(design: Design, found: Sequence[Threshold], what: str, searched: str) -> Table:
@@ -78,7 +70,7 @@ def _target(design: Design, found: Sequence[Threshold], what: str, searched: str
             "status": each.status,
             "extrapolated": each.extrapolated,
             "contradicted": each.contradicted_by is not None or None,
-            "model": _other_model(each, design),
+            "model": "" if each.model == design.model else each.model,
         }
         for each in found
     ]
@@ -91,27 +83,21 @@ def _target(design: Design, found: Sequence[Threshold], what: str, searched: str
     if what == "pressure" and "cosolvent" not in columns:
         del columns["cosolvent / mol %"]
     hidden = {*_amounts(found[0], design), "model"} - {"y"}
-    return Table(
-        f"least-{what}", caption, columns, [name for name in columns if name not in hidden]
-    )
+    shown = [heading for heading in columns if heading not in hidden]
+    return Table(f"least-{what}", caption, columns, len(found) <= _MOST_PRINTED and shown)
 
 
-def recovery(design: Design) -> list[Table]:
-    if (found := design.recovery) is None:
-        return []
+def recovery(design: Design, found: Recovery) -> list[Table]:
     states = {"extractor": found.extractor, "separator": found.separator}
     if found.nearest:
         states["lowest with a footing"] = found.nearest.separator
     listed = [{"vessel": name} | _state(state, design) for name, state in states.items()]
-    columns = _columns(listed, "y")
     shown = ("vessel", "T / K", "P / MPa", "y", "g/kg", "g/L", "extrapolated")
     caption = "What the saturated fluid holds in each vessel."
-    return [Table("recovery", caption, columns, [name for name in shown if name in columns])]
+    return tabled("recovery", caption, _columns(listed, "y"), shown)
 
 
-def selectivity(design: Design) -> list[Table]:
-    if (found := design.selectivity) is None:
-        return []
+def selectivity(design: Design, found: Selectivity) -> list[Table]:
     best = [
         {"favoured": each.favoured, "selectivity": rounded(each.selectivity)}
         | {"low": rounded(each.selectivity_low), "high": rounded(each.selectivity_high)}
@@ -119,55 +105,46 @@ def selectivity(design: Design) -> list[Table]:
         | {"extrapolated": each.extrapolated}
         for each in found.best
     ]
-    points = _grid(found.T, found.P, selectivity=found.selectivity, low=found.selectivity_low)
-    points |= _grid(found.T, found.P, high=found.selectivity_high, extrapolated=found.extrapolated)
     caption = f"The best conditions for each solid, and what dissolves of it there. {_BAND}"
-    tables = [Table("selectivity-best", caption, _columns(best), False, main=True)] if best else []
-    together = [
-        {"T / K": each.T, "P / MPa": each.P / 1e6}
-        | {f"y of {design.solute}": each.y, f"y of {found.other}": each.y_other}
-        | {"measured selectivity": rounded(each.measured), "calculated": rounded(each.calculated)}
-        | {"low": rounded(each.calculated_low), "high": rounded(each.calculated_high)}
-        for each in found.together
-    ]
-    if together:
-        caption = f"Measured together, beside what is calculated for each solid alone. {_BAND}"
-        columns = _columns(together)
-        shown = [heading for heading in columns if not heading.startswith("y of ")]
-        printed = len(together) <= _MOST_PRINTED and shown
-        tables.append(Table("selectivity-measured", caption, columns, printed))
+    tables = tabled("selectivity-best", caption, _columns(best), main=True)
+    together = _columns(
+        [
+            {"T / K": each.T, "P / MPa": each.P / 1e6}
+            | {f"y of {design.solute}": each.y, f"y of {found.other}": each.y_other}
+            | {"measured selectivity": rounded(each.measured)}
+            | {"calculated": rounded(each.calculated)}
+            | {"low": rounded(each.calculated_low), "high": rounded(each.calculated_high)}
+            for each in found.together
+        ]
+    )
+    shown = [heading for heading in together if not heading.startswith("y of ")]
+    caption = f"Measured together, beside what is calculated for each solid alone. {_BAND}"
+    is_short = len(found.together) <= _MOST_PRINTED
+    tables += tabled("selectivity-measured", caption, together, shown if is_short else ())
+    low, high = found.selectivity_low, found.selectivity_high
+    points = _grid(found, {"selectivity": found.selectivity, "low": low, "high": high})
     caption = f"The mole fraction of {design.solute} over that of {found.other}."
-    return [*tables, Table("selectivity-points", caption, points, terminal=False)]
+    return tables + tabled("selectivity-points", caption, points)
 
 
-def solubility_map(design: Design, detailed: bool) -> list[Table]:
-    if (found := design.map) is None:
-        return []
-    tables = []
-    if found.best:
-        columns = _columns([_state(found.best, design)])
-        tables.append(Table("most-soluble", "The most soluble state.", columns, terminal=False))
-    if detailed:
-        amounts = {"y": found.y, "y low": found.y_low, "y high": found.y_high}
-        amounts["g/kg"] = 1e3 * found.mass_ratio
-        points = _grid(found.T, found.P, **amounts, status=found.status)
-        points["extrapolated"] = found.extrapolated.ravel()
-        tables.append(Table("map-points", "The points of the map.", points, terminal=False))
-    return tables
+def solubility_map(design: Design, found: Map, detailed: bool) -> list[Table]:
+    best = _columns([_state(found.best, design)] if found.best else [])
+    amounts = {"y": found.y, "y low": found.y_low, "y high": found.y_high}
+    points = _grid(found, amounts | {"g/kg": 1e3 * found.mass_ratio, "status": found.status})
+    tables = tabled("most-soluble", "The most soluble state.", best)
+    return tables + tabled("map-points", "The points of the map.", points if detailed else {})
 
 
-def experiments(design: Design) -> list[Table]:
-    if design.experiments is None or not design.experiments.states:
-        return []
+def experiments(design: Design, states: Sequence[State]) -> list[Table]:
     listed = [
         {"order": order} | _state(state, design) | {"T / °C": round(state.T - 273.15, 2)}
-        for order, state in enumerate(design.experiments.states, start=1)
+        for order, state in enumerate(states, start=1)
     ]
     columns = _columns(listed)
     shown = ("order", "T / K", "T / °C", "P / MPa", "y", "y low", "y high", "extrapolated")
     caption = "The states to measure, the most telling first"
     caption += ", with the y to expect." if "y" in columns else "."
-    return [Table("experiments", caption, columns, [name for name in shown if name in columns])]
+    return tabled("experiments", caption, columns, shown)
 
 
 def sweeps(found: Sequence[Sweep]) -> list[Table]:
@@ -185,12 +162,10 @@ def sweeps(found: Sequence[Sweep]) -> list[Table]:
         for s in found
         for first, last, status in s.stretches
     ]
+    caption = "Stretches of the sweeps where the solute is not beside one solvent-rich fluid."
+    tables = tabled("two-phase-stretches", caption, _columns(stretches))
     caption = "The points of the sweeps. The cosolvent fraction is solute-free."
-    tables = [Table("cosolvent-sweep-points", caption, _columns(points, "y"), terminal=False)]
-    if stretches:
-        caption = "Stretches of the sweeps where the solute is not beside one solvent-rich fluid."
-        tables.insert(0, Table("two-phase-stretches", caption, _columns(stretches), terminal=False))
-    return tables
+    return tables + tabled("cosolvent-sweep-points", caption, _columns(points, "y"))
 
 
 def _state(state: State, design: Design) -> dict[str, Any]:
@@ -200,7 +175,7 @@ def _state(state: State, design: Design) -> dict[str, Any]:
         **_amounts(state, design),
         "status": "" if state.status in ("ok", "no-model") else state.status,
         "extrapolated": state.extrapolated,
-        "model": _other_model(state, design),
+        "model": "" if state.model == design.model else state.model,
     }
 
 
@@ -217,24 +192,11 @@ def _amounts(each: State, design: Design) -> dict[str, float]:
     return {name: rounded(value, 3) for name, value in amounts.items()}
 
 
-def _other_model(answer: Dissolved, design: Design) -> str:
-    return "" if answer.model == design.model else answer.model
+def _grid(found: Map | Selectivity, tables: dict[str, Any]) -> dict[str, Any]:
+    T, P = np.meshgrid(found.T, found.P / 1e6, indexing="ij")
+    every = {"T / K": T, "P / MPa": P, **tables, "extrapolated": found.extrapolated}
+    return {name: table.ravel() for name, table in every.items()}
 
 
-def _grid(T: Any, P: Any, **tables: Any) -> dict[str, Any]:
-    axes = {"T / K": np.repeat(T, len(P)), "P / MPa": np.tile(P / 1e6, len(T))}
-    return axes | {name: table.ravel() for name, table in tables.items()}
-
-
-def _columns(listed: Sequence[dict[str, Any]], *kept: str) -> dict[str, list[Any]]:
-    """Without those that hold nothing, unless they are to be `kept`."""
-    columns = {name: [row[name] for row in listed] for name in listed[0]}
-    return {
-        name: cells
-        for name, cells in columns.items()
-        if name in kept or not all(map(_is_empty, cells))
-    }
-
-
-def _is_empty(cell: Any) -> bool:
-    return cell in (None, "") or (isinstance(cell, float) and math.isnan(cell))
+def _columns(listed: Sequence[dict[str, Any]], *kept: str) -> dict[str, Any]:
+    return filled(columns_of(listed), *kept)

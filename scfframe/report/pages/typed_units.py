@@ -1,16 +1,14 @@
 """Tables and maps in the units that a question was asked in."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from scfframe.base.document import Block, Table
 from scfframe.report.pages.wording import rounded
+from scfframe.report.render import style
 from scfframe.study.process_tables import TypedUnits
-
-if TYPE_CHECKING:
-    import matplotlib.axes
 
 
 def in_units(block: Block, units: TypedUnits) -> Block:
@@ -33,7 +31,7 @@ def in_units(block: Block, units: TypedUnits) -> Block:
     return attrs.evolve(block, columns=columns, terminal=list(printed))
 
 
-def axes_in_units(axes: "matplotlib.axes.Axes", units: TypedUnits) -> None:
+def axes_in_units(axes: style.Axes, units: TypedUnits) -> None:
     """For a map that was drawn with MPa across and K up."""
     if units.pressure != "MPa":
         axes.xaxis.set_visible(False)
