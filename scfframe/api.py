@@ -8,16 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe import registry
-from scfframe.base.files import write_atomically
+from scfframe.base import units
+from scfframe.base.conditions import as_array
+from scfframe.base.files import save_text
 from scfframe.base.notes import Note, gravest_first
 from scfframe.base.results import Result
 from scfframe.datasets import subjects
 from scfframe.equilibria.scoring import Score
 from scfframe.equilibria.states import CosolventFraction
-from scfframe.errors import InputError, OutputError
+from scfframe.errors import InputError
 from scfframe.interfaces import PropertyEstimator
 from scfframe.jobs.solubility import Solubility
 from scfframe.models.model import SolubilityModel
@@ -35,7 +38,7 @@ from scfframe.values.components import Component
 if TYPE_CHECKING:
     from scfframe.equilibria.phase import PhaseResult
     from scfframe.equilibria.posing import StudyFluid
-    from scfframe.equilibria.vle import FlashResult, SaturationResult, VLEResult
+    from scfframe.equilibria.vle import FlashResult, FluidPair, SaturationResult, VLEResult
     from scfframe.fitting.results import Fit
     from scfframe.jobs.antisolvent import GasResult
     from scfframe.jobs.comparison.ranking import Comparison
@@ -49,7 +52,7 @@ AnyResult = TypeVar("AnyResult", bound=Result)
 
 def load_study(path: str | os.PathLike[str]) -> "Study":
     """Read a study file."""
-    return Study(**read_study(path))
+    return Study(**read_study(Path(path)))
 
 
 def estimate(
@@ -89,9 +92,8 @@ class Study(StudySpec):
 
     def reading(self) -> Reading:
         """How its data were understood."""
-        return (
-            self._reading if self.data_options.liquid else with_listed_melting_points(self._reading)
-        )
+        reading = self._reading
+        return reading if self.data_options.liquid else with_listed_melting_points(reading)
 
     def solutes(self) -> list[Component]:
         """The solids in its data, each with the melting point that a fit would use."""
@@ -162,11 +164,10 @@ class Study(StudySpec):
         """Write one solute's fitted model as a study file that `solubility` runs as it is."""
         from scfframe.study.saving import study_text
 
-        fits = _of_one_solute(fit)
-        try:
-            write_atomically(Path(path), study_text(fits, self.conditions).encode())
-        except OSError as error:
-            raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
+        fits: list[Fit] = list(getattr(fit, "fits", [fit]))
+        if len({each.solute for each in fits}) > 1:
+            raise InputError("The result holds several solutes. Pass one of its `fits` at a time.")
+        save_text(path, study_text(fits, self.conditions))
 
     def design(self, fit: "Comparison | FitResult | Fit | None" = None, **options: Any) -> "Design":
         """The design questions, of a comparison's recommended model, a fit or the study's model.
@@ -212,37 +213,38 @@ class Study(StudySpec):
             cosolvent_fraction=self.conditions.cosolvent_fraction if fraction is None else fraction,
             rank_cosolvents=rank_cosolvents,
         )
-        return self._own(
-            attrs.evolve(found, warnings=(*notes, *found.warnings), units=self.typed_units)
-        )
+        warnings = (*notes, *found.warnings)
+        return attrs.evolve(found, warnings=warnings, units=self.typed_units, study=self)
 
     def bubble_pressure(
         self, T: ArrayLike | None = None, x: ArrayLike | None = None, *, stability: bool = True
     ) -> "SaturationResult":
         """`x` is the liquid's mole fraction of the solvent, or else of the antisolvent."""
-        from scfframe.study import fluid_phases
-
-        return self._own(fluid_phases.bubble_pressure(self, T, x, stability))
+        states = self.grid({"T": T, "x": x})
+        return self._own(self._pair.bubble_pressure(states[0], states[1], stability))
 
     def dew_pressure(
         self, T: ArrayLike | None = None, y: ArrayLike | None = None
     ) -> "SaturationResult":
-        from scfframe.study import fluid_phases
-
-        return self._own(fluid_phases.dew_pressure(self, T, y))
+        """The study's `x` stands for `y`, and for a flash's `z`, if that is not given."""
+        return self._own(self._pair.dew_pressure(*self.grid({"T": T, "x": y})))
 
     def flash(
         self, T: ArrayLike | None = None, P: ArrayLike | None = None, z: ArrayLike | None = None
     ) -> "FlashResult":
-        from scfframe.study import fluid_phases
-
-        return self._own(fluid_phases.flash(self, T, P, z))
+        return self._own(self._pair.flash(*self.grid({"T": T, "P": P, "x": z})))
 
     def vle(self) -> "VLEResult":
-        """The P-x-y isotherm at each of the study's temperatures."""
-        from scfframe.study import fluid_phases
-
-        return self._own(fluid_phases.vle(self))
+        """The P-x-y isotherm at each of the study's temperatures, and bubble points at any `x`."""
+        if self.conditions.P is not None and self.conditions.x is None and self.antisolvent is None:
+            raise InputError(
+                f"{self.where}: vle calculates P. Under [conditions], give x, the liquid's mole "
+                "fraction of the solvent, or remove P to get the whole isotherm."
+            )
+        pair, points = self._pair, None
+        if self.conditions.x is not None:
+            points = pair.bubble_pressure(*self.grid({"T": None, "x": None}))
+        return self._own(pair.isotherms(self.grid({"T": None})[0], points))
 
     def gas(self) -> "GasResult":
         """The gas-antisolvent curves of each solvent at each temperature."""
@@ -255,9 +257,14 @@ class Study(StudySpec):
 
         Components past the end of `x` are left out.
         """
-        from scfframe.study import fluid_phases
+        from scfframe.equilibria.phase import phase
 
-        return self._own(fluid_phases.phase(self, self._known, T, P, x))
+        x = np.atleast_1d(as_array(x, units.FRACTION, "x"))
+        if not (components := self._known[: x.shape[-1]]):
+            raise InputError(f"{self.where}: a phase needs components under [system], and their x.")
+        check_distinct(self, components)
+        fluid = self.combination.bind(components, self.binaries_among(components))
+        return self._own(phase(fluid, T, P, x))
 
     def melting_line(self, P: ArrayLike | None = None) -> "MeltingLine":
         """Where the solid melts under the solvent's pressure, fitted to any measured melt."""
@@ -270,6 +277,12 @@ class Study(StudySpec):
         from scfframe.equilibria.posing import StudyFluid
 
         return StudyFluid(self.combination, self._known, self.binaries_among(self._known))
+
+    @property
+    def _pair(self) -> "FluidPair":
+        from scfframe.study.fluid_phases import fluid_pair
+
+        return fluid_pair(self)
 
     @property
     def _known(self) -> list[Component]:
@@ -291,14 +304,9 @@ class Study(StudySpec):
 
     @property
     def _subject(self) -> subjects.Subject:
-        found = self._subjects[0]
-        if len(found) > 1:
-            raise InputError(
-                "the data hold several solutes.",
-                remedy="Name one.",
-                typed="It goes under [system].",
-                place=self.where,
-            )
+        if len(found := self._subjects[0]) > 1:
+            cause, typed = "the data hold several solutes.", "It goes under [system]."
+            raise InputError(cause, remedy="Name one.", typed=typed, place=self.where)
         return found[0]
 
     @functools.cached_property
@@ -347,10 +355,3 @@ class Study(StudySpec):
             {"T": T, "P": P, **(keys if fractions else dict.fromkeys(keys))}, keys
         )
         return T, P, dict(zip(by_name, amounts, strict=True))
-
-
-def _of_one_solute(fit: "FitResult | Fit") -> list["Fit"]:
-    fits: list[Fit] = list(getattr(fit, "fits", [fit]))
-    if len({each.solute for each in fits}) > 1:
-        raise InputError("The result holds several solutes. Pass one of its `fits` at a time.")
-    return fits

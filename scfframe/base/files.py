@@ -9,6 +9,8 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
+from scfframe.errors import OutputError
+
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _ENTRY_NAME = re.compile("[0-9a-f]{64}")
 SECTION_BYTES = 200_000_000
@@ -27,6 +29,14 @@ def write_atomically(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def save_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write a file that the user has named."""
+    try:
+        write_atomically(Path(path), text.encode())
+    except OSError as error:
+        raise OutputError(f"Cannot write {path}: {error.strerror}.") from error
 
 
 def read_sealed(path: Path) -> bytes | None:

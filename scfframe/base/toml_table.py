@@ -35,9 +35,8 @@ class TomlTable:
     def allow(self, keys: Collection[str]) -> None:
         for key in self.content:
             if key not in keys:
-                raise InputError(
-                    f"{self.place}: unknown key {key!r:.80}. {did_you_mean(key, keys)}"
-                )
+                hint = did_you_mean(key, keys)
+                raise InputError(f"{self.place}: unknown key {key!r:.80}. {hint}")
 
     def where(self, key: str) -> str:
         return f"{self.place} {key}"
@@ -63,6 +62,12 @@ class TomlTable:
     def quantity(self, key: str, dimension: units.Dimension = units.NUMBER) -> float:
         return units.to_si(self.require(key), dimension, self.where(key))
 
+    def one(self, key: str, dimension: units.Dimension) -> float:
+        """A plausible value, which may stand in a list."""
+        if len(values := self.quantities(key, dimension)) != 1:
+            raise InputError(f"Give one value, not {len(values)}.", place=self.where(key))
+        return float(values[0])
+
     def quantities(self, key: str, dimension: units.Dimension = units.NUMBER) -> Floats:
         """A value, a list or a range."""
         value = self.require(key)
@@ -75,18 +80,16 @@ class TomlTable:
             limits.enforce(span.where("points"), points, limits.GRID_POINTS, "Use fewer.")
             ends = [span._plausible(span.require(end), dimension, end) for end in ("from", "to")]
             return np.linspace(ends[0], ends[1], points)
-        listed = value if isinstance(value, list) else [value]
-        if not listed:
+        if not as_list(value):
             raise InputError(f"{self.where(key)}: the list is empty.")
-        return np.array([self._plausible(item, dimension, key) for item in listed])
+        return np.array([self._plausible(item, dimension, key) for item in as_list(value)])
 
     def _plausible(self, quantity: object, dimension: units.Dimension, key: str) -> float:
         value = units.to_si(quantity, dimension, self.where(key))
         low, high = conditions.allowed(dimension)
         if not low <= value <= high:
-            raise InputError(
-                f"{self.where(key)}: {quantity!r} is outside {low:g} to {high:g} {dimension.si}."
-            )
+            limit = f"{low:g} to {high:g} {dimension.si}"
+            raise InputError(f"{self.where(key)}: {quantity!r} is outside {limit}.")
         return value
 
     @contextmanager
@@ -100,10 +103,18 @@ class TomlTable:
             raise error.at(self.where(key).strip()) from error
 
 
+def as_list(value: object) -> list[Any]:
+    """One value may stand for a list of it."""
+    return value if isinstance(value, list) else [value]
+
+
+def numbered(value: object, place: str, keys: Collection[str] | None = None) -> Iterator[TomlTable]:
+    """An array of tables."""
+    for number, entry in enumerate(as_list(value), start=1):
+        yield TomlTable(entry, f"{place} number {number}", keys)
+
+
 def strings(value: object, where: str) -> list[str]:
-    listed: list[Any] = value if isinstance(value, list) else [value]
-    if not all(isinstance(item, str) and item.strip() for item in listed):
-        raise InputError(
-            f"{where}: expected a name in quotes or a list of them, not {value!r:.60}."
-        )
-    return listed
+    if all(isinstance(item, str) and item.strip() for item in as_list(value)):
+        return as_list(value)
+    raise InputError(f"{where}: expected a name in quotes or a list of them, not {value!r:.60}.")

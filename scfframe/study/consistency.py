@@ -14,25 +14,20 @@ from scfframe.values.components import Component, name_key
 
 def check_names(spec: StudySpec, in_data: Sequence[Component] = ()) -> None:
     """`in_data` are the substances that the data file adds to those of [system]."""
-    remedy = "Use fewer."
-    limits.enforce(
-        f"{spec.where}, cosolvents", len(spec.cosolvent), limits.MIXTURE_COMPONENTS - 2, remedy
-    )
+    most = limits.MIXTURE_COMPONENTS - 2
+    limits.enforce(f"{spec.where}, cosolvents", len(spec.cosolvent), most, "Use fewer.")
     used = [*map(spec.component, spec.named), *in_data]
     _check_descriptions(spec, used)
-    known = [*used, *spec.components]
-    for binary in spec.binaries:
-        for name in binary.pair:
-            if find(Component(name), known) is None and not identity(Component(name)):
-                hint = did_you_mean(name, [component.name for component in known])
-                raise InputError(
-                    f"{spec.where}, [[binary]]: there is no component '{name}'. {hint}"
-                )
+    known, place = [*used, *spec.components], f"{spec.where}, [[binary]]"
+    for name in (name for binary in spec.binaries for name in binary.pair):
+        if find(Component(name), known) is None and not identity(Component(name)):
+            hint = did_you_mean(name, [component.name for component in known])
+            raise InputError(f"{place}: there is no component '{name}'. {hint}")
     seen = set()
     for binary in spec.binaries_among(known):
         pair = frozenset(binary.pair) if _is_symmetric(binary.name) else binary.pair
         if (binary.name, pair) in seen:
-            raise InputError(f"{spec.where}, [[binary]]: {binary.label} is given twice.")
+            raise InputError(f"{place}: {binary.label} is given twice.")
         seen.add((binary.name, pair))
 
 

@@ -3,33 +3,23 @@
 import math
 import os
 import tomllib
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from scfframe import registry
+from scfframe import interfaces, registry
 from scfframe.base import limits, units
 from scfframe.base.text_files import read_text
 from scfframe.base.toml_table import TomlTable, strings
 from scfframe.errors import InputError, PluginError
 from scfframe.fitting.options import FitOptions
-from scfframe.interfaces import (
-    Correlation,
-    EoS,
-    EquilibriumSolver,
-    MixingRule,
-    Predictor,
-    PropertyEstimator,
-    SolidModel,
-)
 from scfframe.interfaces.fluids import OwnMixing
 from scfframe.models.saved_fit import damage, read_fitted
 from scfframe.models.study_tables import FORMAT
 from scfframe.readers import DataOptions
-from scfframe.study.equations import TypedEquation, read_equations
+from scfframe.study.equations import read_equations
 from scfframe.study.process_tables import TypedUnits, read_design, read_measured
 from scfframe.study.spec import CompareOptions, Conditions, StudySpec
 from scfframe.study.values import read_binaries, read_components, read_function
@@ -37,81 +27,40 @@ from scfframe.thermo.system import Combination, listed
 from scfframe.values.components import DIMENSIONS
 from scfframe.values.concentration import checked_target
 
-_TABLES = (
-    "system",
-    "components",
-    "binary",
-    "model",
-    "conditions",
-    "data",
-    "fit",
-    "compare",
-    "equations",
-    "fitted",
-    "measured",
-    "design",
-    "melting",
-)
-_MODEL_KEYS = ("eos", "mixing", "activity", "solid", "estimator", "solver", "predictor")
+_KINDS: dict[str, type[interfaces.Model]] = {
+    "eos": interfaces.EoS,
+    "mixing": interfaces.MixingRule,
+    "solid": interfaces.SolidModel,
+    "predictor": interfaces.Predictor,
+    "estimator": interfaces.PropertyEstimator,
+    "solver": interfaces.EquilibriumSolver,
+}
+_KEYS = {
+    "system": ("solvent", "solute", "cosolvent", "antisolvent"),
+    "model": (*_KINDS, "activity", "correlation", "parameters"),
+    "conditions": attrs.fields_dict(Conditions),
+    "data": ("file", *attrs.fields_dict(DataOptions)),
+    "fit": attrs.fields_dict(FitOptions),
+    "compare": attrs.fields_dict(CompareOptions),
+    "melting": ("data",),
+}
+_TABLES = (*_KEYS, "components", "binary", "equations", "fitted", "measured", "design")
 # TOML refuses these between its tokens, and text that is pasted from a page is full of them.
 _PASTED_SPACES = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " ") | dict.fromkeys(
     [0x200B, 0x2060, 0xFEFF]
 )
 _AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE, "x": units.FRACTION}
+_AXES |= {"cosolvent_fraction": units.FRACTION}
 
 
-def read_study(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_study(file: Path) -> dict[str, Any]:
     """The fields of the `StudySpec` that a file describes."""
-    return study_fields(_document(Path(path)), Path(path))
-
-
-def study_fields(document: TomlTable, path: Path | None) -> dict[str, Any]:
-    """The same for a table that is laid out like a study file."""
-    file = document.place
-
-    def table(name: str, keys: Any = None) -> TomlTable:
-        return TomlTable(document.content.get(name, {}), f"{file}, [{name}]", keys)
-
-    system = table("system", ("solvent", "solute", "cosolvent", "antisolvent"))
-    for key in ("solute", "antisolvent"):
-        system.strings(key)
-    equations = read_equations(document.content.get("equations", {}), f"{file}, [equations")
-    fields = {
-        "path": path,
-        "solvent": system.strings("solvent"),
-        "solute": system.get("solute", str),
-        "cosolvent": system.strings("cosolvent"),
-        "antisolvent": system.get("antisolvent", str),
-        "components": read_components(table("components")),
-        "binaries": read_binaries(document.content.get("binary", []), f"{file}, [[binary]]"),
-        **_model(table("model", (*_MODEL_KEYS, "correlation", "parameters")), equations),
-        "conditions": _conditions(table("conditions", attrs.fields_dict(Conditions))),
-        "typed_units": TypedUnits.of(table("conditions").content),
-        "fit_options": _fit(table("fit", attrs.fields_dict(FitOptions))),
-        "compare_options": _compare(table("compare", attrs.fields_dict(CompareOptions)), equations),
-        "equations": equations,
-        "damage": damage(document.content),
-    }
-    if "measured" in document:
-        read_measured(document.content["measured"], f"{file}, [[measured]]")
-        fields["measured"] = document.content["measured"]
-    if "design" in document:
-        read_design(document.content["design"], f"{file}, [design]")
-        fields["design_options"] = document.content["design"]
-    if "fitted" in document:
-        fields["fitted"] = read_fitted(document.content["fitted"], f"{file}, [fitted]")
-    if path is not None and "data" in document:
-        fields |= _data(table("data", ("file", *attrs.fields_dict(DataOptions))), path.parent)
-    if path is not None and "melting" in document:
-        names = table("melting", ("data",)).strings("data")
-        fields["melting_data"] = [_beside(path.parent, name) for name in names]
-    return fields
-
-
-def _document(file: Path) -> TomlTable:
     text = read_text(file, limits.STUDY_FILE_BYTES)
     try:
-        content = _parsed(text)
+        try:
+            content = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            content = tomllib.loads(text.translate(_PASTED_SPACES))
     except (ValueError, RecursionError) as error:
         hint = "Put text, and quantities with a unit, in straight quotes."
         if "\\" in text:
@@ -127,44 +76,71 @@ def _document(file: Path) -> TomlTable:
             f"{file}: format = {version!r:.20}, but this scfframe reads format = {FORMAT}. "
             "If the file is from a later release, upgrade scfframe."
         )
-    return TomlTable(content, str(file), ("format", "checksum", *_TABLES))
+    return study_fields(TomlTable(content, str(file), ("format", "checksum", *_TABLES)), file)
 
 
-def _parsed(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        return tomllib.loads(text.translate(_PASTED_SPACES))
+def study_fields(document: TomlTable, path: Path | None) -> dict[str, Any]:
+    """The same for a table that is laid out like a study file."""
+    file, content = document.place, document.content
+
+    def table(name: str) -> TomlTable:
+        return TomlTable(content.get(name, {}), f"{file}, [{name}]", _KEYS.get(name))
+
+    system = table("system")
+    names = {key: system.strings(key) for key in _KEYS["system"]}
+    equations = read_equations(content.get("equations", {}), f"{file}, [equations")
+    own = StudySpec(equations=equations)
+    fields = {
+        "path": path,
+        **names,
+        **{key: system.get(key, str) for key in ("solute", "antisolvent")},
+        "components": read_components(table("components")),
+        "binaries": read_binaries(content.get("binary", []), f"{file}, [[binary]]"),
+        **_model(table("model"), own),
+        "conditions": _conditions(table("conditions")),
+        "typed_units": TypedUnits.of(content.get("conditions")),
+        "fit_options": _fit(table("fit")),
+        "compare_options": _compare(table("compare"), own),
+        "equations": equations,
+        "damage": damage(content),
+        "measured": content.get("measured", []),
+        "design_options": content.get("design", {}),
+    }
+    # These two are kept as they were typed, but a slip in them is refused at once.
+    read_measured(fields["measured"], f"{file}, [[measured]]")
+    read_design(fields["design_options"], f"{file}, [design]")
+    if "fitted" in content:
+        fields["fitted"] = read_fitted(content["fitted"], f"{file}, [fitted]")
+    if path is not None:
+        fields |= _data(table("data"), path.parent) if "data" in content else {}
+        fields["melting_data"] = [_beside(path.parent, n) for n in table("melting").strings("data")]
+    return fields
 
 
-def _model(table: TomlTable, equations: Sequence[TypedEquation]) -> dict[str, Any]:
+def _model(table: TomlTable, own: StudySpec) -> dict[str, Any]:
+    """`own` has the study's typed equations."""
     chosen: dict[str, Any] = {}
-    kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel, "predictor": Predictor}
-    for key, kind in kinds.items():
-        if key in table and (key, table.content[key]) != ("mixing", OwnMixing.name):
-            with table.blamed(key):
-                chosen[key] = registry.get(kind, table.content[key])
-    with table.blamed("estimator"):
-        specs = listed(table.content.get("estimator"))
-        estimators = [registry.get(PropertyEstimator, spec) for spec in specs]
+    for key, spec in table.content.items():
+        with table.blamed(key):
+            if key in ("estimator", "solver"):
+                chosen[key] = [registry.get(_KINDS[key], each) for each in listed(spec)]
+            elif key in _KINDS and (key, spec) != ("mixing", OwnMixing.name):
+                chosen[key] = registry.get(_KINDS[key], spec)
+    estimators = chosen.pop("estimator", [])
     if "activity" in table:
         with table.blamed("activity"):
             if "mixing" not in chosen or "activity" not in registry.options(chosen["mixing"]):
                 raise InputError('it needs a rule that holds one, such as mixing = "mhv1".')
             rule = table.content["mixing"]
             rule = rule if isinstance(rule, dict) else {"name": rule}
-            chosen["mixing"] = {**rule, "activity": table.content["activity"]}
-            registry.get(MixingRule, chosen["mixing"])
-    if "solver" in table:
-        with table.blamed("solver"):
-            specs = listed(table.content["solver"])
-            chosen["solver"] = [registry.get(EquilibriumSolver, spec) for spec in specs]
+            spec = {**rule, "activity": table.content["activity"]}
+            chosen["mixing"] = registry.get(interfaces.MixingRule, spec)
     if "correlation" in table:
         with table.blamed("correlation"):
             if chosen.keys() & {"eos", "mixing", "solid"}:
                 raise InputError("it takes the place of eos, mixing and solid. Choose one kind.")
             chosen["correlation"] = table.content["correlation"]
-            StudySpec(equations=equations).correlation(chosen["correlation"])
+            own.correlation(chosen["correlation"])
     elif "parameters" in table:
         raise InputError(
             f"{table.where('parameters')}: these are the values of a correlation, and none is "
@@ -178,62 +154,53 @@ def _model(table: TomlTable, equations: Sequence[TypedEquation]) -> dict[str, An
 
 
 def _conditions(table: TomlTable) -> Conditions:
-    axes = {key: table.quantities(key, _AXES[key]) for key in _AXES if key in table}
-    fields: dict[str, Any] = dict(axes)
-    fractions = table.content.get("cosolvent_fraction")
-    if isinstance(fractions, dict) and not {"from", "to", "points"} & fractions.keys():
-        named = table.table("cosolvent_fraction")
-        by_name = {name: named.quantities(name, units.FRACTION) for name in fractions}
-        fields["cosolvent_fraction"] = by_name
-        axes |= {f"fraction of {name}": values for name, values in by_name.items()}
-    elif fractions is not None:
-        axes["cosolvent_fraction"] = table.quantities("cosolvent_fraction", units.FRACTION)
-        fields["cosolvent_fraction"] = axes["cosolvent_fraction"]
-    sizes = [len(values) for values in axes.values()]
+    fields, given = dict(table.content), table.content.get("cosolvent_fraction")
+    is_by_name = isinstance(given, dict) and not {"from", "to", "points"} & given.keys()
+    sizes: list[int] = []
+    for key, dimension in _AXES.items():
+        if key == "cosolvent_fraction" and is_by_name:
+            named = table.table(key)
+            fields[key] = {name: named.quantities(name, dimension) for name in named.content}
+            sizes += map(len, fields[key].values())
+        elif key in table:
+            fields[key] = table.quantities(key, dimension)
+            sizes.append(len(fields[key]))
     if not table.get("paired", bool):
         limits.enforce(f"{table.place}, points", math.prod(sizes), limits.GRID_POINTS, "Use fewer.")
     elif len(set(sizes) - {1}) > 1:
         raise InputError(f"{table.place}: paired lists must be of one length, not {sizes}.")
-    if "target_solubility" in table:
-        fields["target_solubility"] = checked_target(
-            table.content["target_solubility"], table.where("target_solubility")
-        )
-    for key in table.content.keys() & {"initial_concentration", "target_yield"}:
-        fields[key] = table.content[key]
-    return Conditions(**fields, paired=bool(table.get("paired", bool)))
+    if (target := fields.get("target_solubility")) is not None:
+        fields["target_solubility"] = checked_target(target, table.where("target_solubility"))
+    return Conditions(**fields)
 
 
 def _fit(table: TomlTable) -> FitOptions:
-    kinds = {"per_isotherm": bool, "weighted": bool, "objective": str, "form": str}
-    kinds |= {"bootstrap": int, "seed": int}
-    fields: dict[str, Any] = {key: table.get(key, kinds[key]) for key in kinds if key in table}
-    if "parameters" in table:
-        fields["parameters"] = table.strings("parameters")
-    bounds = table.table("bounds")
+    """A plain value must be of the type of its default."""
+    usual, bounds = attrs.asdict(FitOptions()), table.table("bounds")
+    fields: dict[str, Any] = {
+        key: table.strings(key) if key == "parameters" else table.get(key, type(usual[key]))
+        for key in table.content
+    }
     fields["bounds"] = {}
     for name in bounds.content:
         dimension = DIMENSIONS.get(name.partition(":")[0].strip(), units.NUMBER)
-        fields["bounds"][name] = tuple(bounds.quantities(name, dimension).tolist())
-    for name, pair in fields["bounds"].items():
+        fields["bounds"][name] = pair = tuple(bounds.quantities(name, dimension).tolist())
         if len(pair) != 2:
             raise InputError(f"{bounds.where(name)}: expected [lower, upper].")
     with table.blamed():
         return FitOptions(**fields)
 
 
-def _compare(table: TomlTable, equations: Sequence[TypedEquation]) -> CompareOptions:
+def _compare(table: TomlTable, own: StudySpec) -> CompareOptions:
     """Names are checked now. A plugin that is broken is left for the comparison to skip."""
-    kinds = {"eos": EoS, "mixing": MixingRule, "solid": SolidModel}
-    kinds |= {"estimator": PropertyEstimator, "correlations": Correlation}
     fields = dict(table.content)
-    for key in kinds.keys() & fields.keys():
-        for choice in listed(fields[key]):
-            for spec in listed(choice):
-                with table.blamed(key), suppress(PluginError):
-                    if key != "correlations":
-                        registry.get(kinds[key], spec)
-                    elif spec != "all":
-                        StudySpec(equations=equations).correlation(spec)
+    for key, choices in table.content.items():
+        for spec in (spec for choice in listed(choices) for spec in listed(choice)):
+            with table.blamed(key), suppress(PluginError):
+                if key in _KINDS:
+                    registry.get(_KINDS[key], spec)
+                elif key == "correlations" and spec != "all":
+                    own.correlation(spec)
     if "parameters" in table:
         sets = listed(fields["parameters"])
         sets = (list(sets),) if all(isinstance(item, str) for item in sets) else sets
@@ -249,17 +216,16 @@ def _beside(folder: Path, name: str) -> Path:
 
 def _data(table: TomlTable, folder: Path) -> dict[str, Any]:
     table.require("file")
-    file = _beside(folder, str(table.get("file", str)))
     options: dict[str, Any] = {}
     for key, value in table.content.items():
         if key == "cosolvent_fraction":
             options[key] = table.quantity(key)
-        elif key == "Tm" and type(value) is float:
-            options[key] = value
-        elif key == "liquid":
-            options[key] = table.get(key, bool)
         elif key == "read_as":
             options[key] = table.strings(key)
-        elif key != "file":
-            options[key] = str(value) if type(value) is int else table.get(key, str)
-    return {"data": file, "data_options": DataOptions(**options)}
+        elif (key, type(value)) == ("Tm", float):
+            options[key] = value
+        elif type(value) is int and key not in ("file", "liquid"):
+            options[key] = str(value)
+        else:
+            options[key] = table.get(key, bool if key == "liquid" else str)
+    return {"data": _beside(folder, options.pop("file")), "data_options": DataOptions(**options)}

@@ -8,23 +8,14 @@ import attrs
 import numpy as np
 
 from scfframe.base import limits, units
-from scfframe.base.toml_table import TomlTable
+from scfframe.base.toml_table import TomlTable, numbered
 from scfframe.errors import InputError
 from scfframe.values.concentration import Concentration
 
 Pair = tuple[float, float]
-_DESIGN_KEYS = (
-    "T",
-    "P",
-    "cosolvent_fraction",
-    "extractor",
-    "separator",
-    "against",
-    "rig",
-    "experiments",
-    "rank_cosolvents",
-)
 _AXES = {"T": units.TEMPERATURE, "P": units.PRESSURE}
+_VESSELS = ("extractor", "separator")
+_QUESTIONS = ("cosolvent_fraction", "against", "rig", "experiments", "rank_cosolvents")
 _MOST_EXPERIMENTS = 30
 
 
@@ -63,12 +54,9 @@ def _range_text(values: Sequence[float], digits: int, unit: str) -> str:
 
 
 def _typed(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict):
-        for name, item in value.items():
-            yield from _typed(item, key if key in _AXES else name)
-    elif isinstance(value, list):
-        for item in value:
-            yield from _typed(item, key)
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _typed(item, key if key in _AXES else str(name))
     elif isinstance(value, str) and key in _AXES:
         with suppress(InputError):  # Whatever reads the value refuses it in its own words.
             unit = _AXES[key].find(units.split(value, _AXES[key], key)[1])
@@ -104,29 +92,22 @@ class TypedSolubility:
 
 
 def read_design(content: object, place: str) -> DesignOptions:
-    table = TomlTable(_as_in_a_file(content), place, _DESIGN_KEYS)
-    rig, fields = table.table("rig", _AXES), {}
-    for name in ("extractor", "separator"):
-        if name in table:
-            fields[name] = _state(table.table(name, _AXES))
-    if len(fields) == 1:
+    table = TomlTable(_as_in_a_file(content), place, (*_AXES, *_VESSELS, *_QUESTIONS))
+    rig, named = table.table("rig", _AXES), table.table("cosolvent_fraction")
+    extractor, separator = (_state(table.table(v, _AXES)) if v in table else None for v in _VESSELS)
+    if (extractor is None) != (separator is None):
         raise InputError("A recovery needs both an extractor and a separator.", place=place)
     count = table.get("experiments", int)
-    if count is not None:
-        if count < 0:
-            raise InputError(f"{table.where('experiments')} cannot be negative.")
-        limits.enforce(table.where("experiments"), count, _MOST_EXPERIMENTS, "Ask for fewer.")
-    fractions = None
-    if "cosolvent_fraction" in table:
-        named = table.table("cosolvent_fraction")
-        given = {name: _one(named, name, units.FRACTION) for name in named.content}
-        fractions = {name: x for name, x in given.items() if x > 0}
+    if count and count < 0:
+        raise InputError(f"{table.where('experiments')} cannot be negative.")
+    limits.enforce(table.where("experiments"), count or 0, _MOST_EXPERIMENTS, "Ask for fewer.")
+    fractions = {name: x for name in named.content if (x := named.one(name, units.FRACTION)) > 0}
     return DesignOptions(
         T=_range(table, "T"),
         P=_range(table, "P"),
-        fractions=fractions,
-        extractor=fields.get("extractor"),
-        separator=fields.get("separator"),
+        fractions=fractions if "cosolvent_fraction" in table else None,
+        extractor=extractor,
+        separator=separator,
         against=table.get("against", str),
         rig_T=_range(rig, "T"),
         rig_P=_range(rig, "P"),
@@ -137,19 +118,16 @@ def read_design(content: object, place: str) -> DesignOptions:
 
 
 def read_measured(content: object, place: str) -> list[TypedSolubility]:
-    entries, found = _as_in_a_file(content), []
-    for number, entry in enumerate(entries if isinstance(entries, list) else [entries], start=1):
-        table = TomlTable(entry, f"{place} number {number}", ("solvent", "T", "P", "solubility"))
-        found.append(
-            TypedSolubility(
-                table.place,
-                table.get("solvent", str),
-                _one(table, "T", units.TEMPERATURE),
-                _one(table, "P", units.PRESSURE) if "P" in table else None,
-                Concentration.parse(table.require("solubility"), table.where("solubility")),
-            )
+    return [
+        TypedSolubility(
+            table.place,
+            table.get("solvent", str),
+            table.one("T", units.TEMPERATURE),
+            table.one("P", units.PRESSURE) if "P" in table else None,
+            Concentration.parse(table.require("solubility"), table.where("solubility")),
         )
-    return found
+        for table in numbered(_as_in_a_file(content), place, ("solvent", "T", "P", "solubility"))
+    ]
 
 
 def _as_in_a_file(value: Any) -> Any:
@@ -160,15 +138,8 @@ def _as_in_a_file(value: Any) -> Any:
     return [_as_in_a_file(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _one(table: TomlTable, key: str, dimension: units.Dimension) -> float:
-    values = table.quantities(key, dimension)
-    if len(values) != 1:
-        raise InputError(f"Give one value, not {len(values)}.", place=table.where(key))
-    return float(values[0])
-
-
 def _state(table: TomlTable) -> Pair:
-    return _one(table, "T", units.TEMPERATURE), _one(table, "P", units.PRESSURE)
+    return table.one("T", units.TEMPERATURE), table.one("P", units.PRESSURE)
 
 
 def _range(table: TomlTable, key: str) -> Pair | None:

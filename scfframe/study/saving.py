@@ -22,12 +22,10 @@ def study_text(fits: Sequence[Fit], conditions: Conditions | None = None) -> str
     """The study of one solute's `fits`, at `conditions` or else at the measured points."""
     if fits[0].candidate.solubility is None:
         return _liquid_text(fits)
-    return model_text(fits[0].as_model() if len(fits) == 1 else model_of(fits), conditions)
-
-
-def model_text(model: SolubilityModel, conditions: Conditions | None = None) -> str:
+    model = fits[0].as_model() if len(fits) == 1 else model_of(fits)
+    conditions = conditions or Conditions()
     table = _conditions(conditions, model)
-    if conditions is not None and conditions.target_solubility is not None:
+    if conditions.target_solubility is not None:
         table["target_solubility"] = conditions.target_solubility
     return model.study_text(table)
 
@@ -46,19 +44,16 @@ def _liquid_text(fits: Sequence[Fit]) -> str:
     if solutes:
         system = {"antisolvent": gas.name, "solvent": solvent.name, "solute": solutes[0].name}
         tables["model"]["solid"] = registry.describe(model.solid)
-    study = {
-        "system": system,
-        **tables,
-        "conditions": {"T": isotherms(np.concatenate([T for T, _ in own]))[0].tolist()},
-    }
+    levels = isotherms(np.concatenate([T for T, _ in own]))[0]
+    study = {"system": system, **tables, "conditions": {"T": levels.tolist()}}
     every = gravest_first(note for fit in fits for note in fit.warnings)
     notes = [note.words for note in every if note.severity != "routine"]
     return file_text(study, "gas" if solutes else "vle", notes)
 
 
-def _conditions(conditions: Conditions | None, model: SolubilityModel) -> dict[str, Any]:
+def _conditions(conditions: Conditions, model: SolubilityModel) -> dict[str, Any]:
     """Empty unless they are complete, and the fitted model can be calculated at them."""
-    if conditions is None or conditions.T is None or conditions.P is None:
+    if conditions.T is None or conditions.P is None:
         return {}
     try:
         if model.system is not None:

@@ -27,14 +27,13 @@ from scfframe.values.parameters import Binary
 Substance = str | Component
 
 
-def _listed_or_unset(value: Any) -> tuple[Any, ...] | None:
-    return None if value is None else listed(value)
+def _axis() -> Any:
+    return attrs.field(default=None, converter=attrs.converters.optional(listed))
 
 
-def _as_equations(value: Any) -> tuple[TypedEquation, ...]:
-    return (
-        read_equations(dict(value), "[equations") if isinstance(value, Mapping) else listed(value)
-    )
+def _as_equations(given: Any) -> tuple[TypedEquation, ...]:
+    is_typed = isinstance(given, Mapping)
+    return read_equations(dict(given), "[equations") if is_typed else listed(given)
 
 
 def _is_usual(correlation: str) -> bool:
@@ -81,16 +80,12 @@ def asks_for_cosolvent(conditions: Conditions) -> bool:
 class CompareOptions:
     """The axes of a comparison. None leaves an axis at its default, and () leaves it empty."""
 
-    eos: Sequence[ModelSpec] | None = attrs.field(default=None, converter=_listed_or_unset)
-    mixing: Sequence[ModelSpec] | None = attrs.field(default=None, converter=_listed_or_unset)
-    solid: Sequence[ModelSpec] | None = attrs.field(default=None, converter=_listed_or_unset)
-    estimator: Sequence[ModelSpec | Sequence[ModelSpec]] | None = attrs.field(
-        default=None, converter=_listed_or_unset
-    )
-    parameters: Sequence[Sequence[str]] | None = attrs.field(
-        default=None, converter=_listed_or_unset
-    )
-    correlations: Sequence[ModelSpec] | None = attrs.field(default=None, converter=_listed_or_unset)
+    eos: Sequence[ModelSpec] | None = _axis()
+    mixing: Sequence[ModelSpec] | None = _axis()
+    solid: Sequence[ModelSpec] | None = _axis()
+    estimator: Sequence[ModelSpec | Sequence[ModelSpec]] | None = _axis()
+    parameters: Sequence[Sequence[str]] | None = _axis()
+    correlations: Sequence[ModelSpec] | None = _axis()
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -178,8 +173,7 @@ class StudySpec:
         if isinstance(substance, Component):
             return substance
         described = [c for c in (*self.named, *self.components) if isinstance(c, Component)]
-        found = find(Component(substance), described, self._unclaimed)
-        return Component(substance) if found is None else found
+        return find(Component(substance), described, self._unclaimed) or Component(substance)
 
     def binaries_among(self, components: Sequence[Component]) -> list[Binary]:
         """The study's binary parameters for these components, under the components' names."""
@@ -198,9 +192,8 @@ class StudySpec:
             if value is None:
                 value = own[name] if own and name in own else getattr(self.conditions, name)
                 if value is None:
-                    raise InputError(
-                        f"{self.where} has no {name}.", typed="Give it under [conditions]."
-                    )
+                    typed = "Give it under [conditions]."
+                    raise InputError(f"{self.where} has no {name}.", typed=typed)
                 if depth is None:
                     depth = max(map(_depth, given.values()))
                 if np.size(value) == 1:

@@ -6,37 +6,19 @@ from typing import Any, get_args
 
 import attrs
 
-from scfframe import registry
+from scfframe import interfaces, registry
 from scfframe.base import units
-from scfframe.base.toml_table import TomlTable
+from scfframe.base.toml_table import TomlTable, as_list, numbered
 from scfframe.errors import InputError, did_you_mean
-from scfframe.interfaces import (
-    ActivityModel,
-    Binary,
-    BinaryParameter,
-    Correlation,
-    EoS,
-    MixingRule,
-    PressureCurve,
-    PropertyEstimator,
-    SolidModel,
-    TemperatureFunction,
-)
+from scfframe.interfaces import Binary, Component, Property, TemperatureFunction, name_key
 from scfframe.models.saved_fit import read_notes
-from scfframe.values.components import (
-    CURVES,
-    DIMENSIONS,
-    Component,
-    Origin,
-    Property,
-    given_property,
-    name_key,
-)
+from scfframe.values.components import CURVES, DIMENSIONS, Origin, given_property
 from scfframe.values.pressure_curves import ClapeyronCurve, TabulatedCurve
 
-_PROVENANCE = ("origin", "method", "notes")
 _COMPONENT_KEYS = ("smiles", "cas", "state", "groups", *DIMENSIONS, *CURVES)
 _BINARY_KEYS = ("pair", "k", "l")
+_FLUID_MODELS = (interfaces.EoS, interfaces.MixingRule, interfaces.ActivityModel)
+_OTHER_MODELS = (interfaces.SolidModel, interfaces.Correlation, interfaces.PropertyEstimator)
 
 
 def read_components(tables: TomlTable) -> list[Component]:
@@ -50,17 +32,14 @@ def read_components(tables: TomlTable) -> list[Component]:
         keys = [key for key in table.content if key not in ("smiles", "cas")]
         properties = {key: _property(table, key) for key in keys}
         with table.blamed():
-            component = Component(
-                name, table.get("smiles", str), table.get("cas", str), **properties
-            )
-        components[name_key(name)] = component
+            smiles, cas = table.get("smiles", str), table.get("cas", str)
+            components[name_key(name)] = Component(name, smiles, cas, **properties)
     return list(components.values())
 
 
 def read_binaries(content: object, place: str) -> list[Binary]:
     binaries: list[Binary] = []
-    for number, entry in enumerate(content if isinstance(content, list) else [content], start=1):
-        table = TomlTable(entry, f"{place} number {number}")
+    for table in numbered(content, place):
         if not set(_BINARY_KEYS).issuperset(table.content):
             table.allow([*_BINARY_KEYS, *(p.name for p in installed_binary_parameters())])
         table.require("pair")
@@ -71,9 +50,8 @@ def read_binaries(content: object, place: str) -> list[Binary]:
             raise InputError(f"{table.place} gives no parameter. Add one, such as k = 0.1.")
         for name in (key for key in table.content if key != "pair"):
             holder, key, provenance = _unwrap(table, name)
-            binaries.append(
-                Binary((names[0], names[1]), name, read_function(holder, key), **provenance)
-            )
+            function = read_function(holder, key)
+            binaries.append(Binary((names[0], names[1]), name, function, **provenance))
     return binaries
 
 
@@ -82,7 +60,7 @@ def _unwrap(table: TomlTable, key: str) -> tuple[TomlTable, str, dict[str, Any]]
     content = table.content[key]
     if not isinstance(content, dict) or "value" not in content:
         return table, key, {}
-    wrapper = table.table(key, ("value", *_PROVENANCE))
+    wrapper = table.table(key, ("value", "origin", "method", "notes"))
     origin = wrapper.get("origin", str) or "given"
     if origin not in get_args(Origin):
         hint = did_you_mean(origin, get_args(Origin))
@@ -93,33 +71,24 @@ def _unwrap(table: TomlTable, key: str) -> tuple[TomlTable, str, dict[str, Any]]
 
 def _property(table: TomlTable, name: str) -> Property:
     holder, key, provenance = _unwrap(table, name)
-    value: Any
     if name in CURVES:
-        value = _curve(holder.table(key))
-    elif name.endswith("groups"):
-        value = holder.get(key, dict)
-    else:
-        return attrs.evolve(
-            given_property(name, holder.content[key], holder.where(key)), **provenance
-        )
-    return Property(value, **provenance)
+        return Property(_curve(holder.table(key)), **provenance)
+    if name.endswith("groups"):
+        return Property(holder.get(key, dict), **provenance)
+    return attrs.evolve(given_property(name, holder.content[key], holder.where(key)), **provenance)
 
 
-def _curve(table: TomlTable) -> PressureCurve:
-    table.allow(("T", "P", "unit") if "T" in table or "P" in table else ("A", "B", "unit"))
-    unit = table.get("unit", str) or "Pa"
-    factor = _pressure_factor(unit, table.where("unit"))
+def _curve(table: TomlTable) -> ClapeyronCurve | TabulatedCurve:
+    is_tabulated = "T" in table or "P" in table
+    table.allow(("T", "P", "unit") if is_tabulated else ("A", "B", "unit"))
+    factor = _pressure_factor(table.get("unit", str) or "Pa", table.where("unit"))
     with table.blamed():
-        if "T" not in table and "P" not in table:
-            if table.quantity("B") <= 0:
-                raise InputError("B must be positive: the form is log10 P = A - B / T.")
-            return ClapeyronCurve(table.quantity("A") + math.log10(factor), table.quantity("B"))
-        listed = table.require("P")
-        pressures = [
-            _pressure(item, factor, table.where("P"))
-            for item in (listed if isinstance(listed, list) else [listed])
-        ]
-        return TabulatedCurve(table.quantities("T", units.TEMPERATURE), pressures)
+        if is_tabulated:
+            P = [_pressure(item, factor, table.where("P")) for item in as_list(table.require("P"))]
+            return TabulatedCurve(table.quantities("T", units.TEMPERATURE), P)
+        if table.quantity("B") <= 0:
+            raise InputError("B must be positive: the form is log10 P = A - B / T.")
+        return ClapeyronCurve(table.quantity("A") + math.log10(factor), table.quantity("B"))
 
 
 def _pressure(item: object, factor: float, where: str) -> float:
@@ -151,12 +120,12 @@ def read_function(holder: TomlTable, key: str) -> TemperatureFunction:
 
 
 def _plugin_properties() -> Iterable[str]:
-    for kind in (EoS, MixingRule, ActivityModel, SolidModel, Correlation, PropertyEstimator):
+    for kind in (*_FLUID_MODELS, *_OTHER_MODELS):
         for model in registry.available_models(kind):
             yield from (*model.requires, *model.defaults, *getattr(model, "provides", ()))
 
 
-def installed_binary_parameters() -> Iterable[BinaryParameter]:
-    for kind in (EoS, MixingRule, ActivityModel):
+def installed_binary_parameters() -> Iterable[interfaces.BinaryParameter]:
+    for kind in _FLUID_MODELS:
         models: list[Any] = registry.available_models(kind)
         yield from (parameter for model in models for parameter in model.binary_parameters)

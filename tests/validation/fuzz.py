@@ -46,7 +46,7 @@ def read_equation(path):
 TARGETS = {
     "data": (read_table, "*.csv", "readers"),
     "study": (load_study, "*.toml", "study"),
-    "equation": (read_equation, "*.formula", "study/equations"),
+    "equation": (read_equation, "*.formula", "study"),
 }
 """The parser, the files that seed it, and the source that its words are taken from."""
 

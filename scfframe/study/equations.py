@@ -1,9 +1,8 @@
 """Reads [equations.NAME] into a correlation."""
 
 import math
-import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,17 +12,13 @@ from scfframe.base.notes import Note
 from scfframe.base.toml_table import TomlTable
 from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import Correlation, CorrelationState
-from scfframe.math import Scalar, exp, log, sqrt
-from scfframe.study.equations.parser import Formula, fault, parse
-from scfframe.study.equations.typeset import typeset
+from scfframe.math import Scalar
+from scfframe.study.formulas import Formula, fault, parse
 
 _MOST_EQUATIONS = 50
 _MOST_PARAMETERS = 20
 _SIDES = ("ln_y", "ln_S")
 _VARIABLES = ("T", "P", "rho", "x", "Tr", "Pr", "rho_r", "Tc", "Pc", "rho_c", "R")
-_SPELLINGS = {"ρ": "rho", "T_r": "Tr", "P_r": "Pr", "T_c": "Tc", "P_c": "Pc"} | {
-    f"{rho}{end}": f"rho_{end[-1]}" for rho in ("rho", "ρ") for end in ("r", "_r", "c", "_c")
-}
 _UNITS = {
     "T": {"K": 1.0},
     "P": {unit: units.PRESSURE.factors[unit] for unit in ("bar", "MPa", "kPa", "Pa", "atm", "psi")},
@@ -31,19 +26,6 @@ _UNITS = {
     "S": {"g/L": 1.0, **units.MASS_DENSITY.factors},
 }
 """The first of each is the default."""
-_OPERATIONS: Mapping[str, Callable[..., Scalar]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": operator.pow,
-    "negate": operator.neg,
-    "ln": log,
-    "log": log,
-    "log10": lambda x: log(x) / math.log(10),
-    "exp": exp,
-    "sqrt": sqrt,
-}
 
 
 class TypedEquation(Correlation):
@@ -58,26 +40,27 @@ class TypedEquation(Correlation):
         text = str(table.get(self.side, str))
         with table.blamed(self.side):
             self.tree = parse(text)
-            parameters, variables = _names(self.tree, text)
+            parameters = _parameters(self.tree, text)
             _refuse_impossible_constants(self.tree)
         starts, bounds = table.table("starts", parameters), table.table("bounds", parameters)
+        stated = [f"{n} in {self.units[n]}" for n in ("P", "rho", "T") if n in self.tree.names]
+        legend = ["y mole fraction" if self.side == "ln_y" else f"S in {self.units['S']}", *stated]
         # What a plugin sets on its class, each typed equation sets on itself.
         vars(self).update(
             name=name,
             title=name,
             citation=table.get("citation", str) or "",
             parameters=parameters,
-            equation=f"ln {self.side[-1]} = {' '.join(text.split())}; {self._legend(variables)}",
-            latex=rf"\ln {self.side[-1]} = {typeset(self.tree)}",
+            equation=f"ln {self.side[-1]} = {' '.join(text.split())}; {', '.join(legend)}",
+            latex=rf"\ln {self.side[-1]} = {self.tree.latex()}",
             # A product of parameters cannot leave zero, and a logarithm is not finite there.
             starts={p: starts.quantity(p) if p in starts else (0.0, 1.0) for p in parameters},
             bounds={p: _bounds(bounds, p, starts) for p in bounds.content},
-            with_cosolvent="x" in variables,
+            with_cosolvent="x" in self.tree.names,
             without_cosolvent=_holds_without_cosolvent(self.tree),
             caveats=_caveats(self.tree, name),
+            requires=("molar_mass",) if self.side == "ln_S" else (),
         )
-        if self.side == "ln_S":
-            vars(self).update(requires=("molar_mass",))
 
     def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
         per_P, per_rho = (1 / _UNITS[name][self.units[name]] for name in ("P", "rho"))
@@ -96,7 +79,7 @@ class TypedEquation(Correlation):
             "rho_c": state.critical_density * per_rho,
             "R": units.R,
         }
-        value = _value(self.tree, {**variables, **parameters})
+        value = self.tree.value({**variables, **parameters})
         if self.side == "ln_y":
             return value
         return state.ln_mole_fraction(value + math.log(_UNITS["S"][self.units["S"]]))
@@ -106,13 +89,6 @@ class TypedEquation(Correlation):
 
     def __hash__(self) -> int:
         return hash((self.name, self.tree))
-
-    def _legend(self, variables: set[str]) -> str:
-        first = "y mole fraction" if self.side == "ln_y" else f"S in {self.units['S']}"
-        others = [
-            f"{name} in {self.units[name]}" for name in ("P", "rho", "T") if name in variables
-        ]
-        return ", ".join([first, *others])
 
 
 def read_equations(content: object, place: str) -> tuple[TypedEquation, ...]:
@@ -143,28 +119,21 @@ def _units(table: TomlTable) -> dict[str, str]:
     return chosen
 
 
-def _names(formula: Formula, text: str) -> tuple[tuple[str, ...], set[str]]:
-    """The parameters in order of appearance, and the variables."""
+def _parameters(formula: Formula, text: str) -> tuple[str, ...]:
+    """The names that are no variables."""
     lookalikes = {name.casefold(): name for name in _VARIABLES[:-1]} | {"density": "rho"}
-    parameters: dict[str, None] = {}
-    variables = set()
-    for part in formula.walk():
-        if part.operation != "name":
-            continue
-        name = _SPELLINGS.get(part.text, part.text)
-        if name in _VARIABLES:
-            variables.add(name)
-        elif name in ("y", "S"):
-            raise fault(text, part.place, f"{name} cannot stand on the right. Solve for ln {name}.")
-        elif meant := lookalikes.get(name.casefold()):
+    parameters = tuple(name for name in formula.names if name not in _VARIABLES)
+    for name in parameters:
+        place = next(part.place for part in formula.walk() if part.text == name)
+        if name in ("y", "S"):
+            raise fault(text, place, f"{name} cannot stand on the right. Solve for ln {name}.")
+        if meant := lookalikes.get(name.casefold()):
             cause = f"'{name}' would be a fitted parameter. Write {meant}, or choose another name."
-            raise fault(text, part.place, cause)
-        else:
-            parameters[name] = None
+            raise fault(text, place, cause)
     if not parameters:
         raise InputError("it has no parameter to fit. Any name that is not a variable is one.")
     limits.enforce("Parameters", len(parameters), _MOST_PARAMETERS, "Use fewer.")
-    return tuple(parameters), variables
+    return parameters
 
 
 def _bounds(bounds: TomlTable, name: str, starts: TomlTable) -> tuple[float, float]:
@@ -183,30 +152,17 @@ def _caveats(formula: Formula, name: str) -> tuple[Note, ...]:
     return (Note(text, "log-base", name, "routine"),)
 
 
-def _value(formula: Formula, names: Mapping[str, Scalar]) -> Scalar:
-    if formula.operation == "number":
-        return np.float64(formula.text)
-    if formula.operation == "name":
-        return names[_SPELLINGS.get(formula.text, formula.text)]
-    with np.errstate(all="ignore"):
-        return _OPERATIONS[formula.operation](*(_value(part, names) for part in formula.operands))
-
-
 def _refuse_impossible_constants(formula: Formula) -> None:
     for part in formula.walk():
-        if not _named(part) and not np.isfinite(_value(part, {})):
+        if not part.names and not np.isfinite(part.value({})):
             raise InputError("a part of it that holds only numbers has no finite value.")
         divisor = part.operands[1] if part.operation == "/" else None
-        if divisor and not _named(divisor) and _value(divisor, {}) == 0:
+        if divisor and not divisor.names and divisor.value({}) == 0:
             raise InputError("it divides by zero.")
 
 
 def _holds_without_cosolvent(formula: Formula) -> bool:
     """False where x = 0 alone makes it infinite, as in ln(x * rho)."""
-    names = dict.fromkeys(_named(formula), np.float64(1.1))
-    some, none = (_value(formula, names | {"x": np.float64(x)}) for x in (0.05, 0.0))
+    names = dict.fromkeys(formula.names, np.float64(1.1))
+    some, none = (formula.value(names | {"x": np.float64(x)}) for x in (0.05, 0.0))
     return bool(np.isfinite(none) or not np.isfinite(some))
-
-
-def _named(formula: Formula) -> set[str]:
-    return {_SPELLINGS.get(p.text, p.text) for p in formula.walk() if p.operation == "name"}

@@ -1,17 +1,41 @@
-"""Reads a typed formula into a tree. Nothing in it is ever run as Python."""
+"""A typed formula as a tree, which gives its value and its LaTeX. It is never run as Python."""
 
 import math
+import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
 
 import attrs
+import numpy as np
 
+from scfframe.base.symbols import letter_name
 from scfframe.errors import InputError, LimitError, did_you_mean
+from scfframe.math import Scalar, exp, log, sqrt
 
-FUNCTIONS = ("ln", "log", "log10", "exp", "sqrt")
-MOST_CHARACTERS = 1000
-MOST_DEPTH = 20
+_SUM, _PRODUCT, _POWER, _ATOM = 1, 2, 3, 4
+_OPERATIONS: Mapping[str, tuple[Callable[..., Scalar], str, int, tuple[int, ...]]] = {
+    "+": (operator.add, "%s + %s", _SUM, (_SUM, _PRODUCT)),
+    "-": (operator.sub, "%s - %s", _SUM, (_SUM, _PRODUCT)),
+    "negate": (operator.neg, "-%s", _SUM, (_PRODUCT,)),
+    "*": (operator.mul, r"%s\,%s", _PRODUCT, (_PRODUCT, _PRODUCT)),
+    "/": (operator.truediv, r"\frac{%s}{%s}", _POWER, (0, 0)),
+    "^": (operator.pow, "{%s}^{%s}", _POWER, (_ATOM, 0)),
+    "ln": (log, r"\ln\left(%s\right)", _ATOM, (0,)),
+    "log": (log, r"\ln\left(%s\right)", _ATOM, (0,)),
+    "log10": (lambda x: log(x) / math.log(10), r"\log_{10}\left(%s\right)", _ATOM, (0,)),
+    "exp": (exp, r"\exp\left(%s\right)", _ATOM, (0,)),
+    "sqrt": (sqrt, r"\sqrt{%s}", _ATOM, (0,)),
+}
+"""The function, its LaTeX, how tightly that binds, and how tightly each operand must."""
+_FUNCTIONS = ("ln", "log", "log10", "exp", "sqrt")
+_SPELLINGS = {"ρ": "rho", "T_r": "Tr", "P_r": "Pr", "T_c": "Tc", "P_c": "Pc"} | {
+    f"{rho}{end}": f"rho_{end[-1]}" for rho in ("rho", "ρ") for end in ("r", "_r", "c", "_c")
+}
+_LETTERS = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi"
+_GREEK = (*_LETTERS.split(), "chi", "psi", "omega")
+_LONGEST = 1000
+_MOST_DEPTH = 20
 _MOST_OPERATIONS = 150
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
@@ -25,7 +49,7 @@ _PLAIN = str.maketrans("−–×·⋅[]₀₁₂₃₄₅₆₇₈₉", "--***()
 
 @attrs.frozen
 class Formula:
-    """`operation` is "number", "name", "negate", a function, or one of + - * / ^."""
+    """`operation` is "number", "name", or one of `_OPERATIONS`."""
 
     operation: str
     operands: tuple["Formula", ...] = ()
@@ -37,10 +61,43 @@ class Formula:
         for operand in self.operands:
             yield from operand.walk()
 
+    @property
+    def names(self) -> list[str]:
+        """In order of appearance."""
+        return list(dict.fromkeys(part.text for part in self.walk() if part.operation == "name"))
+
+    def value(self, names: Mapping[str, Scalar]) -> Scalar:
+        if not self.operands:
+            return names[self.text] if self.operation == "name" else np.float64(self.text)
+        with np.errstate(all="ignore"):
+            return _OPERATIONS[self.operation][0](*(part.value(names) for part in self.operands))
+
+    def latex(self, least: int = 0) -> str:
+        """In brackets if it binds less tightly than `least`."""
+        if self.operation == "name":
+            return _symbol(self.text)
+        if self.operation == "number":
+            return re.sub(r"[eE]\+?(.*)", r" \\times 10^{\1}", self.text)
+        _, layout, binding, needed = _OPERATIONS[self.operation]
+        parts = tuple(map(Formula.latex, self.operands, needed))
+        if self.operation == "*" and parts[1][0] in "0123456789.":
+            layout = r"%s \cdot %s"
+        return rf"\left({layout % parts}\right)" if binding < least else layout % parts
+
+
+def _symbol(name: str) -> str:
+    if not name[0].isascii():
+        name = letter_name(name[0]) + name[1:]
+    stem = name[0] if name in ("Tr", "Pr", "Tc", "Pc") else re.split(r"[\d_]", name)[0]
+    index = name.removeprefix(stem).replace("_", "")
+    if len(stem) > 1:
+        stem = f"\\{stem}" if stem in _GREEK else rf"\mathit{{{stem}}}"
+    return f"{stem}_{{{index}}}" if index else stem
+
 
 def parse(text: str) -> Formula:
-    if len(text) > MOST_CHARACTERS:
-        raise LimitError(f"it has {len(text):,} characters, and the limit is {MOST_CHARACTERS:,}.")
+    if len(text) > _LONGEST:
+        raise LimitError(f"it has {len(text):,} characters, and the limit is {_LONGEST:,}.")
     return _Parser(text).whole()
 
 
@@ -48,9 +105,8 @@ def fault(text: str, place: int, cause: str) -> InputError:
     """An error that points at a character of the formula."""
     start = max(place - 40, 0)
     shown = "".join(c if c.isprintable() else " " for c in text[start : place + 30])
-    return InputError(
-        f"at character {place + 1}, {cause}\n    {shown}\n    {' ' * (place - start)}^"
-    )
+    pointer = f"{' ' * (place - start)}^"
+    return InputError(f"at character {place + 1}, {cause}\n    {shown}\n    {pointer}")
 
 
 class _Parser:
@@ -80,8 +136,8 @@ class _Parser:
 
     def _signed(self) -> Formula:
         self.depth += 1
-        if self.depth > MOST_DEPTH:
-            self._fail(f"it is nested more than {MOST_DEPTH} deep.")
+        if self.depth > _MOST_DEPTH:
+            self._fail(f"it is nested more than {_MOST_DEPTH} deep.")
         if sign := self._take("+", "-"):
             formula = self._signed() if sign == "+" else self._joined("negate", self._signed())
         else:
@@ -107,14 +163,14 @@ class _Parser:
             self._fail("this number is too large.")
         self.tokens.pop()
         is_call = kind == "name" and self.tokens[-1][1] == "("
-        if text.casefold() in FUNCTIONS:
+        if text.casefold() in _FUNCTIONS:
             if not is_call:
                 self._fail(f"{text} needs brackets, as in {text}(rho).")
             return self._joined(text.casefold(), self._bracketed())
         if is_call:
             cause = f"'{text}' is not a function. To multiply, write {text} * (...)."
-            raise fault(self.text, place, f"{cause} {did_you_mean(text, FUNCTIONS)}")
-        return Formula(kind, text=text, place=place)
+            raise fault(self.text, place, f"{cause} {did_you_mean(text, _FUNCTIONS)}")
+        return Formula(kind, text=_SPELLINGS.get(text, text), place=place)
 
     def _bracketed(self) -> Formula:
         opening = self.tokens.pop()[2]
