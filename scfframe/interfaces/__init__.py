@@ -29,8 +29,6 @@ from scfframe.interfaces.fluids import (
     PureFluid,
     ReferencePhase,
 )
-from scfframe.interfaces.liquids import LiquidFluidProblem
-from scfframe.interfaces.melting import MeltingProblem, MeltingSolution
 from scfframe.interfaces.model import Model
 from scfframe.interfaces.molecules import molecule, structure_key
 from scfframe.interfaces.predictors import (
@@ -48,6 +46,7 @@ from scfframe.interfaces.solvers import (
     VAPOUR,
     EquilibriumSolver,
     FluidBatch,
+    LiquidFluidProblem,
     Phase,
     SolidFluidProblem,
     SolidFluidSolution,
@@ -62,6 +61,8 @@ from scfframe.interfaces.vle import (
     FlashSolution,
     IsothermCurve,
     IsothermProblem,
+    MeltingProblem,
+    MeltingSolution,
     SolidLiquidVapourProblem,
     SolidLiquidVapourSolution,
     ThreePhaseSolution,
