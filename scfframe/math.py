@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from scfframe.compiler.graph import Node, Scalar, apply
+from scfframe.compiler.graph import Node, Scalar, apply, iterate
 from scfframe.compiler.implicit import find_root
-from scfframe.compiler.loops import iterate
 
 __all__ = ["Scalar", "exp", "iterate", "log", "maximum", "minimum", "solve", "sqrt", "where"]
 

@@ -1,32 +1,19 @@
 """Rewrites the nodes that are kept whole for their derivatives into ones that can be lowered."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
-from scfframe.compiler.graph import Node, Scalar, ancestry, apply, copy, is_in_quarters, substitute
+from scfframe.compiler import graph
+from scfframe.compiler.graph import Node, Scalar, Substitution, ancestry, apply, iterate, substitute
 from scfframe.compiler.implicit import MAX_STEPS, ImplicitSystem
-from scfframe.compiler.loops import iterate
-
-_ONE_OF_A_KIND = ("variable", "head", "carried")
 
 
 def expand(results: Sequence[Node]) -> list[Node]:
     """Inner solves become loops, and powers in quarters become products and square roots."""
-    nodes = ancestry(results)
-    if not any(node.operation == "root" or _is_surd(node) for node in nodes):
+    if not any(node.operation == "root" or _is_surd(node) for node in ancestry(results)):
         return list(results)
-    copies: dict[int, Node] = {}
     # Lowering merges equal arithmetic but not equal loops, so equal solves are merged here.
-    made: dict[Hashable, Node] = {}
-    for node in nodes:
-        operands = [copies[operand.serial] for operand in node.operands]
-        key: Hashable = (node.operation, node.value, *(operand.serial for operand in operands))
-        if node.operation in _ONE_OF_A_KIND:
-            key = node.serial
-        if key not in made:
-            made[key] = _expanded(node, operands)
-        copies[node.serial] = made[key]
-    return [copies[node.serial] for node in results]
+    return Substitution({}, _expanded)(results)
 
 
 def _expanded(node: Node, operands: list[Node]) -> Node:
@@ -36,11 +23,11 @@ def _expanded(node: Node, operands: list[Node]) -> Node:
         return operands[0].operands[int(node.value)]
     if _is_surd(node):
         return _surd(operands[0], operands[1].value)
-    return copy(node, operands)
+    return graph.copy(node, operands)
 
 
 def _is_surd(node: Node) -> bool:
-    return node.operation == "pow" and is_in_quarters(node.operands[1])
+    return node.operation == "pow" and graph.is_in_quarters(node.operands[1])
 
 
 def _surd(base: Node, power: float) -> Node:

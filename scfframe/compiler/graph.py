@@ -1,8 +1,8 @@
-"""The expression graph that arithmetic on traced values builds."""
+"""The expression graph that arithmetic and loops on traced values build."""
 
 import itertools
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from scfframe.errors import TRACED_VALUE, WHY_NOT_TRACED, PluginError
 Scalar: TypeAlias = Any
 """A float, an array of floats or a traced value: whatever supports arithmetic."""
 
+_Operator: TypeAlias = Callable[["Node", Scalar], "Node"]
 _UFUNCS: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -34,6 +35,14 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
 _serials = itertools.count()
 
 
+def _operators(operation: str) -> tuple[_Operator, _Operator]:
+    """The method for `node <operation> other`, and its reflection."""
+    return (
+        lambda node, other: apply(operation, node, other),
+        lambda node, other: apply(operation, other, node),
+    )
+
+
 class Node:
     """A traced value. Serial numbers rise from operands to results, which orders any graph."""
 
@@ -45,35 +54,22 @@ class Node:
         self.value = value
         self.serial = next(_serials)
 
-    def __add__(self, other: Scalar) -> "Node":
-        return apply("add", self, other)
-
-    def __radd__(self, other: Scalar) -> "Node":
-        return apply("add", other, self)
-
-    def __sub__(self, other: Scalar) -> "Node":
-        return apply("sub", self, other)
-
-    def __rsub__(self, other: Scalar) -> "Node":
-        return apply("sub", other, self)
-
-    def __mul__(self, other: Scalar) -> "Node":
-        return apply("mul", self, other)
-
-    def __rmul__(self, other: Scalar) -> "Node":
-        return apply("mul", other, self)
-
-    def __truediv__(self, other: Scalar) -> "Node":
-        return apply("div", self, other)
-
-    def __rtruediv__(self, other: Scalar) -> "Node":
-        return apply("div", other, self)
+    __add__, __radd__ = _operators("add")
+    __sub__, __rsub__ = _operators("sub")
+    __mul__, __rmul__ = _operators("mul")
+    __truediv__, __rtruediv__ = _operators("div")
+    __lt__, __gt__ = _operators("lt")
+    __le__, __ge__ = _operators("le")
+    __and__ = __rand__ = _operators("and")[0]
+    __or__ = __ror__ = _operators("or")[0]
+    __rpow__ = _operators("pow")[1]
+    # Equality is traced too, or `if x == 0` would silently take one branch for every x.
+    __eq__ = _operators("eq")[0]  # type: ignore[assignment]
+    __ne__ = _operators("ne")[0]  # type: ignore[assignment]
+    __hash__ = None  # type: ignore[assignment]
 
     def __pow__(self, exponent: Scalar) -> Scalar:
         return _power(self, as_node(exponent))
-
-    def __rpow__(self, base: Scalar) -> "Node":
-        return apply("pow", base, self)
 
     def __neg__(self) -> "Node":
         return apply("neg", self)
@@ -84,37 +80,8 @@ class Node:
     def __abs__(self) -> "Node":
         return apply("abs", self)
 
-    def __lt__(self, other: Scalar) -> "Node":
-        return apply("lt", self, other)
-
-    def __le__(self, other: Scalar) -> "Node":
-        return apply("le", self, other)
-
-    def __gt__(self, other: Scalar) -> "Node":
-        return apply("lt", other, self)
-
-    def __ge__(self, other: Scalar) -> "Node":
-        return apply("le", other, self)
-
-    # Equality is traced too, or `if x == 0` would silently take one branch for every x.
-    def __eq__(self, other: Scalar) -> "Node":  # type: ignore[override]
-        return apply("eq", self, other)
-
-    def __ne__(self, other: Scalar) -> "Node":  # type: ignore[override]
-        return apply("ne", self, other)
-
-    def __and__(self, other: Scalar) -> "Node":
-        return apply("and", self, other)
-
-    def __or__(self, other: Scalar) -> "Node":
-        return apply("or", self, other)
-
     def __invert__(self) -> "Node":
         return apply("eq", self, 0.0)
-
-    __rand__ = __and__
-    __ror__ = __or__
-    __hash__ = None  # type: ignore[assignment]
 
     def __bool__(self) -> NoReturn:
         raise PluginError(
@@ -212,13 +179,13 @@ def _power(base: Node, exponent: Node) -> Scalar:
     return half * half * base ** (power % 2)
 
 
-def ancestry(results: Iterable[Node]) -> list[Node]:
-    """`results` and all that they are made from, operands first."""
+def ancestry(results: Iterable[Node], known: Container[int] = ()) -> list[Node]:
+    """`results` and all that they are made from, operands first, as far as the `known` serials."""
     found: dict[int, Node] = {}
     pending = list(results)
     while pending:
         node = pending.pop()
-        if node.serial not in found:
+        if node.serial not in found and node.serial not in known:
             found[node.serial] = node
             pending.extend(node.operands)
     return [found[serial] for serial in sorted(found)]
@@ -242,6 +209,35 @@ def substitute(results: Sequence[Node], old: Sequence[Node], new: Sequence[Scala
     return [copies[node.serial] for node in results]
 
 
+class Substitution:
+    """`substitute` with a memory. Those that share `made` make each distinct node once."""
+
+    def __init__(
+        self, made: dict[Hashable, Node], rewrite: Callable[[Node, list[Node]], Node] = copy
+    ) -> None:
+        self._made, self._rewrite = made, rewrite
+        self._copies: dict[int, Node] = {}
+
+    def bind(self, variables: Sequence[Node], values: Sequence[Scalar]) -> "Substitution":
+        for variable, value in zip(variables, values, strict=True):
+            self._copies[variable.serial] = as_node(value)
+        return self
+
+    def __call__(self, results: Sequence[Node]) -> list[Node]:
+        copies, made = self._copies, self._made
+        for node in ancestry(results, copies):
+            operands = [copies[operand.serial] for operand in node.operands]
+            key: Hashable = node.serial
+            if operands and node.operation != "carried":
+                key = (node.operation, node.value, *[operand.serial for operand in operands])
+            elif node.operation == "literal":
+                key = repr(node.value)
+            if (known := made.get(key)) is None:
+                known = made[key] = self._rewrite(node, operands)
+            copies[node.serial] = known
+        return [copies[node.serial] for node in results]
+
+
 def fingerprint(inputs: Sequence[Node], results: Sequence[Node]) -> tuple[Any, ...]:
     """A key that two loop-free graphs share exactly when they do the same arithmetic."""
     places = {node.serial: place for place, node in enumerate(inputs)}
@@ -255,3 +251,28 @@ def fingerprint(inputs: Sequence[Node], results: Sequence[Node]) -> tuple[Any, .
 
 def variables(count: int) -> list[Node]:
     return [Node("variable") for _ in range(count)]
+
+
+def iterate(
+    step: Callable[[list[Scalar]], tuple[Sequence[Scalar], Scalar]],
+    start: Sequence[Scalar],
+    *,
+    limit: int,
+    unless: Scalar = 0.0,
+) -> tuple[list[Scalar], Scalar]:
+    """Repeat `state, done = step(state)` until done, at least once and at most `limit` times.
+
+    Returns the last state, and whether it was done. `step` is traced once. Work in it that does
+    not depend on the state is moved out of the loop. Where `unless` holds, no step is taken.
+    """
+    initial = [as_node(value) for value in (*start, 0.0, 0.0)]
+    head = Node("head")
+    *state, _, count = carried = [Node("carried", (head,)) for _ in initial]
+    following, done = step(state)
+    if len(following) != len(state):
+        raise ValueError(f"A step turned {len(state)} values into {len(following)}.")
+    updated = [as_node(value) for value in (*following, done, count + 1)]
+    leave = (count + 1 >= limit) | done
+    loop = Node("loop", (head, leave, as_node(unless), *carried, *initial, *updated))
+    *final, finished, _ = [Node("result", (loop,), place) for place in range(len(initial))]
+    return list(final), finished > 0

@@ -13,19 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from scfframe.compiler import graph
 from scfframe.compiler.derivatives import differentiate, partial
-from scfframe.compiler.graph import (
-    Node,
-    Scalar,
-    ancestry,
-    apply,
-    as_node,
-    copy,
-    fingerprint,
-    is_literal,
-    substitute,
-    variables,
-)
+from scfframe.compiler.graph import Node, Scalar, ancestry, apply, as_node, substitute, variables
 from scfframe.errors import PluginError
 
 MAX_STEPS = 100
@@ -49,17 +39,13 @@ class ImplicitSystem:
     """
 
     def __init__(
-        self,
-        unknowns: list[Node],
-        parameters: list[Node],
-        residuals: list[Node],
-        bounds: list[Node],
+        self, unknowns: list[Node], parameters: list[Node], residuals: list[Node], *bounds: Node
     ) -> None:
         self.size, self.parameters = len(unknowns), parameters
         self.state = [*unknowns, *variables(1)]
         self._unknowns, self._residuals = unknowns, residuals
         self._jacobian = [[partial(each, unknown) for unknown in unknowns] for each in residuals]
-        self._key = fingerprint([*unknowns, *parameters], [*residuals, *bounds])
+        self._key = graph.fingerprint([*unknowns, *parameters], [*residuals, *bounds])
         self._hash = hash(self._key)
         self.step = self._newton_step(*bounds)
 
@@ -76,7 +62,7 @@ class ImplicitSystem:
         """How the unknowns of `root` follow its operands, by the implicit function theorem."""
         rates = operand_rates[self.size :]
         # The rates belong to the caller's graph, so they wait behind stand-ins.
-        stand_ins = [rate if is_literal(rate, 0) else Node("variable") for rate in rates]
+        stand_ins = [rate if graph.is_literal(rate, 0) else Node("variable") for rate in rates]
         pushes = differentiate(self._residuals, self.parameters, stand_ins)
         return substitute(
             _solve_linear(self._jacobian, [-push for push in pushes]),
@@ -87,10 +73,9 @@ class ImplicitSystem:
     def solve(self, operands: Sequence[float]) -> list[float]:
         """The unknowns, for plain numbers."""
         state, parameters = [*operands[: self.size], 0.0], operands[self.size :]
+        inputs = [*self.state, *self.parameters]
         for _ in range(MAX_STEPS):
-            *state, done = _evaluate(
-                self.step, [*self.state, *self.parameters], [*state, *parameters]
-            )
+            *state, done = _evaluate(self.step, inputs, [*state, *parameters])
             if done:
                 return state[: self.size]
         return [math.nan] * self.size
@@ -131,7 +116,7 @@ def find_root(
     outside = _read_from_outside(results, unknowns)
     parameters = variables(len(outside))
     *residuals, low, high = substitute(results, outside, parameters)
-    system = ImplicitSystem(unknowns, parameters, residuals, [low, high])
+    system = ImplicitSystem(unknowns, parameters, residuals, low, high)
     operands = (*map(as_node, start), *outside)
     if all(operand.operation == "literal" for operand in operands):
         return list(system.solve([operand.value for operand in operands]))
@@ -150,7 +135,7 @@ def keeping_failures(value: Scalar) -> Node:
     copies: dict[int, Node] = {}
     unknowns: dict[int, dict[int, Node]] = {}
     for node in nodes:
-        made = copy(node, [copies[operand.serial] for operand in node.operands])
+        made = graph.copy(node, [copies[operand.serial] for operand in node.operands])
         read = {key: each for o in node.operands for key, each in unknowns[o.serial].items()}
         if node.operation == "unknown":
             read = {node.operands[0].serial: made}

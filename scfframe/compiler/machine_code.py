@@ -17,7 +17,7 @@ from scfframe.errors import InputError
 CACHE = "kernels"
 
 _lock = threading.RLock()
-_addresses: dict[str, int] = {}
+_loaded: dict[str, "MachineCode"] = {}
 
 
 class Target(NamedTuple):
@@ -50,11 +50,24 @@ class MachineCode(NamedTuple):
 
 def load(assembly: Assembly, tuned: bool) -> MachineCode:
     """Tuned code if that is asked for or was compiled before, or else plain. It stays loaded."""
+    import llvmlite
+
     with _lock:
-        code = _recall(assembly, tuned=True)
-        if code is None and not tuned:
-            code = _recall(assembly, tuned=False)
-        return code or _compile(assembly, tuned)
+        for is_tuned in (True,) if tuned else (True, False):
+            # With two registers a value, the processor works on one while the other waits.
+            lanes = target().width * (2 if is_tuned else 1)
+            name = f"{'tuned' if is_tuned else 'plain'}{lanes}_{assembly.digest.hex()}"
+            if name in _loaded:
+                break
+            key = f"{llvmlite.__version__} {target()} {name}"
+            content = read_cache(CACHE, key)
+            if content is None and is_tuned == tuned:
+                content = _compile(assembly, name, lanes, tuned)
+                write_cache(CACHE, key, content)
+            if content is not None:
+                _loaded[name] = MachineCode(_link(name, content), lanes, is_tuned)
+                break
+        return _loaded[name]
 
 
 @functools.cache
@@ -80,35 +93,11 @@ def target() -> Target:
     return Target(triple, cpu, features, 8)
 
 
-def _lanes(tuned: bool) -> int:
-    # With two registers a value, the processor works on one while the other waits for a result.
-    return target().width * (2 if tuned else 1)
-
-
-def _name(assembly: Assembly, tuned: bool) -> str:
-    return f"{'tuned' if tuned else 'plain'}{_lanes(tuned)}_{assembly.digest.hex()}"
-
-
-def _key(name: str) -> str:
-    import llvmlite
-
-    return f"{llvmlite.__version__} {target()} {name}"
-
-
-def _recall(assembly: Assembly, tuned: bool) -> MachineCode | None:
-    name = _name(assembly, tuned)
-    if name not in _addresses:
-        if (content := read_cache(CACHE, _key(name))) is None:
-            return None
-        _link(name, content)
-    return MachineCode(_addresses[name], _lanes(tuned), tuned)
-
-
-def _compile(assembly: Assembly, tuned: bool) -> MachineCode:
+def _compile(assembly: Assembly, name: str, lanes: int, tuned: bool) -> bytes:
     import llvmlite.binding as llvm
 
-    name, machine = _name(assembly, tuned), _machine(tuned)
-    text = zlib.decompress(assembly.packed).decode().replace("LANES", str(_lanes(tuned)))
+    machine = _machine(tuned)
+    text = zlib.decompress(assembly.packed).decode().replace("LANES", str(lanes))
     module = llvm.parse_assembly(text.replace("NAME", name))
     module.triple = target().triple
     module.verify()
@@ -116,19 +105,16 @@ def _compile(assembly: Assembly, tuned: bool) -> MachineCode:
         passes = llvm.create_new_module_pass_manager()
         passes.add_always_inliner_pass()
         passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-    content = bytes(machine.emit_object(module))
-    write_cache(CACHE, _key(name), content)
-    _link(name, content)
-    return MachineCode(_addresses[name], _lanes(tuned), tuned)
+    return bytes(machine.emit_object(module))
 
 
-def _link(name: str, content: bytes) -> None:
+def _link(name: str, content: bytes) -> int:
     import llvmlite.binding as llvm
 
     engine = _engine()
     engine.add_object_file(llvm.ObjectFileRef.from_data(content))
     engine.finalize_object()
-    _addresses[name] = int(engine.get_function_address(name))
+    return int(engine.get_function_address(name))
 
 
 @functools.cache

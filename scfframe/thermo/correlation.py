@@ -14,12 +14,11 @@ from scfframe.compiler.graph import Node, ancestry, fingerprint, variables
 from scfframe.compiler.implicit import keeping_failures
 from scfframe.compiler.kernel import Kernel, compile_kernel
 from scfframe.errors import InputError, MissingPropertyError, plugin_faults
-from scfframe.interfaces import Correlation, CorrelationState, PressureCurve, PropertyEstimator
-from scfframe.interfaces.correlations import LearntCorrelation
+from scfframe.interfaces import Correlation, CorrelationState, LearntCorrelation, PropertyEstimator
 from scfframe.properties import complete, identified, resolve
 from scfframe.properties.reference_density import reference_density
 from scfframe.thermo.system import caveats
-from scfframe.values.components import Component, Property
+from scfframe.values.components import Component, PressureCurve, Property
 from scfframe.values.declared import DeclaredValues
 
 FIELDS = tuple(name for name in attrs.fields_dict(CorrelationState) if name != "solute")
@@ -121,10 +120,9 @@ class BoundCorrelation:
         self, T: Floats, P: Floats, cosolvent_fraction: Floats, density: Floats | None = None
     ) -> list[Floats]:
         """The columns that `ln_y` takes before the parameters."""
+        fraction = cosolvent_fraction
         if not self.correlation.without_cosolvent:
-            fraction = np.where(cosolvent_fraction > 0, cosolvent_fraction, _STAND_IN_FRACTION)
-        else:
-            fraction = cosolvent_fraction
+            fraction = np.where(fraction > 0, fraction, _STAND_IN_FRACTION)
         Tc, Pc, Vc = (_value(self.solvent, name, T) for name in _CRITICAL.values())
         mass = self.solvent["molar_mass"]
         if density is None:

@@ -10,7 +10,7 @@ from scfframe.base.arrays import Floats
 from scfframe.compiler.derivatives import partial
 from scfframe.compiler.graph import ancestry, fingerprint, variables
 from scfframe.compiler.implicit import keeping_failures
-from scfframe.compiler.kernel import Kernel, compile_kernel
+from scfframe.compiler.kernel import compile_kernel
 from scfframe.errors import plugin_faults
 from scfframe.interfaces import LIQUID, FluidBatch, PureLiquid, SolidModel, TracedFluid
 from scfframe.math import Scalar
@@ -20,13 +20,23 @@ from scfframe.values.declared import DeclaredValues
 _LIQUID_FIELDS = len(attrs.fields(PureLiquid))
 
 
-@attrs.frozen
 class CompiledSolid:
     """`kernel` gives ln f, and its derivatives with the liquid's fields and then each property."""
 
-    kernel: Kernel
-    reads_liquid: bool
-    fingerprint: str
+    def __init__(self, solid: SolidModel) -> None:
+        names = property_names(solid)
+        (T, P), liquid, inputs = variables(2), variables(_LIQUID_FIELDS), variables(len(names))
+        with plugin_faults(f"'{solid.name}'"):
+            properties = DeclaredValues(zip(names, inputs, strict=True))
+            ln_f = keeping_failures(solid.ln_fugacity(T, P, properties, PureLiquid(*liquid)))
+        used = {node.serial for node in ancestry([ln_f])}
+        columns = [T, P, *liquid, *inputs]
+        self.kernel = compile_kernel(columns, [ln_f, *(partial(ln_f, v) for v in columns[2:])])
+        self.reads_liquid = any(node.serial in used for node in liquid)
+        self.fingerprint = repr(fingerprint(columns, [ln_f]))
+
+
+compiled = functools.cache(CompiledSolid)
 
 
 def solid_models(solid: SolidModel, solute: Component) -> tuple[SolidModel, ...]:
@@ -75,19 +85,3 @@ def solute_rates(
     if volume:
         results += [phase.volume, *(phase.volume_rate(binary=unit) for unit in units)]
     return results
-
-
-@functools.cache
-def compiled(solid: SolidModel) -> CompiledSolid:
-    names = property_names(solid)
-    (T, P), liquid, inputs = variables(2), variables(_LIQUID_FIELDS), variables(len(names))
-    with plugin_faults(f"'{solid.name}'"):
-        properties = DeclaredValues(zip(names, inputs, strict=True))
-        ln_f = keeping_failures(solid.ln_fugacity(T, P, properties, PureLiquid(*liquid)))
-    used = {node.serial for node in ancestry([ln_f])}
-    columns = [T, P, *liquid, *inputs]
-    return CompiledSolid(
-        compile_kernel(columns, [ln_f, *(partial(ln_f, value) for value in columns[2:])]),
-        any(node.serial in used for node in liquid),
-        repr(fingerprint(columns, [ln_f])),
-    )

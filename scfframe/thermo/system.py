@@ -9,18 +9,9 @@ import numpy as np
 from scfframe import registry
 from scfframe.base.notes import Note, as_note
 from scfframe.errors import InputError, PluginError
-from scfframe.interfaces import (
-    Binary,
-    EoS,
-    EquilibriumSolver,
-    MixingRule,
-    Model,
-    ParameterSet,
-    Predictor,
-    PropertyEstimator,
-    SolidModel,
-)
-from scfframe.interfaces.fluids import OwnMixing
+from scfframe.interfaces import Binary, EquilibriumSolver, Model, Predictor, PropertyEstimator
+from scfframe.interfaces.fluids import EoS, MixingRule, OwnMixing, ParameterSet
+from scfframe.interfaces.solids import SolidModel
 from scfframe.properties import complete, identify
 from scfframe.registry import ModelSpec
 from scfframe.thermo import defaults

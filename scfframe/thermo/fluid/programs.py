@@ -68,9 +68,7 @@ class Programs:
     ) -> Kernel:
         name = f"{function.__module__}.{getattr(function, '__qualname__', '<')}"
         is_own = name.partition(".")[0] in _OWN_PACKAGES and "<" not in name
-        if not is_own or not all(
-            isinstance(value, int | float | str) for value in settings.values()
-        ):
+        if not is_own or not all(isinstance(each, int | float | str) for each in settings.values()):
             return self._trace(function, width, settings)
         key = repr((_SOURCE_STAMP, name, width, dict(settings), self._digest))
         if stored := read_cache(CACHE, key):

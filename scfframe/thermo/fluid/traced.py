@@ -5,9 +5,7 @@ import math
 import operator
 from collections.abc import Hashable, Sequence
 
-from scfframe.compiler.graph import Node, variables
-from scfframe.compiler.loops import iterate
-from scfframe.compiler.substitution import Substitution
+from scfframe.compiler.graph import Node, Substitution, iterate, variables
 from scfframe.interfaces.solvers import STABLE
 from scfframe.math import Scalar, maximum, minimum, where
 from scfframe.thermo.fluid.energy import Energy
