@@ -47,17 +47,10 @@ class Equations:
         ln_phi, by_P = (np.reshape(a, (2, 3, count, 2)) for a in (phase.ln_phi, phase.ln_phi_dlnP))
         dn = np.reshape(phase.ln_phi_dn, (2, 3, count, 2, 2))[:, 0]
         by_odds = dn @ [-1, 1] * x.prod(axis=2, keepdims=True) + x[..., ::-1] * [-1, 1]
+        by_T = (ln_phi[:, 1] - ln_phi[:, 2]) / (2 * _T_STEP)
+        by_gap = by_odds * np.reshape([0, -1], (2, 1, 1))
         # From here the first axis holds the potential, and then its derivative by each unknown.
-        melt, gas = np.stack(
-            [
-                np.log(x) + ln_phi[:, 0],
-                (ln_phi[:, 1] - ln_phi[:, 2]) / (2 * _T_STEP),
-                by_P[:, 0],
-                by_odds,
-                by_odds * np.reshape([0, -1], (2, 1, 1)),
-            ],
-            axis=1,
-        )
+        melt, gas = np.stack([np.log(x) + ln_phi[:, 0], by_T, by_P[:, 0], by_odds, by_gap], axis=1)
         excess = melt[..., 1].copy()
         excess[0] -= solid[0]
         excess[1:3] -= (solid[1::2] - solid[2::2]) / (2 * _T_STEP)
@@ -73,9 +66,8 @@ class Equations:
             if not len(rows):
                 break
             residuals, slopes = self.linearised(states[rows])
-            sound = np.isfinite(residuals).all(axis=1) & (
-                np.abs(np.linalg.det(slopes[..., free])) > 0
-            )
+            is_regular = np.abs(np.linalg.det(slopes[..., free])) > 0
+            sound = np.isfinite(residuals).all(axis=1) & is_regular
             rows, residuals, slopes = rows[sound], residuals[sound], slopes[sound]
             right = np.stack([residuals, slopes[..., fixed]], axis=2)
             step, along = -np.linalg.solve(slopes[..., free], right).transpose(2, 0, 1)

@@ -55,9 +55,8 @@ def three_phases_are_an_equilibrium(solver: Any) -> None:
             expect_close(f"At {P:g} Pa, ln f in the gas", ln_f[1], ln_f[0], 1e-7)
             expect_close(f"At {P:g} Pa, ln f of the solid", solid[0], ln_f[0, 1], 1e-7)
             distance = (z * (ln_f - ln_f[0])).sum(axis=1)
-            expect(
-                distance > -1e-6, f"At {P:g} Pa the fluid {z[distance.argmin()]} is more stable."
-            )
+            lowest = z[distance.argmin()]
+            expect(distance > -1e-6, f"At {P:g} Pa the fluid {lowest} is more stable.")
 
 
 def starts_at_the_melting_point(solver: Any) -> None:
@@ -67,10 +66,8 @@ def starts_at_the_melting_point(solver: Any) -> None:
     def _(case: dict[str, float]) -> None:
         found, Tm = _solved(solver, **case)[1], case["Tm"]
         expect_close("pure_T", found.pure_T, Tm, 1e-6)
-        depression = R * Tm**2 / _ENTHALPY * found.x[0]
-        expect_close(
-            "The depression at 1 atm, over the law's", (Tm - found.T[0]) / depression, 1, 0.01
-        )
+        ratio = (Tm - found.T[0]) / (R * Tm**2 / _ENTHALPY * found.x[0])
+        expect_close("The depression at 1 atm, over the law's", ratio, 1, 0.01)
 
 
 def one_pressure_alone_gives_the_same(solver: Any) -> None:
@@ -95,10 +92,8 @@ def ends_at_a_critical_point(solver: Any) -> None:
     ln_f = np.log(x * P) + fluid.phase(P, np.column_stack([1 - x, x])).ln_phi[:, 1]
     slopes = np.gradient(ln_f, np.log(x))
     expect_close("The least d ln f / d ln x there", slopes.min(), 0.0, 1e-4)
-    solid = problem.ln_solid_fugacity(fluid, P)[0]
-    expect_close(
-        "The critical fluid's ln f less the solid's", ln_f[slopes.argmin()] - solid, 0, 1e-4
-    )
+    excess = ln_f[slopes.argmin()] - problem.ln_solid_fugacity(fluid, P)[0]
+    expect_close("The critical fluid's ln f less the solid's", excess, 0, 1e-4)
 
 
 @hookimpl

@@ -24,10 +24,7 @@ class MeltingCurve(SolidModel):
 
     name = "melting-curve"
     title = "the solid's melting curve"
-    citation = (
-        "Prausnitz, Lichtenthaler and Azevedo, Molecular Thermodynamics of Fluid-Phase "
-        "Equilibria, 3rd ed., Prentice Hall, 1999"
-    )
+    citation = Fusion.citation
     requires = ("Tm", "fusion_enthalpy", "fusion_volume")
     defaults: ClassVar[Mapping[str, float]] = {"fusion_heat_capacity": 0.0}
     latex = Fusion.latex.replace(r"(V_\mathrm{s} - v^\mathrm{L})", r"-\Delta V_\mathrm{fus}")

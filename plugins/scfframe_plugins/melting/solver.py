@@ -12,8 +12,7 @@ import numpy as np
 from scfframe.errors import InputError
 from scfframe.interfaces import EquilibriumSolver, FluidBatch, MeltingProblem, MeltingSolution
 from scfframe_plugins.melting.equations import GAP, LN_P, LN_T, MELT, fractions
-from scfframe_plugins.melting.starts import pure_melting_point
-from scfframe_plugins.melting.tracing import branches
+from scfframe_plugins.melting.tracing import branches, pure_melting_point
 from scfframe_plugins.solvers.tangent_plane import CITATION
 
 _CHUNK = 4096
@@ -34,10 +33,8 @@ class MeltingLineSolver(EquilibriumSolver[MeltingProblem, MeltingSolution]):
     citation = CITATION
 
     def solve(self, fluid: FluidBatch, problem: MeltingProblem) -> MeltingSolution:
-        if fluid.size != 2:
-            raise InputError(
-                f"A melting line needs a gas and a solid, not {fluid.size} components."
-            )
+        if (size := fluid.size) != 2:
+            raise InputError(f"A melting line needs a gas and a solid, not {size} components.")
         count = len(problem.P)
         states, reason = np.full((count, 4), np.nan), np.full(count, "", dtype=object)
         status = np.full(count, "none", dtype=object)
@@ -61,21 +58,8 @@ class MeltingLineSolver(EquilibriumSolver[MeltingProblem, MeltingSolution]):
                 for rows in np.array_split(inside, 1 + len(inside) // _CHUNK):
                     states[rows] = branch.at(ln_P[rows])
                 status[inside], reason[inside] = "failed", "the equations did not converge"
-            T, melt, gas = (
-                np.exp(states[:, LN_T]),
-                states[:, MELT],
-                states[:, MELT] - states[:, GAP],
-            )
+            T, melt = np.exp(states[:, LN_T]), states[:, MELT]
+            x, y = fractions(melt)[:, 0], fractions(melt - states[:, GAP])[:, 1]
         status[np.isfinite(T)], reason[np.isfinite(T)] = "ok", ""
         end_T, end_P = np.exp(line[-1].states[-1][:2]).tolist() if line else (math.nan, math.nan)
-        return MeltingSolution(
-            T,
-            fractions(melt)[:, 0],
-            fractions(gas)[:, 1],
-            status,
-            reason,
-            pure_T,
-            end,
-            end_T,
-            end_P,
-        )
+        return MeltingSolution(T, x, y, status, reason, pure_T, end, end_T, end_P)

@@ -9,9 +9,8 @@ import math
 import attrs
 import numpy as np
 
-from scfframe.interfaces import LIQUID, VAPOUR, Floats, MeltingProblem
-from scfframe_plugins.melting import starts
-from scfframe_plugins.melting.equations import GAP, LN_P, LN_T, MELT, Equations
+from scfframe.interfaces import ATMOSPHERE, LIQUID, VAPOUR, Floats, MeltingProblem, R
+from scfframe_plugins.melting.equations import GAP, LN_P, LN_T, MELT, Equations, fractions
 
 _STRIDE = np.array([0.02, 0.7, 0.7, 1.5])
 """How far a whole step may move each unknown."""
@@ -20,6 +19,7 @@ _MAX_STEPS = 1500
 _CRITICAL_GAP = 0.03
 _SCANS = 0.02 + 0.3 * np.arange(20)
 """How far above an end, in ln P, to look for a new beginning."""
+_LN_ODDS = np.linspace(-12, 4, 129)
 
 
 @attrs.define(eq=False)
@@ -45,15 +45,68 @@ class Branch:
         return states
 
 
+def _pure_solute(problem: MeltingProblem, T: Floats, P: float) -> tuple[Floats, Floats, Floats]:
+    """ln f of the solid; that less the liquid's; and ln phi of the gas, dilute in that liquid."""
+    fluid, pressures = problem.fluid_at(T), np.full(len(T), P)
+    liquid = fluid.phase(P, np.tile([0.0, 1.0], (len(T), 1)), LIQUID)
+    solid = problem.ln_solid_fugacity(fluid, pressures)
+    excess = solid - math.log(P) - liquid.ln_phi[:, 1]
+    return solid, np.where(P * liquid.volume < 0.3 * R * T, excess, np.nan), liquid.ln_phi[:, 0]
+
+
+def pure_melting_point(problem: MeltingProblem, near: float) -> float:
+    """At 1 atm, the nearest temperature at which the liquid takes over on heating; or NaN."""
+    T = np.linspace(min(problem.lowest_T, 0.9 * near), 1.4 * near, 64)
+    for _ in range(4):
+        excess = _pure_solute(problem, T, ATMOSPHERE)[1]
+        rising = np.flatnonzero((excess[:-1] < 0) & (excess[1:] >= 0))
+        if not len(rising):
+            return math.nan
+        place = rising[np.argmin(np.abs(T[rising] - near))]
+        ends, values = T[place : place + 2], excess[place : place + 2]
+        T = np.linspace(ends[0], ends[1], 16)
+    return float(np.interp(0.0, values, ends))
+
+
+def _near_pure(problem: MeltingProblem, pure_T: float) -> Floats:
+    """Henry's law and an ideal gas, at a low pressure that is above the triple point's."""
+    at = np.array([pure_T])
+    (ln_solid,), _, (ln_phi,) = _pure_solute(problem, at, ATMOSPHERE)
+    triple = math.exp(ln_solid)
+    for _ in range(3):
+        vapour = problem.fluid_at(at).phase(triple, np.array([[0.0, 1.0]]), VAPOUR)
+        triple = math.exp(ln_solid - vapour.ln_phi[0, 1])
+    P = max(min(float(problem.P.min()), ATMOSPHERE), 1.02 * triple)
+    x = min((P - triple) / (ATMOSPHERE * np.exp(ln_phi)), 0.5)
+    melt, gas = np.log((1 - x) / x), np.log(triple / (P - triple))
+    return np.array([math.log(pure_T), math.log(P), melt, melt - gas])
+
+
+def _by_scan(problem: MeltingProblem, P: float, highest_T: float) -> Floats:
+    """Where the most stable fluid beside the solid changes most abruptly on heating, at `P`."""
+    z, T = fractions(_LN_ODDS), np.array([problem.lowest_T, highest_T])
+    for count in (40, 12):
+        T = np.linspace(T[0], T[-1], count)
+        solid = problem.ln_solid_fugacity(problem.fluid_at(T), np.full(count, P)) - math.log(P)
+        ln_phi = problem.fluid_at(np.repeat(T, len(z))).phase(P, np.tile(z, (count, 1))).ln_phi
+        energy = (z * (np.log(z) + ln_phi.reshape(count, -1, 2))).sum(axis=2)
+        best = np.nan_to_num((energy - z[:, 1] * solid[:, None]) / z[:, 0], nan=np.inf).argmin(1)
+        jump = int(np.diff(best).argmax())
+        T = T[jump : jump + 2]
+    gas, melt = _LN_ODDS[best[jump : jump + 2]]
+    gap = melt - gas if best[jump + 1] - best[jump] > 2 else math.nan
+    return np.array([math.log(T.mean()), math.log(P), melt, gap])
+
+
 def branches(problem: MeltingProblem, pure_T: float) -> list[Branch]:
     """From the lowest pressure up. The last one rises, and says why the line ends."""
     limit = math.log(problem.P.max())
-    found = _followed(Equations(problem, VAPOUR), starts.near_pure(problem, pure_T), limit)
+    found = _followed(Equations(problem, VAPOUR), _near_pure(problem, pure_T), limit)
     if not found or found[-1].end == "pressure-limit":
         return found
     equations, floor = Equations(problem, LIQUID), found[-1].states[-1][LN_P]
     for ln_P in [*(floor + _SCANS)[floor + _SCANS < limit], limit]:
-        start = starts.by_scan(problem, math.exp(ln_P), 1.1 * pure_T)
+        start = _by_scan(problem, math.exp(ln_P), 1.1 * pure_T)
         if rising := _followed(equations, start, limit):
             return [*found, *_followed(equations, start, floor, -1.0), *rising]
     return found

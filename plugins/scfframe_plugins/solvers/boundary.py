@@ -17,26 +17,13 @@ from scfframe.interfaces import (
     FluidBatch,
     Integers,
 )
-from scfframe_plugins.solvers import incipient
+from scfframe_plugins.solvers import incipient, outcomes
 from scfframe_plugins.solvers.incipient import BUBBLE, Incipient
-from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, UNTESTED, lowest_distance
+from scfframe_plugins.solvers.outcomes import OK, UNCHECKED, UNSOLVED, UNTESTED
+from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
 from scfframe_plugins.solvers.tie_line import is_stable_root, tie_line_distance
 
 _LADDER = np.concatenate([np.geomspace(1e-10, 1e4, 5), np.geomspace(1e5, 2e8, 16)])
-_OUTCOMES = {
-    "open": ("failed", "the equal-fugacity equations did not converge"),
-    "ok": ("ok", ""),
-    "unchecked": ("unchecked", ""),
-    "one-phase": ("none", "past the critical point: one phase at every pressure"),
-    "jump": ("failed", "the model's density jumps here, with no two phases of equal fugacity"),
-    "retrograde": ("none", "past the critical point: this composition has dew points only"),
-    "critical": ("none", "at the critical point, as nearly as can be resolved"),
-    "two-liquids": ("unstable", "the liquid splits into two liquids before it boils"),
-    "immiscible": ("unstable", "no single liquid of this composition is stable up to 200 MPa"),
-    "untested": ("failed", UNTESTED),
-}
-_CODES = {outcome: code for code, outcome in enumerate(_OUTCOMES)}
-_STATUSES, _REASONS = np.array(list(_OUTCOMES.values()), dtype=object).T
 _DENSE_GAP = 1.5
 """A phase more than e^1.5 times lighter than a liquid is not a liquid."""
 _CRITICAL_GAP = 0.05
@@ -47,15 +34,12 @@ _ROUNDS, _BISECTIONS = 5, 6
 
 def phase_boundary(fluid: FluidBatch, problem: BoundaryProblem, side: float) -> BoundarySolution:
     search = _Search(fluid, problem, side)
-    everything = np.arange(len(problem.z))
-    rows = search.judge(everything, incipient.from_ideal_gas(fluid, problem.z, side))
-    if len(rows):
+    first = incipient.from_ideal_gas(fluid, problem.z, side)
+    if len(rows := search.judge(np.arange(len(problem.z)), first)):
         search.try_harder(rows)
-    best, codes = search.best, search.codes
-    slopes = None
-    if problem.sensitivities:
-        slopes = incipient.sensitivities(fluid, problem.z, best, side)
-    return BoundarySolution(best.P, best.w, best.volume, _STATUSES[codes], _REASONS[codes], slopes)
+    best, z = search.best, problem.z
+    slopes = incipient.sensitivities(fluid, z, best, side) if problem.sensitivities else None
+    return BoundarySolution(best.P, best.w, best.volume, *outcomes.worded(search.codes), slopes)
 
 
 def condensing_pressure(fluid: FluidBatch, z: Floats) -> Floats:
@@ -83,17 +67,17 @@ class _Search:
         self.fluid, self.z, self.side = fluid, problem.z, side
         self.stability = problem.stability
         self.best = Incipient.none(fluid)
-        self.codes = np.full(len(self.z), _CODES["open"])
+        self.codes = np.full(len(self.z), UNSOLVED)
 
     def judge(self, rows: Integers, found: Incipient, credible: Flags | bool = True) -> Integers:
         """Keeps the solutions that settle their rows, and returns the rows that are still open."""
         right_kind = found.is_a(self.side) & credible & (found.P <= _LADDER[-1])
         chosen, found = rows[right_kind], found.take(right_kind)
-        codes = np.full(len(chosen), _CODES["unchecked"])
+        codes = np.full(len(chosen), UNCHECKED)
         if self.stability:
             codes = self._test(self.fluid.take(chosen), self.z[chosen], found)
         self._keep(chosen, found, codes)
-        return np.compress(self.codes[rows] == _CODES["open"], rows)
+        return np.compress(self.codes[rows] == UNSOLVED, rows)
 
     def try_harder(self, rows: Integers) -> None:
         centre = np.full(len(self.z), np.nan)
@@ -108,7 +92,7 @@ class _Search:
         self._climb(rows, centre[rows])
 
     def _keep(self, rows: Integers, found: Incipient, codes: Integers) -> None:
-        settled = codes != _CODES["open"]
+        settled = codes != UNSOLVED
         self.best.values[:, rows[settled]] = found.values[:, settled]
         self.codes[rows] = codes
 
@@ -117,19 +101,17 @@ class _Search:
         # Newton's method follows density branches, which need not stay the stable ones.
         is_stable = is_stable_root(fluid, found.P, z, found.volume[:, 0], self.side)
         is_stable &= is_stable_root(fluid, found.P, found.w, found.volume[:, 1], -self.side)
-        codes = np.where(is_stable & (distance >= UNSTABLE_BELOW), _CODES["ok"], _CODES["open"])
-        codes[np.isnan(distance)] = _CODES["untested"]
+        codes = np.where(is_stable & (distance >= UNSTABLE_BELOW), OK, UNSOLVED)
+        codes[np.isnan(distance)] = UNTESTED
         if self.side != BUBBLE:
             return codes
         if len(rows := np.flatnonzero(distance < UNSTABLE_BELOW)):
             part, P = fluid.take(rows), found.P[rows]
             third, vapour = (incipient.packing(part, P, w[rows]) for w in (trial, found.w))
-            codes[rows[(third > vapour) & (found.gap[rows] > _CRITICAL_GAP)]] = _CODES[
-                "two-liquids"
-            ]
-        if len(rows := np.flatnonzero((codes == _CODES["ok"]) & (found.gap < _DENSE_GAP))):
+            codes[rows[(third > vapour) & (found.gap[rows] > _CRITICAL_GAP)]] = outcomes.TWO_LIQUIDS
+        if len(rows := np.flatnonzero((codes == OK) & (found.gap < _DENSE_GAP))):
             liquid = incipient.is_liquid(fluid.take(rows), found.P[rows], found.w[rows], z[rows])
-            codes[rows[liquid]] = _CODES["two-liquids"]
+            codes[rows[liquid]] = outcomes.TWO_LIQUIDS
         return codes
 
     def _climb(self, rows: Integers, centre: Floats) -> None:
@@ -144,19 +126,19 @@ class _Search:
         edges = np.diff(splits.astype(int), axis=1) == -self.side
         if (whole := ~splits.any(axis=1)).any():
             jumps = _jumps(self.fluid.take(rows[whole]), centre[whole], self.z[rows[whole]])
-            self.codes[rows[whole]] = np.where(jumps, _CODES["jump"], _CODES["one-phase"])
-        self.codes[rows[whole & np.isnan(distance).any(axis=1)]] = _CODES["untested"]
+            self.codes[rows[whole]] = np.where(jumps, outcomes.JUMP, outcomes.NEVER_SPLITS)
+        self.codes[rows[whole & np.isnan(distance).any(axis=1)]] = UNTESTED
         if self.side == BUBBLE:
-            self.codes[rows[splits.any(axis=1) & ~edges.any(axis=1)]] = _CODES["immiscible"]
+            self.codes[rows[splits.any(axis=1) & ~edges.any(axis=1)]] = outcomes.IMMISCIBLE
         while edges.any():
             places = np.flatnonzero(edges.any(axis=1))
             first = edges[places].argmax(axis=1)
             bracket = ladder[places, first], ladder[places, first + 1]
-            self.codes[rows[places]] = _CODES["open"]
+            self.codes[rows[places]] = UNSOLVED
             self._close_in(rows[places], *bracket[:: int(self.side)])
             edges[places, first] = False
             # Near the solvent's critical point a vapour can leave the region and enter it again.
-            edges[self.codes[rows] != _CODES["retrograde"]] = False
+            edges[self.codes[rows] != outcomes.RETROGRADE] = False
 
     def _close_in(self, rows: Integers, inside: Floats, outside: Floats) -> None:
         for attempt in range(_ROUNDS):
@@ -173,11 +155,11 @@ class _Search:
             self.judge(rows, found, credible=self.side * (found.P - inside) > 0)
             if self.side == BUBBLE:
                 self._keep_retrograde(rows, found, inside)
-            still_open: Flags = self.codes[rows] == _CODES["open"]
+            still_open: Flags = self.codes[rows] == UNSOLVED
             if attempt == _ROUNDS - 1:
                 old, new = (incipient.packing(fluid, inside, x) for x in (z, trial))
                 alike = np.abs(np.log(old / new)) < _CRITICAL_GAP
-                self.codes[rows[still_open & alike]] = _CODES["critical"]
+                self.codes[rows[still_open & alike]] = outcomes.CRITICAL
             rows, inside, outside = rows[still_open], inside[still_open], outside[still_open]
 
     def _keep_retrograde(self, rows: Integers, found: Incipient, inside: Floats) -> None:
@@ -185,4 +167,4 @@ class _Search:
         denser = (found.gap < 0) & (found.swelling > 0) & (found.P >= inside)
         rows, found = rows[denser], found.take(denser)
         stable = lowest_distance(self.fluid.take(rows), found.P, self.z[rows])[0] >= UNSTABLE_BELOW
-        self._keep(rows, found, np.where(stable, _CODES["retrograde"], _CODES["open"]))
+        self._keep(rows, found, np.where(stable, outcomes.RETROGRADE, UNSOLVED))

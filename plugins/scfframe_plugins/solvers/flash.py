@@ -8,14 +8,10 @@ import attrs
 import numpy as np
 
 from scfframe.interfaces import EquilibriumSolver, FlashProblem, FlashSolution, FluidBatch
+from scfframe_plugins.solvers import outcomes
 from scfframe_plugins.solvers.incipient import is_liquid, packing
 from scfframe_plugins.solvers.phase_split import split
-from scfframe_plugins.solvers.tangent_plane import (
-    CITATION,
-    UNSTABLE_BELOW,
-    UNTESTED,
-    lowest_distance,
-)
+from scfframe_plugins.solvers.tangent_plane import CITATION, UNSTABLE_BELOW, lowest_distance
 
 
 @attrs.frozen
@@ -35,8 +31,7 @@ class Flash(EquilibriumSolver[FlashProblem, FlashSolution]):
         x = np.repeat(z[:, None], 2, axis=1)
         volume = np.repeat(fluid.phase(P, z).volume[:, None], 2, axis=1)
         share = np.full(len(P), np.nan)
-        status, reason = (np.full(len(P), text, dtype=object) for text in ("one-phase", ""))
-        reason[np.isnan(distance)] = UNTESTED
+        codes = np.where(np.isnan(distance), outcomes.UNTESTED, outcomes.ONE_PHASE)
 
         rows = np.flatnonzero(distance < UNSTABLE_BELOW)
         fluid, P = fluid.take(rows), P[rows]
@@ -47,11 +42,8 @@ class Flash(EquilibriumSolver[FlashProblem, FlashSolution]):
         x[rows], volume[rows] = pair.x * (z[rows, None] > 0), pair.volume
         share[rows] = pair.amounts[:, 1].sum(axis=1)
         two_liquids = is_liquid(fluid, P, x[rows, 1], x[rows, 0])
-        status[rows] = np.where(two_liquids, "liquid-liquid", "vapour-liquid")
-        reason[rows[~pair.found]] = (
-            "the feed splits, but into no stable pair: it may form three fluids"
-        )
-
-        failed = reason != ""
-        status[failed], x[failed], volume[failed] = "failed", np.nan, np.nan
+        codes[rows] = np.where(two_liquids, outcomes.LIQUID_LIQUID, outcomes.VAPOUR_LIQUID)
+        codes[rows[~pair.found]] = outcomes.NO_PAIR
+        status, reason = outcomes.worded(codes)
+        x[status == "failed"], volume[status == "failed"] = np.nan, np.nan
         return FlashSolution(x, volume, share, status, reason)

@@ -8,15 +8,15 @@ returned: a step that lets the densities fall together is shortened, and a searc
 heading there fails.
 """
 
-import functools
 import math
 from collections.abc import Sequence
 
-import attrs
 import numpy as np
 
 from scfframe.interfaces import LIQUID, STABLE, Flags, Floats, FluidBatch, Integers, TracedFluid
-from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
+from scfframe.math import Scalar, exp, iterate, log, where
+from scfframe_plugins.solvers import algebra
+from scfframe_plugins.solvers.algebra import clip, dot, either, largest, minus, normalised
 
 BUBBLE, DEW = 1.0, -1.0
 """The density root of the given phase. The incipient one takes the other."""
@@ -30,44 +30,27 @@ _CLEAR_GAP = 2e-3
 """Closer than this, rounding error can pass the trivial solution off as another."""
 _COLLAPSE = 0.3
 _SAME_DENSITY = 1e-5
-_COMPOSITION = 5
 
 
-@attrs.frozen(eq=False)
 class Incipient:
-    """Solutions as the columns of one array, all NaN where none was found."""
+    """Solutions as the columns of one array, all NaN where none was found.
 
-    values: Floats
+    `gap` is ln of the ratio of the packings: positive when the new phase is the lighter one.
+    `swelling` is positive when it is lowering the pressure that makes the fluid split.
+    """
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        self.P, self.gap, self.swelling = values[:3]
+        self.volume, self.w = values[3:5].T, values[5:].T
 
     @classmethod
     def none(cls, fluid: FluidBatch) -> "Incipient":
-        return cls(np.full((_COMPOSITION + fluid.size, len(fluid.T)), np.nan))
-
-    @property
-    def P(self) -> Floats:
-        return self.values[0, :]
-
-    @property
-    def gap(self) -> Floats:
-        """ln of the ratio of the packings: positive when the new phase is the lighter one."""
-        return self.values[1, :]
-
-    @property
-    def swelling(self) -> Floats:
-        """Positive when it is lowering the pressure that makes the fluid split."""
-        return self.values[2, :]
-
-    @property
-    def volume(self) -> Floats:
-        return self.values[3:_COMPOSITION].T
-
-    @property
-    def w(self) -> Floats:
-        return self.values[_COMPOSITION:].T
+        return cls(np.full((5 + fluid.size, len(fluid.T)), np.nan))
 
     def is_a(self, side: float) -> Flags:
         """Which solutions are bubble points, or which are normal (not retrograde) dew points."""
-        return (side * self.gap > 0) & (side * self.swelling > 0)
+        return np.asarray((side * self.gap > 0) & (side * self.swelling > 0))
 
     def take(self, rows: Flags | Integers) -> "Incipient":
         return Incipient(self.values[:, rows])
@@ -106,12 +89,9 @@ def is_liquid(fluid: FluidBatch, P: Floats, w: Floats, z: Floats) -> Flags:
     """
     low, middle, high = (packing(fluid, factor * P, w) for factor in (1.0, 1.001, 1.002))
     liquid: Flags = middle - low > high - middle
-    if liquid.any():
-        liquid[liquid] = _boils_below(fluid.take(liquid), P[liquid], w[liquid], (w - z)[liquid])
-    return liquid
-
-
-def _boils_below(fluid: FluidBatch, P: Floats, w: Floats, away: Floats) -> Flags:
+    if not liquid.any():
+        return liquid
+    fluid, P, w, away = fluid.take(liquid), P[liquid], w[liquid], (w - z)[liquid]
     shrinking = away < -_SAME_DENSITY
     reach = np.where(shrinking, w / np.where(shrinking, -away, 1), np.inf).min(axis=1)
     steps = np.where(np.isfinite(reach), reach, 0)[:, None] * _FURTHER
@@ -120,7 +100,8 @@ def _boils_below(fluid: FluidBatch, P: Floats, w: Floats, away: Floats) -> Flags
     own = from_ideal_gas(fluid.take(each), probe, BUBBLE, _RETRIES[1:2])
     outward = ((own.w - probe) * away[each]).sum(axis=1) > 0
     boils = own.is_a(BUBBLE) & outward & (own.P < P[each] * (1 - 1e-7))
-    return np.asarray(boils.reshape(steps.shape).any(axis=1))
+    liquid[liquid] = boils.reshape(steps.shape).any(axis=1)
+    return liquid
 
 
 def packing(fluid: FluidBatch, P: Floats, x: Floats, root: float = STABLE) -> Floats:
@@ -130,7 +111,7 @@ def packing(fluid: FluidBatch, P: Floats, x: Floats, root: float = STABLE) -> Fl
 
 def sensitivities(fluid: FluidBatch, z: Floats, found: Incipient, side: float) -> Floats:
     """d ln P / d(each binary parameter), as (parameters, rows)."""
-    return fluid.run(_pushes, found.P, side, *z.T, *found.w.T) / -found.swelling
+    return np.asarray(fluid.run(_pushes, found.P, side, *z.T, *found.w.T) / -found.swelling)
 
 
 def _converge(
@@ -139,30 +120,21 @@ def _converge(
     size, roots = fluid.size, fluid.packing_count
     z, guess = columns[:size], columns[size:]
 
-    def normalised(ln_K: Sequence[Scalar]) -> tuple[list[Scalar], list[Scalar]]:
-        amounts = [share * exp(u) for share, u in zip(z, ln_K, strict=True)]
-        total = sum(amounts)
-        return [a * (1 / total) for a in amounts], [u - log(total) for u in ln_K]
-
     def step(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
         length, _, last_gap, _, *rest = state
         here, direction = rest[: size + 1], rest[size + 1 : 2 * size + 2]
         ln_P, *ln_K = [u + length * change for u, change in zip(here, direction, strict=True)]
-        w, ln_K = normalised(ln_K)
+        w, ln_K = normalised(ln_K, z)
         old = fluid.follow(exp(ln_P), z, rest[-2 * roots : -roots])
         new = fluid.follow(exp(ln_P), w, rest[-roots:])
         gap = log(sum(old.packing) / sum(new.packing))
         errors = [ln_K[i] + new.ln_phi[i] - old.ln_phi[i] for i in range(size)]
-        rates = new.ln_phi_rate(ln_P=1.0), old.ln_phi_rate(ln_P=1.0)
-        volumes = [a - b for a, b in zip(*rates, strict=True)]
-        swelling = sum(w[i] * volumes[i] for i in range(size))
-        rise = clip(-sum(w[i] * errors[i] for i in range(size)) / swelling, 1.0)
-        equations = [
-            [float(i == j) + new.ln_phi_dn[i][j] * w[j] for j in range(size)]
-            + [-errors[i] - volumes[i] * rise]
-            for i in range(size)
-        ]
-        newton = [rise, *(clip(change, 3.0) for change in eliminate(equations))]
+        volumes = minus(new.ln_phi_rate(ln_P=1.0), old.ln_phi_rate(ln_P=1.0))
+        swelling = dot(w, volumes)
+        rise = clip(-dot(w, errors) / swelling, 1.0)
+        right = [-errors[i] - volumes[i] * rise for i in range(size)]
+        changes = algebra.eliminate(algebra.hessian(new, w), right)
+        newton = [rise, *(clip(change, 3.0) for change in changes)]
         move, apart = largest(newton), abs(gap) + largest(ln_K)
         # Near a critical point rounding error keeps the steps from getting any smaller.
         solved = (move < 1e-11) | (largest(errors) < 1e-13) & (move < 1e-3 * apart)
@@ -170,17 +142,14 @@ def _converge(
         distinct = abs(gap) > least_gap
         advanced = [1.0, solved & distinct, gap, swelling, ln_P, *ln_K, *newton]
         advanced += [*old.packing, *new.packing]
-        shortened = [0.4 * length, *state[1:]]
-        following = [where(accepted, a, b) for a, b in zip(advanced, shortened, strict=True)]
+        following = either(accepted, advanced, [0.4 * length, *state[1:]])
         return following, where(accepted, solved | ~distinct, length < 1e-2)
 
     first = [1.0, 0.0, 0.0, 0.0, log(P), *guess, *[0.0] * (size + 1)]
-    first += [
-        *fluid.phase(P, z, root).packing,
-        *fluid.phase(P, normalised(guess)[0], -root).packing,
-    ]
+    first += fluid.phase(P, z, root).packing
+    first += fluid.phase(P, normalised(guess, z)[0], -root).packing
     (_, solved, gap, swelling, ln_P, *rest), _ = iterate(step, first, limit=30)
-    P, w = exp(ln_P), normalised(rest[:size])[0]
+    P, w = exp(ln_P), normalised(rest[:size], z)[0]
     phases = fluid.follow(P, z, rest[-2 * roots : -roots]), fluid.follow(P, w, rest[-roots:])
     results = [P, gap, swelling, *(phase.volume for phase in phases), *w]
     return [where(solved > 0, result, math.nan) for result in results]
@@ -188,33 +157,8 @@ def _converge(
 
 def _pushes(fluid: TracedFluid, P: Scalar, root: Scalar, *columns: Scalar) -> list[Scalar]:
     z, w = columns[: fluid.size], columns[fluid.size :]
-    old, new = fluid.phase(P, z, root), fluid.phase(P, w, -root)
-    pushes = []
-    for unit in np.eye(fluid.binary_count).tolist():
-        rates = zip(w, new.ln_phi_rate(binary=unit), old.ln_phi_rate(binary=unit), strict=True)
-        pushes.append(sum(share * (a - b) for share, a, b in rates))
-    return pushes
+    return algebra.pushes(fluid, w, fluid.phase(P, w, -root), fluid.phase(P, z, root))
 
 
 def _packing(fluid: TracedFluid, P: Scalar, root: Scalar, *x: Scalar) -> list[Scalar]:
     return [sum(fluid.phase(P, x, root).packing) / fluid.packing_count]
-
-
-def eliminate(equations: list[list[Scalar]]) -> list[Scalar]:
-    """Gauss-Jordan on an augmented matrix. A stable phase has only positive pivots."""
-    for k in range(len(equations)):
-        inverse = 1 / abs(equations[k][k])
-        pivot = [entry * inverse for entry in equations[k]]
-        equations = [
-            pivot if i == k else [a - row[k] * b for a, b in zip(row, pivot, strict=True)]
-            for i, row in enumerate(equations)
-        ]
-    return [row[-1] for row in equations]
-
-
-def clip(value: Scalar, bound: float) -> Scalar:
-    return maximum(minimum(value, bound), -bound)
-
-
-def largest(values: Sequence[Scalar]) -> Scalar:
-    return functools.reduce(maximum, map(abs, values))

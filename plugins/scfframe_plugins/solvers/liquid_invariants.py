@@ -12,7 +12,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from scfframe import Binary, Combination, Component, hookimpl
-from scfframe.interfaces import Floats, FluidBatch, LiquidFluidProblem, SolidFluidSolution
+from scfframe.interfaces import Floats, LiquidFluidProblem, SolidFluidSolution
 from scfframe.testing import expect, expect_close, for_all
 
 _COMPONENTS = (
@@ -21,11 +21,7 @@ _COMPONENTS = (
     Component("cosolvent", Tc=513.9, Pc=6.15e6, omega=0.645),
 )
 _CASES = st.fixed_dictionaries(
-    {
-        "T": st.integers(285, 370),
-        "MPa": st.integers(2, 60),
-        "k": st.sampled_from([0.12, 0.06, 0.0]),
-    }
+    {"T": st.integers(285, 370), "MPa": st.integers(2, 60), "k": st.sampled_from([0.12, 0.06, 0.0])}
 )
 _MIXED = st.fixed_dictionaries(
     {
@@ -49,14 +45,22 @@ class _Case:
 
     def solve(self, solver: Any) -> SolidFluidSolution:
         problem = LiquidFluidProblem(np.array([self.P]), self.solvent, self.solute, True, True)
-        found: SolidFluidSolution = solver.solve(self.at(1), problem)
+        found: SolidFluidSolution = solver.solve(self.fluid.at(np.array([self.T])), problem)
         return found
 
-    def at(self, rows: int) -> FluidBatch:
-        return self.fluid.at(np.full(rows, self.T))
-
     def ln_f(self, x: Floats) -> Floats:
-        return np.log(np.maximum(x, 1e-300)) + self.at(len(x)).phase(self.P, x).ln_phi
+        ln_phi = self.fluid.at(np.full(len(x), self.T)).phase(self.P, x).ln_phi
+        return np.asarray(np.log(np.maximum(x, 1e-300)) + ln_phi)
+
+    def coexisting(self, found: SolidFluidSolution) -> Floats:
+        """The fluid and the liquid, which must be there, at equal fugacities."""
+        expect(found.status == "ok", f"The status is '{found.status[0]}'.")
+        assert found.tie_lines is not None
+        (pair,), present = found.tie_lines.x, self.solvent[0] > 0
+        present[self.solute] = True
+        lean, rich = self.ln_f(pair)[:, present]
+        expect_close("ln f in the liquid", rich, lean, 1e-6)
+        return np.asarray(pair)
 
 
 def saturated_or_miscible(solver: Any) -> None:
@@ -70,13 +74,9 @@ def saturated_or_miscible(solver: Any) -> None:
             expect(np.diff(ln_f[:, 1] - ln_f[:, 0]) > -1e-4, "It splits, and is called miscible.")
             expect(np.isnan(found.y), f"It is miscible, but y is {found.y[0]:.6g}.")
             return
-        expect(found.status == "ok", f"The status is '{found.status[0]}'.")
-        assert found.tie_lines is not None
-        (pair,) = found.tie_lines.x
+        pair = case.coexisting(found)
         expect(found.y[0] == pair[0, 1] < pair[1, 1], "y is not that of the leaner phase.")
-        lean, rich = case.ln_f(pair)
-        expect_close("ln f in the liquid", rich, lean, 1e-6)
-        distance = (_GRID * (ln_f - lean)).sum(axis=1)
+        distance = (_GRID * (ln_f - case.ln_f(pair)[0])).sum(axis=1)
         expect(distance > -1e-6, f"The fluid {_GRID[distance.argmin()]} is more stable.")
 
 
@@ -89,13 +89,8 @@ def cosolvent_in_any_order(solver: Any) -> None:
         for order in itertools.permutations(range(3)):
             case = _Case(**drawn, order=order)
             found = case.solve(solver)
-            expect(found.status == "ok", f"The status is '{found.status[0]}'.")
-            assert found.tie_lines is not None
-            (pair,), present = found.tie_lines.x, case.solvent[0] > 0
+            pair, present = case.coexisting(found), case.solvent[0] > 0
             expect_close("The solvent", pair[0, present] / (1 - found.y), case.solvent[0, present])
-            present[case.solute] = True
-            lean, rich = case.ln_f(pair)[:, present]
-            expect_close("ln f in the liquid", rich, lean, 1e-6)
             answers.append(np.log(found.y[0]))
         expect_close("ln y", np.array(answers), answers[0], 1e-6)
 

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from scfframe.interfaces import Flags, Floats, FluidBatch, Integers
+from scfframe_plugins.solvers.saturation import Saturation
 from scfframe_plugins.solvers.tangent_plane import TRACE, UNSTABLE_BELOW, lowest_distance
 
 _TOLERANCE = 1e-10
@@ -26,6 +27,11 @@ class Split:
     amounts: Floats
     volume: Floats
 
+    @classmethod
+    def none(cls, fluid: FluidBatch) -> "Split":
+        count = len(fluid.T)
+        return cls(np.full((count, 2, fluid.size), np.nan), np.full((count, 2), np.nan))
+
     @property
     def found(self) -> Flags:
         return np.isfinite(self.volume[:, 0])
@@ -35,24 +41,19 @@ class Split:
         return np.asarray(self.amounts / self.amounts.sum(axis=-1, keepdims=True))
 
 
-@attrs.frozen(eq=False)
-class Solid:
-    """A component whose amount is free, because a solid holds its ln(f / P) fixed."""
-
-    component: int
-    potential: Floats
-
-
 def split(
-    fluid: FluidBatch, P: Floats, feed: Floats, trial: Floats, solid: Solid | None = None
+    fluid: FluidBatch, P: Floats, feed: Floats, trial: Floats, solid: Saturation | None = None
 ) -> Split:
-    """The equilibrium of `feed`, given the `trial` phase that showed it to be unstable."""
-    result = Split(np.full((len(P), 2, fluid.size), np.nan), np.full((len(P), 2), np.nan))
+    """The equilibrium of `feed`, given the `trial` phase that showed it to be unstable.
+
+    Beside a `solid`, which holds its solute's fugacity fixed, the amount of that solute is free.
+    """
+    result = Split.none(fluid)
     if not len(P):
         return result
     feed = np.maximum(feed, TRACE)
     trial = np.where(feed > TRACE, np.maximum(trial, TRACE), TRACE)
-    conserved = np.arange(fluid.size) != (-1 if solid is None else solid.component)
+    conserved = np.arange(fluid.size) != (-1 if solid is None else solid.solute)
 
     def attempt(rows: Integers, start: Floats) -> tuple[Floats, Floats]:
         """Keeps the stable pairs. Returns all pairs, and the phase that beats each other one."""
@@ -100,7 +101,7 @@ class _Minimiser:
     """Newton's method in the amounts that move between the phases, or come from the solid."""
 
     def __init__(
-        self, fluid: FluidBatch, P: Floats, feed: Floats, solid: Solid | None, rows: Integers
+        self, fluid: FluidBatch, P: Floats, feed: Floats, solid: Saturation | None, rows: Integers
     ) -> None:
         self.fluid, self.P, self.feed = fluid.take(rows), P[rows], feed[rows]
         size = fluid.size
@@ -109,10 +110,10 @@ class _Minimiser:
         # moves[phase, component, variable] is the change of an amount with each variable.
         self.moves = np.stack([-np.eye(size), np.eye(size)])
         if solid is not None:
-            self.conserved[solid.component] = False
-            self.reference[:, 0, solid.component] = solid.potential[rows]
+            self.conserved[solid.solute] = False
+            self.reference[:, 0, solid.solute] = solid.potential[rows]
             self.moves = np.pad(self.moves, ((0, 0), (0, 0), (0, 1)))
-            self.moves[0, solid.component] = np.eye(size + 1)[size]
+            self.moves[0, solid.solute] = np.eye(size + 1)[size]
 
     def run(self, start: Floats) -> Split:
         count = len(start)

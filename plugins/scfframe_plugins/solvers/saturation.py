@@ -15,6 +15,7 @@ import numpy as np
 
 from scfframe.interfaces import Floats, FluidBatch, TracedFluid
 from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
+from scfframe_plugins.solvers.algebra import either, with_solute
 
 DILUTE = -100.0
 PURE = 25.0
@@ -55,10 +56,8 @@ class Saturation:
         return np.asarray((self.solvent * ln_phi).sum(axis=1) - np.log1p(np.exp(s)))
 
     def take(self, rows: np.ndarray) -> "Saturation":
-        fluid = self.fluid.take(rows)
-        return Saturation(
-            fluid, self.P[rows], self.solvent[rows], self.solute, self.potential[rows]
-        )
+        fluid, solvent = self.fluid.take(rows), self.solvent[rows]
+        return Saturation(fluid, self.P[rows], solvent, self.solute, self.potential[rows])
 
 
 def search_row(
@@ -71,8 +70,7 @@ def search_row(
     sensitivities: bool,
 ) -> list[Scalar]:
     def composition(s: Scalar) -> tuple[list[Scalar], Scalar]:
-        rest = 1 / (1 + exp(s))
-        return [exp(s) * rest if i == solute else z * rest for i, z in enumerate(solvent)], rest
+        return with_solute(s, solvent, solute), 1 / (1 + exp(s))
 
     def equation(s: Scalar, packing: Sequence[Scalar]) -> tuple[Scalar, Scalar, Scalar]:
         x, rest = composition(s)
@@ -90,8 +88,7 @@ def search_row(
         following = s - where(is_newton, h / slope, where(h < 0, -reach, reach))
         following = where(is_clear, following, 0.5 * (low + s))
         advances = is_clear & (h < 0)
-        ends = zip((s, h, slope), (low, low_h, low_slope), strict=True)
-        low, low_h, low_slope = (where(advances, new, old) for new, old in ends)
+        low, low_h, low_slope = either(advances, (s, h, slope), (low, low_h, low_slope))
         high = where(h < 0, high, s)
         inside = (following >= low) & (following <= high)
         following = where(inside, following, 0.5 * (low + high))
@@ -99,7 +96,7 @@ def search_row(
         close = is_newton & inside & (abs(following - s) < 1e-4)
         done = close | (high - low < 1e-9) | ~(following < PURE)
         # A step that is taken back may have fallen onto another density branch.
-        packing = [where(is_clear, *pair) for pair in zip(phase.packing, packing, strict=True)]
+        packing = either(is_clear, phase.packing, packing)
         return [following, high, low, low_h, low_slope, *packing], done
 
     def on_stable_density(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
@@ -116,11 +113,9 @@ def search_row(
     results = [s, where(s < PURE, x[solute], math.nan)]
     if sensitivities:
         _, slope, phase = equation(s, packing)
-        count = fluid.binary_count
         results.append(rest / slope)
-        for slot in range(count):
-            rate = phase.ln_phi_rate(binary=[float(slot == other) for other in range(count)])
-            results.append(-rate[solute] * (rest / slope))
+        for unit in np.eye(fluid.binary_count).tolist():
+            results.append(-phase.ln_phi_rate(binary=unit)[solute] * (rest / slope))
     return results
 
 

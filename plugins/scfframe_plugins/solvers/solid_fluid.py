@@ -19,35 +19,15 @@ from scfframe.interfaces import (
     SolidFluidSolution,
     TieLines,
 )
+from scfframe_plugins.solvers import outcomes
 from scfframe_plugins.solvers.incipient import packing
-from scfframe_plugins.solvers.phase_split import Solid, Split, split
+from scfframe_plugins.solvers.outcomes import OK, UNCHECKED, UNTESTED
+from scfframe_plugins.solvers.phase_split import Split, split
 from scfframe_plugins.solvers.saturation import DILUTE, PURE, Saturation, search_row
-from scfframe_plugins.solvers.tangent_plane import (
-    CITATION,
-    TRACE,
-    UNSTABLE_BELOW,
-    UNTESTED,
-    lowest_distance,
-)
+from scfframe_plugins.solvers.tangent_plane import CITATION, TRACE, UNSTABLE_BELOW, lowest_distance
 
 OnePoint = Callable[[Sequence[float], float, float, Sequence[float]], float]
 
-_OUTCOMES = {
-    "ok": ("ok", ""),
-    "unchecked": ("unchecked", ""),
-    "melt": ("melt", "the stable fluid beside the solid is a solute-rich liquid"),
-    "split": ("two-fluids", "the fluid splits in two"),
-    "unresolved": ("two-fluids", "the fluid splits, but no stable pair of phases was found"),
-    "molten": ("no-solid", "the temperature is at or above the melting point"),
-    "model-molten": (
-        "no-solid",
-        "above this model's own melting point: its liquid solute is more stable than the solid",
-    ),
-    "no-root": ("failed", "the equal-fugacity equation did not converge"),
-    "untested": ("failed", UNTESTED),
-}
-_CODES = {outcome: code for code, outcome in enumerate(_OUTCOMES)}
-_STATUSES, _REASONS = np.array(list(_OUTCOMES.values()), dtype=object).T
 _NEARLY_PURE = 4.0
 _LIQUID_LIKE = 0.15
 """A packing below that of any liquid, and of most critical points."""
@@ -68,16 +48,14 @@ class SolidFluid(EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]):
         saturation = Saturation(fluid, problem.P, problem.solvent, problem.solute, potential)
         found = saturation.search(DILUTE, problem.sensitivities)
         s, lowest = found[0], found[1]
-        codes = np.where(s < PURE, _CODES["unchecked"], _CODES["model-molten"])
-        codes[np.isnan(s)] = _CODES["no-root"]
-        codes[problem.molten] = _CODES["molten"]
-        y, tie_lines = np.where(codes == _CODES["unchecked"], lowest, np.nan), None
+        codes = np.where(s < PURE, UNCHECKED, outcomes.MODEL_MOLTEN)
+        codes[np.isnan(s)] = outcomes.NO_ROOT
+        codes[problem.molten] = outcomes.MOLTEN
+        y, tie_lines = np.where(codes == UNCHECKED, lowest, np.nan), None
         if problem.stability:
             y, tie_lines = _settle(saturation, s, lowest, codes, problem.molar_masses)
         sensitivities = found[2:] if problem.sensitivities else None
-        return SolidFluidSolution(
-            y, lowest, _STATUSES.take(codes), _REASONS.take(codes), tie_lines, sensitivities
-        )
+        return SolidFluidSolution(y, lowest, *outcomes.worded(codes), tie_lines, sensitivities)
 
     def one_point(self, compile_row: Callable[..., Any], size: int, solute: int) -> OnePoint:
         """`y_lowest_root` from the fluid's state, P, the solid's ln f and the solvent."""
@@ -96,20 +74,19 @@ def _settle(
     solute = saturation.solute
     weights = x if masses is None else x * masses
     is_rich = weights[:, solute] > 0.5 * weights.sum(axis=1)
-    if len(rows := np.flatnonzero((codes == _CODES["ok"]) & is_rich)):
+    if len(rows := np.flatnonzero((codes == OK) & is_rich)):
         is_dense = packing(saturation.fluid.take(rows), saturation.P[rows], x[rows]) > _LIQUID_LIKE
-        codes[rows[is_dense]] = _CODES["melt"]
+        codes[rows[is_dense]] = outcomes.MELT
     y = np.where(best == s, lowest, x[:, solute])
-    y[(codes != _CODES["ok"]) & (codes != _CODES["melt"])] = np.nan
+    y[(codes != OK) & (codes != outcomes.MELT)] = np.nan
 
-    splitting = np.flatnonzero(codes == _CODES["split"])
-    melting = np.flatnonzero((codes == _CODES["melt"]) | (codes == _CODES["molten"]))
+    splitting = np.flatnonzero(codes == outcomes.SPLIT)
+    melting = np.flatnonzero((codes == outcomes.MELT) | (codes == outcomes.MOLTEN))
     if not len(splitting) and not len(melting):
         return y, TieLines(splitting, np.empty((0, 2, x.shape[1])), np.empty((0, 2)), np.empty(0))
     part = saturation.take(splitting)
-    solid = Solid(solute, part.potential)
-    beside_solid = split(part.fluid, part.P, x[splitting], trial[splitting], solid)
-    codes[splitting[~beside_solid.found]] = _CODES["unresolved"]
+    beside_solid = split(part.fluid, part.P, x[splitting], trial[splitting], part)
+    codes[splitting[~beside_solid.found]] = outcomes.UNRESOLVED
 
     ceiling = np.nan_to_num(y[melting], nan=1.0)
     without_solid = _split_beneath(saturation.take(melting), ceiling)
@@ -119,7 +96,7 @@ def _settle(
 def _most_stable_roots(saturation: Saturation, s: Floats, codes: Integers) -> tuple[Floats, Floats]:
     """The best root of each unchecked row, and the trial phase that beats it, if one does."""
     best, trial = s.copy(), np.full_like(saturation.solvent, np.nan)
-    rows = np.flatnonzero(codes == _CODES["unchecked"])
+    rows = np.flatnonzero(codes == UNCHECKED)
     for _ in range(_MAX_MOVES):
         part = saturation.take(rows)
         x = part.composition(best[rows])
@@ -128,8 +105,8 @@ def _most_stable_roots(saturation: Saturation, s: Floats, codes: Integers) -> tu
             part.fluid, part.P, x, quick=True, denseness=enhancement
         )
         unstable = distance < UNSTABLE_BELOW
-        codes[rows] = np.where(unstable, _CODES["split"], _CODES["ok"])
-        codes[rows[np.isnan(distance)]] = _CODES["untested"]
+        codes[rows] = np.where(unstable, outcomes.SPLIT, OK)
+        codes[rows[np.isnan(distance)]] = UNTESTED
         rows, part = rows[unstable], part.take(unstable)
         if not len(rows):
             break
@@ -141,15 +118,14 @@ def _most_stable_roots(saturation: Saturation, s: Floats, codes: Integers) -> tu
             better = (candidate_energy < energy - 1e-12) | (candidate >= PURE)
             best[rows[better]], energy[better] = candidate[better], candidate_energy[better]
             moved |= better
-        codes[rows[best[rows] >= PURE]] = _CODES["model-molten"]
+        codes[rows[best[rows] >= PURE]] = outcomes.MODEL_MOLTEN
         rows = rows[moved & (best[rows] < PURE)]
     return best, trial
 
 
 def _split_beneath(saturation: Saturation, ceiling: Floats) -> Split:
     """The two fluids that coexist when there is too little solute to leave any solid."""
-    count, size = saturation.solvent.shape
-    result = Split(np.full((count, 2, size), np.nan), np.full((count, 2), np.nan))
+    result = Split.none(saturation.fluid)
     for fraction in _FEEDS:
         rows = np.flatnonzero(~result.found)
         if not len(rows):

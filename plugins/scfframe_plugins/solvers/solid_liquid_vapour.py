@@ -18,9 +18,9 @@ from scfframe.interfaces import (
     BoundaryProblem,
     BoundarySolution,
     EquilibriumSolver,
+    Flags,
     Floats,
     FluidBatch,
-    Integers,
     SolidLiquidVapourProblem,
     SolidLiquidVapourSolution,
 )
@@ -93,10 +93,10 @@ def _saturate(
         rows = rows[~molten[rows]]
     liquid = saturation.composition(np.nan_to_num(s, nan=DILUTE))
     bubbles = phase_boundary(saturation.fluid, BoundaryProblem(liquid), BUBBLE)
-    lost = np.flatnonzero(~solved & (bubbles.found | np.isnan(s)))
+    lost = ~solved & (bubbles.found | np.isnan(s))
     _refuse(bubbles, lost, "failed", "the solute's equal-fugacity equation did not converge")
     bubbles.P[~solved] = np.nan
-    _refuse(bubbles, np.flatnonzero(molten), "no-solid", "the model's solid has melted")
+    _refuse(bubbles, molten, "no-solid", "the model's solid has melted")
     return SolidLiquidVapourSolution(liquid, bubbles)
 
 
@@ -130,9 +130,9 @@ def _at_pressure(
         ends &= rise | ~bubbles.found
     missed = ~(np.abs(bubbles.P - P) < 1e-8 * P + 1e-3)
     missed &= np.isin(bubbles.status, ("ok", "none")) | ends
-    _refuse(bubbles, np.flatnonzero(missed), "none", "no saturated liquid boils at this pressure")
+    _refuse(bubbles, missed, "none", "no saturated liquid boils at this pressure")
     return found
 
 
-def _refuse(bubbles: BoundarySolution, rows: Integers, status: str, reason: str) -> None:
+def _refuse(bubbles: BoundarySolution, rows: Flags, status: str, reason: str) -> None:
     bubbles.P[rows], bubbles.status[rows], bubbles.reason[rows] = np.nan, status, reason

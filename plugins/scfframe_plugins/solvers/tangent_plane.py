@@ -10,21 +10,19 @@ and liquids made by enriching x in each component, from slightly to almost wholl
 
 import functools
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from scfframe.interfaces import LIQUID, STABLE, VAPOUR, Floats, FluidBatch, TracedFluid, TracedPhase
-from scfframe.math import Scalar, exp, iterate, log, maximum, minimum, where
+from scfframe.math import Scalar, iterate, log, maximum, minimum, where
+from scfframe_plugins.solvers import algebra
+from scfframe_plugins.solvers.algebra import Scalars, dot, either, largest, minus, normalised
 from scfframe_plugins.solvers.incipient import packing
-
-Scalars = Sequence[Scalar]
 
 CITATION = (
     "Michelsen, The isothermal flash problem. Part I. Stability, Fluid Phase Equilib. 9 "
     "(1982) 1, https://doi.org/10.1016/0378-3812(82)85001-2"
 )
-UNTESTED = "the stability test met a trial phase that has no density"
 UNSTABLE_BELOW = -1e-9
 TRACE = 1e-100
 """Stands for a mole fraction of zero, whose logarithm would not be finite."""
@@ -86,7 +84,7 @@ class _Plane:
     def __init__(self, phase: TracedPhase, x: Scalars, is_quick: Scalar) -> None:
         self.ln_x = [log(maximum(fraction, TRACE)) for fraction in x]
         self.heights = [u + ln_phi for u, ln_phi in zip(self.ln_x, phase.ln_phi, strict=True)]
-        pivots = _solve_downhill(_hessian(phase, x), [0.0] * len(x))[1]
+        pivots = _solve_downhill(algebra.hessian(phase, x), [0.0] * len(x))[1]
         is_steep = functools.reduce(minimum, pivots) > _FIRM_PIVOT
         self.is_firm = is_quick & is_steep & _is_dense(phase.packing)
 
@@ -95,8 +93,7 @@ class _Plane:
 
     def holds(self, w: Scalars, ln_w: Scalars, densities: Scalars) -> Scalar:
         """Whether a trial that steps to w from these densities is in the bowl."""
-        remoteness = _dot(w, [u - v for u, v in zip(ln_w, self.ln_x, strict=True)])
-        return self.is_firm & (remoteness < _BOWL) & _is_dense(densities)
+        return self.is_firm & (dot(w, minus(ln_w, self.ln_x)) < _BOWL) & _is_dense(densities)
 
 
 def _lowest_distance(
@@ -106,16 +103,15 @@ def _lowest_distance(
     plane = _Plane(fluid.phase(P, x, root), x, levels == _QUICK_ENRICHMENTS)
 
     def on_stable_root(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
-        w, ln_w = _normalise(state[1:])
-        return [_dot(w, plane.gaps(ln_w, fluid.phase(P, w))), *w], True
+        w, ln_w = normalised(state[1:])
+        return [dot(w, plane.gaps(ln_w, fluid.phase(P, w))), *w], True
 
     def try_start(state: list[Scalar]) -> tuple[list[Scalar], Scalar]:
         level, chosen, lowest, *best = state
         is_gas = level == levels
         added = sum(where(level == place, share, 0.0) for place, share in enumerate(_ENRICHMENTS))
         liquid = [log((1 - added) * x[i] + where(chosen == i, added, TRACE)) for i in range(size)]
-        start = [where(is_gas, *pair) for pair in zip(plane.heights, liquid, strict=True)]
-        is_trivial, *end = _descend(fluid, P, plane, start, is_gas)
+        is_trivial, *end = _descend(fluid, P, plane, either(is_gas, plane.heights, liquid), is_gas)
         # The descent follows one density branch; only the stable root may decide.
         (distance, *w), _ = iterate(on_stable_root, [0.0, *end], limit=1, unless=is_trivial)
         better = distance < lowest
@@ -124,7 +120,7 @@ def _lowest_distance(
         unstable = (distance < UNSTABLE_BELOW) | (lowest < UNSTABLE_BELOW)
         better = better | (distance < UNSTABLE_BELOW) & failed
         lowest = where(failed & ~unstable, math.nan, where(better, distance, lowest))
-        best = [where(better, new, old) for new, old in zip(w, best, strict=True)]
+        best = either(better, w, best)
         wraps = chosen == size - 1
         return [level + wraps, where(wraps, 0.0, chosen + 1), lowest, *best], is_gas
 
@@ -143,17 +139,17 @@ def _descend(
         densities = rest[4 * size :]
         phase = fluid.follow(P, w, densities)
         gaps = plane.gaps(ln_w, phase)
-        distance = _dot(w, gaps)
+        distance = dot(w, gaps)
         slopes = [distance - gap for gap in gaps]
-        newton = _solve_downhill(_hessian(phase, w), list(slopes))[0]
+        newton = _solve_downhill(algebra.hessian(phase, w), list(slopes))[0]
         moves = [fraction * change for fraction, change in zip(w, newton, strict=True)]
         # A minimum well above the plane need not be found precisely.
-        settled = _dot(moves, slopes) < maximum(1e-11, 1e-3 * distance)
+        settled = dot(moves, slopes) < maximum(1e-11, 1e-3 * distance)
         settled = settled & (functools.reduce(maximum, newton) < 0.3)
         accepted = distance <= lowest + _ROUNDING
         # Near the solvent's critical point a dense phase has a narrow valley next to the gas's,
         # and a long step that loses much density could clear it unseen.
-        taken = length * _largest(direction)
+        taken = length * largest(direction)
         for before, after in zip(densities, phase.packing, strict=True):
             thinned = (after < _GAS_LIKE) & (before - after > _MAX_THINNING)
             accepted = accepted & ~(thinned & (taken > _SHORT_STEP))
@@ -161,22 +157,21 @@ def _descend(
 
         # Far above a firm plane there is no valley to miss, so the strides are longer.
         is_high = plane.is_firm & (where(accepted, distance, lowest) > _HIGH)
-        reach = minimum(1.0, where(is_high, 2 * _MAX_MOVE, _MAX_MOVE) / _largest(moves))
+        reach = minimum(1.0, where(is_high, 2 * _MAX_MOVE, _MAX_MOVE) / largest(moves))
         # On the way to a thin phase, a step that would be refused is not tried.
         room = maximum(0.8 * _MAX_THINNING, phase.packing[0] - _GAS_LIKE)
         allowed = taken * room / maximum(densities[0] - phase.packing[0], 1e-9)
-        careful = minimum(reach, maximum(allowed, 0.99 * _SHORT_STEP) / _largest(newton))
+        careful = minimum(reach, maximum(allowed, 0.99 * _SHORT_STEP) / largest(newton))
         reach = where(~plane.is_firm & (taken > 0) & (room < _THINNING_SOON), careful, reach)
         advanced = [distance, reach, *ln_w, *newton, *phase.packing]
         shortened = [lowest, 0.3 * length, *here, *direction, *densities]
-        lowest, length, *rest = (where(accepted, *p) for p in zip(advanced, shortened, strict=True))
+        lowest, length, *rest = either(accepted, advanced, shortened)
 
         # A trace may jump to a few percent at once, but no component further than that.
         growth, jump = where(is_high, 2.0, 1.0), where(is_high, -1.6, -3.0)
         ends = zip(rest[:size], rest[size : 2 * size], strict=True)
-        w, ln_w = _normalise(
-            [minimum(u + length * du, maximum(u + growth, jump)) for u, du in ends]
-        )
+        ln_amounts = [minimum(u + length * du, maximum(u + growth, jump)) for u, du in ends]
+        w, ln_w = normalised(ln_amounts)
         is_trivial = plane.holds(w, ln_w, rest[2 * size :]) & (lowest > UNSTABLE_BELOW)
         return [is_trivial, lowest, length, *w, *ln_w, *rest], done | is_trivial
 
@@ -184,7 +179,7 @@ def _descend(
         phase = fluid.phase(P, state[:size], where(is_gas, VAPOUR, LIQUID))
         return [*state[:size], *phase.packing], True
 
-    w, ln_w = _normalise(start)
+    w, ln_w = normalised(start)
     # Beside a firm plane, the first step finds the density as well from a rough one.
     rough = [where(is_gas, *_ROUGH_PACKINGS)] * fluid.packing_count
     densities = iterate(on_outer_root, [*w, *rough], limit=1, unless=plane.is_firm)[0][size:]
@@ -194,27 +189,8 @@ def _descend(
     return [is_trivial, *rest[2 * size : 3 * size]]
 
 
-def _hessian(phase: TracedPhase, w: Scalars) -> list[list[Scalar]]:
-    places = range(len(w))
-    return [[float(i == j) + phase.ln_phi_dn[i][j] * w[j] for j in places] for i in places]
-
-
 def _is_dense(densities: Scalars) -> Scalar:
     return functools.reduce(minimum, densities) > _GAS_LIKE
-
-
-def _dot(first: Scalars, second: Scalars) -> Scalar:
-    return sum(a * b for a, b in zip(first, second, strict=True))
-
-
-def _largest(values: Scalars) -> Scalar:
-    return functools.reduce(maximum, map(abs, values))
-
-
-def _normalise(ln_amounts: Sequence[Scalar]) -> tuple[list[Scalar], list[Scalar]]:
-    amounts = [exp(ln_amount) for ln_amount in ln_amounts]
-    total = sum(amounts)
-    return [a * (1 / total) for a in amounts], [u - log(total) for u in ln_amounts]
 
 
 def _solve_downhill(matrix: list[list[Scalar]], right: list[Scalar]) -> tuple[Scalars, Scalars]:

@@ -36,9 +36,8 @@ def tie_line_distance(
     distance, trial = np.zeros(len(P)), z.copy()
     doubtful = np.ones(len(P), dtype=bool)
     if fluid.size == 2:
-        start, end = (
-            np.log(np.maximum(x[:, 0], TRACE) / np.maximum(x[:, 1], TRACE)) for x in (z, w)
-        )
+        present = np.maximum([z, w], TRACE)
+        start, end = np.log(present[..., 0] / present[..., 1])
         length, towards = np.abs(end - start), np.sign(end - start)
         mixed = (_LENGTHS[0] < length) & (length < _LENGTHS[1])
         mixed &= (_BEHIND[0] - towards * start > _SPAN) & (towards * end + _BEYOND[-1] > _SPAN)
