@@ -1,5 +1,6 @@
 """How a property draws its cases and states what it expects."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -9,6 +10,7 @@ from hypothesis.strategies import SearchStrategy
 from numpy.typing import ArrayLike
 
 Case = TypeVar("Case")
+Subject = TypeVar("Subject")
 
 _SETTINGS = settings(
     max_examples=30,
@@ -38,6 +40,21 @@ def for_all(cases: SearchStrategy[Case]) -> Callable[[Callable[[Case], None]], N
         attempt()
 
     return run
+
+
+def over(
+    cases: SearchStrategy[Any] | Callable[[Any], SearchStrategy[Any]],
+) -> Callable[[Callable[[Subject, Any], None]], Callable[[Subject], None]]:
+    """Makes a claim about a subject in one case an invariant. `cases` may depend on the subject."""
+
+    def decorate(claim: Callable[[Subject, Any], None]) -> Callable[[Subject], None]:
+        @functools.wraps(claim)
+        def invariant(subject: Subject) -> None:
+            for_all(cases(subject) if callable(cases) else cases)(functools.partial(claim, subject))
+
+        return invariant
+
+    return decorate
 
 
 def expect(holds: Any, otherwise: str) -> None:

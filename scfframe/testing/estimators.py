@@ -1,7 +1,7 @@
 """What a property estimator must satisfy. A refusal satisfies all but the first."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scfframe.errors import EstimationError
 from scfframe.interfaces.molecules import molecule
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe.properties.resolver import Resolver
-from scfframe.testing.claims import expect, for_all
+from scfframe.testing.claims import expect, over
 from scfframe.values.components import DIMENSIONS, Component, PressureCurve, Property
 
 _LINKS = (
@@ -36,71 +36,66 @@ def answers_for_an_ordinary_molecule(estimator: PropertyEstimator) -> None:
         raise AssertionError(f"It refuses {name} for all of {', '.join(_ORDINARY)}.")
 
 
-def every_heavy_atom_is_covered_once(estimator: PropertyEstimator) -> None:
+@over(_MOLECULES)
+def every_heavy_atom_is_covered_once(estimator: PropertyEstimator, smiles: str) -> None:
     """The `atoms` of a value's details hold each heavy atom once, and no atom is ignored."""
-
-    @for_all(_MOLECULES)
-    def claim(smiles: str) -> None:
-        found = _estimates(estimator, smiles)
-        for name, estimate in found.items():
-            if "atoms" in estimate.details:
-                covered = sorted(atom for group in estimate.details["atoms"] for atom in group)
-                heavy = molecule(smiles).GetNumHeavyAtoms()
-                expect(covered == list(range(heavy)), f"{name} covers {covered} of {heavy} atoms.")
-        # No method has a group for these two, so equal values mean that the atom was skipped.
-        one, other = (_estimates(estimator, f"C[{atom}]{smiles}") for atom in ("Te", "Po"))
-        for name in one.keys() & other.keys() & DIMENSIONS.keys():
-            ignored = _same(one[name].value, other[name].value)
-            expect(not ignored, f"{name} is the same with a Te or a Po atom: it ignores them.")
+    found = _estimates(estimator, smiles)
+    for name, estimate in found.items():
+        if "atoms" in estimate.details:
+            covered = sorted(atom for group in estimate.details["atoms"] for atom in group)
+            heavy = molecule(smiles).GetNumHeavyAtoms()
+            expect(covered == list(range(heavy)), f"{name} covers {covered} of {heavy} atoms.")
+    # No method has a group for these two, so equal values mean that the atom was skipped.
+    one, other = (_estimates(estimator, f"C[{atom}]{smiles}") for atom in ("Te", "Po"))
+    for name in one.keys() & other.keys() & DIMENSIONS.keys():
+        ignored = _same(one[name].value, other[name].value)
+        expect(not ignored, f"{name} is the same with a Te or a Po atom: it ignores them.")
 
 
-def any_spelling_gives_one_answer(estimator: PropertyEstimator) -> None:
+@over(st.tuples(_MOLECULES, st.integers(1, 1000), st.booleans()))
+def any_spelling_gives_one_answer(
+    estimator: PropertyEstimator, case: tuple[str, int, bool]
+) -> None:
     """The order of the atoms in a SMILES, and Kekulé or aromatic rings, make no difference."""
     from rdkit import Chem
 
-    @for_all(st.tuples(_MOLECULES, st.integers(1, 1000), st.booleans()))
-    def claim(case: tuple[str, int, bool]) -> None:
-        smiles, seed, kekule = case
-        (spelling,) = Chem.MolToRandomSmilesVect(molecule(smiles), 1, seed, kekuleSmiles=kekule)
-        first, second = _estimates(estimator, smiles), _estimates(estimator, spelling)
-        expect(first.keys() == second.keys(), f"It refuses only one of {smiles} and {spelling}.")
-        for name in first:
-            one, other = first[name].value, second[name].value
-            expect(_same(one, other), f"{name} is {one} for {smiles}, but {other} for {spelling}.")
+    smiles, seed, kekule = case
+    (spelling,) = Chem.MolToRandomSmilesVect(molecule(smiles), 1, seed, kekuleSmiles=kekule)
+    first, second = _estimates(estimator, smiles), _estimates(estimator, spelling)
+    expect(first.keys() == second.keys(), f"It refuses only one of {smiles} and {spelling}.")
+    for name in first:
+        one, other = first[name].value, second[name].value
+        expect(_same(one, other), f"{name} is {one} for {smiles}, but {other} for {spelling}.")
 
 
-def values_are_physical(estimator: PropertyEstimator) -> None:
+@over(_MOLECULES)
+def values_are_physical(estimator: PropertyEstimator, smiles: str) -> None:
     """Values are finite, positive and in SI, Tb is below Tc, and a pressure rises with T."""
-
-    @for_all(_MOLECULES)
-    def claim(smiles: str) -> None:
-        values = {name: found.value for name, found in _estimates(estimator, smiles).items()}
-        for name, value in values.items():
-            if isinstance(value, PressureCurve):
-                rises = np.diff(value.ln_pressure(_TEMPERATURES)) > 0
-                expect(rises, f"{name} does not rise with temperature.")
-            elif name in DIMENSIONS:
-                low, high = DIMENSIONS[name].plausible
-                low = _LOWEST_MELTING_POINT if name == "Tm" else low
-                plausible = math.isfinite(value) and low <= value <= high
-                expect(plausible, f"{name} is {value:.6g}, which is not plausible in SI.")
-        if "Tc" in values:
-            inputs = _with_inputs(estimator, Component(smiles, smiles), "Tc")
-            Tb = inputs["Tb"] if "Tb" in inputs else values.get("Tb", 0.0)
-            expect(Tb < values["Tc"], f"Tb = {Tb:.6g} K is not below Tc = {values['Tc']:.6g} K.")
+    values = {name: found.value for name, found in _estimates(estimator, smiles).items()}
+    for name, value in values.items():
+        if isinstance(value, PressureCurve):
+            rises = np.diff(value.ln_pressure(_TEMPERATURES)) > 0
+            expect(rises, f"{name} does not rise with temperature.")
+        elif name in DIMENSIONS:
+            low, high = DIMENSIONS[name].plausible
+            low = _LOWEST_MELTING_POINT if name == "Tm" else low
+            plausible = math.isfinite(value) and low <= value <= high
+            expect(plausible, f"{name} is {value:.6g}, which is not plausible in SI.")
+    if "Tc" in values:
+        inputs = _with_inputs(estimator, Component(smiles, smiles), "Tc")
+        Tb = inputs["Tb"] if "Tb" in inputs else values.get("Tb", 0.0)
+        expect(Tb < values["Tc"], f"Tb = {Tb:.6g} K is not below Tc = {values['Tc']:.6g} K.")
 
 
-def a_salt_is_not_taken_for_its_parent(estimator: PropertyEstimator) -> None:
+@over(st.tuples(_MOLECULES, st.sampled_from((".O", ".Cl"))))
+def a_salt_is_not_taken_for_its_parent(estimator: PropertyEstimator, case: tuple[str, str]) -> None:
     """A hydrochloride or a hydrate is refused, or at least not given the parent's values."""
-
-    @for_all(st.tuples(_MOLECULES, st.sampled_from((".O", ".Cl"))))
-    def claim(case: tuple[str, str]) -> None:
-        parent, salt = _estimates(estimator, case[0]), _estimates(estimator, "".join(case))
-        for name in parent.keys() & salt.keys() & DIMENSIONS.keys():
-            expect(not _same(parent[name].value, salt[name].value), f"{name} ignores {case[1]}.")
+    parent, salt = _estimates(estimator, case[0]), _estimates(estimator, "".join(case))
+    for name in parent.keys() & salt.keys() & DIMENSIONS.keys():
+        expect(not _same(parent[name].value, salt[name].value), f"{name} ignores {case[1]}.")
 
 
-PROPERTIES: tuple[Callable[[PropertyEstimator], None], ...] = (
+PROPERTIES = (
     answers_for_an_ordinary_molecule,
     every_heavy_atom_is_covered_once,
     any_spelling_gives_one_answer,

@@ -1,6 +1,5 @@
 """Chooses the properties of a model's kind, and runs them."""
 
-import importlib
 import inspect
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,32 +10,21 @@ import attrs
 from scfframe import registry
 from scfframe.base import hooks
 from scfframe.errors import InputError, PluginError, TracingError, did_you_mean
-from scfframe.interfaces import (
-    ActivityModel,
-    Correlation,
-    Databank,
-    EoS,
-    EquilibriumSolver,
-    MixingRule,
-    Model,
-    ParameterSet,
-    PropertyEstimator,
-    SolidModel,
-)
-from scfframe.interfaces.predictors import Predictor
-from scfframe.testing import critical, fluids, physical, samples, solid_fluid, solids
-from scfframe.testing.specimen import Specimen
+from scfframe.interfaces import Correlation, EquilibriumSolver, Model, Predictor, SolidModel
+from scfframe.interfaces.fluids import ActivityModel, EoS, MixingRule, ParameterSet
+from scfframe.interfaces.properties import Databank, PropertyEstimator
+from scfframe.testing import empirical, estimators, fluids, lookups, physical, solids, solvers
+from scfframe.testing.specimen import Extras, Specimen, equation_for
 from scfframe.thermo.system import mixing_rule
 
 _Properties = Sequence[Callable[[Any], None]]
 
-# Imported when needed, so that checking one kind does not load the libraries of the others.
-_OF_THE_MODEL_ITSELF: dict[type[Model], tuple[str, str]] = {
-    PropertyEstimator: ("estimators", "PROPERTIES"),
-    Correlation: ("empirical", "CORRELATION_PROPERTIES"),
-    Predictor: ("empirical", "PREDICTOR_PROPERTIES"),
-    Databank: ("lookups", "DATABANK_PROPERTIES"),
-    ParameterSet: ("lookups", "PARAMETER_SET_PROPERTIES"),
+_OF_THE_MODEL_ITSELF: dict[type[Model], _Properties] = {
+    PropertyEstimator: estimators.PROPERTIES,
+    Correlation: empirical.CORRELATION_PROPERTIES,
+    Predictor: empirical.PREDICTOR_PROPERTIES,
+    Databank: lookups.DATABANK_PROPERTIES,
+    ParameterSet: lookups.PARAMETER_SET_PROPERTIES,
 }
 
 
@@ -49,7 +37,7 @@ class Verdict:
     failure: str | None
 
 
-def check(model: Model | type[Model] | str, properties: samples.Extras | None = None) -> None:
+def check(model: Model | type[Model] | str, properties: Extras | None = None) -> None:
     """Raise an `AssertionError` that names each broken invariant and its smallest failing state.
 
     `model` is a model, its class, its name or `kind.name`. `properties` gives any that it needs
@@ -62,27 +50,28 @@ def check(model: Model | type[Model] | str, properties: samples.Extras | None = 
         raise AssertionError("\n".join([f"{model.kind}.{model.name} fails:", *failures]))
 
 
-def verdicts(
-    model: Model | type[Model] | str, properties: samples.Extras | None = None
-) -> list[Verdict]:
+def verdicts(model: Model | type[Model] | str, properties: Extras | None = None) -> list[Verdict]:
     """What `check` finds, as data."""
     model = find(model)
     offered = [(model, test) for test in _offered_invariants(model)]
-    planned = _plan(model, properties or {})
-    if planned is None and not offered:
+    specimen, own = _plan(model, properties or {})
+    if not own and not offered:
         raise InputError(
             f"No invariants are known for {model.kind}.{model.name}.",
             remedy="There are some for each of scfframe's interfaces. A plugin that brings a new "
             "kind of problem brings its own, through the hook `scfframe_invariants`.",
         )
-    own = [(planned[0], test) for test in planned[1]] if planned else []
-    found = []
-    for subject, test in (*own, *offered):
+    found: list[Verdict] = []
+    for subject, test in [(specimen, test) for test in own] + offered:
         name, claim = test.__name__.replace("_", " "), inspect.getdoc(test) or ""
-        fault = _fault(test, subject)
-        found.append(Verdict(name, claim.partition("\n")[0], _describe(fault) if fault else None))
-        if isinstance(fault, TracingError):  # Every other property would only repeat it.
-            break
+        verdict = Verdict(name, claim.partition("\n")[0], None)
+        try:
+            test(subject)
+        except TracingError as error:  # Every other property would only repeat it.
+            return [*found, attrs.evolve(verdict, failure=str(error))]
+        except Exception as error:  # noqa: BLE001  A plugin can fail in any way: that is a verdict.
+            verdict = attrs.evolve(verdict, failure=_describe(error))
+        found.append(verdict)
     return found
 
 
@@ -116,44 +105,34 @@ def find(model: Model | type[Model] | str) -> Model:
     return registry.load(matches[0])
 
 
-def _plan(model: Model, extras: samples.Extras) -> tuple[Any, _Properties] | None:
+def _plan(model: Model, extras: Extras) -> tuple[Any, _Properties]:
     """The properties for a model, and what they take."""
     if isinstance(model, EoS):
         _declared(model, "default_mixing")
         _declared(model, "mixing_family")
         return Specimen(model, mixing_rule(model), extras), _of_an_equation(model)
     if isinstance(model, MixingRule):
-        subject = Specimen(samples.equation_for(_declared(model, "family")), model, extras)
+        subject = Specimen(equation_for(_declared(model, "family")), model, extras)
         return subject, [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit]
     if isinstance(model, ActivityModel):
         return fluids.liquid_of(model, extras), fluids.MIXTURE_PROPERTIES
     if isinstance(model, SolidModel):
         return solids.Solid(model, extras), solids.PROPERTIES
     if isinstance(model, EquilibriumSolver):
-        problem = getattr(model, "problem", None)
-        if problem == "solid-fluid":
-            return solid_fluid.Saturation(model), solid_fluid.PROPERTIES
-        if problem in (known := _exported("vle", "PROPERTIES")):
-            return model, known[problem]
-    for kind, place in _OF_THE_MODEL_ITSELF.items():
-        if isinstance(model, kind):
-            return model, _exported(*place)
-    return None
+        return model, solvers.PROPERTIES.get(getattr(model, "problem", ""), ())
+    kinds = _OF_THE_MODEL_ITSELF.items()
+    return model, next((tests for kind, tests in kinds if isinstance(model, kind)), ())
 
 
 def _of_an_equation(eos: EoS) -> _Properties:
     tests = [*fluids.MIXTURE_PROPERTIES, fluids.ideal_gas_limit, fluids.extensivity]
     if eos.critical_tolerance is not None:
-        tests.append(critical.critical_conditions)
+        tests.append(physical.critical_conditions)
     if eos.condenses:
         tests += [physical.second_virial_coefficient, physical.vapour_liquid_loop]
     if eos.reference_values and physical.has_default_options(eos):
         tests.append(physical.reference_values)
     return tests
-
-
-def _exported(module: str, name: str) -> Any:
-    return getattr(importlib.import_module(f"scfframe.testing.{module}"), name)
 
 
 def _declared(model: Model, name: str) -> str:
@@ -162,17 +141,7 @@ def _declared(model: Model, name: str) -> str:
     return str(getattr(model, name))
 
 
-def _fault(test: Callable[[Any], None], subject: Any) -> Exception | None:
-    try:
-        test(subject)
-    except Exception as error:  # noqa: BLE001  A plugin can fail in any way, and that is a verdict.
-        return error
-    return None
-
-
 def _describe(error: Exception) -> str:
-    if isinstance(error, TracingError):
-        return str(error)
     kind = "" if isinstance(error, AssertionError) else f"{type(error).__name__}: "
     # Hypothesis puts the smallest failing case in the notes.
     text = " ".join([f"{kind}{error}", *getattr(error, "__notes__", ())])

@@ -14,8 +14,8 @@ from scfframe.compiler.graph import variables
 from scfframe.compiler.kernel import compile_kernel
 from scfframe.interfaces import ATMOSPHERE, PureLiquid, R, SolidModel
 from scfframe.math import Scalar
-from scfframe.testing import samples
-from scfframe.testing.claims import expect, expect_close, for_all
+from scfframe.testing.claims import expect, expect_close, for_all, over
+from scfframe.testing.specimen import Extras, completed
 from scfframe.values.components import Component, PressureCurve
 from scfframe.values.pressure_curves import ClapeyronCurve
 
@@ -57,9 +57,9 @@ _STATES = st.builds(_State, st.integers(280, 345), st.integers(1, 500).map(lambd
 class Solid:
     """A solid model with its solute. A further property takes the last of its values."""
 
-    def __init__(self, model: SolidModel, extras: samples.Extras) -> None:
+    def __init__(self, model: SolidModel, extras: Extras) -> None:
         solute = _SOLUTE.with_properties(**{name: row[-1] for name, row in extras.items()})
-        self.model, self._solute = model, samples.completed(solute, [model])
+        self.model, self._solute = model, completed(solute, [model])
         self.names = (*model.requires, *model.defaults)
 
     def inputs(self, T: float, P: float) -> list[float]:
@@ -88,23 +88,19 @@ def compiles(solid: Solid) -> None:
         expect_close("The compiled ln f", compiled, solid.ln_fugacity(state.T, state.P))
 
 
-def pressure_acts_through_the_volume(solid: Solid) -> None:
+@over(_STATES)
+def pressure_acts_through_the_volume(solid: Solid, state: _State) -> None:
     """R T d(ln f)/dP is within 30 % of the solid's molar volume."""
-
-    @for_all(_STATES)
-    def _(state: _State) -> None:
-        low, high = (solid.ln_fugacity(state.T, state.P + step) for step in (0, 1e3))
-        volume = R * state.T * (high - low) / 1e3
-        expect_close("R T d(ln f)/dP over the solid's volume", volume / _SOLID_VOLUME, 1.0, 0.15)
+    low, high = (solid.ln_fugacity(state.T, state.P + step) for step in (0, 1e3))
+    volume = R * state.T * (high - low) / 1e3
+    expect_close("R T d(ln f)/dP over the solid's volume", volume / _SOLID_VOLUME, 1.0, 0.15)
 
 
-def stable_below_the_melting_point(solid: Solid) -> None:
+@over(_STATES)
+def stable_below_the_melting_point(solid: Solid, state: _State) -> None:
     """Below the melting point the solid has a lower fugacity than its liquid."""
-
-    @for_all(_STATES)
-    def _(state: _State) -> None:
-        gap = solid.ln_fugacity(state.T, state.P) - _ln_liquid_fugacity(state.T, state.P)
-        expect(gap < 0, f"ln(f solid / f liquid) is {gap:.6g}, and Tm is {_MELTING_POINT:g} K.")
+    gap = solid.ln_fugacity(state.T, state.P) - _ln_liquid_fugacity(state.T, state.P)
+    expect(gap < 0, f"ln(f solid / f liquid) is {gap:.6g}, and Tm is {_MELTING_POINT:g} K.")
 
 
 def melts_at_the_melting_point(solid: Solid) -> None:

@@ -13,8 +13,8 @@ import pytest
 
 from models.model_cases import CO2, fluid, phase
 from scfframe.interfaces import Component, Mixture, R, ReferencePhase
-from scfframe.testing import physical, samples
-from scfframe.testing.specimen import Specimen
+from scfframe.testing import physical
+from scfframe.testing.specimen import Specimen, sample_components
 from scfframe.thermo.system import mixing_rule
 from scfframe_plugins.eos.peng_robinson import PengRobinson
 
@@ -93,7 +93,7 @@ def test_it_solves_the_published_equation_and_takes_an_excess_gibbs_rule(monkeyp
     assert phase(fluid(PatelTeja(), [CO2]), T, P, [1.0]).volume == pytest.approx(v, rel=1e-10)
 
     # At the rule's reference packing, the equation's excess Helmholtz energy is UNIFAC's GE.
-    mixture = fluid(PatelTeja(), samples.components([], {}), "mhv1")
+    mixture = fluid(PatelTeja(), sample_components([], {}), "mhv1")
     eos, rule, inputs = mixture.eos, mixture.mixing, Mixture(mixture.components, {})
 
     def helmholtz(x):

@@ -7,7 +7,7 @@ from scfframe.equilibria.vle.pair import both
 from scfframe.errors import InputError
 from scfframe.interfaces import EoS, MixingRule
 from scfframe.interfaces.vle import BoundaryProblem
-from scfframe.testing.vle import PROPERTIES
+from scfframe.testing.solvers import PROPERTIES
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe_plugins.solvers.tangent_plane import lowest_distance
