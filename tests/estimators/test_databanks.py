@@ -12,9 +12,9 @@ from scfframe.interfaces.molecules import looks_like_smiles, structure_key
 from scfframe.interfaces.properties import Databank, PropertyEstimator
 from scfframe.properties import identify, resolve
 from scfframe.values.components import Component, name_key
-from scfframe_plugins.databanks import chemicals_files, chemicals_library, drugs, solvents
+from scfframe_plugins.databanks import chemicals_files, chemicals_library
 
-CHEMICALS = registry.get(Databank, "chemicals")
+CHEMICALS, DRUGS, SOLVENTS = (registry.get(Databank, n) for n in ("chemicals", "drugs", "solvents"))
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_common_drugs_are_known(name, skeleton):
 
 
 def test_each_drug_s_structure_has_its_key():
-    assert [r["name"] for r in drugs.rows() if structure_key(r["smiles"]) != r["inchikey"]] == []
+    assert [r["name"] for r in DRUGS.rows() if structure_key(r["smiles"]) != r["inchikey"]] == []
 
 
 def test_a_zwitterion_is_its_neutral_drawing():
@@ -106,7 +106,7 @@ def test_geometric_isomers_are_told_apart():
     assert identify("OC(=O)/C=C\\C(=O)O").cas == identify("maleic acid").cas
 
 
-@pytest.mark.parametrize("row", solvents._rows(), ids=lambda row: row["name"])
+@pytest.mark.parametrize("row", SOLVENTS.rows(), ids=lambda row: row["name"])
 def test_each_solvent_agrees_with_its_structure(row):
     component = Component(row["name"], row["smiles"])
     known = registry.get(Databank, "solvents").lookup(row["cas"])

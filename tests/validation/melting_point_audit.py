@@ -22,7 +22,8 @@ from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.model_selection import GroupKFold
 
 from scfframe_plugins.databanks import chemicals_files as files
-from scfframe_plugins.databanks import drugs, melting_points
+from scfframe_plugins.databanks import melting_points
+from scfframe_plugins.databanks.drugs import Drugs
 
 LIST = Path(melting_points.__file__).with_name("doubtful_melting_points.csv")
 HANDBOOK = "CRC Handbook"
@@ -64,11 +65,23 @@ COUNTS = [function for name, function in vars(Fragments).items() if name.startsw
 ]
 
 
+def every_substance():
+    lines = (line.decode() for file in files.IDENTIFIERS for line in files.lines_of(file))
+    return files.distinct(map(files.Substance.of, lines))
+
+
+def column(file, heading):
+    """All the numbers under a heading, by CAS number."""
+    lines = (line.decode() for line in files.lines_of(file))
+    rows = csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)
+    return {row["CAS"]: float(row[heading]) for row in rows if row[heading]}
+
+
 def listed_values():
     """Every source's melting point, by CAS number without its dashes."""
     values = defaultdict(dict)
     for source, file in (*melting_points.SOURCES, *WITNESSES):
-        for cas, Tm in files.column(file, "Tm").items():
+        for cas, Tm in column(file, "Tm").items():
             values[cas.replace("-", "")].setdefault(source, Tm)
     return values
 
@@ -193,20 +206,20 @@ def traits_of(substance, molecule, forms):
 
 def main(write):
     rdBase.DisableLog("rdApp.*")
-    values, substances = listed_values(), files.every_substance()
+    values, substances = listed_values(), every_substance()
     numbered = {substance.cas for substance in substances}
     substances += [
         files.Substance(row["cas"], "", 0, row["smiles"], row["inchikey"], "", row["name"], [])
-        for row in drugs.rows()
+        for row in Drugs().rows()
         if row["cas"] and row["cas"] not in numbered
     ]
     forms, boiling, isomers = other_forms(substances), defaultdict(float), defaultdict(list)
     for file in melting_points.BOILING:
-        for cas, Tb in files.column(file, "Tb").items():
+        for cas, Tb in column(file, "Tb").items():
             boiling[cas.replace("-", "")] = max(Tb, boiling[cas.replace("-", "")])
     for substance in substances:
         isomers[substance.inchikey[:14]].append(substance.cas)
-    refracting = files.column(melting_points.REFRACTION, "RIT")
+    refracting = column(melting_points.REFRACTION, "RIT")
     liquids = {cas for cas, T in refracting.items() if T < melting_points.WARM_ROOM}
     used = {source for source, _ in melting_points.SOURCES}
     molecules, judged = {}, []

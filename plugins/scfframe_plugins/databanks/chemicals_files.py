@@ -9,9 +9,9 @@ import importlib.util
 import itertools
 import mmap
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,12 +26,15 @@ IDENTIFIERS = (
     "Identifiers/chemical identifiers pubchem large.tsv",
 )
 HANDBOOK = "Misc/Physical Constants of Organic Compounds.csv"
+CRC = ("CRC Handbook", HANDBOOK)
+CRC_INORGANIC = ("CRC Handbook", "Misc/Physical Constants of Inorganic Compounds.csv")
 SUPPORTED = "chemicals>=1.5.2,<1.6"
 
 _SEPARATORS = b" _-\r"
 _LAYOUT = re.compile(r"-?\d+\t\d+-\d\d-\d\t[^\t]*\t[\d.]+\t[^\t]*\t[^\t]*\t[A-Z-]*\t[^\t]*\t")
 # Such as the end of "atropine [usp:ban]", which marks an official name.
 _OFFICIAL = r" [\[(](?:inn|usan|usp|ban|jan|nf|iso)\b[^\t\n]*"
+_OFFICIAL_BYTES = re.compile(_OFFICIAL.encode())
 _MORE = "…"
 _SCANS_BEFORE_INDEXING = 60
 """So many scans cost about as much as the index that makes the rest nearly free."""
@@ -48,6 +51,11 @@ class Substance(NamedTuple):
     name: str
     synonyms: list[str]
 
+    @classmethod
+    def of(cls, line: str) -> Self:
+        _, cas, formula, mass, smiles, _, inchikey, systematic, name, *synonyms = line.split("\t")
+        return cls(cas, formula, float(mass) / 1e3, smiles, inchikey, systematic, name, synonyms)
+
     def is_called(self, name: str) -> bool:
         """Whether `name` is one of its two principal names, rather than a synonym."""
         return name_key(name) in (name_key(self.name), name_key(self.systematic_name))
@@ -59,35 +67,43 @@ class Substance(NamedTuple):
 
 
 def with_cas(cas: str) -> Substance | None:
-    found = _containing(f"\t{cas}\t", cas)
-    return next((substance for substance in found if substance.cas == cas), None)
+    return next((each for each in _containing(f"\t{cas}\t", cas) if each.cas == cas), None)
 
 
 def with_skeleton(inchikey: str) -> list[Substance]:
     """Every stereoisomer of a structure."""
     blocks = inchikey.split("-")
     found = _containing(f"\t{blocks[0]}-", blocks[0])
-    return _distinct(item for item in found if item.inchikey.split("-")[::2] == blocks[::2])
+    return distinct(item for item in found if item.inchikey.split("-")[::2] == blocks[::2])
 
 
 def with_name(name: str) -> list[Substance]:
     """The substances whose principal name this is or, if there are none, whose synonym it is."""
+    key = name_key(name)
+    # Only fields that hold its longest word are compared. A short word is in too many of them.
+    word = max(re.findall(r"[a-z0-9]{3,}", name.casefold()) or [name.casefold()], key=len)
+    squeezed = _squeezed(key.encode())
+
+    def is_name(content: mmap.mmap, position: int) -> bool:
+        start = content.rfind(b"\t", 0, position) + 1
+        field = content[start : position + 2 * len(key) + 8].partition(b"\t")[0].partition(b"\n")[0]
+        return _squeezed(_OFFICIAL_BYTES.sub(b"", field)) == squeezed
+
     found: list[Substance] = []
-    key, indexed = name_key(name), _is_indexed()
-    for file in IDENTIFIERS:
-        for line in _indexed_lines(file, key) if indexed else _lines_naming(file, name):
+    for lines in _search(word, key, is_name):
+        for line in lines:
             if key in map(name_key, re.sub(_OFFICIAL, "", line).split("\t")[7:]):
-                found.append(_substance(line))
+                found.append(Substance.of(line))
         if principal := [substance for substance in found if substance.is_called(name)]:
-            return _distinct(principal)
-    return _distinct(found)
+            return distinct(principal)
+    return distinct(found)
 
 
 def with_first_word(word: str) -> list[Substance]:
     """The substances whose common name is this word and more, such as its salts."""
     start = f"{word.casefold()} "
     found = _containing(f"\t{start}", start.replace(" ", _MORE))
-    return _distinct(item for item in found if item.name.casefold().startswith(start))
+    return distinct(item for item in found if item.name.casefold().startswith(start))
 
 
 def in_handbook(name: str) -> str | None:
@@ -95,36 +111,32 @@ def in_handbook(name: str) -> str | None:
     return _handbook_names().get(_squeezed(name_key(name).encode()))
 
 
-def every_substance() -> list[Substance]:
-    return _distinct(_substance(line.decode()) for file in IDENTIFIERS for line in _lines(file))
-
-
 @functools.cache
-def common_names() -> list[str]:
-    return [line.split(b"\t", 9)[8].decode() for file in IDENTIFIERS for line in _lines(file)]
-
-
-def long_synonyms() -> list[str]:
-    """Those of one word. The short ones are mostly trade names, which resemble each other."""
+def names() -> list[str]:
+    """The common names, and the long synonyms of one word: trade names resemble each other."""
     word = re.compile(rb"\t([a-z]{9,})(?=[\t\r\n]| [\[(](?:inn|usan|usp|ban)\b)")
-    return [name.decode() for file in IDENTIFIERS for name in word.findall(_content(file))]
+    common = [line.split(b"\t", 9)[8] for file in IDENTIFIERS for line in lines_of(file)]
+    synonyms = [name for file in IDENTIFIERS for name in word.findall(_content(file))]
+    return [name.decode() for name in (*common, *synonyms)]
 
 
 def constant(file: str, cas: str, heading: str) -> float | None:
     """One cell of a table whose first column is the CAS number, with or without its dashes."""
     content, place = _content(file), _place(file, heading)
     for key in (cas, cas.replace("-", "")):
-        start = content.find(f"\n{key}\t".encode())
-        if start >= 0:
-            return _number(file, _line(content, start + 1).split("\t"), place)
+        if (start := content.find(f"\n{key}\t".encode())) >= 0:
+            cell = "".join(_line(content, start + 1).split("\t")[place : place + 1])
+            try:
+                return float(cell) if cell else None
+            except ValueError:
+                raise _changed(file, f"has {cell!r:.40} where a number belongs") from None
     return None
 
 
-def column(file: str, heading: str) -> dict[str, float]:
-    """All the numbers under a heading, by the first column."""
-    place = _place(file, heading)
-    rows = (line.decode().split("\t") for line in _lines(file)[1:])
-    return {row[0]: value for row in rows if (value := _number(file, row, place)) is not None}
+def listed(cas: str, heading: str, sources: Iterable[tuple[str, str]]) -> list[tuple[float, str]]:
+    """Each value that these tables have, with its source. Only omega can be zero or less."""
+    found = ((constant(file, cas, heading), source) for source, file in sources)
+    return [(x, source) for x, source in found if x is not None and (x > 0 or heading == "omega")]
 
 
 def _place(file: str, heading: str) -> int:
@@ -134,60 +146,35 @@ def _place(file: str, heading: str) -> int:
     return headings.index(heading)
 
 
-def _number(file: str, cells: list[str], place: int) -> float | None:
-    try:
-        return float(cells[place]) if place < len(cells) and cells[place] else None
-    except ValueError:
-        raise _changed(file, f"has {cells[place]!r:.40} where a number belongs") from None
-
-
 @functools.cache
 def _handbook_names() -> dict[bytes, str]:
     place = _place(HANDBOOK, "Name")
-    rows = (line.split(b"\t") for line in _lines(HANDBOOK)[1:])
+    rows = (line.split(b"\t") for line in lines_of(HANDBOOK)[1:])
     return {_squeezed(row[place]): row[0].decode() for row in rows}
 
 
-def _is_indexed() -> bool:
-    return next(_scans) >= _SCANS_BEFORE_INDEXING
-
-
 def _containing(text: str, key: str) -> Iterator[Substance]:
-    """Those whose line holds `text`, which the index has under `key`."""
-    indexed, needle = _is_indexed(), text.encode()
+    return (Substance.of(line) for lines in _search(text, key) for line in lines)
+
+
+def _search(
+    text: str, key: str, counts: Callable[[mmap.mmap, int], bool] = lambda *_: True
+) -> Iterator[list[str]]:
+    """File by file, the lines that hold `text` where it `counts`. The index has them as `key`."""
+    is_indexed, needle = next(_scans) >= _SCANS_BEFORE_INDEXING, text.encode()
     for file in IDENTIFIERS:
-        if indexed:
-            yield from map(_substance, _indexed_lines(file, key))
-            continue
         content = _content(file)
-        position = content.find(needle)
-        while position >= 0:
-            yield _substance(_line(content, position))
-            position = content.find(needle, position + 1)
-
-
-def _lines_naming(file: str, name: str) -> Iterator[str]:
-    """Those with `name` as a field, whatever its spaces and dashes."""
-    key = name_key(name)
-    squeezed = _squeezed(key.encode())
-    # Only fields that hold its longest word are compared. A short word is in too many of them.
-    words = re.findall(r"[a-z0-9]{3,}", name.casefold()) or [name.casefold()]
-    content, word = _content(file), max(words, key=len).encode()
-    official = re.compile(_OFFICIAL.encode())
-    position = content.find(word)
-    while position >= 0:
-        start = content.rfind(b"\t", 0, position) + 1
-        field = content[start : position + 2 * len(key) + 8].partition(b"\t")[0].partition(b"\n")[0]
-        if _squeezed(official.sub(b"", field)) == squeezed:
-            yield _line(content, position)
-        position = content.find(word, position + len(word))
-
-
-def _indexed_lines(file: str, key: str) -> list[str]:
-    hashes, starts = _index(file)
-    wanted = hash(_squeezed(key.encode()))
-    found = starts[np.searchsorted(hashes, wanted) : np.searchsorted(hashes, wanted, "right")]
-    return [_line(_content(file), start) for start in sorted(set(found.tolist()))]
+        if is_indexed:
+            (hashes, starts), wanted = _index(file), hash(_squeezed(key.encode()))
+            first, last = (np.searchsorted(hashes, wanted, side) for side in ("left", "right"))
+            positions = sorted(set(starts[first:last].tolist()))
+        else:
+            positions, at = [], content.find(needle)
+            while at >= 0:
+                if counts(content, at):
+                    positions.append(at)
+                at = content.find(needle, at + len(needle))
+        yield [_line(content, position) for position in positions]
 
 
 @functools.cache
@@ -195,9 +182,8 @@ def _index(file: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The sorted hashes of every CAS number, skeleton and name, and where its line starts."""
     hashes: list[int] = []
     counts, starts, start = [], [], 0
-    official = re.compile(_OFFICIAL.encode())
     for line in _content(file)[:].split(b"\n"):
-        if len(fields := _squeezed(official.sub(b"", line)).split(b"\t")) > 8:
+        if len(fields := _squeezed(_OFFICIAL_BYTES.sub(b"", line)).split(b"\t")) > 8:
             keys = [fields[1], fields[6][:14], *fields[7:]]
             first, space, _ = line.split(b"\t", 9)[8].partition(b" ")
             if space:
@@ -215,19 +201,14 @@ def _squeezed(text: bytes) -> bytes:
     return text.lower().translate(None, _SEPARATORS)
 
 
-def _distinct(substances: Iterable[Substance]) -> list[Substance]:
+def distinct(substances: Iterable[Substance]) -> list[Substance]:
     first: dict[str, Substance] = {}
     for substance in substances:
         first.setdefault(substance.cas, substance)
     return list(first.values())
 
 
-def _substance(line: str) -> Substance:
-    _, cas, formula, mass, smiles, _, inchikey, systematic, name, *synonyms = line.split("\t")
-    return Substance(cas, formula, float(mass) / 1e3, smiles, inchikey, systematic, name, synonyms)
-
-
-def _lines(file: str) -> list[bytes]:
+def lines_of(file: str) -> list[bytes]:
     return _content(file)[:].splitlines()
 
 

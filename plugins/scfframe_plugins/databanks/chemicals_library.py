@@ -30,13 +30,11 @@ from scfframe.interfaces import (
 from scfframe_plugins.databanks import chemicals_files as files
 from scfframe_plugins.databanks import melting_points, other_forms
 from scfframe_plugins.databanks.chemicals_files import Substance
-from scfframe_plugins.databanks.references import looked_up
+from scfframe_plugins.databanks.references import doubted, looked_up
 
 _REFERENCE = ("reference equation of state", "Misc/heos_constants.tsv")
 _IUPAC = ("IUPAC critical review", "Critical Properties/IUPACOrganicCriticalProps.tsv")
 _MATHEWS = ("Mathews 1972", "Critical Properties/Mathews1972InorganicCriticalProps.tsv")
-_CRC = ("CRC Handbook", files.HANDBOOK)
-_CRC_INORGANIC = ("CRC Handbook", "Misc/Physical Constants of Inorganic Compounds.csv")
 _CRC_FUSION = ("CRC Handbook", "Phase Change/CRC Handbook Heat of Fusion.tsv")
 _WEBBOOK = ("NIST WebBook", "Misc/webbook_constants.tsv")
 _PERRY = ("Perry's Handbook", "Density/Perry Parameters 105.tsv")
@@ -46,10 +44,10 @@ _SOURCES = {
     "Pc": ("Pc", (_REFERENCE, _IUPAC, _MATHEWS)),
     "Vc": ("Vc", (_REFERENCE, _IUPAC, _MATHEWS)),
     "omega": ("omega", (_REFERENCE,)),
-    "Tb": ("Tb", (_REFERENCE, _CRC, _CRC_INORGANIC)),
+    "Tb": ("Tb", (_REFERENCE, files.CRC, files.CRC_INORGANIC)),
     "fusion_enthalpy": ("Hfus", (_CRC_FUSION, _WEBBOOK)),
 }
-_CACHE_FORMAT = 5
+_CACHE_FORMAT = 6
 """Raise it whenever a change here alters an answer."""
 _SHORTEST_NAME = 3
 _NO_STEREOCHEMISTRY = "UHFFFAOYSA"
@@ -87,54 +85,27 @@ class Chemicals(Databank):
         return _match(_remembered(_by_structure, smiles))
 
     def lookup(self, cas: str) -> Mapping[str, Property]:
-        constants = _remembered(_constants, cas)
-        found = {
-            name: looked_up(value, self.name, source)
-            for name, (value, source) in constants["values"].items()
-        }
-        if melting := melting_points.chosen(cas, constants["Tm"]):
-            found["Tm"] = melting
-        elif reason := melting_points.set_aside(cas, constants["Tm"]):
-            found["Tm_set_aside"] = Property(None, "databank", self.name, notes=(reason,))
-        if not melting and (evidence := _remembered(melting_points.liquid_evidence, cas)):
-            found["state"] = melting_points.liquid(evidence)
-        Tm = melting.value if melting else 0.0
-        if "Tc" in found and found["Tc"].value <= Tm:  # Phenanthrene's is filed as 0.869 K.
-            del found["Tc"]
-        ceiling = found["Tc"].value if "Tc" in found else math.inf
-        if not constants["boils_hot"]:
-            ceiling = min(ceiling, _HIGHEST_MEASURED_TB)
-        if "Tb" in found and not Tm < found["Tb"].value < ceiling:
-            del found["Tb"]
-        if "Tb" in found and Tm > _SOLID_ABOVE:
-            second = constants["second_Tb"]
-            if second is None or abs(second - found["Tb"].value) >= _TB_AGREEMENT:
-                found["Tb"] = attrs.evolve(found["Tb"], notes=(_DOUBTFUL_TB,))
-        return found
+        return _judged(cas)
 
     def names(self) -> Iterable[str]:
-        return (*files.common_names(), *files.long_synonyms())
+        return files.names()
 
 
-_Answer = dict[str, Any] | None
-"""A match as plain values, which can be cached."""
+_Answer = tuple[str, str, str, str, bool] | None
+"""A match as plain values, which can be cached: its name, SMILES, CAS number and any doubt."""
 
 
-def _answer(substance: Substance, doubt: str = "", severity: str = "caution") -> _Answer:
-    names = {"name": substance.name, "smiles": substance.smiles or None}
-    return {**names, "cas": substance.cas or None, "doubt": doubt, "severity": severity}
+def _answer(substance: Substance, doubt: str = "", is_sure: bool = False) -> _Answer:
+    return substance.name, substance.smiles, substance.cas, doubt, is_sure
 
 
 def _match(answer: _Answer) -> Component | None:
     if answer is None:
         return None
-    match = Component(answer["name"], answer["smiles"], answer["cas"])
-    if not answer["doubt"]:
-        return match
-    doubt = Note(answer["doubt"], "identity", severity=answer["severity"])
-    return match.with_properties(
-        identity=Property(answer["name"], "databank", "chemicals", notes=(doubt,))
-    )
+    name, smiles, cas, doubt, is_sure = answer
+    match = Component(name, smiles or None, cas or None)
+    note = Note(doubt, "identity", severity="routine" if is_sure else "caution")
+    return doubted(match, "chemicals", note) if doubt else match
 
 
 def _with_cas(cas: str) -> Substance | None:
@@ -154,11 +125,8 @@ def _by_name(query: str) -> _Answer:
     if listed and not any(substance.is_called(query) for substance in found):
         found = [own] if (own := files.with_cas(listed)) else found
     found = [substance for substance in found if not other_forms.is_other_form(query, substance)]
-    salts = [substance for substance in found if other_forms.is_salt_of(query, substance)]
-    if not found and query.isalpha():
-        salts = [
-            salt for salt in files.with_first_word(query) if other_forms.is_salt_of(query, salt)
-        ]
+    related = found or (files.with_first_word(query) if query.isalpha() else [])
+    salts = [substance for substance in related if other_forms.is_salt_of(query, substance)]
     found = [substance for substance in found if substance not in salts]
     if not found and salts and (parent := other_forms.parent_smiles(salts[0])):
         return _as_parent(query, salts[0], parent)
@@ -172,13 +140,13 @@ def _by_name(query: str) -> _Answer:
         return _answer(first)
     is_sure = first.cas == listed or first.is_officially(query)
     doubt = f"'{query}' was taken to be {_described(first)}."
-    return _answer(first, doubt, "routine" if is_sure and "." not in first.smiles else "caution")
+    return _answer(first, doubt, is_sure and "." not in first.smiles)
 
 
 def _as_parent(query: str, salt: Substance, smiles: str) -> _Answer:
     """The neutral molecule, under its own CAS number if it has a record."""
-    known = _by_structure(smiles)
-    parent = salt._replace(name=query, smiles=smiles, cas=known["cas"] if known else "")
+    known = _match(_by_structure(smiles))
+    parent = salt._replace(name=query, smiles=smiles, cas=(known and known.cas) or "")
     doubt = f"'{query}' was taken to be the neutral molecule {smiles}, not {_described(salt)}."
     return _answer(parent, doubt)
 
@@ -209,24 +177,42 @@ def _described(substance: Substance) -> str:
     return f"{substance.name:.80} ({substance.formula}, CAS {substance.cas})"
 
 
+@functools.lru_cache(maxsize=4096)
+def _judged(cas: str) -> Mapping[str, Property]:
+    listed = _remembered(_constants, cas)
+    found = {name: looked_up(x, "chemicals", by) for name, (x, by) in listed["values"].items()}
+    found |= melting_points.judged(cas, listed["Tm"])
+    if "Tm" not in found and (evidence := _remembered(melting_points.liquid_evidence, cas)):
+        found["state"] = melting_points.liquid(evidence)
+    Tm = found["Tm"].value if "Tm" in found else 0.0
+    if "Tc" in found and found["Tc"].value <= Tm:  # Phenanthrene's is filed as 0.869 K.
+        del found["Tc"]
+    ceiling = found["Tc"].value if "Tc" in found else math.inf
+    if not listed["boils_hot"]:
+        ceiling = min(ceiling, _HIGHEST_MEASURED_TB)
+    if "Tb" in found and not Tm < found["Tb"].value < ceiling:
+        del found["Tb"]
+    is_of_a_solid = "Tb" in found and Tm > _SOLID_ABOVE
+    if is_of_a_solid and abs((listed["second_Tb"] or 0) - found["Tb"].value) >= _TB_AGREEMENT:
+        found["Tb"] = attrs.evolve(found["Tb"], notes=(_DOUBTFUL_TB,))
+    return found
+
+
 def _constants(cas: str) -> dict[str, Any]:
     """What the tables list, before any of it is judged."""
     values: dict[str, tuple[Any, str]] = {}
     if substance := _with_cas(cas):
         values["molar_mass"] = (substance.molar_mass, "formula")
     for name, (column, sources) in _SOURCES.items():
-        for source, file in sources:
-            value = files.constant(file, cas, column)
-            if value is not None and (value > 0 or name == "omega"):
-                values[name] = (value, source)
-                break
+        if listed := files.listed(cas, column, sources):
+            values[name] = listed[0]
     # DIPPR's equation 105, for the density in mol/m3.
     fit = {key: files.constant(_PERRY[1], cas, key) for key in _PERRY_COLUMNS}
     if None not in fit.values():
         values["liquid_density_fit"] = (fit, _PERRY[0])
     return {
         "values": values,
-        "Tm": melting_points.listed(cas),
+        "Tm": files.listed(cas, "Tm", melting_points.SOURCES),
         "second_Tb": files.constant(_WEBBOOK[1], cas, "Tb"),
         "boils_hot": bool(substance and re.fullmatch(r"C\d*H\d*|S8", substance.formula)),
     }

@@ -9,32 +9,27 @@ left out. A few rows look wrong by powers of ten, and some polyphenols may have 
 a cosolvent.
 """
 
-import csv
 import functools
-from collections.abc import Iterable, Mapping, Sequence
-from importlib import resources
+from collections.abc import Sequence
 
-import attrs
 import numpy as np
 
 from scfframe.interfaces import (
     Component,
     Floats,
     Note,
-    Property,
     PublishedFit,
     SolubilityDatabank,
     SolventStates,
-    name_key,
-    structure_key,
 )
+from scfframe_plugins import shipped
+from scfframe_plugins.databanks.named_table import NamedTable
+from scfframe_plugins.databanks.references import doubted
 
-_Row = Mapping[str, str]
 _BAR = 1e5
 
 
-@attrs.frozen
-class ChrastilFits(SolubilityDatabank):
+class ChrastilFits(NamedTable, SolubilityDatabank):
     """Published solubility curves of 335 solids in CO2, with their names and structures."""
 
     name = "chrastil-fits"
@@ -50,41 +45,20 @@ class ChrastilFits(SolubilityDatabank):
     )
     priority = 200
     solvent = Component("CO2", "O=C=O", "124-38-9")
+    file = "databanks/chrastil_fits.csv"
 
-    def identify(self, query: str) -> Component | None:
-        row = _by_name().get(name_key(query))
-        return None if row is None else _solute(row)
-
-    def identify_structure(self, smiles: str) -> Component | None:
-        key = structure_key(smiles)
-        row = next((row for row in _rows() if row["inchikey"] == key), None)
-        # A structure without its stereochemistry could be another isomer, with other constants.
-        if row is None or row["smiles_source"] in ("supeRcrit", "model-supplied"):
-            return None
-        return _solute(row)
-
-    def lookup(self, cas: str) -> Mapping[str, Property]:
-        return {}
-
-    def names(self) -> Iterable[str]:
-        return [row["name"] for row in _rows()]
+    def match(self, row: shipped.Row) -> Component:
+        solute = super().match(row)
+        if row["smiles_source"] != "model-supplied":
+            return solute
+        text = (
+            f"The structure of '{solute.name}', {solute.smiles}, is model-supplied: a language "
+            "model drew it from the name. Check it, or give the SMILES."
+        )
+        return doubted(solute, self.name, Note(text, "model-supplied-structure", solute.name))
 
     def fits(self) -> Sequence[PublishedFit]:
-        return _fits()
-
-
-def _solute(row: _Row) -> Component:
-    solute = Component(row["name"], row["smiles"], row["cas"] or None)
-    if row["smiles_source"] != "model-supplied":
-        return solute
-    note = Note(
-        f"The structure of '{row['name']}', {row['smiles']}, is model-supplied: a language model "
-        "drew it from the name. Check it, or give the SMILES.",
-        "model-supplied-structure",
-        row["name"],
-    )
-    identity = Property(row["name"], "databank", ChrastilFits.name, notes=(note,))
-    return solute.with_properties(identity=identity)
+        return _fits(self)
 
 
 def _chrastil(k: float, a: float, b: float, states: SolventStates) -> Floats:
@@ -92,31 +66,15 @@ def _chrastil(k: float, a: float, b: float, states: SolventStates) -> Floats:
 
 
 @functools.cache
-def _fits() -> tuple[PublishedFit, ...]:
+def _fits(table: ChrastilFits) -> tuple[PublishedFit, ...]:
     return tuple(
         PublishedFit(
-            solute=_solute(row),
+            solute=table.match(row),
             inchikey=row["inchikey"],
             ln_y=functools.partial(_chrastil, float(row["k"]), float(row["a"]), float(row["b"])),
             T_range=(float(row["Tmin_K"]), float(row["Tmax_K"])),
             P_range=(float(row["Pmin_bar"]) * _BAR, float(row["Pmax_bar"]) * _BAR),
             points=int(row["points"]),
         )
-        for row in _rows()
+        for row in table.rows()
     )
-
-
-@functools.cache
-def _rows() -> list[dict[str, str]]:
-    text = resources.files(__package__).joinpath("chrastil_fits.csv").read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
-
-
-@functools.cache
-def _by_name() -> dict[str, _Row]:
-    """Rows that share a CAS number all lead to the first of them."""
-    found: dict[str, _Row] = {}
-    for row in _rows():
-        first = found.setdefault(name_key(row["cas"] or row["name"]), row)
-        found.setdefault(name_key(row["name"]), first)
-    return found

@@ -8,6 +8,7 @@ import re
 from scfframe.errors import InputError
 from scfframe.interfaces import molecule, name_key
 from scfframe_plugins.databanks.chemicals_files import Substance
+from scfframe_plugins.estimators.structures import pattern
 
 _POLYMER = re.compile(
     r"poly[ -]?(?:[(\[\d]|vinyl|eth|meth|prop|but|iso|styr|acryl|oxy|glyc|lact|capro|tetra|dimeth"
@@ -50,6 +51,12 @@ _ANION = "|".join(_ANIONS)
 _COUNTERPART = re.compile(
     rf"{_ALWAYS_APART}|(?:mono|di|bi|hemi|hydrogen)?(?:{_ANION}|{'|'.join(_METALS)})"
 )
+_ESTERS = {
+    "S": "[#6][OX2,#7,#6]S(=O)(=O)O",
+    "P": "[#6]OP=O",
+    "N": "[#6]O[N+](=O)[O-]",
+    "Cl": "Cl[C,S]=O",
+}
 _ELEMENTS = ("carbon", "silicon", "boron", "selenium", "tellurium", "germanium", "arsenic")
 _SMALLEST_PARENT = 6
 
@@ -89,7 +96,9 @@ def is_other_form(query: str, substance: Substance) -> bool:
         return True
     if not is_one_molecule:
         is_same_base = bool(words) and words[0] == _stem(substance.name)
-        return is_same_base and _other_anion(query, substance.name)
+        wanted = re.findall(_ORGANIC_ANIONS, query.casefold())
+        has_it = any(anion in substance.name.casefold() for anion in wanted)
+        return is_same_base and bool(wanted) and not has_it
     if apart:
         return True
     # After "methyl" or "ethylene" comes an ester. After any other word it may be a salt.
@@ -107,9 +116,8 @@ def is_salt_of(query: str, substance: Substance) -> bool:
     words = query.casefold().split()
     if "." not in substance.smiles or any(_COUNTERPART.fullmatch(word) for word in words):
         return False
-    if _stem(substance.name):
-        return name_key(_stem(substance.name)) == name_key(query)
-    return any(name_key(_stem(name)) == name_key(query) for name in substance.synonyms)
+    names = [substance.name] if _stem(substance.name) else substance.synonyms
+    return any(name_key(_stem(name)) == name_key(query) for name in names)
 
 
 def parent_smiles(substance: Substance) -> str | None:
@@ -136,32 +144,16 @@ def _stem(name: str) -> str:
     return " ".join(words[:kept]) if kept < len(words) else ""
 
 
-def _other_anion(query: str, name: str) -> bool:
-    """Whether `query` names an organic anion, and `name` does not name it."""
-    wanted = re.findall(_ORGANIC_ANIONS, query.casefold())
-    return bool(wanted) and not any(anion in name.casefold() for anion in wanted)
-
-
 def _is_ester_of(anion: str, substance: Substance) -> bool:
     """Whether the structure has the group that a name such as "glycerol nitrate" ends in."""
-    from rdkit import Chem
-
-    groups = {
-        "S": "[#6][OX2,#7,#6]S(=O)(=O)O",
-        "P": "[#6]OP=O",
-        "N": "[#6]O[N+](=O)[O-]",
-        "Cl": "Cl[C,S]=O",
-    }
-    pattern = "[#6]OC(=O)[CH3]" if anion.endswith("acetate") else groups.get(_element_of(anion))
-    if pattern is None:
-        return False
-    return bool(molecule(substance.smiles).HasSubstructMatch(Chem.MolFromSmarts(pattern)))
+    group = "[#6]OC(=O)[CH3]" if anion.endswith("acetate") else _ESTERS.get(_element_of(anion))
+    return bool(group and molecule(substance.smiles).HasSubstructMatch(pattern(group)))
 
 
 def _element_of(word: str) -> str:
     """An element that the counter-ion with this name has."""
-    for pattern, symbol in (*_METALS.items(), *_ANIONS.items(), ("hcl", "Cl"), ("hbr", "Br")):
-        if re.search(f"(?:{pattern})$", word):
+    for ending, symbol in (*_METALS.items(), *_ANIONS.items(), ("hcl", "Cl"), ("hbr", "Br")):
+        if re.search(f"(?:{ending})$", word):
             return symbol
     return ""
 

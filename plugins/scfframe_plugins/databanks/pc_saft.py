@@ -7,14 +7,12 @@ They were read from `parameters/pcsaft` of feos-org/feos (MIT or Apache-2.0), no
 Nitrous oxide has an acceptor site but no constants for it, so that site does not bond.
 """
 
-import csv
-import functools
 from collections.abc import Mapping
-from importlib import resources
 
 import attrs
 
 from scfframe.interfaces import Component, Databank, Property
+from scfframe_plugins import shipped
 
 _CHAIN = ("m", "sigma", "epsilon_k")
 _SITES = ("na", "nb", "kappa_ab", "epsilon_k_ab")
@@ -43,7 +41,6 @@ class PCSAFTSolvents(Databank):
         return None
 
     def lookup(self, cas: str) -> Mapping[str, Property]:
-        row = _rows().get(cas, {})
         return {
             name: Property(
                 float(row[name]),
@@ -53,12 +50,8 @@ class PCSAFTSolvents(Databank):
                 inputs=_CHAIN if name in _SITES else (),
                 unit=_UNITS.get(name, ""),
             )
+            for row in shipped.rows("databanks/pc_saft.csv")
+            if row["cas"] == cas
             for name in (*_CHAIN, *_SITES)
-            if row.get(name)
+            if row[name]
         }
-
-
-@functools.cache
-def _rows() -> dict[str, dict[str, str]]:
-    text = resources.files(__package__).joinpath("pc_saft.csv").read_text(encoding="utf-8")
-    return {row["cas"]: row for row in csv.DictReader(text.splitlines())}

@@ -1,8 +1,8 @@
 """The works behind the databanks' tables, under the short names that results show."""
 
-from scfframe.interfaces import Property
+from scfframe.interfaces import Component, Note, Property
 
-_REFERENCES = {
+REFERENCES = {
     "reference equation of state": (
         "Huber, Lemmon, Bell and McLinden, The NIST REFPROP database for highly accurate "
         "properties of industrially important fluids, Ind. Eng. Chem. Res. 61 (2022) 15449, "
@@ -44,5 +44,11 @@ _REFERENCES = {
 
 def looked_up(value: object, databank: str, source: str, notes: tuple[str, ...] = ()) -> Property:
     """A value from one of a databank's tables, with that table's citation."""
-    details = {"citation": _REFERENCES[source]} if source in _REFERENCES else {}
+    details = {"citation": REFERENCES[source]} if source in REFERENCES else {}
     return Property(value, "databank", f"{databank}: {source}", notes=notes, details=details)
+
+
+def doubted(match: Component, databank: str, doubt: Note) -> Component:
+    """A match that may be wrong, and says why."""
+    identity = Property(match.name, "databank", databank, notes=(doubt,))
+    return match.with_properties(identity=identity)
