@@ -63,7 +63,7 @@ def test_a_wrong_estimator_is_caught(estimator, invariant, message):
 
 
 def test_every_pattern_compiles_and_names_a_group():
-    known = {group for scheme in SCHEMES for group in scheme.constants()}
+    known = {group for scheme in SCHEMES for group in scheme.constants}
     known |= {"F", *schemes.table("fishtine")}
     for file in resources.files("scfframe_plugins.estimators").joinpath("patterns").iterdir():
         for rule in schemes.rules(file.name.removesuffix(".txt")):
@@ -74,4 +74,4 @@ def test_every_pattern_compiles_and_names_a_group():
 def test_a_scheme_with_its_own_patterns_loses_none_to_a_misspelt_group():
     for scheme in SCHEMES:
         if scheme.patterns != "unifac":
-            assert scheme.rules() == schemes.rules(scheme.patterns)
+            assert scheme.rules == schemes.rules(scheme.patterns)

@@ -10,15 +10,12 @@ carbons, up to 10, and that rule could not be checked against the reports.
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import ClassVar
-
-import attrs
 
 from scfframe.errors import EstimationError
 from scfframe.interfaces import Component, Property
-from scfframe_plugins.estimators.fragmentation import Groups, corrections
+from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, positive
-from scfframe_plugins.estimators.schemes import Scheme
+from scfframe_plugins.estimators.schemes import Scheme, corrections
 from scfframe_plugins.estimators.structures import Structure, connected
 
 _ALCOHOL = "aliphatic -OH"
@@ -26,7 +23,6 @@ _UNCHECKED = (_ALCOHOL, "delta Platt number", "correction first F", "correction 
 _SUBSTITUTED = "[$(c-[A;!F;!Cl;!Br;!I]),$(c-!@a)]"
 
 
-@attrs.frozen
 class Ambrose(GroupMethod):
     """Ambrose's critical constants, from Tb and the molar mass."""
 
@@ -39,14 +35,10 @@ class Ambrose(GroupMethod):
         "Critical pressures and volumes of organic compounds, NPL Report Chem. 98, National "
         "Physical Laboratory, 1979"
     )
-    scheme = Scheme("Ambrose", ("ambrose",), "ambrose", five_ring_aromatics=False)
-    columns: ClassVar = {"Tc": "dT", "Pc": "dP", "Vc": "dV"}
-    provides = tuple(columns)
+    scheme = Scheme("Ambrose", "ambrose", five_ring_aromatics=False)
+    provides = ("Tc", "Pc", "Vc")
     requires = ("Tb", "molar_mass")
     priority = 30
-
-    def inputs(self, name: str) -> tuple[str, ...]:
-        return {"Tc": ("Tb",), "Pc": ("molar_mass",)}.get(name, ())
 
     def rank(self, name: str) -> int | None:
         return None if name == "Vc" else self.priority

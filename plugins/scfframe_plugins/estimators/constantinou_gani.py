@@ -11,16 +11,16 @@ It needs no other property. Many groups have no value of ω, and most amides hav
 import math
 from collections import Counter
 from collections.abc import Mapping
-from typing import ClassVar
 
 import attrs
 
 from scfframe.interfaces import Component, Property
-from scfframe_plugins.estimators.fragmentation import Groups, corrections
-from scfframe_plugins.estimators.group_method import BAR, GroupMethod, positive, up_to_order
-from scfframe_plugins.estimators.schemes import Scheme
+from scfframe_plugins.estimators.fragmentation import Groups
+from scfframe_plugins.estimators.group_method import BAR, GroupMethod, positive
+from scfframe_plugins.estimators.schemes import Scheme, corrections
 from scfframe_plugins.estimators.structures import Structure
 
+_TABLES = ("constantinou_gani_first", "constantinou_gani_second")
 _SCALES = {"Tb": 204.359, "Tc": 181.128, "Tm": 102.425}
 _UNIFAC_NAMES = {
     "THF": "FCH2O",
@@ -49,21 +49,8 @@ class ConstantinouGani(GroupMethod):
         "molar volume at 298 K using a new group contribution method, Fluid Phase Equilib. 103 "
         "(1995) 11, https://doi.org/10.1016/0378-3812(94)02593-P"
     )
-    scheme = Scheme(
-        "Constantinou-Gani",
-        ("constantinou_gani_first", "constantinou_gani_second"),
-        "unifac",
-        renamed=tuple(_UNIFAC_NAMES.items()),
-    )
-    columns: ClassVar = {
-        "Tb": "tb",
-        "Tc": "tc",
-        "Pc": "pc",
-        "Vc": "vc",
-        "omega": "omega",
-        "Tm": "tm",
-    }
-    provides = tuple(columns)
+    scheme = Scheme("Constantinou-Gani", "unifac", _TABLES, renamed=_UNIFAC_NAMES)
+    provides = ("Tb", "Tc", "Pc", "Vc", "omega", "Tm")
     priority = 40
 
     order: int = attrs.field(default=2, validator=attrs.validators.in_((1, 2)))
@@ -73,7 +60,7 @@ class ConstantinouGani(GroupMethod):
         return self.priority if name == "Tm" else 34
 
     def groups(self, name: str, component: Component) -> Groups:
-        return up_to_order(super().groups(name, component), self.scheme, self.order)
+        return self.up_to_order(super().groups(name, component), self.order)
 
     def higher_groups(self, found: Structure) -> Mapping[str, float]:
         sizes = (len(ring) for ring in found.rings(aromatic=False))

@@ -7,9 +7,6 @@ constants could not be found complete.
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import ClassVar
-
-import attrs
 
 from scfframe.interfaces import Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
@@ -18,7 +15,6 @@ from scfframe_plugins.estimators.schemes import Scheme
 from scfframe_plugins.estimators.structures import Structure, connected, elements
 
 
-@attrs.frozen
 class Fedors(GroupMethod):
     """Fedors' critical volume, from atoms, bonds and rings."""
 
@@ -28,8 +24,7 @@ class Fedors(GroupMethod):
         "Fedors, A method to estimate critical volumes, AIChE J. 25 (1979) 202, "
         "https://doi.org/10.1002/aic.690250129"
     )
-    scheme = Scheme("Fedors", ("fedors_vc",), "fedors")
-    columns: ClassVar = {"Vc": "dV"}
+    scheme = Scheme("Fedors", "fedors")
     provides = ("Vc",)
     priority = 45
 
@@ -37,12 +32,14 @@ class Fedors(GroupMethod):
         rings = _rings(found)
         # Each aromatic atom but a pyrrole-like one holds half of a double bond.
         aromatic_bonds = found.count("[c,nX2]") // 2
+        # Rings that are fused, or bonded directly to one another, make one assembly.
+        assemblies = connected(found.matches("[R]~[R]"))
         return {
             "H": elements(found.smiles)["H"],
             "double bond": found.count("*=*") + aromatic_bonds,
             "triple bond": found.count("*#*"),
             **Counter(f"{len(ring)}-membered ring" for ring in rings if len(ring) <= 6),
-            "ring attached to another ring": len(rings) - _ring_assemblies(found),
+            "ring attached to another ring": len(rings) - len(assemblies),
         }
 
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
@@ -53,8 +50,3 @@ class Fedors(GroupMethod):
 
 def _rings(found: Structure) -> list[tuple[int, ...]]:
     return found.rings(aromatic=True) + found.rings(aromatic=False)
-
-
-def _ring_assemblies(found: Structure) -> int:
-    """How many sets of rings there are that are fused or bonded directly to one another."""
-    return len(connected(found.matches("[R]~[R]")))

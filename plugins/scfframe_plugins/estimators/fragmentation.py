@@ -1,4 +1,4 @@
-"""Covers each heavy atom of a molecule with exactly one group."""
+"""A molecule's groups: the counts that a user gives, or one group over each heavy atom."""
 
 import functools
 import heapq
@@ -8,17 +8,21 @@ from typing import Any
 
 import attrs
 
-from scfframe.errors import EstimationError
-from scfframe.interfaces import Note
-from scfframe_plugins.estimators.schemes import Rule, Scheme, rules
+from scfframe import available_models
+from scfframe.errors import EstimationError, InputError, did_you_mean
+from scfframe.interfaces import Component, Note, PropertyEstimator
+from scfframe_plugins.estimators.schemes import Rule, Scheme
 from scfframe_plugins.estimators.structures import Structure, structure
 
+_KEYS = {"unifac": "unifac-groups"}
+_LARGEST_COUNT = 10_000
 _RANK_COST = 10**4
 _SUBSTITUTION_COST = 10**8
 _UNCOVERED_COST = 10**12
 _PARTIAL_COVERS_KEPT = 200
 
-_Match = tuple[Rule | None, tuple[int, ...]]
+_NO_RULE = Rule("", (), "", 0)
+_Match = tuple[Rule, tuple[int, ...]]
 
 
 @attrs.frozen
@@ -30,57 +34,84 @@ class Groups:
     structure: Structure | None = None
     atoms: tuple[tuple[int, ...], ...] = ()
 
-    def plus(self, extra: Mapping[str, float]) -> "Groups":
-        counts = dict(self.counts)
-        for group, count in extra.items():
-            if count:
-                counts[group] = counts.get(group, 0) + count
-        return attrs.evolve(self, counts=counts)
-
     def details(self) -> dict[str, Any]:
         source = {"atoms": self.atoms} if self.structure else {"groups_given": True}
         return {"groups": dict(self.counts), **source}
+
+
+def given_groups(component: Component, method: str, scheme: Scheme) -> Groups | None:
+    """The user's counts for `method`; None if the SMILES is to be used instead."""
+    if "groups" not in component:
+        return None
+    given, where = component["groups"], f"The groups of {component.name}"
+    if not isinstance(given, Mapping) or not given:
+        raise InputError(f"{where}: expected counts, such as {{ CH3 = 2, CH2 = 4 }}.")
+    if all(isinstance(value, Mapping) for value in given.values()):
+        keyed = {_KEYS.get(key, str(key)): counts for key, counts in given.items()}
+        known = [estimator.name for estimator in available_models(PropertyEstimator)]
+        for key in keyed.keys() - set(known):
+            raise InputError(f"{where}: '{key}' is not an estimator. {did_you_mean(key, known)}")
+        if method in keyed:
+            return _checked(keyed[method], scheme, where)
+    elif all(map(scheme.spelling, given)):
+        return _checked(given, scheme, where)
+    else:
+        # Counts that fit no method at all hold a mistake, which a SMILES must not hide.
+        rivals = (getattr(other, "scheme", None) for other in available_models(PropertyEstimator))
+        schemes = [scheme, *(rival for rival in rivals if isinstance(rival, Scheme))]
+        nearest = max(schemes, key=lambda one: sum(bool(one.spelling(g)) for g in given))
+        _checked(given, nearest, where)
+    if not component.smiles:
+        raise EstimationError(
+            "The given groups are those of another method, and there is no SMILES."
+        )
+    return None
+
+
+def _checked(counts: Mapping[Any, Any], scheme: Scheme, where: str) -> Groups:
+    checked: dict[str, int] = {}
+    for group, count in counts.items():
+        if not (name := scheme.spelling(group)):
+            hint = did_you_mean(str(group), scheme.constants)
+            raise InputError(f"{where}: {scheme.title} has no group '{group}'. {hint}")
+        if isinstance(count, bool) or count not in range(_LARGEST_COUNT):
+            raise InputError(
+                f"{where}: '{group}' needs a whole, positive count, not {count!r:.40}."
+            )
+        if count:
+            checked[name] = checked.get(name, 0) + int(count)
+    if not checked:
+        raise InputError(f"{where}: give at least one group of {scheme.title}.")
+    return Groups(checked)
 
 
 @functools.lru_cache(maxsize=4096)
 def fragment(scheme: Scheme, smiles: str, column: str | None = None) -> Groups:
     """The first-order groups of a molecule, using only those that have a value in `column`."""
     found = structure(smiles, scheme.five_ring_aromatics)
+    matches = _matches(scheme, smiles)
     if column is None:
-        return _groups(scheme, found, _cover(found, _matches(scheme, smiles)))
+        return _groups(scheme, found, _cover(found, matches))
+
+    def lacking(groups: Iterable[str]) -> list[str]:
+        return [group for group in groups if column not in scheme.constants[group]]
+
     plain = fragment(scheme, smiles)
-    constants = scheme.constants()
-    lacking = [group for group in plain.counts if column not in constants[group]]
-    if not lacking:
+    if not (gaps := lacking(plain.counts)):
         return plain
-    usable = [
-        (rank, rule, atoms)
-        for rank, rule, atoms in _matches(scheme, smiles)
-        if all(column in constants[group] for group in rule.groups)
-    ]
-    cover = _cover(found, usable)
-    gap = f"{scheme.title} has no value of this property for {_listed(lacking, ' or ')}"
-    if any(rule is None for rule, _ in cover):
+    cover = _cover(found, (match for match in matches if not lacking(match[1].groups)))
+    gap = f"{scheme.title} has no value of this property for {_listed(gaps, ' or ')}"
+    if any(rule is _NO_RULE for rule, _ in cover):
         raise EstimationError(f"{gap}.")
     groups = _groups(scheme, found, cover)
     instead = _listed(Counter(groups.counts) - Counter(plain.counts))
     return attrs.evolve(groups, notes=(*plain.notes, f"{gap}: {instead} is used instead."))
 
 
-def corrections(patterns: str, found: Structure) -> Counter[str]:
-    """Counts of higher-order groups, which may overlap and need not cover the molecule."""
-    counts: Counter[str] = Counter()
-    longest = found.count("[CX4!R!D1]")
-    for rule in rules(patterns):
-        if rule.chain <= longest:
-            counts.update(rule.groups * found.count(rule.smarts))
-    return counts
-
-
 @functools.lru_cache(maxsize=256)
 def _matches(scheme: Scheme, smiles: str) -> list[tuple[int, Rule, tuple[int, ...]]]:
     found = structure(smiles, scheme.five_ring_aromatics)
-    ranked = enumerate(scheme.rules())
+    ranked = enumerate(scheme.rules)
     return [(rank, rule, atoms) for rank, rule in ranked for atoms in found.matches(rule.smarts)]
 
 
@@ -97,7 +128,7 @@ def _cover(found: Structure, matches: Iterable[tuple[int, Rule, tuple[int, ...]]
     partial: dict[int, tuple[int, tuple[_Match, ...]]] = {0: (0, ())}
     for atom in range(found.mol.GetNumAtoms()):
         bit = 1 << atom
-        options = [*starting_at[atom], (bit, _UNCOVERED_COST, (None, (atom,)))]
+        options = [*starting_at[atom], (bit, _UNCOVERED_COST, (_NO_RULE, (atom,)))]
         extended = []
         for claimed, (total, chosen) in partial.items():
             if claimed & bit:
@@ -117,26 +148,21 @@ def _cover(found: Structure, matches: Iterable[tuple[int, Rule, tuple[int, ...]]
 
 
 def _groups(scheme: Scheme, found: Structure, cover: Sequence[_Match]) -> Groups:
-    uncovered = [atoms[0] for rule, atoms in cover if rule is None]
-    if uncovered:
+    if uncovered := [atoms[0] for rule, atoms in cover if rule is _NO_RULE]:
         # An element other than C, N and O is the likeliest cause of its neighbours' trouble.
         uncovered.sort(key=lambda index: -found.mol.GetAtomWithIdx(index).GetAtomicNum())
         named = list(dict.fromkeys(map(found.describe, uncovered)))
         raise EstimationError(f"{scheme.title} has no group for {' or '.join(named[:3])}.")
-    used = [(rule, atoms) for rule, atoms in cover if rule is not None]
-    notes = (
-        Note(
-            f"{scheme.title} has no group for {rule.stands_for.format(found.around(atoms))}: "
-            f"{_listed(rule.groups)} is used instead.",
-            "group-substituted",
-            severity="routine",
-        )
-        for rule, atoms in used
-        if rule.stands_for
-    )
-    counts = Counter(group for rule, _ in used for group in rule.groups)
-    atoms = tuple(atoms for _, atoms in cover)
-    return Groups(dict(counts), (*found.notes, *dict.fromkeys(notes)), found, atoms)
+    counts, notes = Counter[str](), list(found.notes)
+    for rule, atoms in cover:
+        counts.update(rule.groups)
+        if rule.stands_for:
+            text = (
+                f"{scheme.title} has no group for {rule.stands_for.format(found.around(atoms))}: "
+                f"{_listed(rule.groups)} is used instead."
+            )
+            notes.append(Note(text, "group-substituted", severity="routine"))
+    return Groups(dict(counts), tuple(dict.fromkeys(notes)), found, tuple(a for _, a in cover))
 
 
 def _listed(groups: Iterable[str], joint: str = " + ") -> str:

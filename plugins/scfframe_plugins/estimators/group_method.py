@@ -3,6 +3,7 @@
 import functools
 import math
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -10,8 +11,7 @@ import attrs
 
 from scfframe.errors import EstimationError
 from scfframe.interfaces import Component, Note, Property, PropertyEstimator
-from scfframe_plugins.estimators.fragmentation import Groups, fragment
-from scfframe_plugins.estimators.given_groups import given_groups
+from scfframe_plugins.estimators.fragmentation import Groups, fragment, given_groups
 from scfframe_plugins.estimators.schemes import Scheme, table
 from scfframe_plugins.estimators.structures import Structure, smiles_of, structure
 
@@ -29,14 +29,19 @@ _PHYSICAL = {
     "solid_volume": (1e-5, 2e-2),
 }
 """No organic molecule lies outside these ranges, in SI."""
+_STARTS_FROM = {"Tc": "Tb", "vapour_pressure": "Tb", "Pc": "molar_mass"}
 
 
+@attrs.frozen
 class GroupMethod(PropertyEstimator):
     """An equation in S, the sum of each group's count times its contribution."""
 
     scheme: ClassVar[Scheme]
-    columns: ClassVar[Mapping[str, str]]
-    """The column of the tables for each property."""
+    columns: ClassVar[Mapping[str, str]] = {}
+    """The column of the tables for a property, where that is not its name."""
+
+    def inputs(self, name: str) -> tuple[str, ...]:
+        return tuple(needed for needed in self.requires if needed == _STARTS_FROM.get(name))
 
     @abstractmethod
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
@@ -47,37 +52,36 @@ class GroupMethod(PropertyEstimator):
         return {}
 
     def groups(self, name: str, component: Component) -> Groups:
-        column = self.columns[name]
-        groups = given_groups(component, self.name, self.scheme)
-        if groups is None:
-            smiles = smiles_of(component)
-            groups = fragment(self.scheme, smiles, column).plus(_higher_groups(self, smiles))
-            if "groups" in component and all(map(_is_count, component["groups"].values())):
-                note = f"The given groups are not those of {self.scheme.title}: it uses the SMILES."
-                return attrs.evolve(groups, notes=(*groups.notes, note))
+        column, title = self.columns.get(name, name), self.scheme.title
+        if groups := given_groups(component, self.name, self.scheme):
+            for group, values in table(self.scheme.tables[0]).items():
+                if group in groups.counts and column not in values:
+                    raise EstimationError(f"{title} has no {name} for the group '{group}'.")
             return groups
-        for group, values in table(self.scheme.tables[0]).items():
-            if group in groups.counts and column not in values:
-                raise EstimationError(f"{self.scheme.title} has no {name} for the group '{group}'.")
-        return groups
+        groups = fragment(self.scheme, smiles_of(component), column)
+        counts, notes = Counter(groups.counts), groups.notes
+        counts.update(_higher_groups(self, smiles_of(component)))
+        given = component["groups"].values() if "groups" in component else ()
+        if given and not any(isinstance(value, Mapping) for value in given):
+            notes += (f"The given groups are not those of {title}: it uses the SMILES.",)
+        return attrs.evolve(groups, counts=counts, notes=notes)
 
     def estimate(self, name: str, component: Component) -> Property:
         groups = self.groups(name, component)
-        found = self.equation(name, self.total(groups, self.columns[name]), groups, component)
+        S = self.total(groups, self.columns.get(name, name))
+        found = self.equation(name, S, groups, component)
         if name in _PHYSICAL and not _PHYSICAL[name][0] <= found.value <= _PHYSICAL[name][1]:
             raise EstimationError(f"Its estimate, {found.value:.4g} in SI units, is unphysical.")
         return attrs.evolve(found, notes=(*groups.notes, *found.notes), details=groups.details())
 
     def total(self, groups: Groups, column: str) -> float:
-        constants = self.scheme.constants()
+        constants = self.scheme.constants
         return math.fsum(n * constants[group].get(column, 0) for group, n in groups.counts.items())
 
-
-def up_to_order(groups: Groups, scheme: Scheme, order: int) -> Groups:
-    """Only the groups in the first `order` tables of `scheme`."""
-    kept = [table(name) for name in scheme.tables[: int(order)]]
-    counts = {group: n for group, n in groups.counts.items() if any(group in one for one in kept)}
-    return attrs.evolve(groups, counts=counts)
+    def up_to_order(self, groups: Groups, order: int) -> Groups:
+        tables = [table(name) for name in self.scheme.tables[: int(order)]]
+        counts = {g: n for g, n in groups.counts.items() if any(g in one for one in tables)}
+        return attrs.evolve(groups, counts=counts)
 
 
 def positive(value: float) -> float:
@@ -87,23 +91,15 @@ def positive(value: float) -> float:
     return value
 
 
-def reduced_boiling_point(S: float, constant: float, slope: float) -> tuple[float, tuple[str, ...]]:
+def parabola(S: float, constant: float, slope: float) -> tuple[float, tuple[str, ...]]:
     """Tb/Tc = constant + slope S - S², and notes. Past its peak the parabola means nothing."""
     if S > 0.7:
         raise EstimationError("Its Tb/Tc falls for so large a molecule, so that its Tc diverges.")
-    past_peak = (
-        Note(
-            "Its Tb/Tc is past the peak of its parabola, so Tc is too high for this Tb.",
-            "estimate-doubtful",
-        ),
-    )
-    return constant + slope * S - S**2, past_peak if S > slope / 2 else ()
+    text = "Its Tb/Tc is past the peak of its parabola, so Tc is too high for this Tb."
+    return constant + slope * S - S**2, (Note(text, "estimate-doubtful"),) if S > slope / 2 else ()
 
 
 @functools.lru_cache(maxsize=512)
 def _higher_groups(method: GroupMethod, smiles: str) -> Mapping[str, float]:
-    return method.higher_groups(structure(smiles, method.scheme.five_ring_aromatics))
-
-
-def _is_count(value: object) -> bool:
-    return not isinstance(value, Mapping)
+    counts = method.higher_groups(structure(smiles, method.scheme.five_ring_aromatics))
+    return {group: count for group, count in counts.items() if count}

@@ -7,9 +7,6 @@ packing, so it is used only when it is given as a count.
 """
 
 from collections.abc import Mapping
-from typing import ClassVar
-
-import attrs
 
 from scfframe.interfaces import Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
@@ -18,7 +15,6 @@ from scfframe_plugins.estimators.schemes import Scheme
 from scfframe_plugins.estimators.structures import Structure, elements
 
 
-@attrs.frozen
 class ImmirziPerini(GroupMethod):
     """Immirzi and Perini's molar volume of an organic crystal."""
 
@@ -26,8 +22,7 @@ class ImmirziPerini(GroupMethod):
     title = "Immirzi-Perini"
     citation = "Immirzi and Perini, Acta Cryst. A33 (1977) 216"
     caveats = ("The Immirzi-Perini constants were not checked against the original paper.",)
-    scheme = Scheme("Immirzi-Perini", ("immirzi_perini",), "immirzi_perini")
-    columns: ClassVar = {"solid_volume": "v"}
+    scheme = Scheme("Immirzi-Perini", "immirzi_perini")
     provides = ("solid_volume",)
     priority = 10
 

@@ -8,26 +8,15 @@ constant of Tb is 198.0, as in the solubility literature; other programs have 19
 tertiary nitrogen counts as the non-ring group.
 """
 
-from typing import ClassVar
-
-import attrs
-
 from scfframe.interfaces import Component, Note, Property
 from scfframe_plugins.estimators.fragmentation import Groups
-from scfframe_plugins.estimators.group_method import (
-    BAR,
-    CM3,
-    GroupMethod,
-    positive,
-    reduced_boiling_point,
-)
+from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, parabola, positive
 from scfframe_plugins.estimators.schemes import Scheme
 
 _OFFSETS = {"Tb": 198.0, "Tm": 122.5}
 _TRUSTED_UP_TO = {"Tb": 700.0, "Tm": 450.0}
 
 
-@attrs.frozen
 class Joback(GroupMethod):
     """Joback's Tb, Tm, critical constants and fusion enthalpy, for small molecules."""
 
@@ -37,25 +26,14 @@ class Joback(GroupMethod):
         "Joback and Reid, Estimation of pure-component properties from group-contributions, "
         "Chem. Eng. Commun. 57 (1987) 233, https://doi.org/10.1080/00986448708960487"
     )
-    scheme = Scheme("Joback", ("joback",), "joback")
-    columns: ClassVar = {
-        "Tb": "tb",
-        "Tc": "tc",
-        "Pc": "pc",
-        "Vc": "vc",
-        "Tm": "tm",
-        "fusion_enthalpy": "hfus",
-    }
-    provides = tuple(columns)
+    scheme = Scheme("Joback", "joback")
+    provides = ("Tb", "Tc", "Pc", "Vc", "Tm", "fusion_enthalpy")
     requires = ("Tb",)
     priority = 60
 
-    def inputs(self, name: str) -> tuple[str, ...]:
-        return self.requires if name == "Tc" else ()
-
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
         if name == "Tc":
-            ratio, notes = reduced_boiling_point(S, 0.584, 0.965)
+            ratio, notes = parabola(S, 0.584, 0.965)
             return Property(component["Tb"] / ratio, notes=notes)
         if name == "Pc":
             return Property(BAR / positive(0.113 + 0.0032 * self.total(groups, "atoms") - S) ** 2)
@@ -65,6 +43,5 @@ class Joback(GroupMethod):
             return Property((S - 0.88) * 1e3)
         T = _OFFSETS[name] + S
         doubt = f"Joback's {name} is linear in size, and far too high for so large a molecule."
-        return Property(
-            T, notes=(Note(doubt, "estimate-doubtful"),) if T > _TRUSTED_UP_TO[name] else ()
-        )
+        notes = (Note(doubt, "estimate-doubtful"),) if T > _TRUSTED_UP_TO[name] else ()
+        return Property(T, notes=notes)

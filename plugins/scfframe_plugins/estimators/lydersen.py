@@ -5,24 +5,15 @@
 Tc needs Tb, and Pc the molar mass M in g/mol. Aromatic carbons count as unsaturated ring carbons.
 """
 
-from typing import ClassVar
-
-import attrs
-
 from scfframe.interfaces import ATMOSPHERE, Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
-from scfframe_plugins.estimators.group_method import (
-    CM3,
-    GroupMethod,
-    positive,
-    reduced_boiling_point,
-)
+from scfframe_plugins.estimators.group_method import CM3, GroupMethod, parabola, positive
 from scfframe_plugins.estimators.schemes import Scheme
 
 
 def boiling_ratio(S: float) -> tuple[float, tuple[str, ...]]:
     """Tb/Tc, and notes."""
-    return reduced_boiling_point(S, 0.567, 1.0)
+    return parabola(S, 0.567, 1.0)
 
 
 def pressure_in_atm(S: float, molar_mass: float) -> float:
@@ -33,7 +24,6 @@ def volume_in_cm3(S: float) -> float:
     return 40 + S
 
 
-@attrs.frozen
 class Lydersen(GroupMethod):
     """Lydersen's critical constants, from Tb and the molar mass."""
 
@@ -43,14 +33,10 @@ class Lydersen(GroupMethod):
         "Lydersen, Estimation of critical properties of organic compounds, Eng. Exp. Stn. Report "
         "3, University of Wisconsin, 1955"
     )
-    scheme = Scheme("Lydersen", ("lydersen",), "lydersen")
-    columns: ClassVar = {"Tc": "dT", "Pc": "dP", "Vc": "dV"}
-    provides = tuple(columns)
+    scheme = Scheme("Lydersen", "lydersen")
+    provides = ("Tc", "Pc", "Vc")
     requires = ("Tb", "molar_mass")
     priority = 50
-
-    def inputs(self, name: str) -> tuple[str, ...]:
-        return {"Tc": ("Tb",), "Pc": ("molar_mass",)}.get(name, ())
 
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
         if name == "Tc":

@@ -11,16 +11,16 @@ third-order values were read from one secondary source.
 import math
 from collections import Counter
 from collections.abc import Mapping
-from typing import ClassVar
 
 import attrs
 
 from scfframe.interfaces import Component, Property
-from scfframe_plugins.estimators.fragmentation import Groups, corrections
-from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, positive, up_to_order
-from scfframe_plugins.estimators.schemes import Scheme
+from scfframe_plugins.estimators.fragmentation import Groups
+from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, positive
+from scfframe_plugins.estimators.schemes import Scheme, corrections
 from scfframe_plugins.estimators.structures import Structure, ring_layout
 
+_TABLES = ("marrero_gani_first", "marrero_gani_second", "marrero_gani_third")
 _SCALES = {"Tm": 147.450, "Tb": 222.543, "Tc": 231.239}
 _RING_GROUPS = {
     "SSHHHH": "AROMRINGs1s2", "SHSHHH": "AROMRINGs1s3", "SHHSHH": "AROMRINGs1s4",
@@ -50,27 +50,14 @@ class MarreroGani(GroupMethod):
         "Marrero and Gani, Group-contribution based estimation of pure component properties, "
         "Fluid Phase Equilib. 183-184 (2001) 183, https://doi.org/10.1016/S0378-3812(01)00431-9"
     )
-    scheme = Scheme(
-        "Marrero-Gani",
-        ("marrero_gani_first", "marrero_gani_second", "marrero_gani_third"),
-        "marrero_gani_first",
-        five_ring_aromatics=False,
-    )
-    columns: ClassVar = {
-        "Tb": "tb",
-        "Tc": "tc",
-        "Pc": "pc",
-        "Vc": "vc",
-        "Tm": "tm",
-        "fusion_enthalpy": "hfus",
-    }
-    provides = tuple(columns)
+    scheme = Scheme("Marrero-Gani", "marrero_gani_first", _TABLES, five_ring_aromatics=False)
+    provides = ("Tb", "Tc", "Pc", "Vc", "Tm", "fusion_enthalpy")
     priority = 35
 
     order: int = attrs.field(default=3, validator=attrs.validators.in_((1, 2, 3)))
 
     def groups(self, name: str, component: Component) -> Groups:
-        return up_to_order(super().groups(name, component), self.scheme, self.order)
+        return self.up_to_order(super().groups(name, component), self.order)
 
     def higher_groups(self, found: Structure) -> Mapping[str, float]:
         rings: Counter[str] = Counter()

@@ -9,8 +9,6 @@ Property Estimation Methods (1982), recalled and checked against one published v
 import math
 from typing import ClassVar
 
-import attrs
-
 from scfframe.interfaces import Component, Property
 from scfframe_plugins.estimators import lydersen
 from scfframe_plugins.estimators.fragmentation import Groups
@@ -23,7 +21,6 @@ def boiling_point(t: float, Pc_atm: float, Vc_cm3: float) -> float:
     return t * math.exp(beta) / 82.05
 
 
-@attrs.frozen
 class Miller(GroupMethod):
     """Miller's boiling point, from Lydersen's groups."""
 
@@ -34,13 +31,16 @@ class Miller(GroupMethod):
     )
     caveats = ("Miller's formula was checked against one published value, not against its source.",)
     scheme = lydersen.Lydersen.scheme
-    columns: ClassVar = {"Tb": "dT"}
+    columns: ClassVar = {"Tb": "Tc"}
     provides = ("Tb",)
     requires = ("molar_mass",)
     priority = 70
 
+    def inputs(self, name: str) -> tuple[str, ...]:
+        return self.requires
+
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
         t, notes = lydersen.boiling_ratio(S)
-        Pc = lydersen.pressure_in_atm(self.total(groups, "dP"), component["molar_mass"])
-        Vc = lydersen.volume_in_cm3(self.total(groups, "dV"))
+        Pc = lydersen.pressure_in_atm(self.total(groups, "Pc"), component["molar_mass"])
+        Vc = lydersen.volume_in_cm3(self.total(groups, "Vc"))
         return Property(boiling_point(t, Pc, Vc), notes=notes)

@@ -21,9 +21,10 @@ import attrs
 
 from scfframe.errors import EstimationError
 from scfframe.interfaces import ATMOSPHERE, Component, Floats, PressureCurve, Property
-from scfframe_plugins.estimators.fragmentation import Groups, corrections
+from scfframe_plugins import shipped
+from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.group_method import CM3, GroupMethod, positive
-from scfframe_plugins.estimators.schemes import Scheme, rows, table
+from scfframe_plugins.estimators.schemes import Scheme, corrections, table
 from scfframe_plugins.estimators.structures import Structure, elements, pattern, ring_layout
 
 _CLASSES = {
@@ -55,7 +56,6 @@ class NannoolalCurve(PressureCurve):
         return f"Nannoolal's liquid curve, Tb = {self.Tb:.5g} K, dB = {self.dB:.4g}"
 
 
-@attrs.frozen
 class Nannoolal(GroupMethod):
     """Nannoolal's Tb, critical constants and liquid vapour pressure."""
 
@@ -73,20 +73,11 @@ class Nannoolal(GroupMethod):
         "non-electrolyte organic compounds via group contributions and group interactions, Fluid "
         "Phase Equilib. 269 (2008) 117, https://doi.org/10.1016/j.fluid.2008.04.020"
     )
-    scheme = Scheme("Nannoolal", ("nannoolal_groups", "nannoolal_corrections"), "nannoolal")
-    columns: ClassVar = {
-        "Tb": "tb",
-        "Tc": "tc_e3",
-        "Pc": "pc_e4",
-        "Vc": "vc",
-        "vapour_pressure": "db_e3",
-    }
-    provides = tuple(columns)
+    scheme = Scheme("Nannoolal", "nannoolal", ("nannoolal_groups", "nannoolal_corrections"))
+    columns: ClassVar = {"Tc": "tc_e3", "Pc": "pc_e4", "vapour_pressure": "db_e3"}
+    provides = ("Tb", "Tc", "Pc", "Vc", "vapour_pressure")
     requires = ("Tb", "molar_mass")
     priority = 10
-
-    def inputs(self, name: str) -> tuple[str, ...]:
-        return {"Tc": ("Tb",), "vapour_pressure": ("Tb",), "Pc": ("molar_mass",)}.get(name, ())
 
     def rank(self, name: str) -> int:
         # Its Tc and Pc stop belonging together for molecules with many polar groups.
@@ -122,7 +113,7 @@ class Nannoolal(GroupMethod):
 
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
         n = self._heavy_atoms(groups)
-        interaction, notes = _interaction(groups, self.columns[name])
+        interaction, notes = _interaction(groups, self.columns.get(name, name))
         S += interaction / n
         if name == "Tb":
             return Property(S / (n**0.6583 + 1.6868) + 84.3395, notes=notes)
@@ -144,7 +135,7 @@ class Nannoolal(GroupMethod):
     def _heavy_atoms(self, groups: Groups) -> float:
         if groups.structure:
             return float(groups.structure.mol.GetNumAtoms())
-        exact = [rule for rule in self.scheme.rules() if not rule.stands_for]
+        exact = [rule for rule in self.scheme.rules if not rule.stands_for]
         sizes = {rule.groups[0]: pattern(rule.smarts).GetNumAtoms() for rule in exact}
         sizes |= dict.fromkeys(_SILICON, 1) | dict.fromkeys(table(self.scheme.tables[1]), 0)
         for group in groups.counts.keys() - sizes.keys():
@@ -170,4 +161,5 @@ def _interaction(groups: Groups, column: str) -> tuple[float, tuple[str, ...]]:
 
 @functools.cache
 def _pair_values() -> dict[tuple[str, str], dict[str, str]]:
-    return {(row["class_1"], row["class_2"]): row for row in rows("nannoolal_interactions")}
+    rows = shipped.rows("estimators/tables/nannoolal_interactions.csv")
+    return {(row["class_1"], row["class_2"]): row for row in rows}

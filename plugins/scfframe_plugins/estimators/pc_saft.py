@@ -9,13 +9,13 @@ critical point, so these make a liquid too light.
 import functools
 import math
 from collections.abc import Mapping
-from importlib import resources
 
 import attrs
 import numpy as np
 
 from scfframe.errors import EstimationError
 from scfframe.interfaces import Component, Floats, Mixture, Note, Property, PropertyEstimator, R
+from scfframe_plugins import shipped
 from scfframe_plugins.databanks.pc_saft import PCSAFTSolvents
 from scfframe_plugins.eos.pc_saft import PCSAFT
 
@@ -86,18 +86,12 @@ def _with_sites(chain: Mapping[str, float], component: Component) -> dict[str, f
 
     def misses(logarithms: Floats) -> list[float]:
         *constants, critical, liquid, vapour = np.exp(logarithms)
-        trial = component.with_properties(
-            **{name: Property(value) for name, value in zip(chain, constants, strict=True)}
-        )
+        trial = component.with_properties(**dict(zip(chain, map(Property, constants), strict=True)))
         below, at, above = pure_fluid(trial, Tc, critical * (1 + _STEP * np.arange(-1, 2)))[0] / Pc
         pressure, ln_fugacity = pure_fluid(trial, T, np.array([liquid, vapour]))
         flatness = [(above - below) / _STEP, (above - 2 * at + below) / _STEP**2]
-        return [
-            at - 1,
-            *flatness,
-            *(pressure - P) / (R * T * np.array([liquid, vapour])),
-            *np.diff(ln_fugacity),
-        ]
+        saturation = (pressure - P) / (R * T * np.array([liquid, vapour]))
+        return [at - 1, *flatness, *saturation, *np.diff(ln_fugacity)]
 
     critical = Pc / (0.3 * R * Tc)
     start = np.log([*chain.values(), critical, 3 * critical, P / (R * T)])
@@ -124,18 +118,14 @@ def _no_association(name: str, component: Component) -> Property:
     """Zero, unless that would silently switch off sites that were meant."""
     if name in _STRENGTHS and any(component[count] for count in _COUNTS):
         raise EstimationError("It has association sites, whose strength cannot be estimated.")
-    if name == "na" and "nb" not in component and _bonds_as_published(component):
+    published = PCSAFTSolvents().lookup(component.cas or "").get("na")
+    if name == "na" and "nb" not in component and published and published.value > 0:
         text = (
             "It is taken to have no association sites, since the published ones do not go with "
             "your m, sigma and epsilon_k. Give na, nb, kappa_ab and epsilon_k_ab, or na = nb = 0."
         )
         return Property(0.0, "assumed", notes=(Note(text, "assumed"),))
     return Property(0.0, "assumed")
-
-
-def _bonds_as_published(component: Component) -> bool:
-    published = PCSAFTSolvents().lookup(component.cas or "")
-    return "na" in published and published["na"].value > 0
 
 
 def _within(value: float, low: float, high: float, what: str) -> None:
@@ -145,6 +135,5 @@ def _within(value: float, low: float, high: float, what: str) -> None:
 
 @functools.cache
 def _table() -> Floats:
-    file = resources.files(__package__).joinpath("tables/pc_saft_critical.csv")
-    lines = file.read_text(encoding="utf-8").splitlines()
+    lines = shipped.text("estimators/tables/pc_saft_critical.csv").splitlines()
     return np.loadtxt(lines, delimiter=",", skiprows=1, unpack=True)

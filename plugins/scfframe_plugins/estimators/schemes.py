@@ -6,14 +6,16 @@ covers every atom that it matches, and earlier lines are preferred. `<3>` in a p
 three or more saturated carbons.
 """
 
-import csv
 import functools
 import re
+from collections import Counter
 from collections.abc import Mapping
-from importlib import resources
 from typing import NamedTuple
 
 import attrs
+
+from scfframe_plugins import shipped
+from scfframe_plugins.estimators.structures import Structure
 
 _LONGEST_CHAIN = 24
 
@@ -29,38 +31,43 @@ class Rule(NamedTuple):
     """The carbons of its chain, if it has one: a molecule with fewer cannot match."""
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Scheme:
-    """The files of one method. `tables[0]` holds the groups that cover atoms."""
+    """The files of one method."""
 
     title: str
-    tables: tuple[str, ...]
     patterns: str
+    tables: tuple[str, ...] = attrs.Factory(lambda self: (self.patterns,), takes_self=True)
+    """One for each order. The first holds the groups that cover atoms."""
     five_ring_aromatics: bool = True
-    renamed: tuple[tuple[str, str], ...] = ()
+    renamed: Mapping[str, str] = attrs.field(factory=dict)
     """Its own names for groups of a pattern file that it shares."""
 
+    @functools.cached_property
     def constants(self) -> Table:
-        return _merged(self.tables)
+        return {group: cells for name in self.tables for group, cells in table(name).items()}
 
+    @functools.cached_property
     def rules(self) -> tuple[Rule, ...]:
         """The first-order rules whose groups it has."""
-        return _own_rules(self)
+        spelt = ((rule, [*map(self.spelling, rule.groups)]) for rule in rules(self.patterns))
+        return tuple(rule._replace(groups=tuple(own)) for rule, own in spelt if all(own))
 
-    def spelling(self, group: str) -> str | None:
-        """Its name for a group that a user wrote, if it has the group."""
-        return group if group in self.constants() else _spellings(self).get(_plain(group))
+    def spelling(self, group: object) -> str:
+        """Its name for a group that a user wrote; "" if it has no such group."""
+        return str(group) if group in self.constants else self._spellings.get(_plain(group), "")
 
-
-def rows(name: str) -> list[dict[str, str]]:
-    return list(csv.DictReader(_lines(f"tables/{name}.csv")))
+    @functools.cached_property
+    def _spellings(self) -> dict[str, str]:
+        pairs = (*self.renamed.items(), *((group, group) for group in self.constants))
+        return {_plain(other): own for other, own in pairs}
 
 
 @functools.cache
 def table(name: str) -> Table:
     """A file of `tables/`, by the names in its first column."""
     found = {}
-    for row in rows(name):
+    for row in shipped.rows(f"estimators/tables/{name}.csv"):
         (_, group), *cells = row.items()
         found[group] = {key: float(cell) for key, cell in cells if cell and key != "description"}
     return found
@@ -70,13 +77,23 @@ def table(name: str) -> Table:
 def rules(name: str) -> tuple[Rule, ...]:
     """A file of `patterns/`."""
     found = []
-    for line in _lines(f"patterns/{name}.txt"):
+    for line in shipped.text(f"estimators/patterns/{name}.txt").splitlines():
         if line and not line.startswith("# "):
             smarts, meaning = line.split(maxsplit=1)
             groups, _, stands_for = meaning.partition(" ~ ")
             names = tuple(groups.split(" | "))
             found += [Rule(text, names, stands_for, n) for n, text in _with_chains(smarts).items()]
     return tuple(found)
+
+
+def corrections(patterns: str, found: Structure) -> Counter[str]:
+    """Counts of higher-order groups, which may overlap and need not cover the molecule."""
+    counts: Counter[str] = Counter()
+    longest = found.count("[CX4!R!D1]")
+    for rule in rules(patterns):
+        if rule.chain <= longest:
+            counts.update(rule.groups * found.count(rule.smarts))
+    return counts
 
 
 def _with_chains(smarts: str) -> dict[int, str]:
@@ -90,30 +107,5 @@ def _with_chains(smarts: str) -> dict[int, str]:
     }
 
 
-def _lines(path: str) -> list[str]:
-    return resources.files(__package__).joinpath(path).read_text(encoding="utf-8").splitlines()
-
-
-@functools.cache
-def _merged(names: tuple[str, ...]) -> Table:
-    return {group: cells for name in names for group, cells in table(name).items()}
-
-
-@functools.cache
-def _own_rules(scheme: Scheme) -> tuple[Rule, ...]:
-    own = []
-    for rule in rules(scheme.patterns):
-        groups = tuple(filter(None, map(scheme.spelling, rule.groups)))
-        if len(groups) == len(rule.groups):
-            own.append(rule._replace(groups=groups))
-    return tuple(own)
-
-
-@functools.cache
-def _spellings(scheme: Scheme) -> dict[str, str]:
-    pairs = (*scheme.renamed, *((group, group) for group in scheme.constants()))
-    return {_plain(other): own for other, own in pairs}
-
-
-def _plain(group: str) -> str:
-    return group.casefold().replace("≡", "#").replace(" ", "")
+def _plain(group: object) -> str:
+    return str(group).casefold().replace("≡", "#").replace(" ", "")

@@ -5,17 +5,12 @@ Tb = T + 282.7 - 0.5209 T above. The sulfur, aromatic N and fused-carbon values 
 secondary source.
 """
 
-from typing import ClassVar
-
-import attrs
-
 from scfframe.interfaces import Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
 from scfframe_plugins.estimators.group_method import GroupMethod
 from scfframe_plugins.estimators.schemes import Scheme
 
 
-@attrs.frozen
 class SteinBrown(GroupMethod):
     """Stein and Brown's boiling point, which corrects Joback's for large molecules."""
 
@@ -25,8 +20,7 @@ class SteinBrown(GroupMethod):
         "Stein and Brown, Estimation of normal boiling points from group contributions, J. Chem. "
         "Inf. Comput. Sci. 34 (1994) 581, https://doi.org/10.1021/ci00019a016"
     )
-    scheme = Scheme("Stein-Brown", ("stein_brown",), "stein_brown")
-    columns: ClassVar = {"Tb": "tb"}
+    scheme = Scheme("Stein-Brown", "stein_brown")
     provides = ("Tb",)
     priority = 20
 

@@ -8,8 +8,7 @@ heavy atoms stands in, and is reported.
 import attrs
 
 from scfframe.interfaces import Component, Property, PropertyEstimator
-from scfframe_plugins.estimators.fragmentation import fragment
-from scfframe_plugins.estimators.given_groups import given_groups
+from scfframe_plugins.estimators.fragmentation import fragment, given_groups
 from scfframe_plugins.estimators.schemes import Scheme
 from scfframe_plugins.estimators.structures import smiles_of
 
@@ -24,7 +23,7 @@ class UnifacGroups(PropertyEstimator):
         "Hansen et al., Vapor-liquid equilibria by UNIFAC group contribution. 5. Revision and "
         "extension, Ind. Eng. Chem. Res. 30 (1991) 2352, https://doi.org/10.1021/ie00058a017"
     )
-    scheme = Scheme("UNIFAC", ("unifac",), "unifac")
+    scheme = Scheme("UNIFAC", "unifac")
     provides = ("unifac_groups",)
     priority = 10
 
