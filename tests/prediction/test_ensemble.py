@@ -13,7 +13,8 @@ from scfframe.jobs.prediction.published import published_curve
 from scfframe.properties import identify
 from scfframe.values.components import Component
 from scfframe_plugins.databanks.chrastil_fits import ChrastilFits
-from scfframe_plugins.predictors import co2_ensemble, descriptors, profiles
+from scfframe_plugins.predictors import co2_ensemble, profiles
+from scfframe_plugins.predictors.trained_predictor import structure
 
 
 def codes(notes):
@@ -53,7 +54,7 @@ def test_a_bare_proton_leaves_no_log_in_the_terminal(capfd):
 def test_a_solids_own_fit_is_forgotten_as_if_it_were_not_in_the_process():
     numbers = co2_ensemble.CO2Ensemble().trained().numbers
     trained, own = co2_ensemble.Trained(numbers), numbers["without_Tm"]
-    library, profile = trained.library, profiles.profile(descriptors.structure(ANTHRACENE))
+    library, profile = trained.library, profiles.profile(structure(ANTHRACENE))
     row = library.similarities([profile]).argmax()
     views = library.views(library.scores, np.zeros(len(library.scores)))
     K = np.tensordot(own["amplitudes"], profiles.kernels(views, views, library.own_similarities), 1)
@@ -152,7 +153,7 @@ def test_training_learns_a_known_rule_despite_a_wrong_fit(monkeypatch, request):
     states = states_of(co2_ensemble.CO2Ensemble(), T, P)
 
     def rule(solute):
-        size = descriptors.structure(solute).GetNumHeavyAtoms()
+        size = structure(solute).GetNumHeavyAtoms()
         return -3 * np.log(size) - (solute["Tm"] - 400) / 50 + (states.density - 750) / 150
 
     solids = []

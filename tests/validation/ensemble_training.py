@@ -19,7 +19,8 @@ from scfframe.jobs.prediction.belief import states_of
 from scfframe.models import evidence
 from scfframe.properties import resolve
 from scfframe.values.components import Component
-from scfframe_plugins.predictors import co2_ensemble, descriptors, profiles, shapes
+from scfframe_plugins.predictors import co2_ensemble, profiles, shapes
+from scfframe_plugins.predictors.trained_predictor import structure
 
 # A published fit counts as at most this many points, and as half a measured solid.
 FIT_POINTS = 6
@@ -50,11 +51,11 @@ class Solid:
 
     @functools.cached_property
     def target(self):
-        return self.ln_y + np.log(self.states.P / descriptors.BAR)
+        return self.ln_y + np.log(self.states.P / shapes.BAR)
 
     @functools.cached_property
     def profile(self):
-        return profiles.profile(descriptors.structure(self.component))
+        return profiles.profile(structure(self.component))
 
 
 def from_points(solute):

@@ -16,7 +16,8 @@ from scfframe.interfaces.predictors import SolventStates
 from scfframe.models.evidence import BAND_DEVIATIONS
 from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData
-from scfframe_plugins.predictors import descriptors, shapes
+from scfframe_plugins.predictors import co2_regression, shapes
+from scfframe_plugins.predictors.trained_predictor import structure
 
 ITERATIONS = 20
 # Forms less than this share as likely as the best are dropped.
@@ -37,7 +38,7 @@ class Solute:
 
     @functools.cached_property
     def target(self):
-        return np.log(self.data.y * self.states.P / descriptors.BAR)
+        return np.log(self.data.y * self.states.P / shapes.BAR)
 
     @functools.cached_property
     def without_Tm(self):
@@ -47,14 +48,14 @@ class Solute:
 def train(solutes):
     """The content of co2_regression.json."""
     return ranges(solutes, solutes) | {
-        "with_Tm": regress(solutes, [descriptors.describe(s.component) for s in solutes]),
-        "without_Tm": regress(solutes, [descriptors.describe(s.without_Tm) for s in solutes]),
+        "with_Tm": regress(solutes, [co2_regression.describe(s.component) for s in solutes]),
+        "without_Tm": regress(solutes, [co2_regression.describe(s.without_Tm) for s in solutes]),
     }
 
 
 def ranges(solutes, measured):
     """The molecules that were trained on, and the conditions at which some were measured."""
-    molecules = [descriptors.structure(solute.component) for solute in solutes]
+    molecules = [structure(solute.component) for solute in solutes]
     sizes = [molecule.GetNumHeavyAtoms() for molecule in molecules]
     melting = [solute.component["Tm"] for solute in solutes if "Tm" in solute.component]
     conditions = {}
@@ -73,8 +74,8 @@ def ranges(solutes, measured):
 
 def candidates(terms):
     """Each form of the regression: its terms for size and melting, and those for composition."""
-    fractions = [name for name in terms if name.endswith(descriptors.PER_ATOM)]
-    counts = [name.removesuffix(descriptors.PER_ATOM) for name in fractions]
+    fractions = [name for name in terms if name.endswith(co2_regression.PER_ATOM)]
+    counts = [name.removesuffix(co2_regression.PER_ATOM) for name in fractions]
     for size, composition in itertools.product(("N", "ln N", "1/N"), (counts, fractions)):
         forms = [name for name in ("(Tm/400 - 1)", "(400/Tm - 1)") if name in terms]
         if not forms:
@@ -93,7 +94,7 @@ def regress(solutes, described):
     raw = np.array([list(terms.values()) for terms in described], dtype=float)
     centre, spread = raw.mean(axis=0), raw.std(axis=0)
     scales = np.ones((len(solutes), 4))
-    scales[:, 0] = descriptors.size_scale(raw[:, names.index("N")])
+    scales[:, 0] = co2_regression.size_scale(raw[:, names.index("N")])
 
     fits, errors = [], []
     for main, composition in candidates(names):

@@ -5,17 +5,12 @@ Chrastil's equation with an association number that varies with density, and the
 the densities of the fitted data.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, unchecked
+from scfframe_plugins.correlations.shared import ConcentrationFormula, unchecked
 
 
-@attrs.frozen
-class AdachiLu(Correlation):
+class AdachiLu(ConcentrationFormula):
     """Chrastil's equation with an exponent quadratic in density."""
 
     name = "adachi-lu"
@@ -24,11 +19,9 @@ class AdachiLu(Correlation):
     parameters = ("e0", "e1", "e2", "a", "b")
     equation = "ln S = (e0 + e1 rho + e2 rho^2) ln rho + a / T + b; S and rho in kg/m3, T in K"
     latex = r"\ln S = (e_0 + e_1 \rho + e_2 \rho^2) \ln\rho + \frac{a}{T} + b"
-    requires = ("molar_mass",)
-    defaults = UNKNOWN_MOLAR_MASS
     caveats = unchecked("Adachi-Lu")
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        e0, e1, e2, a, b = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        e0, e1, e2, a, b = values
         k = e0 + e1 * state.density + e2 * state.density**2
-        return state.ln_mole_fraction(k * log(state.density) + a / state.T + b)
+        return k * log(state.density) + a / state.T + b

@@ -7,15 +7,12 @@ property is needed. It is meant for a dense fluid, inside the range of the fitte
 
 from collections.abc import Mapping
 
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState, R
+from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR
+from scfframe_plugins.correlations.shared import BAR, Formula
 
 
-@attrs.frozen
-class Bartle(Correlation):
+class Bartle(Formula):
     """ln(y P) linear in density and 1/T, giving the vaporisation enthalpy."""
 
     name = "bartle"
@@ -28,8 +25,8 @@ class Bartle(Correlation):
     equation = "ln(y P / 1 bar) = a + b / T + c (rho - 700); y mole fraction, rho in kg/m3, T in K"
     latex = r"\ln\frac{y P}{1\,\mathrm{bar}} = a + \frac{b}{T} + c (\rho - 700)"
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        a, b, c = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        a, b, c = values
         return a + b / state.T + c * (state.density - 700.0) - log(state.P / BAR)
 
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:

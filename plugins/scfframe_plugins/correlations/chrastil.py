@@ -8,15 +8,12 @@ It is meant for dilute solutions in a dense fluid, inside the range of the fitte
 
 from collections.abc import Mapping
 
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState, R
+from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS
+from scfframe_plugins.correlations.shared import ConcentrationFormula
 
 
-@attrs.frozen
-class Chrastil(Correlation):
+class Chrastil(ConcentrationFormula):
     """Solubility as a power of the solvent's density."""
 
     name = "chrastil"
@@ -28,12 +25,10 @@ class Chrastil(Correlation):
     parameters = ("k", "a", "b")
     equation = "ln S = k ln rho + a / T + b; S and rho in kg/m3, T in K"
     latex = r"\ln S = k \ln\rho + \frac{a}{T} + b"
-    requires = ("molar_mass",)
-    defaults = UNKNOWN_MOLAR_MASS
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        k, a, b = (parameters[name] for name in self.parameters)
-        return state.ln_mole_fraction(k * log(state.density) + a / state.T + b)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        k, a, b = values
+        return k * log(state.density) + a / state.T + b
 
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
         return {"total": -R * parameters["a"]}

@@ -9,15 +9,12 @@ without cosolvent, and gamma needs data at two cosolvent fractions or more.
 
 from collections.abc import Mapping
 
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState, R
+from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, unchecked
+from scfframe_plugins.correlations.shared import ConcentrationFormula, unchecked
 
 
-@attrs.frozen
-class ChrastilCosolvent(Correlation):
+class ChrastilCosolvent(ConcentrationFormula):
     """Chrastil's equation with a power of the cosolvent's concentration."""
 
     name = "chrastil-cosolvent"
@@ -32,18 +29,16 @@ class ChrastilCosolvent(Correlation):
         \ln S = k \ln\rho + \gamma \ln m + \frac{a}{T} + b
         m = \frac{x \rho}{(1 - x) M_1}
     """
-    requires = ("molar_mass",)
-    defaults = UNKNOWN_MOLAR_MASS
     with_cosolvent = True
     without_cosolvent = False
     cosolvent_terms = ("gamma",)
     caveats = unchecked("cosolvent Chrastil")
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        k, gamma, a, b = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        k, gamma, a, b = values
         ratio = state.cosolvent_fraction / (1 - state.cosolvent_fraction)
         m = ratio * state.density / state.solvent_molar_mass
-        return state.ln_mole_fraction(k * log(state.density) + gamma * log(m) + a / state.T + b)
+        return k * log(state.density) + gamma * log(m) + a / state.T + b
 
     def enthalpies(self, parameters: Mapping[str, float]) -> Mapping[str, float]:
         return {"total": -R * parameters["a"]}

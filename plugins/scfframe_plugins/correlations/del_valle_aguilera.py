@@ -5,17 +5,12 @@ three isotherms, and the solute's molar mass, which only shifts b. It holds insi
 fitted data.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS
+from scfframe_plugins.correlations.shared import ConcentrationFormula
 
 
-@attrs.frozen
-class DelValleAguilera(Correlation):
+class DelValleAguilera(ConcentrationFormula):
     """Chrastil's equation with a term in 1/T^2."""
 
     name = "del-valle-aguilera"
@@ -24,9 +19,7 @@ class DelValleAguilera(Correlation):
     parameters = ("k", "a", "b", "c")
     equation = "ln S = k ln rho + a / T + b + c / T^2; S and rho in kg/m3, T in K"
     latex = r"\ln S = k \ln\rho + \frac{a}{T} + b + \frac{c}{T^2}"
-    requires = ("molar_mass",)
-    defaults = UNKNOWN_MOLAR_MASS
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        k, a, b, c = (parameters[name] for name in self.parameters)
-        return state.ln_mole_fraction(k * log(state.density) + a / state.T + b + c / state.T**2)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        k, a, b, c = values
+        return k * log(state.density) + a / state.T + b + c / state.T**2

@@ -4,17 +4,12 @@ y is the mole fraction and P is in bar. No solute property is needed. It is a re
 no theory behind it, and unsafe outside the range of the fitted data.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, unchecked
+from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
 
 
-@attrs.frozen
-class Jouyban(Correlation):
+class Jouyban(Formula):
     """A six-parameter response surface in P, T and density."""
 
     name = "jouyban"
@@ -32,7 +27,7 @@ class Jouyban(Correlation):
     latex = r"\ln y = M_0 + M_1 P + M_2 P^2 + M_3 P T + \frac{M_4 T}{P} + M_5 \ln\rho"
     caveats = unchecked("Jouyban", citation_seen=True)
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        M0, M1, M2, M3, M4, M5 = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        M0, M1, M2, M3, M4, M5 = values
         T, P = state.T, state.P / BAR
         return M0 + M1 * P + M2 * P**2 + M3 * P * T + M4 * T / P + M5 * log(state.density)

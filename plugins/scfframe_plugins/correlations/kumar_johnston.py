@@ -4,16 +4,12 @@ y is the mole fraction, and rho the density by mass; a molar density would only 
 solute property is needed. It holds inside the range of the fitted data.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar
+from scfframe_plugins.correlations.shared import Formula
 
 
-@attrs.frozen
-class KumarJohnston(Correlation):
+class KumarJohnston(Formula):
     """ln y linear in density and 1/T."""
 
     name = "kumar-johnston"
@@ -26,6 +22,6 @@ class KumarJohnston(Correlation):
     equation = "ln y = a + b rho + c / T; y mole fraction, rho in kg/m3, T in K"
     latex = r"\ln y = a + b \rho + \frac{c}{T}"
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        a, b, c = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        a, b, c = values
         return a + b * state.density + c / state.T

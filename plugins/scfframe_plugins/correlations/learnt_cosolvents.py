@@ -14,7 +14,7 @@ import numpy as np
 
 from scfframe.errors import EstimationError
 from scfframe.interfaces import Component, Floats, LearntCorrelation, Note, ParameterPrior, molecule
-from scfframe_plugins.predictors import descriptors
+from scfframe_plugins.predictors.trained_predictor import structure
 
 _SOLUTES_SHARE = 0.5
 # Assumed, as only small molecules were measured: how the deviation of k0 grows with the logarithm
@@ -40,7 +40,7 @@ class Traits:
         if not component.smiles:
             return cls()
         try:
-            parsed = descriptors.structure(component)
+            parsed = structure(component)
         except EstimationError:  # It has no carbon, as water has none.
             parsed = molecule(component.smiles)
         polar = [atom for atom in parsed.GetAtoms() if atom.GetSymbol() in ("N", "O")]

@@ -5,30 +5,36 @@ fitted data, and join a comparison only when it asks for them.
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState, Note
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, unchecked, unchecked_citation
+from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
 
 _UNITS = "; y mole fraction, P in bar, rho in kg/m3, T in K"
 
 
-class _LinearForm(Correlation):
+def _unchecked_citation(equation: str) -> tuple[Note]:
+    """The caveat of an equation whose form was seen in a program, but not in its paper."""
+    text = (
+        f"The {equation} equation has the same form in another program, with other constants. "
+        "Its citation was not checked."
+    )
+    return (Note(text, "unchecked", equation, "routine"),)
+
+
+class _LinearForm(Formula):
     usual = False
 
     @abstractmethod
     def terms(self, T: Scalar, P: Scalar, rho: Scalar, x: Scalar) -> Sequence[Scalar]:
         """What each parameter multiplies."""
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
         terms = self.terms(state.T, state.P / BAR, state.density, state.cosolvent_fraction)
-        return sum(parameters[n] * term for n, term in zip(self.parameters, terms, strict=True))
+        return sum(value * term for value, term in zip(values, terms, strict=True))
 
 
-@attrs.frozen
 class JafariNejad(_LinearForm):
     """ln y in P^2, T^2 and ln rho."""
 
@@ -47,7 +53,6 @@ class JafariNejad(_LinearForm):
         return 1, P**2, T**2, log(rho)
 
 
-@attrs.frozen
 class Sodeifian(_LinearForm):
     """Six terms in P, T and density."""
 
@@ -62,13 +67,12 @@ class Sodeifian(_LinearForm):
         r"\ln y = a + \frac{b P^2}{T} + c \ln(\rho T) + d \rho \ln\rho "
         r"+ e P \ln T + \frac{f \ln\rho}{T}"
     )
-    caveats = unchecked_citation(title)
+    caveats = _unchecked_citation(title)
 
     def terms(self, T: Scalar, P: Scalar, rho: Scalar, x: Scalar) -> Sequence[Scalar]:
         return 1, P**2 / T, log(rho * T), rho * log(rho), P * log(T), log(rho) / T
 
 
-@attrs.frozen
 class Bian(_LinearForm):
     """A power of density whose exponent is linear in density."""
 
@@ -78,13 +82,12 @@ class Bian(_LinearForm):
     parameters = ("a", "b", "c", "d", "e")
     equation = f"ln y = a + b / T + c rho / T + (d + e rho) ln rho{_UNITS}"
     latex = r"\ln y = a + \frac{b}{T} + \frac{c \rho}{T} + (d + e \rho) \ln\rho"
-    caveats = unchecked_citation(title)
+    caveats = _unchecked_citation(title)
 
     def terms(self, T: Scalar, P: Scalar, rho: Scalar, x: Scalar) -> Sequence[Scalar]:
         return 1, 1 / T, rho / T, log(rho), rho * log(rho)
 
 
-@attrs.frozen
 class ReformulatedChrastil(_LinearForm):
     """Chrastil's equation in a form that is dimensionally consistent."""
 
@@ -103,7 +106,6 @@ class ReformulatedChrastil(_LinearForm):
         return 1, 1 / T, log(rho * T)
 
 
-@attrs.frozen
 class GarlapatiMadras(_LinearForm):
     """Five terms in T and density."""
 
@@ -122,7 +124,6 @@ class GarlapatiMadras(_LinearForm):
         return 1, log(rho), rho * log(rho), 1 / T, log(rho * T)
 
 
-@attrs.frozen
 class Keshmiri(_LinearForm):
     """Sung and Shim's equation with a term in P^2."""
 
@@ -138,7 +139,6 @@ class Keshmiri(_LinearForm):
         return 1, 1 / T, P**2, log(rho), log(rho) / T
 
 
-@attrs.frozen
 class Khansary(_LinearForm):
     """Five terms in P, T and density, with no constant."""
 
@@ -154,7 +154,6 @@ class Khansary(_LinearForm):
         return 1 / T, P, P**2 / T, log(rho), P * log(rho)
 
 
-@attrs.frozen
 class Hozhabr(_LinearForm):
     """The Méndez-Santiago-Teja equation with a free power of P."""
 
@@ -173,7 +172,6 @@ class Hozhabr(_LinearForm):
         return 1, 1 / T, rho / T, -log(P)
 
 
-@attrs.frozen
 class Gordillo(_LinearForm):
     """A quadratic in P and T, with no density."""
 
@@ -192,7 +190,6 @@ class Gordillo(_LinearForm):
         return 1, P, P**2, P * T, T, T**2
 
 
-@attrs.frozen
 class SiMoussa(_LinearForm):
     """Jouyban's equation with density in place of P."""
 
@@ -212,7 +209,6 @@ class SiMoussa(_LinearForm):
         return 1, rho, rho**2, rho * T, T / rho, log(rho)
 
 
-@attrs.frozen
 class SoltaniMazloumi(_LinearForm):
     """Hozhabr's equation with a power of the cosolvent fraction x."""
 

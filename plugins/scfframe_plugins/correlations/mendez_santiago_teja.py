@@ -5,17 +5,12 @@ pressure, so no solute property is needed. Another unit of P only shifts C. It i
 solutions above about half the solvent's critical density.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, unchecked
+from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
 
 
-@attrs.frozen
-class MendezSantiagoTeja(Correlation):
+class MendezSantiagoTeja(Formula):
     """Dilute-solution theory, in which all isotherms fall on one line."""
 
     name = "mendez-santiago-teja"
@@ -26,6 +21,6 @@ class MendezSantiagoTeja(Correlation):
     latex = r"T \ln\frac{y P}{1\,\mathrm{bar}} = A + B \rho + C T"
     caveats = unchecked("Méndez-Santiago-Teja")
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        A, B, C = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        A, B, C = values
         return (A + B * state.density) / state.T + C - log(state.P / BAR)

@@ -7,17 +7,12 @@ density here, not the mixture's, so D also absorbs the cosolvent's effect on den
 property is needed. It is meant for a few mol % of cosolvent in one dense phase.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, unchecked
+from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
 
 
-@attrs.frozen
-class MendezSantiagoTejaCosolvent(Correlation):
+class MendezSantiagoTejaCosolvent(Formula):
     """The Méndez-Santiago-Teja equation with a term linear in the cosolvent fraction."""
 
     name = "mendez-santiago-teja-cosolvent"
@@ -29,10 +24,7 @@ class MendezSantiagoTejaCosolvent(Correlation):
     with_cosolvent = True
     caveats = unchecked("cosolvent Méndez-Santiago-Teja")
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        A, B, C, D = (parameters[name] for name in self.parameters)
-        return (
-            (A + B * state.density + D * state.cosolvent_fraction) / state.T
-            + C
-            - log(state.P / BAR)
-        )
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        A, B, C, D = values
+        energy = A + B * state.density + D * state.cosolvent_fraction
+        return energy / state.T + C - log(state.P / BAR)

@@ -11,15 +11,12 @@ volume v2 follows the density, so alpha and beta are in m3/mol. It needs Tm and 
 from collections.abc import Mapping
 from typing import ClassVar
 
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState, R
+from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, exp, log
-from scfframe_plugins.correlations.shared import unchecked
+from scfframe_plugins.correlations.shared import Formula, unchecked
 
 
-@attrs.frozen
-class ModifiedWilson(Correlation):
+class ModifiedWilson(Formula):
     """An expanded liquid: the ideal solubility over Wilson's activity coefficient."""
 
     name = "modified-wilson"
@@ -45,8 +42,8 @@ class ModifiedWilson(Correlation):
     usual = False
     caveats = unchecked(title)
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        alpha, beta, lambda12, lambda21 = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        alpha, beta, lambda12, lambda21 = values
         Tr = state.T / state.critical_T
         volume = alpha * state.density / state.critical_density + beta
         volume_ratio = volume * state.density / state.solvent_molar_mass

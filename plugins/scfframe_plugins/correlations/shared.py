@@ -1,11 +1,38 @@
 """What several correlations have in common."""
 
-from scfframe.interfaces import Note
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+import attrs
+
+from scfframe.interfaces import Correlation, CorrelationState, Note
+from scfframe.math import Scalar
 
 BAR = 1e5
 
-UNKNOWN_MOLAR_MASS = {"molar_mass": 1.0}
-"""The solute's molar mass only shifts the constant term. At 1 kg/mol, S reads as mol/m3."""
+
+@attrs.frozen
+class Formula(Correlation):
+    """A correlation whose `formula` gives ln y."""
+
+    @abstractmethod
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        """`values` are those of its `parameters`, in their order."""
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        return self.formula(state, *(parameters[name] for name in self.parameters))
+
+
+class ConcentrationFormula(Formula):
+    """One whose `formula` gives ln S, with S in kg of solute per m3 of the pure solvent."""
+
+    requires = ("molar_mass",)
+    # The solute's molar mass only shifts the constant term. At 1 kg/mol, S reads as mol/m3.
+    defaults: ClassVar[Mapping[str, float]] = {"molar_mass": 1.0}
+
+    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
+        return state.ln_mole_fraction(super().ln_y(state, parameters))
 
 
 def unchecked(equation: str, *, citation_seen: bool = False) -> tuple[Note]:
@@ -14,14 +41,5 @@ def unchecked(equation: str, *, citation_seen: bool = False) -> tuple[Note]:
         f"The {equation} equation is in its commonly quoted form, which was not checked against "
         f"a publication{'' if citation_seen else ', nor was its citation'}. Compare the form and "
         "units before comparing parameters with a paper's."
-    )
-    return (Note(text, "unchecked", equation, "routine"),)
-
-
-def unchecked_citation(equation: str) -> tuple[Note]:
-    """The caveat of an equation whose form was seen in a program, but not in its paper."""
-    text = (
-        f"The {equation} equation has the same form in another program, with other constants. "
-        "Its citation was not checked."
     )
     return (Note(text, "unchecked", equation, "routine"),)

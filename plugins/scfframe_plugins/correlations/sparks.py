@@ -4,17 +4,12 @@ Adachi and Lu's exponent with del Valle and Aguilera's temperature term, in quan
 reduced by the solvent's critical point. It needs three isotherms.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import UNKNOWN_MOLAR_MASS, unchecked
+from scfframe_plugins.correlations.shared import ConcentrationFormula, unchecked
 
 
-@attrs.frozen
-class Sparks(Correlation):
+class Sparks(ConcentrationFormula):
     """Chrastil's equation with both extensions, in reduced quantities."""
 
     name = "sparks"
@@ -33,13 +28,11 @@ class Sparks(Correlation):
         r"\ln\frac{S}{\rho_c} = (e_0 + e_1 \rho_r + e_2 \rho_r^2) \ln\rho_r "
         r"+ b_0 + \frac{b_1}{T_r} + \frac{b_2}{T_r^2}"
     )
-    requires = ("molar_mass",)
-    defaults = UNKNOWN_MOLAR_MASS
     usual = False
     caveats = unchecked(title, citation_seen=True)
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        e0, e1, e2, b0, b1, b2 = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        e0, e1, e2, b0, b1, b2 = values
         rho, T = state.density / state.critical_density, state.T / state.critical_T
         ln_reduced = (e0 + e1 * rho + e2 * rho**2) * log(rho) + b0 + b1 / T + b2 / T**2
-        return state.ln_mole_fraction(ln_reduced + log(state.critical_density))
+        return ln_reduced + log(state.critical_density)

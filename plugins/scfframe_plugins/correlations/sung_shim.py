@@ -3,16 +3,12 @@
 y is the mole fraction. No solute property is needed. It holds inside the range of the fitted data.
 """
 
-from collections.abc import Mapping
-
-import attrs
-
-from scfframe.interfaces import Correlation, CorrelationState
+from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
+from scfframe_plugins.correlations.shared import Formula
 
 
-@attrs.frozen
-class SungShim(Correlation):
+class SungShim(Formula):
     """A power of density whose exponent varies with 1/T."""
 
     name = "sung-shim"
@@ -26,6 +22,6 @@ class SungShim(Correlation):
     equation = "ln y = (a + b / T) ln rho + c / T + d; y mole fraction, rho in kg/m3, T in K"
     latex = r"\ln y = \left(a + \frac{b}{T}\right) \ln\rho + \frac{c}{T} + d"
 
-    def ln_y(self, state: CorrelationState, parameters: Mapping[str, Scalar]) -> Scalar:
-        a, b, c, d = (parameters[name] for name in self.parameters)
+    def formula(self, state: CorrelationState, *values: Scalar) -> Scalar:
+        a, b, c, d = values
         return (a + b / state.T) * log(state.density) + c / state.T + d

@@ -13,24 +13,22 @@ How a solid may depart from that shape, in two further terms too, is in `shapes`
 """
 
 import functools
-import json
 from collections.abc import Iterator, Mapping
-from importlib import resources
 from typing import Any
 
-import attrs
 import numpy as np
 
-from scfframe.interfaces import Component, Floats, Predictor, Prior, SolventStates
-from scfframe_plugins.predictors import descriptors, profiles, shapes, training_range
+from scfframe.interfaces import Component, Floats, Prior, SolventStates
+from scfframe_plugins import shipped
+from scfframe_plugins.predictors import profiles, shapes
+from scfframe_plugins.predictors.trained_predictor import TrainedPredictor, structure
 
 _SHARE_OF_TREES = 1 / 3
 _ANY_LEVEL = 4.0
 """In ln y: half as much again as the measured solids' levels spread."""
 
 
-@attrs.frozen
-class CO2Ensemble(Predictor):
+class CO2Ensemble(TrainedPredictor):
     """A solid's solubility in pure CO2 from its structure, learnt from 350 solids."""
 
     name = "co2-ensemble"
@@ -42,8 +40,6 @@ class CO2Ensemble(Predictor):
         "Stiver, Chrastil revisited for supercritical carbon dioxide, J. Supercrit. Fluids 177 "
         "(2021) 105348, https://doi.org/10.1016/j.supflu.2021.105348, as tabulated in supeRcrit"
     )
-    solvent = Component("CO2", "O=C=O", "124-38-9")
-    optional = ("Tm",)
     weighs_published = True
     adapts = True
 
@@ -53,13 +49,13 @@ class CO2Ensemble(Predictor):
 
     def learnt(self) -> Mapping[str, Any]:
         """The content of learnt.json, which cross-validation replaces likewise."""
-        return shapes.shipped()
+        return dict(shipped.content("predictors/learnt.json"))
 
     def prior(self, solute: Component, states: SolventStates) -> Prior:
         coefficients, root = self.coefficients(solute)
         basis = shapes.basis(states)
         return Prior(
-            mean=basis @ coefficients - np.log(states.P / descriptors.BAR),
+            mean=basis @ coefficients - np.log(states.P / shapes.BAR),
             effects=basis @ root,
             scatter=shapes.scatter(self.learnt(), states.density),
         )
@@ -67,7 +63,7 @@ class CO2Ensemble(Predictor):
     def coefficients(self, solute: Component) -> tuple[Floats, Floats]:
         """The means of those of `shapes.terms`, and a root of their covariance."""
         trained = self.trained()
-        profile = profiles.profile(descriptors.structure(solute))
+        profile = profiles.profile(structure(solute))
         if "Tm" in solute:
             regression = trained.with_Tm
             melting = profiles.scaled_melting_point(np.array([solute["Tm"]]))
@@ -75,13 +71,12 @@ class CO2Ensemble(Predictor):
             regression, melting = trained.without_Tm, np.zeros(1)
         return shapes.around(self.learnt(), *regression.coefficients(profile, melting))
 
-    def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
-        ranges = self.trained().numbers
-        return tuple(training_range.notes(self.name, ranges, solute, states, self._traits(solute)))
+    def ranges(self) -> Mapping[str, Any]:
+        return self.trained().numbers
 
-    def _traits(self, solute: Component) -> Iterator[str]:
+    def traits(self, solute: Component) -> Iterator[str]:
         trained = self.trained()
-        profile = profiles.profile(descriptors.structure(solute))
+        profile = profiles.profile(structure(solute))
         if trained.library.similarities([profile]).max() < trained.numbers["least_similarity"]:
             yield "it resembles none of them"
 
@@ -98,15 +93,10 @@ class Trained:
 
     def __init__(self, numbers: Mapping[str, Any]) -> None:
         self.numbers = numbers
-        self.library = profiles.Library(
-            [
-                profiles.Profile(
-                    dict(zip(numbers["descriptor_names"], row, strict=True)),
-                    dict(zip(bits[::2], bits[1::2], strict=True)),
-                )
-                for row, bits in zip(numbers["descriptors"], numbers["fingerprints"], strict=True)
-            ]
-        )
+        names = numbers["descriptor_names"]
+        descriptors = (dict(zip(names, row, strict=True)) for row in numbers["descriptors"])
+        counts = (dict(zip(row[::2], row[1::2], strict=True)) for row in numbers["fingerprints"])
+        self.library = profiles.Library(list(map(profiles.Profile, descriptors, counts)))
 
     @functools.cached_property
     def with_Tm(self) -> "_Regression":
@@ -170,5 +160,4 @@ def mean_of_trees(trees: Mapping[str, Any], features: Floats) -> float:
 
 @functools.cache
 def _shipped() -> Trained:
-    path = resources.files(__package__) / "co2_ensemble.json"
-    return Trained(json.loads(path.read_text(encoding="utf-8")))
+    return Trained(shipped.content("predictors/co2_ensemble.json"))

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from scfframe.interfaces import Floats
+from scfframe_plugins.estimators.structures import pattern
 
 FINGERPRINT_BITS = 4096
 
@@ -45,6 +46,8 @@ _MAIN = (
 _SURFACE = "surface "
 # In standard deviations. A descriptor further out than this no longer moves the prediction.
 _FARTHEST = 4.0
+_LENGTHS = (1.5, 2.0, 1.5)
+"""Over which the likeness fades, in each of a `Library`'s views."""
 
 
 @attrs.frozen(eq=False)
@@ -65,8 +68,8 @@ def profile(parsed: Any) -> Profile:
         parsed = Chem.MolFromSmiles(Chem.MolToSmiles(parsed, isomericSmiles=False))
     size = parsed.GetNumHeavyAtoms()
     counts: dict[str, float] = {
-        name: len({match[0] for match in parsed.GetSubstructMatches(pattern)})
-        for name, pattern in _patterns().items()
+        name: len({match[0] for match in parsed.GetSubstructMatches(pattern(smarts))})
+        for name, smarts in _GROUPS.items()
     }
     counts |= {
         "free donors": counts["donors"] - counts["donors beside an acceptor"],
@@ -145,16 +148,8 @@ class Library:
 
 def kernels(views: Sequence[Floats], others: Sequence[Floats], similarities: Floats) -> Floats:
     """Five measures of likeness, each with a row for `views` and a column for `others`."""
-    (general, main, full), (other_general, other_main, other_full) = views, others
-    return np.array(
-        [
-            general @ other_general.T,
-            _matern(general, other_general, 1.5),
-            _matern(main, other_main, 2.0),
-            _matern(full, other_full, 1.5),
-            similarities,
-        ]
-    )
+    smooth = map(_matern, views, others, _LENGTHS)
+    return np.array([views[0] @ others[0].T, *smooth, similarities])
 
 
 def scaled_melting_point(Tm: Floats | float) -> Floats:
@@ -165,10 +160,3 @@ def _matern(rows: Floats, others: Floats, length: float) -> Floats:
     squares = (rows**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * rows @ others.T
     distance = np.sqrt(3 * np.maximum(squares, 0)) / length
     return np.asarray((1 + distance) * np.exp(-distance))
-
-
-@functools.cache
-def _patterns() -> dict[str, Any]:
-    from rdkit import Chem
-
-    return {name: Chem.MolFromSmarts(pattern) for name, pattern in _GROUPS.items()}

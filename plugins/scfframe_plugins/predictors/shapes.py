@@ -1,15 +1,14 @@
 """How solids' curves in CO2 differ in shape. tests/validation/learn_prior.py writes the numbers."""
 
-import functools
-import json
 from collections.abc import Mapping
-from importlib import resources
 from typing import Any
 
 import numpy as np
 
 from scfframe.interfaces import Floats, SolventStates
 from scfframe.math import Scalar, log
+
+BAR = 1e5
 
 
 def reduced(T: Scalar, density: Scalar) -> tuple[Scalar, Scalar]:
@@ -38,9 +37,3 @@ def around(learnt: Mapping[str, Any], means: Floats, level: Floats) -> tuple[Flo
 def scatter(learnt: Mapping[str, Any], density: Floats) -> Floats:
     """In a thin fluid, y is small and steep, and so is measured less well."""
     return np.asarray(learnt["scatter"] * (1 + np.maximum(650 - density, 0) / 250))
-
-
-@functools.cache
-def shipped() -> Mapping[str, Any]:
-    path = resources.files(__package__) / "learnt.json"
-    return dict(json.loads(path.read_text(encoding="utf-8")))
