@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from models.model_cases import CHOLESTEROL, CO2, ETHANOL, PRESSURES, fluid, phase
 from scfframe.interfaces import LIQUID, VAPOUR, Component, R
-from scfframe_plugins.eos import lee_kesler_plocker_density
+from scfframe_plugins.eos import lee_kesler_fluids
 from scfframe_plugins.eos.lee_kesler_fluids import REFERENCE, SIMPLE
 
 
@@ -62,7 +62,7 @@ def test_mmm_agrees_with_the_published_fugacity_coefficient():
 def test_equal_density_form_agrees_with_teqp_given_its_d1(monkeypatch, x):
     teqp = pytest.importorskip("teqp")
     monkeypatch.setattr(
-        lee_kesler_plocker_density, "SIMPLE", attrs.evolve(SIMPLE, d=(1.55428e-5, SIMPLE.d[1]))
+        lee_kesler_fluids, "SIMPLE", attrs.evolve(SIMPLE, d=(1.55428e-5, SIMPLE.d[1]))
     )
     components = [CO2, ETHANOL, CHOLESTEROL]
     constants = {

@@ -30,6 +30,7 @@ from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe_plugins.activity.unifac_tables import load_table
 from scfframe_plugins.parameter_sets.co2_vle import group_offers
+from scfframe_plugins.shipped import rows as shipped_rows
 from scfframe_plugins.solvers.bubble_pressure import BubblePressure
 
 ROOT = Path(__file__).parents[2]
@@ -181,6 +182,7 @@ def write_groups(data):
         for pair in regress_groups([block], (100, 0, 100, 0), [data[name]])
     ]
     write_table(GROUP_FILE, "m,n,A_mn,B_mn,A_nm,B_nm", pairs)
+    shipped_rows.cache_clear()
     load_table.cache_clear()
     save(shipped() | {"alcohol_pairs": regress_alcohols(data, ALCOHOLS)})
 

@@ -5,17 +5,13 @@ take a second. Groups are named as thermo spells them. It calls both the aldehyd
 subgroup "CHO"; here that is the aldehyde, and the ether is "CH-O".
 """
 
-import csv
 import functools
-import importlib.resources
-import json
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-import attrs
-
 from scfframe.errors import InputError
+from scfframe_plugins import shipped
 
 TABLES = ("lcvm", "psrk")
 Source = Literal["table", "unchecked", "fitted", "supplied", "zero"]
@@ -52,17 +48,14 @@ class GroupPair(NamedTuple):
     B_nm: float
 
     def interactions(self, source: Source) -> Interactions:
+        m, n, A_mn, B_mn, A_nm, B_nm = self
         return {
-            groups: Interaction(A - B * _REFERENCE_TEMPERATURE, B, 0.0, source)
-            for groups, A, B in (
-                ((self.m, self.n), self.A_mn, self.B_mn),
-                ((self.n, self.m), self.A_nm, self.B_nm),
-            )
+            (m, n): Interaction(A_mn - B_mn * _REFERENCE_TEMPERATURE, B_mn, 0.0, source),
+            (n, m): Interaction(A_nm - B_nm * _REFERENCE_TEMPERATURE, B_nm, 0.0, source),
         }
 
 
-@attrs.frozen
-class Table:
+class Table(NamedTuple):
     subgroups: Mapping[str, Subgroup]
     interactions: Interactions
 
@@ -77,8 +70,7 @@ def as_pairs(rows: Sequence[Mapping[str, Any] | Sequence[Any]]) -> tuple[GroupPa
 
 @functools.cache
 def load_table(name: str) -> Table:
-    file = importlib.resources.files(__package__).joinpath(f"unifac_{name}.json")
-    published = json.loads(file.read_bytes())
+    published = shipped.content(f"activity/unifac_{name}.json")
     subgroups = {group: Subgroup(*values) for group, *values in published["subgroups"]}
     interactions = {
         (m, n): Interaction(a, b, c, "table") for m, n, a, b, c in published["interactions"]
@@ -98,13 +90,9 @@ def fitted_pair(m: str, n: str) -> GroupPair:
 
 
 def _as_pair(row: Any) -> GroupPair:
-    if isinstance(row, Mapping):
-        given = {"B_mn": 0.0, "B_nm": 0.0, **row}
-        row = (
-            [given[key] for key in GroupPair._fields]
-            if given.keys() == {*GroupPair._fields}
-            else row
-        )
+    given = {"B_mn": 0.0, "B_nm": 0.0, **row} if isinstance(row, Mapping) else {}
+    if given.keys() == {*GroupPair._fields}:
+        row = [given[key] for key in GroupPair._fields]
     if isinstance(row, list | tuple) and len(row) == len(GroupPair._fields):
         m, n, *numbers = row
         if isinstance(m, str) and isinstance(n, str) and m != n and all(map(_is_number, numbers)):
@@ -120,8 +108,5 @@ def _is_number(value: Any) -> bool:
 
 
 def _from_file(name: str) -> list[GroupPair]:
-    text = importlib.resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
-    return [
-        GroupPair(row["m"], row["n"], *(float(row[key]) for key in GroupPair._fields[2:]))
-        for row in csv.DictReader(text.splitlines())
-    ]
+    cells = ([row[key] for key in GroupPair._fields] for row in shipped.rows(f"activity/{name}"))
+    return [GroupPair(m, n, *map(float, numbers)) for m, n, *numbers in cells]

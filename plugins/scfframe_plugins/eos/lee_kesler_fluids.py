@@ -7,6 +7,7 @@ r = R Tc / (Pc v) is the reduced density. The simple fluid's d1 is 1.55488e-5, a
 Kesler's tables; teqp has 1.55428e-5, which moves a solute's ln phi by about 1e-4.
 """
 
+from collections.abc import Callable
 from typing import ClassVar
 
 import attrs
@@ -91,7 +92,8 @@ def unit_volume(mixed: Parameters) -> Scalar:
     return mixed["vc"] / _Zc(mixed["omega"])
 
 
-def interpolate(mixed: Parameters, simple: Scalar, reference: Scalar) -> Scalar:
+def interpolate(mixed: Parameters, value_of: Callable[[ReducedFluid], Scalar]) -> Scalar:
+    simple, reference = value_of(SIMPLE), value_of(REFERENCE)
     return simple + mixed["omega"] * (1 / REFERENCE.omega) * (reference - simple)
 
 

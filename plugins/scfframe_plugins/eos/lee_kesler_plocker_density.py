@@ -15,14 +15,7 @@ import attrs
 from scfframe.interfaces import HelmholtzEoS, Parameters, R
 from scfframe.math import Scalar
 from scfframe_plugins.eos import references
-from scfframe_plugins.eos.lee_kesler_fluids import (
-    BOTH_FLUIDS,
-    REFERENCE,
-    SIMPLE,
-    LeeKesler,
-    interpolate,
-    unit_volume,
-)
+from scfframe_plugins.eos.lee_kesler_fluids import BOTH_FLUIDS, LeeKesler, interpolate, unit_volume
 
 # Higher than either fluid needs, because the extrapolated liquid at omega = 0.7 reaches r = 21.
 _MAX_REDUCED_DENSITY = 24.0
@@ -35,7 +28,7 @@ class LeeKeslerPlockerDensity(LeeKesler, HelmholtzEoS):
     name = "lee-kesler-plocker-density"
     title = "Lee-Kesler-Plöcker at equal reduced density"
     latex = BOTH_FLUIDS + r"\text{Both are at the same reduced density}"
-    reference_values = references.LEE_KESLER_PLOCKER_DENSITY
+    reference_values = references.at_infinite_dilution(0.404160, -9.58675)
     caveats = (
         "lee-kesler-plocker-density is poor for a liquid whose omega is above about 0.5, which "
         "affects the stability test and the fusion route.",
@@ -45,8 +38,7 @@ class LeeKeslerPlockerDensity(LeeKesler, HelmholtzEoS):
         self, T: Scalar, V: Scalar, n: Sequence[Scalar], mixed: Parameters
     ) -> Scalar:
         inverse_Tr, r = mixed["Tc"] * (1 / T), unit_volume(mixed) * sum(n) * (1 / V)
-        energies = SIMPLE.helmholtz(inverse_Tr, r), REFERENCE.helmholtz(inverse_Tr, r)
-        return sum(n) * R * T * interpolate(mixed, *energies)
+        return sum(n) * R * T * interpolate(mixed, lambda fluid: fluid.helmholtz(inverse_Tr, r))
 
     def max_density(self, T: Scalar, mixed: Parameters) -> Scalar:
         return _MAX_REDUCED_DENSITY / unit_volume(mixed)

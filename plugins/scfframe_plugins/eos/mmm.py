@@ -36,7 +36,7 @@ class MMM(HelmholtzEoS):
         a_i = 0.48748 \frac{R^2 T_{c,i}^{2.5}}{P_{c,i}}
         b_i = 0.064662 \frac{R T_{c,i}}{P_{c,i}}
     """
-    reference_values = references.MMM
+    reference_values = references.at_infinite_dilution(0.443289, -16.377879)
     requires = ("Tc", "Pc")
     mixing_family = "two-covolume"
     default_mixing = "two-covolume"

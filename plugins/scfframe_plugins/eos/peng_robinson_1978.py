@@ -32,7 +32,7 @@ class PengRobinson1978(PengRobinson):
         \kappa_i = 0.379642 + 1.48503 \omega_i - 0.164423 \omega_i^2 + 0.016666 \omega_i^3
     """
     )
-    reference_values = references.PENG_ROBINSON_1978
+    reference_values = references.from_thermo(0.4614120525, (-1.0240607244, -10.4615729794))
 
     def kappa(self, T: Scalar, component: Component) -> Scalar:
         omega = component["omega"]

@@ -36,7 +36,7 @@ class PRSV(PengRobinson):
         \kappa_{0,i} = 0.378893 + 1.4897153 \omega_i - 0.17131848 \omega_i^2 + 0.0196554 \omega_i^3
     """
     )
-    reference_values = references.PRSV
+    reference_values = references.from_thermo(0.4613770508, (-1.0241996354, -10.4635376587))
     defaults: ClassVar[Mapping[str, float]] = {"kappa1": 0.0}
 
     def kappa(self, T: Scalar, component: Component) -> Scalar:

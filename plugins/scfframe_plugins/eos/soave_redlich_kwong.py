@@ -31,7 +31,7 @@ class SoaveRedlichKwong(RedlichKwong):
         a_i = 0.427480 \frac{R^2 T_{c,i}^2}{P_{c,i}} [1 + m_i (1 - \sqrt{T / T_{c,i}})]^2
         m_i = 0.480 + 1.574 \omega_i - 0.176 \omega_i^2
     """
-    reference_values = references.SOAVE_REDLICH_KWONG
+    reference_values = references.from_thermo(0.5083916898, (-0.9591481715, -10.9710315025))
     requires = ("Tc", "Pc", "omega")
 
     def alpha(self, T: Scalar, component: Component) -> Scalar:

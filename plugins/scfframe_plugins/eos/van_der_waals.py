@@ -26,7 +26,7 @@ class VanDerWaals(CubicEoS):
         P = \frac{R T}{v - b} - \frac{a}{v^2}
         a_i = \frac{27 R^2 T_{c,i}^2}{64 P_{c,i}},\quad b_i = \frac{R T_{c,i}}{8 P_{c,i}}
     """
-    reference_values = references.VAN_DER_WAALS
+    reference_values = references.from_thermo(0.6441773075, (-0.8952666568, 0.5308668143), k=0.0)
     requires = ("Tc", "Pc")
 
     def deltas(self, parameters: Parameters) -> tuple[Scalar, Scalar]:

@@ -37,10 +37,13 @@ REDLICH_KWONG = (1.0, 0.0)
 
 @attrs.frozen
 class Reference:
-    """The liquid at which the match is made, and the published q for some (d1, d2)."""
+    """The liquid at which a match is made, and the published q for some (d1, d2)."""
 
     packing: float
+    """1 for a match at infinite pressure. Any other is at zero pressure."""
     published: Mapping[tuple[float, float], float] = attrs.field(factory=dict)
+    weight: float = 1.0
+    """Its share in e, for a rule that has several."""
 
     def constant(self, eos: CubicEoS, parameters: Parameters) -> Scalar:
         deltas = eos.deltas(parameters)
@@ -51,58 +54,45 @@ class Reference:
         return -eos.attraction_integral(self.packing, parameters)
 
 
-class Liquid:
-    """A mixture with a linear b, and its excess Gibbs energy."""
-
-    def __init__(
-        self, activity: ActivityModel, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture
-    ) -> None:
-        if not isinstance(eos, CubicEoS):
-            raise IncompatibleModelsError(
-                f"An excess-Gibbs rule needs a subclass of CubicEoS, which '{eos.name}' is not."
-            )
-        self.pure = [eos.component_parameters(T, component) for component in mixture.components]
-        self.linear = linear(x, self.pure)
-        self._eos, self._T, self._x = eos, T, x
-        self._excess = activity.excess_gibbs(T, x, mixture)
-
-    def energy(self, reference: Reference) -> Scalar:
-        """e = a / (b R T), matched at infinite pressure if the packing is 1, or else at zero."""
-        eos, x = self._eos, self._x
-        terms = [
-            reference.constant(eos, own) * own["a"] / (own["b"] * R * self._T) for own in self.pure
-        ]
-        total = average(x, terms) + self._excess
-        if reference.packing < 1:
-            total += log(self.linear["b"]) - average(x, (log(own["b"]) for own in self.pure))
-        return total * (1 / reference.constant(eos, self.linear))
-
-    def parameters(self, energy: Scalar) -> Parameters:
-        return self.linear | {"a": energy * self.linear["b"] * (R * self._T)}
-
-
 @attrs.frozen
 class ExcessGibbsRule(MixingRule):
     """A rule that holds an activity model. UNIFAC gets `group_table` unless it names its own."""
 
     family = "cubic"
     group_table: ClassVar[str] = "psrk"
+    references: ClassVar[Mapping[str, Reference]]
+    """By the symbols of their constants in `latex`."""
 
     activity: ActivityModel = attrs.field(
-        factory=Unifac,
-        validator=attrs.validators.instance_of(ActivityModel),
+        factory=Unifac, validator=attrs.validators.instance_of(ActivityModel)
     )
 
     def __attrs_post_init__(self) -> None:
         if isinstance(self.activity, Unifac) and self.activity.table is None:
-            object.__setattr__(
-                self, "activity", attrs.evolve(self.activity, table=self.group_table)
-            )
+            with_table = attrs.evolve(self.activity, table=self.group_table)
+            object.__setattr__(self, "activity", with_table)
 
-    @property
-    def references(self) -> Mapping[str, Reference]:
-        """By the symbols of their constants in `latex`."""
-        return {}
+    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
+        if not isinstance(eos, CubicEoS):
+            raise IncompatibleModelsError(
+                f"An excess-Gibbs rule needs a subclass of CubicEoS, which '{eos.name}' is not."
+            )
+        pure = [eos.component_parameters(T, component) for component in mixture.components]
+        mixed, excess = linear(x, pure), self.activity.excess_gibbs(T, x, mixture)
+        e = 0.0
+        for liquid in self.references.values():
+            terms = [liquid.constant(eos, own) * own["a"] / (own["b"] * R * T) for own in pure]
+            total = average(x, terms) + excess
+            if liquid.packing < 1:
+                total += log(mixed["b"]) - average(x, (log(own["b"]) for own in pure))
+            e += liquid.weight * (total * (1 / liquid.constant(eos, mixed)))
+        b = self.covolume(T, x, mixture, pure, e)
+        return mixed | {"a": e * b * (R * T), "b": b}
+
+    def covolume(
+        self, T: Scalar, x: Sequence[Scalar], mixture: Mixture, pure: list[Parameters], e: Scalar
+    ) -> Scalar:
+        return average(x, (own["b"] for own in pure))
 
     def latex_beside(self, beside: Sequence[Model]) -> str:
         eos = next(model for model in beside if isinstance(model, CubicEoS))

@@ -9,17 +9,11 @@ of the same two liquids, v / b = 1 and 1.257, but lambda and the table were fitt
 Peng-Robinson only. The paper's volume translation and its alpha for polar fluids are not used.
 """
 
-from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 import attrs
 
-from scfframe.interfaces import EoS, Mixture, Parameters
-from scfframe.math import Scalar
-from scfframe_plugins.mixing.excess_gibbs import PENG_ROBINSON, ExcessGibbsRule, Liquid, Reference
-
-_LAMBDA = 0.36
-_VIDAL = Reference(1.0, {PENG_ROBINSON: -0.623})
-_MICHELSEN = Reference(1 / 1.257, {PENG_ROBINSON: -0.52})
+from scfframe_plugins.mixing.excess_gibbs import PENG_ROBINSON, ExcessGibbsRule, Reference
 
 
 @attrs.frozen
@@ -40,13 +34,7 @@ class LCVM(ExcessGibbsRule):
         C_1 = \frac{0.36}{A_V} + C_2,\quad C_2 = \frac{0.64}{A_M}
     """
     group_table = "lcvm"
-
-    @property
-    def references(self) -> Mapping[str, Reference]:
-        return {"A_V": _VIDAL, "A_M": _MICHELSEN}
-
-    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
-        liquid = Liquid(self.activity, eos, T, x, mixture)
-        return liquid.parameters(
-            _LAMBDA * liquid.energy(_VIDAL) + (1 - _LAMBDA) * liquid.energy(_MICHELSEN)
-        )
+    references: ClassVar = {
+        "A_V": Reference(1.0, {PENG_ROBINSON: -0.623}, weight=0.36),
+        "A_M": Reference(1 / 1.257, {PENG_ROBINSON: -0.52}, weight=0.64),
+    }

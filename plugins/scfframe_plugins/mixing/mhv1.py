@@ -9,17 +9,14 @@ the constant of the liquid that gives -0.593, at v / b = 1.235. The rule grows p
 molecules' sizes part, which is what `lcvm` was made to mend.
 """
 
-from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 import attrs
 
-from scfframe.interfaces import EoS, Mixture, Parameters
-from scfframe.math import Scalar
 from scfframe_plugins.mixing.excess_gibbs import (
     PENG_ROBINSON,
     REDLICH_KWONG,
     ExcessGibbsRule,
-    Liquid,
     Reference,
 )
 
@@ -38,12 +35,6 @@ class MHV1(ExcessGibbsRule):
         a = b R T e,\quad b = \sum_i z_i b_i
         e = \sum_i \frac{z_i a_i}{b_i R T} + \frac{G^E}{q_1 R T} + \sum_i z_i \ln(b / b_i) / q_1
     """
-    reference = Reference(1 / 1.235, {REDLICH_KWONG: -0.593, PENG_ROBINSON: -0.53})
-
-    @property
-    def references(self) -> Mapping[str, Reference]:
-        return {"q_1": self.reference}
-
-    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
-        liquid = Liquid(self.activity, eos, T, x, mixture)
-        return liquid.parameters(liquid.energy(self.reference))
+    references: ClassVar = {
+        "q_1": Reference(1 / 1.235, {REDLICH_KWONG: -0.593, PENG_ROBINSON: -0.53})
+    }

@@ -15,6 +15,7 @@ import attrs
 
 from scfframe.interfaces import BinaryParameter, EoS, MixingRule, Mixture, Parameters
 from scfframe.math import Scalar, sqrt
+from scfframe_plugins.eos.lee_kesler_fluids import LeeKesler
 from scfframe_plugins.mixing.averages import linear, lorentz, quadratic
 
 
@@ -24,11 +25,7 @@ class Plocker(MixingRule):
 
     name = "plocker"
     title = "Plöcker mixing"
-    citation = (
-        "Plöcker, Knapp and Prausnitz, Calculation of high-pressure vapor-liquid equilibria from "
-        "a corresponding-states correlation with emphasis on asymmetric mixtures, Ind. Eng. "
-        "Chem. Process Des. Dev. 17 (1978) 324, https://doi.org/10.1021/i260067a020"
-    )
+    citation = LeeKesler.citation
     latex = r"""
         v_c = \sum_i \sum_j z_i z_j v_{ij},\quad v_{ij} = (v_{c,i}^{1/3} + v_{c,j}^{1/3})^3 / 8
         T_c = \sum_i \sum_j z_i z_j (v_{ij} / v_c)^{1/4} (1 - k_{ij}) \sqrt{T_{c,i} T_{c,j}}

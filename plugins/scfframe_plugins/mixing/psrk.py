@@ -9,6 +9,8 @@ the "psrk" table, which was fitted with Soave-Redlich-Kwong. The published model
 Mathias-Copeman alpha for polar fluids; here alpha is that of the equation of state.
 """
 
+from typing import ClassVar
+
 import attrs
 
 from scfframe_plugins.mixing.excess_gibbs import REDLICH_KWONG, Reference
@@ -26,4 +28,4 @@ class PSRK(MHV1):
         "Fluid Phase Equilib. 70 (1991) 251, https://doi.org/10.1016/0378-3812(91)85038-V"
     )
     latex = MHV1.latex
-    reference = Reference(1 / 1.1, {REDLICH_KWONG: -0.64663})
+    references: ClassVar = {"q_1": Reference(1 / 1.1, {REDLICH_KWONG: -0.64663})}

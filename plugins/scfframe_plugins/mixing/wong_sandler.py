@@ -9,14 +9,15 @@ the k of the van der Waals rule, and zero is not a neutral value: with a large s
 b has a pole at e = 1, near a light gas's Boyle temperature, and there is no fluid where b < 0.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import ClassVar
 
 import attrs
 
-from scfframe.interfaces import BinaryParameter, EoS, Mixture, Parameters, R
+from scfframe.interfaces import BinaryParameter, Mixture, Parameters, R
 from scfframe.math import Scalar
 from scfframe_plugins.mixing.averages import quadratic
-from scfframe_plugins.mixing.excess_gibbs import ExcessGibbsRule, Liquid, Reference
+from scfframe_plugins.mixing.excess_gibbs import ExcessGibbsRule, Reference
 
 
 @attrs.frozen
@@ -37,15 +38,10 @@ class WongSandler(ExcessGibbsRule):
     binary_parameters = (
         BinaryParameter("k", meaning="binary correction to the second virial coefficient"),
     )
+    references: ClassVar = {"C": Reference(1.0)}
 
-    @property
-    def references(self) -> Mapping[str, Reference]:
-        return {"C": Reference(1.0)}
-
-    def mix(self, eos: EoS, T: Scalar, x: Sequence[Scalar], mixture: Mixture) -> Parameters:
-        liquid = Liquid(self.activity, eos, T, x, mixture)
-        k, B = mixture.binary["k"], [own["b"] - own["a"] / (R * T) for own in liquid.pure]
-        virial = quadratic(x, lambda i, j: (1 - k[i][j]) * (0.5 * (B[i] + B[j])))
-        energy = liquid.energy(self.references["C"])
-        b = virial / (1 - energy)
-        return liquid.linear | {"a": energy * b * (R * T), "b": b}
+    def covolume(
+        self, T: Scalar, x: Sequence[Scalar], mixture: Mixture, pure: list[Parameters], e: Scalar
+    ) -> Scalar:
+        k, B = mixture.binary["k"], [own["b"] - own["a"] / (R * T) for own in pure]
+        return quadratic(x, lambda i, j: (1 - k[i][j]) * (0.5 * (B[i] + B[j]))) / (1 - e)

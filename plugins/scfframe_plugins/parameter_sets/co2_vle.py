@@ -5,16 +5,13 @@ beside this one gives its mean error. tests/validation/regress_vle.py writes tha
 numbers of the default models with the errors that it measures. Those set the models' order.
 """
 
-import csv
-import functools
-import importlib.resources
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
 from scfframe.interfaces import Binary, Component, EoS, FluidOffer, MixingRule, ParameterSet
+from scfframe_plugins import shipped
 from scfframe_plugins.activity.unifac_tables import fitted_pair
 
 _CO2 = "124-38-9"
@@ -39,13 +36,13 @@ class CO2VLE(ParameterSet):
     def lookup(
         self, eos: EoS, mixing: MixingRule, first: Component, second: Component
     ) -> Sequence[Binary]:
-        if _CO2 not in (first.cas, second.cas):
-            return []
-        row = _rows().get((eos.name, mixing.name, second.cas if first.cas == _CO2 else first.cas))
-        if row is None:
-            return []
-        method = f"regressed from {row['points']} bubble pressures, AARD {row['aard_percent']} %"
-        return [Binary((first.name, second.name), "k", float(row["k"]), "fitted", method)]
+        for row in shipped.rows("parameter_sets/co2_vle.csv"):
+            is_of_pair = {_CO2, row["cas"]} == {first.cas, second.cas}
+            if is_of_pair and (row["eos"], row["mixing"]) == (eos.name, mixing.name):
+                how = "regressed from {points} bubble pressures, AARD {aard_percent} %"
+                k = float(row["k"])
+                return [Binary((first.name, second.name), "k", k, "fitted", how.format(**row))]
+        return []
 
     def offers(self, first: Component, second: Component) -> Sequence[FluidOffer]:
         if _CO2 not in (first.cas, second.cas):
@@ -103,14 +100,5 @@ def _with_error(offer: FluidOffer, key: str, measured: Any) -> FluidOffer:
     return attrs.evolve(offer, error_percent=error, error_basis=basis, T_range=T_range)
 
 
-@functools.cache
 def _defaults() -> Any:
-    file = importlib.resources.files(__package__).joinpath("co2_vle_default.json")
-    return json.loads(file.read_text(encoding="utf-8"))
-
-
-@functools.cache
-def _rows() -> Mapping[tuple[str, str, str | None], Mapping[str, str]]:
-    table = importlib.resources.files(__package__).joinpath("co2_vle.csv")
-    rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
-    return {(row["eos"], row["mixing"], row["cas"]): row for row in rows}
+    return shipped.content("parameter_sets/co2_vle_default.json")
