@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from scfframe.datasets.data_set import DataSet
-from scfframe.datasets.measured_liquids import are_expanded, measured_liquids
+from scfframe.datasets.measured_liquids import are_expanded, measured_liquids, measured_pairs
 from scfframe.datasets.measured_solubility import MeasuredSolubility
-from scfframe.datasets.measured_vle import measured_pairs
 from scfframe.datasets.subjects import subjects
 from scfframe.readers import Reading
 from scfframe.study.spec import StudySpec
@@ -20,4 +19,5 @@ def data_sets(spec: StudySpec, reading: Reading) -> tuple[Sequence[DataSet], Seq
         pairs, notes = measured_pairs(spec, reading.data)
         return pairs, [*reading.warnings, *notes]
     found, warnings = subjects(spec, reading)
-    return [MeasuredSolubility.of(spec, subject) for subject in found], warnings
+    sets = [MeasuredSolubility(spec=spec, name=s.name, data=s.data, subject=s) for s in found]
+    return sets, warnings

@@ -1,8 +1,7 @@
-"""A solid's measured solubilities in a gas-expanded liquid, and the models fitted to them."""
+"""Measurements of a liquid that a gas dissolves in: its bubble points, or a solid's solubility."""
 
 import functools
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -10,21 +9,21 @@ import numpy as np
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
-from scfframe.datasets import subjects
-from scfframe.datasets.data_set import DataSet, Labels, main_parameters
-from scfframe.datasets.measured_vle import MeasuredPair
-from scfframe.datasets.parameter_keys import KeyReader
+from scfframe.datasets.data_set import DataSet, KeyReader, Labels, main_parameters
+from scfframe.datasets.subjects import gas_measurements
 from scfframe.equilibria.liquid_paths import SolventPath
 from scfframe.equilibria.vle import Choice
 from scfframe.errors import InputError
 from scfframe.fitting.expanded_liquid import ExpandedLiquidCandidate, SaturatedLiquids
+from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.terms import binary_parameters
+from scfframe.fitting.vle import BubbleCandidate
 from scfframe.interfaces import Binary
 from scfframe.readers import Reading
 from scfframe.registry import ModelSpec
 from scfframe.study.consistency import check_distinct, check_names
-from scfframe.study.fluid_phases import chosen_model
+from scfframe.study.fluid_phases import chosen_model, pair_names
 from scfframe.study.spec import StudySpec
 from scfframe.study.substances import find
 from scfframe.thermo import defaults
@@ -33,21 +32,46 @@ from scfframe.values.components import Component
 from scfframe.values.keys import EFFECTIVE_SOLUTE
 from scfframe.values.measurements import LiquidSolubilityData, VLEData, distinct
 
+_PREDICTIVE = (("peng-robinson", "lcvm"), ("soave-redlich-kwong", "psrk"))
+"""Two models that predict with nothing fitted."""
 _MATCHED = (0.15, 0.65)
 """The fractions of gas at which bubble pressures depend most on the model."""
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
-class MeasuredLiquid(DataSet):
-    """One solute in one liquid that one gas expands."""
+class MeasuredPair(DataSet):
+    """The bubble points of one gas in one solvent."""
 
     gas: Component
-    solute: Component
     solvent: Component
 
-    def candidate(
-        self, model: Combination, labels: Labels, options: FitOptions
-    ) -> ExpandedLiquidCandidate:
+    def candidate(self, model: Combination, labels: Labels, options: FitOptions) -> FluidCandidate:
+        pair = [model.complete(each, model.fluid_models) for each in (self.gas, self.solvent)]
+        return BubbleCandidate(
+            **self.described(model, labels, options, None),
+            components=tuple(pair),
+            binaries=tuple(self.spec.binaries_among(pair)),
+            parameters=KeyReader(self.spec, model, pair, solid=False).read(labels, options),
+        )
+
+    def parameter_sets(self, model: Combination) -> Sequence[Labels]:
+        """The main ones; and all, if the rule holds no activity model."""
+        if len(model.mixing.parts()) > 1:
+            return [main_parameters(model)]
+        return [main_parameters(model), list(binary_parameters(model.mixing))]
+
+    def further_fluids(self) -> Sequence[tuple[ModelSpec, ModelSpec]]:
+        """With the most flexible rule."""
+        return [*_PREDICTIVE, ("peng-robinson", {"name": "wong-sandler", "activity": "nrtl"})]
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class MeasuredLiquid(MeasuredPair):
+    """One solute in one liquid that one gas expands."""
+
+    solute: Component
+
+    def candidate(self, model: Combination, labels: Labels, options: FitOptions) -> FluidCandidate:
         if "solid" not in model.chosen:
             model = model.replacing(solid=defaults.solid_in_a_liquid(self.solute))
         gas, solvent = (model.complete(c, model.fluid_models) for c in (self.gas, self.solvent))
@@ -57,27 +81,18 @@ class MeasuredLiquid(DataSet):
             raise InputError("An effective solute can be fitted only in a supercritical solvent.")
         given = [*self.spec.binaries_among(components), *model.regressed(gas, solvent)]
         return ExpandedLiquidCandidate(
-            **self.described(model, labels, options, solid=True),
-            gas=gas,
-            solute=solute,
-            solvent=solvent,
+            **self.described(model, labels, options, solute),
+            components=(gas, solute, solvent),
             bubbles=self._bubbles,
             binaries=(*given, *self._matched(model, given)),
             parameters=KeyReader(self.spec, model, components, solid=True).read(labels, options),
         )
 
-    def parameter_sets(self, model: Combination) -> Sequence[Labels]:
-        main = main_parameters(model)
-        if len(model.mixing.parts()) > 1:
-            return [main]
-        return [main, list(binary_parameters(model.mixing))]
-
     def usual_solids(self) -> Sequence[ModelSpec]:
         return [defaults.solid_in_a_liquid(self.solute)]
 
     def further_fluids(self) -> Sequence[tuple[ModelSpec, ModelSpec]]:
-        """Two that predict with nothing fitted."""
-        return [("peng-robinson", "lcvm"), ("soave-redlich-kwong", "psrk")]
+        return _PREDICTIVE
 
     @functools.cached_property
     def _reference(self) -> Choice:
@@ -92,10 +107,9 @@ class MeasuredLiquid(DataSet):
             found = found.take(np.isfinite(found.P))
             if not (count := len(found.P)):
                 raise InputError(f"The model has no liquid {self.solvent.name} at {T:g} K.")
-            blank = np.full(count, "", dtype=object)
-            columns: Any = {"solvent": blank, "gas": blank, "row": np.zeros(count, dtype=np.intp)}
-            columns |= {"T": np.full(count, T), "P": found.P, "x": found.loading}
-            parts.append(VLEData(**columns, y=found.y[:, 0]))
+            blank, level = np.full(count, "", dtype=object), np.full(count, T)
+            x, y = found.loading, found.y[:, 0]
+            parts.append(VLEData(T=level, P=found.P, x=x, y=y, solvent=blank, gas=blank))
         return VLEData.joined(parts)
 
     def _matched(self, model: Combination, given: Sequence[Binary]) -> list[Binary]:
@@ -106,15 +120,63 @@ class MeasuredLiquid(DataSet):
             return []
         x = self._bubbles.x
         points = self._bubbles.take((x > _MATCHED[0]) & (x < _MATCHED[1]))
-        measured = MeasuredPair(
-            spec=self.spec, name=self.name, data=points, gas=self.gas, solvent=self.solvent
+        candidate = MeasuredPair.candidate(
+            attrs.evolve(self, data=points), model, labels, FitOptions()
         )
-        candidate = measured.candidate(model, labels, FitOptions())
         method = f"matched to the bubble pressures of {self._reference.model.fluid_title}"
         return [
             attrs.evolve(binary, origin="estimated", method=method)
             for binary in candidate.with_values(candidate.best_values()).binaries
         ]
+
+
+def measured_pairs(spec: StudySpec, data: VLEData) -> tuple[list[MeasuredPair], list[Note]]:
+    """The bubble points of each pair that the study is about, and what was left out."""
+    pairs, notes = [], []
+    in_data = dict.fromkeys(zip(data.gas.tolist(), data.solvent.tolist(), strict=True))
+    for names in in_data:
+        if (components := _measured_pair(spec, *names)) is None:
+            continue
+        gas, solvent = components
+        name = f"{gas.name} + {solvent.name}"
+        own = data.take((data.gas == names[0]) & (data.solvent == names[1]))
+        bubbles = own.take(np.isfinite(own.x))
+        if left := len(own) - len(bubbles):
+            text = f"{name}: {left} points have no liquid composition, and are not used."
+            notes.append(Note(text, "points-not-used", name, "routine"))
+        if len(bubbles):
+            pairs.append(MeasuredPair(spec=spec, name=name, data=bubbles, gas=gas, solvent=solvent))
+    if not pairs:
+        held = ", ".join(" + ".join(names) for names in list(in_data)[:10])
+        raise InputError(
+            f"{spec.where}: the data have no bubble points for its pair. They hold {held}."
+        )
+    check_names(spec, [component for pair in pairs for component in (pair.gas, pair.solvent)])
+    return pairs, notes
+
+
+def _measured_pair(spec: StudySpec, gas: str, solvent: str) -> list[Component] | None:
+    """The components behind two names in the data; None if the study is about others."""
+    named = [spec.component(substance) for substance in spec.named]
+    own = [spec.component(substance) for substance in pair_names(spec)]
+    if not (gas and solvent) and len(own) != 2:
+        raise InputError(
+            "the data do not name both components.",
+            remedy="Name the gas as the solvent, and the liquid as the cosolvent.",
+            typed='Under [system], that is solvent = "CO2" and cosolvent = "ethanol".',
+            place=spec.where,
+        )
+    if (gas and find(spec.component(gas), own[1:])) or (
+        solvent and find(spec.component(solvent), own[:1])
+    ):
+        own.reverse()
+    pair = [spec.component(name) if name else own[i] for i, name in enumerate((gas, solvent))]
+    matches = [find(component, named) for component in pair]
+    if sum(match is not None for match in matches) < min(len(named), 2):
+        return None
+    pair = [match or component for match, component in zip(matches, pair, strict=True)]
+    check_distinct(spec, pair)
+    return pair
 
 
 def are_expanded(spec: StudySpec, reading: Reading) -> bool:
@@ -133,7 +195,7 @@ def measured_liquids(spec: StudySpec, reading: Reading) -> tuple[list[MeasuredLi
     for names in dict.fromkeys(zip(expanded.gas, expanded.solute, expanded.solvent, strict=True)):
         if (own := _study_of(spec, *names)) is None:
             continue
-        measured = subjects.gas_measurements(own, reading)
+        measured = gas_measurements(own, reading)
         gas, solvent = own.component(own.antisolvent or ""), own.component(own.solvent[0])
         check_distinct(spec, [gas, measured.solute, solvent])
         data, doubts = _saturated(spec, gas, solvent, measured.liquids)

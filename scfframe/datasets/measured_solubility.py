@@ -1,37 +1,37 @@
 """One solute's measured solubilities, and the models that are fitted to them."""
 
-import functools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from scfframe import registry
 from scfframe.base.temperature_tables import isotherms
-from scfframe.datasets.data_set import DataSet, Labels, main_parameters
-from scfframe.datasets.parameter_keys import KeyReader, curves_of
+from scfframe.datasets.data_set import DataSet, KeyReader, Labels, main_parameters
 from scfframe.datasets.subjects import Subject
 from scfframe.errors import InputError, MissingPropertyError, PluginError
 from scfframe.fitting.correlation_candidate import CorrelationCandidate
 from scfframe.fitting.effective import SUBLIMATION, Melting
-from scfframe.fitting.eos_candidate import PLACEHOLDER, EosCandidate, effective_properties
+from scfframe.fitting.eos_candidate import (
+    PLACEHOLDER,
+    EosCandidate,
+    curves_of,
+    effective_properties,
+)
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.terms import binary_parameters, declared_properties
+from scfframe.fitting.vle import SolventPair
 from scfframe.interfaces import Correlation, PropertyEstimator, SolidModel
 from scfframe.properties import identified, resolve
 from scfframe.registry import ModelSpec
-from scfframe.study.spec import StudySpec
 from scfframe.thermo import defaults
 from scfframe.thermo.correlation import BoundCorrelation
 from scfframe.thermo.solid import solid_models
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
-
-if TYPE_CHECKING:
-    from scfframe.fitting.solvent_pair import SolventPair
 
 _Ways = tuple[tuple[str, ...], tuple[str, ...]]
 """The ways to fit a model with a given sublimation pressure kept, and with that fitted too."""
@@ -58,10 +58,8 @@ _HIGHEST_OMEGA = 1.2
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class MeasuredSolubility(DataSet):
     subject: Subject
-
-    @classmethod
-    def of(cls, spec: StudySpec, subject: Subject) -> "MeasuredSolubility":
-        return cls(spec=spec, name=subject.name, data=subject.data, subject=subject)
+    _pairs: dict[str, SolventPair] = attrs.field(factory=dict, init=False)
+    _resolved: dict[object, Property | None] = attrs.field(factory=dict, init=False)
 
     def usual_parameters(self, model: Combination) -> Labels:
         """The rule's main parameters, and the sublimation pressure unless it was given."""
@@ -72,26 +70,36 @@ class MeasuredSolubility(DataSet):
     def parameter_sets(self, model: Combination) -> Sequence[Labels]:
         declared, main = list(binary_parameters(model.mixing)), main_parameters(model)
         curves, own = curves_of(self._solids(model)), self._solute_fit(model)
+        effective = [EFFECTIVE_SOLUTE.name] if effective_properties(model.eos) else []
+        is_short, sloped = self.is_open and not self._is_unusual(model), self._lines(main)
         if self.subject.solute.is_liquid:
-            return self._liquid_sets(model, main, declared)
+            ways = {
+                "plain": main,
+                "richer": declared,
+                "sloped": [*sloped, *(name for name in declared if name not in main)],
+                "effective": [*main, *effective],
+                "sloped effective": [*sloped, *effective],
+            }
+            if model.eos.fits_solute and own:
+                return [ways["effective"], ways["sloped effective"]]
+            return [
+                ways[way] for way in (_LIQUID_LIST.get(model.eos.name, ()) if is_short else ways)
+            ]
         if not curves:
             # With no sublimation line to fit, only the binary parameters follow the temperature.
-            return [[*self._lines(main), *own], [*self._lines(declared), *own]]
-        effective = [EFFECTIVE_SOLUTE.name] if effective_properties(model.eos) else []
+            return [[*sloped, *own], [*self._lines(declared), *own]]
         ways = {
             "plain": main,
-            "sloped": self._lines(main),
-            "richer": declared if len(declared) > len(main) else self._lines(main),
+            "sloped": sloped,
+            "richer": declared if len(declared) > len(main) else sloped,
             "volume": [*main, "solid_volume"],
             "effective": [*main, *effective],
             # A cosolvent's effect needs a binary parameter.
             "critical": main if self.subject.cosolvents else effective_properties(model.eos),
         }
-        kept, fitted = _WHOLE_LIST
+        kept, fitted = _SHORT_LIST[model.eos.name] if is_short else _WHOLE_LIST
         if own:
             kept = fitted = ("effective",)
-        elif self.is_open and not self._is_unusual(model):
-            kept, fitted = _SHORT_LIST[model.eos.name]
         if not all(name in self.subject.solute for name in curves):
             kept = ()
         return [*(ways[way] for way in kept), *([*ways[way], *curves] for way in fitted)]
@@ -110,13 +118,12 @@ class MeasuredSolubility(DataSet):
     def correlations(self) -> Sequence[ModelSpec]:
         def suits(each: ModelSpec) -> bool:
             try:
-                return (
-                    bool(self.subject.cosolvents) or not self.spec.correlation(each).needs_cosolvent
-                )
+                return not self.spec.correlation(each).needs_cosolvent
             except PluginError:  # A broken one stays in the plan, so that it is reported.
                 return True
 
-        return [each for each, named in self.spec.compared_correlations() if named or suits(each)]
+        compared = self.spec.compared_correlations()
+        return [each for each, named in compared if named or self.subject.cosolvents or suits(each)]
 
     def correlation(self, spec: ModelSpec) -> CorrelationCandidate:
         estimators = self.spec.combination.estimators
@@ -147,17 +154,16 @@ class MeasuredSolubility(DataSet):
         if is_effective and SUBLIMATION in curves_of(solids):
             melting = Melting.of(subject.solute, self.data.T, model.estimators)
         binaries = self.spec.binaries_among([solvent, solute, *cosolvents])
-        for cosolvent in cosolvents:
-            binaries += model.regressed(solvent, cosolvent)
+        binaries += [b for cosolvent in cosolvents for b in model.regressed(solvent, cosolvent)]
+        solute = _with_moderate_omega(solute) if is_effective else solute
         return EosCandidate(
-            **self.described(model, labels, options, solid=bool(solids), liquid=not solids),
-            solvent=solvent,
-            solute=_with_moderate_omega(solute) if is_effective else solute,
-            cosolvents=tuple(cosolvents),
+            **self.described(model, labels, options, solute),
+            components=(solvent, solute, *cosolvents),
             binaries=tuple(binaries),
             parameters=parameters,
             references=references,
             melting=melting,
+            tied=is_effective and bool(solids),
         )
 
     def rival(self, model: Combination, labels: Labels) -> EosCandidate:
@@ -166,39 +172,20 @@ class MeasuredSolubility(DataSet):
         if not self.is_open:
             return plain
         binaries, main = list(plain.binaries), main_parameters(model)
-        for cosolvent in plain.cosolvents:
-            pair = {plain.solvent.name, cosolvent.name}
-            if not any(b.name in main and set(b.pair) == pair for b in plain.binaries):
-                binaries += self._solvent_pair(cosolvent.name).binaries(model)
+        for cosolvent in self.subject.cosolvents:
+            name = cosolvent.name
+            if any(
+                b.name in main and {*b.pair} == {plain.solvent.name, name} for b in plain.binaries
+            ):
+                continue
+            if name not in self._pairs:
+                T = round(float(self.data.T[self.data.cosolvent == name].mean()))
+                self._pairs[name] = SolventPair(self.subject.solvent, cosolvent, T)
+            binaries += self._pairs[name].binaries(model)
         return attrs.evolve(plain, binaries=tuple(binaries), restrained=True)
-
-    def _solvent_pair(self, name: str) -> "SolventPair":
-        from scfframe.fitting.solvent_pair import SolventPair
-
-        if (key := ("pair", name)) not in self._resolved:
-            cosolvent = next(each for each in self.subject.cosolvents if each.name == name)
-            T = round(float(self.data.T[self.data.cosolvent == name].mean()))
-            self._resolved[key] = SolventPair(self.subject.solvent, cosolvent, T)
-        found: SolventPair = self._resolved[key]
-        return found
 
     def _solids(self, model: Combination) -> tuple[SolidModel, ...]:
         return solid_models(model.solid, self.subject.solute)
-
-    def _liquid_sets(self, model: Combination, main: Labels, declared: Labels) -> list[Labels]:
-        effective = [EFFECTIVE_SOLUTE.name] if effective_properties(model.eos) else []
-        optional = [name for name in declared if name not in main]
-        ways = {
-            "plain": main,
-            "richer": declared,
-            "sloped": [*self._lines(main), *optional],
-            "effective": [*main, *effective],
-            "sloped effective": [*self._lines(main), *effective],
-        }
-        if model.eos.fits_solute and self._solute_fit(model):
-            return [ways["effective"], ways["sloped effective"]]
-        is_short = self.is_open and not self._is_unusual(model)
-        return [ways[way] for way in (_LIQUID_LIST.get(model.eos.name, ()) if is_short else ways)]
 
     def _is_unusual(self, model: Combination) -> bool:
         """A third party's model, or the study's own, is fitted in every way."""
@@ -231,12 +218,7 @@ class MeasuredSolubility(DataSet):
                 self._resolved[key] = found.properties[name]
             except MissingPropertyError:
                 self._resolved[key] = None
-        known: Property | None = self._resolved[key]
-        return known
-
-    @functools.cached_property
-    def _resolved(self) -> dict[Any, Any]:
-        return {}
+        return self._resolved[key]
 
     def _with_starts(self, solute: Component, names: Labels, model: Combination) -> Component:
         """What is about to be fitted need not be known, or open to estimation."""
@@ -259,15 +241,7 @@ def correlation_candidate(
     if correlation.needs_cosolvent and not subject.cosolvents:
         raise InputError("It describes the effect of a cosolvent, and the data have none.")
     bound = BoundCorrelation.of(correlation, subject.solvent, subject.solute, estimators)
-    return CorrelationCandidate(
-        subject=subject.name,
-        label=registry.label(correlation),
-        data=subject.data,
-        correlation=correlation,
-        solvent=bound.solvent,
-        solute=bound.solute,
-        cosolvents=subject.cosolvents,
-    )
+    return CorrelationCandidate.of(subject.name, subject.data, bound, subject.cosolvents)
 
 
 def _for_a_salt(

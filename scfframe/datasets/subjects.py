@@ -1,12 +1,12 @@
 """Divides a study's solubility data by solute, and joins them to its components."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 import attrs
 import numpy as np
 
-from scfframe.base.arrays import Flags, Integers, Texts
+from scfframe.base.arrays import Integers, Texts
 from scfframe.base.notes import Note, as_note
 from scfframe.errors import InputError, did_you_mean
 from scfframe.models.guard import USUAL_DROP
@@ -80,47 +80,42 @@ def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str
     if len(reading.liquids):
         unused = f"The solubilities in liquids, in {row_list(reading.liquids.row)}, are not used."
         warnings.append(Note(unused, "points-unused"))
-    solvents = _Names(spec, reading.name, "solvent", data.solvent, spec.solvent)
-    cosolvents = _Names(spec, reading.name, "cosolvent", data.cosolvent, spec.cosolvent)
-    if "" in solvents.components and not spec.solvent:
-        solvents.components[""] = spec.component(_USUAL_SOLVENT)
+    solvents = _components_of(spec, reading.name, "solvent", data.solvent, spec.solvent)
+    cosolvents = _components_of(spec, reading.name, "cosolvent", data.cosolvent, spec.cosolvent)
+    if "" in data.solvent and not spec.solvent:
+        solvents[""] = spec.component(_USUAL_SOLVENT)
         assumed = f"{reading.name} names no solvent, so it is taken to be CO2."
         warnings.append(Note(assumed, "solvent-assumed", severity="routine"))
-    kept = solvents.kept() & (cosolvents.kept() | (data.cosolvent_fraction == 0))
+    names = np.where(data.cosolvent_fraction > 0, _renamed(data.cosolvent, cosolvents), "")
+    data, solvent_names = attrs.evolve(data, cosolvent=names), _renamed(data.solvent, solvents)
+    kept = (solvent_names != "") & ((names != "") | (data.cosolvent_fraction == 0))
+    # Of several spellings of one substance, the first stands for all.
+    solvents, cosolvents = (
+        {c.name: c for c in reversed(d.values())} for d in (solvents, cosolvents)
+    )
     found = []
     for rows in _chosen_solutes(spec, reading.name, data):
         if left := int((~kept[rows]).sum()):
             unused = f"{left} points with other solvents or cosolvents are not used."
             warnings.append(Note(unused, "points-unused"))
-        own = data.take(rows[kept[rows]])
-        solvent_names = solvents.renamed(own.solvent)
-        for solvent_name in distinct(solvent_names):
-            part = own.take(solvent_names == solvent_name)
+        own = rows[kept[rows]]
+        for solvent in (in_solvents := distinct(solvent_names[own])):
+            part = data.take(own[solvent_names[own] == solvent])
             solute, notes = _with_state(spec, _solute(spec, part), part)
             if solute.is_liquid or any(note.code == _NO_SOLID for note in notes):
                 guess = ("above-melting-point", part.solute[0])  # The reader knew no state.
                 warnings = [w for w in map(as_note, warnings) if (w.code, w.subject) != guess]
             warnings += notes
-            name = solute.name
-            if len(set(solvent_names)) > 1:
-                name += f" in {solvent_name}"
-            names = np.where(part.cosolvent_fraction > 0, cosolvents.renamed(part.cosolvent), "")
-            present = tuple(cosolvents.called(each) for each in distinct(names) if each)
-            part = attrs.evolve(part, cosolvent=names)
-            found.append(Subject(name, solute, solvents.called(solvent_name), present, part))
+            name = f"{solute.name} in {solvent}" if len(in_solvents) > 1 else solute.name
+            present = tuple(cosolvents[each] for each in distinct(part.cosolvent) if each)
+            found.append(Subject(name, solute, solvents[solvent], present, part))
     if not found:
-        raise InputError(
-            f"{reading.name} has no points in the solvent and cosolvents of the study."
-        )
+        cause = f"{reading.name} has no points in the solvent and cosolvents of the study."
+        raise InputError(cause)
     if spec.cosolvent and not any(subject.cosolvents for subject in found):
-        warnings.append(
-            Note(
-                "The study names a cosolvent, but no point has any, so all count as "
-                "cosolvent-free.",
-                "cosolvent-unstated",
-                typed="If they had some, set cosolvent and cosolvent_fraction under [data].",
-            )
-        )
+        text = "The study names a cosolvent, but no point has any, so all count as cosolvent-free."
+        typed = "If they had some, set cosolvent and cosolvent_fraction under [data]."
+        warnings.append(Note(text, "cosolvent-unstated", typed=typed))
     everything = {c.name: c for s in found for c in (s.solute, s.solvent, *s.cosolvents)}
     check_names(spec, list(everything.values()))
     return found, list(dict.fromkeys(warnings))
@@ -174,30 +169,26 @@ def gas_measurements(spec: StudySpec, reading: Reading) -> GasMeasurements:
     if not isinstance(fluid, SolubilityData):
         fluid = SolubilityData.joined([])
 
-    def renamed(column: Texts, among: Sequence[Component], unnamed: str) -> Texts:
-        found = {name: find(spec.component(name), among) for name in distinct(column) if name}
-        names = {"": unnamed} | {name: c.name if c else "" for name, c in found.items()}
-        return np.array([names[name] for name in column], dtype=object)
+    def as_gas(column: Texts) -> Texts:
+        return _renamed(column, _matches(spec, column, [gas]) | {"": gas})
 
     liquids, fluid = _of_the_solute(spec, liquids), _of_the_solute(spec, fluid)
     liquids = attrs.evolve(
         liquids,
-        solvent=renamed(liquids.solvent, solvents, ""),
-        gas=np.where(liquids.x_gas == 0, "", renamed(liquids.gas, [gas], gas.name)),
+        solvent=_renamed(liquids.solvent, _matches(spec, liquids.solvent, solvents)),
+        gas=np.where(liquids.x_gas == 0, "", as_gas(liquids.gas)),
     )
     liquids = liquids.take((liquids.solvent != "") & ((liquids.x_gas == 0) | (liquids.gas != "")))
-    fluid = attrs.evolve(fluid, solvent=renamed(fluid.solvent, [gas], gas.name))
+    fluid = attrs.evolve(fluid, solvent=as_gas(fluid.solvent))
     fluid = fluid.take((fluid.solvent != "") & (fluid.cosolvent_fraction == 0))
     warnings = list(reading.warnings)
     every = np.concatenate([reading.data.row, reading.liquids.row])
     if len(unused := np.setdiff1d(every, np.concatenate([liquids.row, fluid.row]))):
-        warnings.append(
-            Note(
-                f"Not used from {reading.name}: {row_list(unused)}. Only the solubility of the "
-                "study's solute in its solvents or its antisolvent is read.",
-                "points-unused",
-            )
+        text = (
+            f"Not used from {reading.name}: {row_list(unused)}. Only the solubility of the "
+            "study's solute in its solvents or its antisolvent is read."
         )
+        warnings.append(Note(text, "points-unused"))
     return GasMeasurements(_solute(spec, liquids, fluid), liquids, fluid, tuple(warnings))
 
 
@@ -212,38 +203,28 @@ def _of_the_solute(spec: StudySpec, data: Solids) -> Solids:
     return data.take(np.array([name in own for name in data.solute], dtype=bool))
 
 
-class _Names:
-    """The component behind each name in a column; None for one that the study leaves out."""
+def _components_of(
+    spec: StudySpec, file: str, role: str, column: Texts, named: Sequence[str | Component]
+) -> dict[str, Component]:
+    """The component behind each name in a column, less any that the study leaves out."""
+    chosen, in_file = list(map(spec.component, named)), list(filter(None, distinct(column)))
+    if not chosen:
+        return {name: spec.component(name) for name in in_file}
+    found = _matches(spec, column, chosen)
+    if in_file and not found:
+        hint = did_you_mean(chosen[0].name, in_file)
+        raise InputError(f"{file} has no points with the {role} '{chosen[0].name}'. {hint}")
+    return found | {"": chosen[0]} if len(chosen) == 1 else found
 
-    def __init__(
-        self, spec: StudySpec, file: str, role: str, column: Texts, named: Sequence[str | Component]
-    ) -> None:
-        chosen = [spec.component(substance) for substance in named]
-        self.column = column
-        self.components: dict[str, Component | None] = {}
-        for name in distinct(column):
-            if not name:
-                self.components[name] = chosen[0] if len(chosen) == 1 else None
-            elif chosen:
-                self.components[name] = find(spec.component(name), chosen)
-            else:
-                self.components[name] = spec.component(name)
-        in_file = [name for name in self.components if name]
-        if chosen and in_file and not any(self.components[name] for name in in_file):
-            raise InputError(
-                f"{file} has no points with the {role} '{chosen[0].name}'. "
-                + did_you_mean(chosen[0].name, in_file)
-            )
 
-    def kept(self) -> Flags:
-        return np.array([self.components[name] is not None for name in self.column], dtype=bool)
+def _matches(spec: StudySpec, column: Texts, among: Sequence[Component]) -> dict[str, Component]:
+    names = filter(None, distinct(column))
+    return {name: own for name in names if (own := find(spec.component(name), among))}
 
-    def renamed(self, column: Texts) -> Texts:
-        names = {key: c.name if c is not None else "" for key, c in self.components.items()}
-        return np.array([names[name] for name in column], dtype=object)
 
-    def called(self, name: str) -> Component:
-        return next(c for c in self.components.values() if c is not None and c.name == name)
+def _renamed(column: Texts, components: Mapping[str, Component]) -> Texts:
+    """The components' own names, and "" where there is none."""
+    return np.array([components[n].name if n in components else "" for n in column], dtype=object)
 
 
 def _chosen_solutes(spec: StudySpec, file: str, data: SolubilityData) -> list[Integers]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Integers, Texts
 from scfframe.equilibria.solubility import SolidFluidSystem
-from scfframe.equilibria.vle.pair import both
+from scfframe.equilibria.vle import both
 from scfframe.interfaces import FluidBatch
 from scfframe.interfaces.vle import (
     BoundaryProblem,
@@ -49,8 +49,7 @@ class Liquids:
 
     @property
     def stable(self) -> Flags:
-        stable: Flags = self.status == "ok"
-        return stable
+        return np.asarray(self.status == "ok")
 
     def take(self, rows: Flags | Integers) -> "Liquids":
         return Liquids(*(column[rows] for column in attrs.astuple(self, recurse=False)))
@@ -105,9 +104,8 @@ class SolventPath(Path):
 
     def at(self, loading: Floats) -> Liquids:
         x = both(loading)
-        return Liquids.of(
-            x, self.model.solver_of("bubble-pressure").solve(self.batch(len(x)), BoundaryProblem(x))
-        )
+        solver = self.model.solver_of("bubble-pressure")
+        return Liquids.of(x, solver.solve(self.batch(len(x)), BoundaryProblem(x)))
 
     def at_pressure(self, P: Floats) -> Liquids:
         """The tie line at each pressure, from a flash of a feed that lies about midway on it."""
@@ -177,10 +175,7 @@ def saturated_at(
 
 
 def _saturated(system: SolidFluidSystem, batch: FluidBatch, **given: Floats) -> Liquids:
-    def ln_fugacity(fluid: FluidBatch, P: Floats) -> Floats:
-        return system.ln_solid_fugacity(fluid, P, system.solid_inputs(fluid.T))[0, :]
-
-    problem = SolidLiquidVapourProblem(ln_fugacity, **given)
+    problem = SolidLiquidVapourProblem(system.ln_solid, **given)
     found = system.model.solver_of("solid-liquid-vapour").solve(batch, problem)
     molten = batch.T >= system.melting_point
     found.bubbles.status[molten] = "no-solid"

@@ -2,8 +2,9 @@
 
 import functools
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -11,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from scfframe.base import units
 from scfframe.base.arrays import Flags, Floats, Integers, Texts
+from scfframe.base.conditions import allowed
 from scfframe.base.notes import Note, as_note
-from scfframe.base.results import Result
 from scfframe.base.temperature_tables import outside_table
+from scfframe.compiler.kernel import OneRow
 from scfframe.compiler.threads import in_chunks
-from scfframe.equilibria.scoring import Score
 from scfframe.equilibria.states import CosolventFraction, broadcast, checked_conditions
 from scfframe.errors import InputError, MissingPropertyError
 from scfframe.interfaces import (
@@ -30,7 +31,7 @@ from scfframe.interfaces import (
 from scfframe.properties import resolve
 from scfframe.thermo import solid
 from scfframe.thermo.fluid.energy import Varied
-from scfframe.thermo.system import Combination, caveats, fluid_warnings
+from scfframe.thermo.system import Combination, caveats, fluid_warnings, listed
 from scfframe.values.components import Component, PressureCurve
 
 SOLUTE = 1
@@ -40,11 +41,63 @@ MELTED = "liquid"
 """The status of a solid that is followed as a liquid, where it has melted."""
 
 _CHUNK = 16_384
-_NEAR_MELT = 0.02
+_T, _P = (allowed(each) for each in (units.TEMPERATURE, units.PRESSURE))
+_COLUMNS = ("y", "y_lowest_root", "status", "reason")
 _LN_HIGHEST_PRESSURE = math.log(units.VAPOUR_PRESSURE.plausible[1])
 
 
-class SolidFluidSystem:
+class Substances:
+    """What has `components` that run solvent, solute, cosolvents."""
+
+    components: tuple[Component, ...]
+
+    @property
+    def solvent(self) -> Component:
+        return self.components[0]
+
+    @property
+    def solute(self) -> Component:
+        return self.components[SOLUTE]
+
+    @property
+    def cosolvents(self) -> tuple[Component, ...]:
+        return self.components[SOLUTE + 1 :]
+
+
+@attrs.frozen(eq=False)
+class Solubilities:
+    """The columns of a result, to fill in. Of two tie lines for one row, the later holds."""
+
+    y: Floats
+    y_lowest_root: Floats
+    status: Texts
+    reason: Texts
+    tie_lines: list[TieLines] = attrs.Factory(list)
+
+    @classmethod
+    def blank(cls, count: int) -> Self:
+        y, lowest, status, reason = (np.empty(count, k) for k in (float, float, object, object))
+        return cls(y, lowest, status, reason)
+
+    @classmethod
+    def of(cls, y: Floats, status: str = "ok", reason: str = "") -> Self:
+        return cls(y, y.copy(), np.full(len(y), status, object), np.full(len(y), reason, object))
+
+    def mark(self, rows: Flags | np.bool_, status: str, reason: str) -> None:
+        self.status[rows], self.reason[rows] = status, reason
+
+    def put(self, rows: slice | Integers, part: "SolidFluidSolution | Solubilities") -> None:
+        for name in _COLUMNS:
+            getattr(self, name)[rows] = getattr(part, name)
+        for lines in listed(part.tie_lines):
+            places = rows.start + lines.rows if isinstance(rows, slice) else rows[lines.rows]
+            self.tie_lines.append(attrs.evolve(lines, rows=places))
+
+    def shaped(self, shape: tuple[int, ...]) -> list[Any]:
+        return [getattr(self, name).reshape(shape)[()] for name in _COLUMNS]
+
+
+class SolidFluidSystem(Substances):
     """A combination of models bound to a solvent, a solute and any cosolvents.
 
     A liquid solute has no `solids`, and so no `solid_properties`.
@@ -67,7 +120,7 @@ class SolidFluidSystem:
         solute = model.complete(solute, [*self.solids, *model.fluid_models])
         self.model = model
         self.fluid = model.bind([solvent, solute, *cosolvents], binaries, varied)
-        self.solute = self.fluid.components[SOLUTE]
+        self.components = self.fluid.components
         self.solid_properties = solid.property_names(model.solid) if self.solids else ()
         self.solver: EquilibriumSolver[SolidFluidProblem, SolidFluidSolution]
         self.solver = model.solver_of("solid-fluid")
@@ -82,25 +135,42 @@ class SolidFluidSystem:
 
     def solubility(
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction, stability: bool
-    ) -> "SolubilityResult":
-        names = [component.name for component in self.fluid.components[SOLUTE + 1 :]]
+    ) -> Solubilities:
+        """In the shape that the conditions broadcast to, with no tie lines."""
+        names = [cosolvent.name for cosolvent in self.cosolvents]
         conditions = checked_conditions(names, T, P, cosolvent_fraction)
+        return Solubilities(*self.solve(conditions, stability).shaped(broadcast(conditions)[0]))
+
+    def solve(self, conditions: Sequence[Floats], stability: bool) -> Solubilities:
+        """Flat, at checked `conditions`: T, P and the fraction of each cosolvent."""
         shape, flat = broadcast(conditions)
         count = math.prod(shape)
-        y, lowest = np.empty(count), np.empty(count)
-        status, reason = np.empty(count, dtype=object), np.empty(count, dtype=object)
+        found = Solubilities.blank(count)
 
-        def solve(rows: slice) -> TieLines | None:
-            found = self._solve(*(column[rows] for column in flat), stability=stability)
-            y[rows], lowest[rows] = found.y, found.y_lowest_root
-            status[rows], reason[rows] = found.status, found.reason
-            if found.tie_lines is None:
-                return None
-            return attrs.evolve(found.tie_lines, rows=found.tie_lines.rows + rows.start)
+        def fill(rows: slice) -> None:
+            T, P, *cosolvents = (column[rows] for column in flat)
+            fluid, solvent = self.fluid.at(T), self.solvent_fractions(len(T), cosolvents)
+            if not self.solids:
+                liquid = LiquidFluidProblem(P, solvent, SOLUTE, stability)
+                found.put(rows, self.liquid_solver.solve(fluid, liquid))
+                return
+            problem = SolidFluidProblem(
+                P=P,
+                solvent=solvent,
+                solute=SOLUTE,
+                ln_solid_fugacity=self.ln_solid(fluid, P),
+                stability=stability,
+                molar_masses=self._sizes if stability else None,
+                molten=T >= self.melting_point,
+            )
+            found.put(rows, solution := self.solver.solve(fluid, problem))
+            if self.solute.may_melt:
+                melted, molten = self._where_melted(fluid, problem, solution)
+                found.put(rows.start + melted, molten)
 
-        tie_lines = list(filter(None, in_chunks(solve, count, _CHUNK))) if count else []
-        results: list[Any] = [column.reshape(shape)[()] for column in (y, lowest, status, reason)]
-        return SolubilityResult(self, conditions, tie_lines, *results)
+        if count:
+            in_chunks(fill, count, _CHUNK)
+        return found
 
     def solid_inputs(self, T: Floats) -> list[Floats | float]:
         """The values of `solid_properties` at each temperature."""
@@ -114,17 +184,21 @@ class SolidFluidSystem:
                 values[place] = np.exp(ln_pressure)
         return values
 
-    def ln_solid_fugacity(
-        self, fluid: FluidBatch, P: Floats, inputs: Sequence[Floats | float]
+    def ln_solid(
+        self, fluid: FluidBatch, P: Floats, inputs: Sequence[Floats | float] | None = None
     ) -> Floats:
-        """Rows of ln f, and of its derivative with respect to each input."""
+        """ln(f / Pa) of the solid in each row. A fit passes `inputs` in place of its own."""
+        inputs = self.solid_inputs(fluid.T) if inputs is None else inputs
         if not self.solids:
             raise InputError(f"{self.solute.name} is a liquid, and this calculation needs a solid.")
-        return solid.ln_fugacity(self.model.solid, fluid, SOLUTE, P, inputs)
+        return np.asarray(solid.ln_fugacity(self.model.solid, fluid, SOLUTE, P, inputs)[0])
+
+    def ln_solid_fugacity(self, fluid: FluidBatch, P: Floats, inputs: Sequence[Any]) -> Floats:
+        return self.ln_solid(fluid, P, inputs)[None]
 
     def solvent_fractions(self, count: int, cosolvents: Sequence[Floats]) -> Floats:
         """The solute-free mole fractions of all components, as (rows, components)."""
-        solvent = np.zeros((len(self.fluid.components), count))
+        solvent = np.zeros((len(self.components), count))
         solvent[0] = 1 - sum(cosolvents)
         for place, fraction in enumerate(cosolvents, start=SOLUTE + 1):
             solvent[place] = fraction
@@ -148,7 +222,7 @@ class SolidFluidSystem:
         """None if one cannot be had. Only the test for a melt reads them."""
         needs = {"molar_mass": "the test for a melt"}
         try:
-            known = [resolve(c, needs) for c in self.fluid.components]
+            known = [resolve(c, needs) for c in self.components]
         except MissingPropertyError:
             return None
         return np.array([component["molar_mass"] for component in known])
@@ -156,166 +230,79 @@ class SolidFluidSystem:
     @property
     def _sizes(self) -> Floats | None:
         """What a melt is more than half of: mass, or else covolume, which goes as Tc / Pc."""
-        components = self.fluid.components
+        components = self.components
         if self.molar_masses is None and all("Tc" in c and "Pc" in c for c in components):
             return np.array([c["Tc"] / c["Pc"] for c in components])
         return self.molar_masses
 
-    def _solve(
-        self, T: Floats, P: Floats, *cosolvents: Floats, stability: bool
-    ) -> SolidFluidSolution:
-        fluid, solvent = self.fluid.at(T), self.solvent_fractions(len(T), cosolvents)
-        if not self.solids:
-            return self.liquid_solver.solve(
-                fluid, LiquidFluidProblem(P, solvent, SOLUTE, stability)
-            )
-        problem = SolidFluidProblem(
-            P=P,
-            solvent=solvent,
-            solute=SOLUTE,
-            ln_solid_fugacity=self.ln_solid_fugacity(fluid, P, self.solid_inputs(T))[0],
-            stability=stability,
-            molar_masses=self._sizes if stability else None,
-            molten=T >= self.melting_point,
-        )
-        found = self.solver.solve(fluid, problem)
-        return self._where_melted(fluid, problem, found) if self.solute.may_melt else found
-
     def _where_melted(
         self, fluid: FluidBatch, problem: SolidFluidProblem, found: SolidFluidSolution
-    ) -> SolidFluidSolution:
-        """`found`, with the liquid's answer in the rows that have no solid beside a gas."""
+    ) -> tuple[Integers, Solubilities]:
+        """The rows that have no solid beside a gas, and the liquid's answer in them."""
         rows = np.flatnonzero((found.status == "melt") | (found.status == "no-solid"))
-        posed = LiquidFluidProblem(
-            problem.P[rows], problem.solvent[rows], SOLUTE, problem.stability
-        )
+        P, solvent = problem.P[rows], problem.solvent[rows]
+        posed = LiquidFluidProblem(P, solvent, SOLUTE, problem.stability)
         liquid = self.liquid_solver.solve(fluid.take(rows), posed)
         has_y = np.isfinite(liquid.y)
-        reason = "the solid has melted, and y is the solubility of its liquid"
-        liquid = attrs.evolve(
-            liquid,
-            status=np.where(has_y, MELTED, liquid.status),
-            reason=np.where(has_y, reason, liquid.reason),
-        )
         # Past the end of the melting line, a solid in excess stays beside its dense solution.
         taken = has_y | (found.status[rows] == "no-solid")
-        columns = {}
-        for name in ("y", "y_lowest_root", "status", "reason"):
-            columns[name] = getattr(found, name).copy()
-            columns[name][rows[taken]] = getattr(liquid, name)[taken]
-        lines = _joined(found.tie_lines, liquid.tie_lines, rows)
-        return SolidFluidSolution(**columns, tie_lines=lines)
+        merged = Solubilities.blank(len(rows))
+        for name in _COLUMNS:
+            own, solid = getattr(liquid, name), getattr(found, name)[rows]
+            getattr(merged, name)[:] = np.where(taken, own, solid)
+        merged.mark(has_y, MELTED, "the solid has melted, and y is the solubility of its liquid")
+        merged.tie_lines.extend(listed(liquid.tie_lines))
+        return rows, merged
 
 
-def _joined(whole: TieLines | None, part: TieLines | None, rows: Integers) -> TieLines | None:
-    """The lines of a batch, with those of its `rows` from `part` wherever it has one."""
-    if part is None:
-        return whole
-    part = attrs.evolve(part, rows=rows[part.rows])
-    if whole is None:
-        return part
-    both = [np.concatenate(pair) for pair in zip(*map(attrs.astuple, (part, whole)), strict=True)]
-    _, first = np.unique(both[0], return_index=True)
-    return TieLines(*(column[first] for column in both))
+class PointSolver:
+    """One solubility from plain numbers, as an optimiser asks for it.
 
-
-@attrs.frozen(eq=False, repr=False)
-class SolubilityResult(Result):
-    """Arrays in the shape that the conditions broadcast to.
-
-    `y` is the solute's mole fraction in the one stable fluid beside the solid or liquid, and NaN
-    when there is none. `y_lowest_root` is what papers report, stable or not. `reason` explains
-    `status`.
+    Arrays of one element cost several times what the solve does. This runs the same kernels on
+    floats, so it gives the same bits. It needs a solver that has a method `one_point`.
     """
 
-    page = "solubility"
-    system: SolidFluidSystem
-    _conditions: Sequence[Floats]
-    _tie_lines: Sequence[TieLines]
-    y: Floats
-    y_lowest_root: Floats
-    status: Texts
-    reason: Texts
-    score: Score | None = attrs.field(default=None, kw_only=True)
-    """The errors, if it was calculated at a study's measured points."""
+    def __init__(self, system: SolidFluidSystem) -> None:
+        solver: Any = system.solver
+        self.system, self._size = system, len(system.components)
+        self._root = solver.one_point(system.fluid.one_row, self._size, SOLUTE)
+        self._ln_f = OneRow(solid.compiled(system.model.solid).kernel)
 
-    @property
-    def T(self) -> Floats:
-        return self._spread(self._conditions[0])
+        @functools.lru_cache(maxsize=64)
+        def isotherm(T: float) -> list[list[float]]:
+            column = np.array([T])
+            parts = [T, *system.fluid.parameters(column)], system.solid_inputs(column)
+            return [[v.item() if isinstance(v, np.ndarray) else v for v in own] for own in parts]
 
-    @property
-    def P(self) -> Floats:
-        return self._spread(self._conditions[1])
+        self._isotherm = isotherm
 
-    @property
-    def cosolvent_fraction(self) -> Floats:
-        """Of all cosolvents together, solute-free."""
-        return self._spread(sum(self._conditions[2:], np.zeros(())))
+    @staticmethod
+    def serves(system: SolidFluidSystem) -> bool:
+        # A subclass that solves in its own way must not be passed over.
+        return (
+            "one_point" in vars(type(system.solver))
+            and len(system.components) <= 3
+            and not system.solute.may_melt
+            and not solid.compiled(system.model.solid).reads_liquid
+        )
 
-    @property
-    def components(self) -> tuple[Component, ...]:
-        """The solvent, the solute and the cosolvents, with the origin of each property."""
-        return self.system.fluid.components
+    def lowest_root(self, T: float, P: float, fraction: float) -> float:
+        """NaN wherever more is to be said, which the general route then says."""
+        most = float(self._size - 2)
+        if not (_T[0] <= T <= _T[1] and _P[0] <= P <= _P[1] and 0 <= fraction <= most):
+            return math.nan
+        try:
+            state, inputs = self._isotherm(T)
+        except InputError:
+            return math.nan
+        ln_f = self._ln_f(T, P, 0.0, 0.0, *inputs)[0]
+        y: float = self._root(state, P, ln_f, (1 - fraction, 0.0, fraction)[: self._size])
+        return y
 
-    @property
-    def binaries(self) -> tuple[Binary, ...]:
-        return self.system.fluid.binaries
 
-    def own_notes(self) -> Iterable[str]:
-        fluid = self.system.fluid
-        present: list[Any] = [True, True, *(fraction > 0 for fraction in self._conditions[2:])]
-        idle = [
-            binary.label
-            for (_, i, j), binary in zip(fluid.slots, fluid.binaries, strict=True)
-            if not np.any(present[i] & present[j])
-        ]
-        warnings = self.system.warnings(np.unique(self._conditions[0]), idle)
-        solute, status = self.system.solute, np.asarray(self.status)
-        molten = self._conditions[0] >= self.system.melting_point
-        if np.any(status == MELTED):
-            text = (
-                f"Constants that suit solid {solute.name} say little of its liquid, so its "
-                "solubility there, and where it melts, are rough unless the liquid was measured."
-            )
-            warnings.append(Note(text, "liquid-from-solid", solute.name))
-        elif not solute.may_melt and np.any(molten):
-            text = f"Above its melting point, {solute.name} can be calculated as a liquid."
-            typed = 'Give state = "liquid" or "solid-or-liquid" in its table of [components].'
-            hint = Note(text, "could-be-liquid", solute.name, typed=typed)
-            warnings.append(hint if np.all(molten) else hint.as_routine())
-        if self.system.solids and np.any(self.y > _NEAR_MELT) and self.system.molar_masses is None:
-            text = "With no molar_mass, `melt` is told from `ok` by size and not by mass."
-            warnings.append(Note(text, "melt-by-size", self.system.solute.name, "routine"))
-        return warnings
-
-    @property
-    def phases(self) -> dict[int, list[dict[str, Any]]]:
-        """For each point with a tie line, by its place in `to_columns`: its two fluids."""
-        names = [component.name for component in self.components]
-        return {
-            int(row): [
-                {"x": dict(zip(names, x.tolist(), strict=True)), "volume": v, "share": share}
-                for x, v, share in zip(pair, volumes.tolist(), (1 - second, second), strict=True)
-            ]
-            for lines in self._tie_lines
-            for row, pair, volumes, second in zip(
-                lines.rows, lines.x, lines.volume, lines.share.tolist(), strict=True
-            )
-        }
-
-    def to_columns(self) -> dict[str, Any]:
-        """A dict of flat columns that pandas accepts."""
-        names = ("T", "P", "cosolvent_fraction", "y", "y_lowest_root", "status", "reason")
-        columns = {name: getattr(self, name) for name in names}
-        if len(self._conditions) > 3:
-            for cosolvent, fraction in zip(self.components[2:], self._conditions[2:], strict=True):
-                columns[f"cosolvent_fraction:{cosolvent.name}"] = self._spread(fraction)
-        if self.score is not None:
-            columns |= {"y_measured": self.score.data.y, "error_percent": self.score.error_percent}
-        return {name: np.ravel(column) for name, column in columns.items()}
-
-    def __repr__(self) -> str:
-        return f"SolubilityResult(y={self.y!r}, status={self.status!r})"
-
-    def _spread(self, condition: Floats) -> Floats:
-        return np.broadcast_to(condition, np.shape(self.y))[()]
+def melting_point(component: Component, unknown: float) -> float:
+    """A given or measured one, or else `unknown`."""
+    with suppress(InputError):  # An ambiguous name, whose constants were all given.
+        component = resolve(component, {}, optional=["Tm"])
+    Tm = component.properties.get("Tm")
+    return float(Tm.value) if Tm and Tm.origin != "estimated" else unknown

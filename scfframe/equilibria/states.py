@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base import limits, units
-from scfframe.base.arrays import Flags, Flattened, Floats
+from scfframe.base.arrays import Flags, Flattened, Floats, Integers
 from scfframe.base.conditions import as_array
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
 from scfframe.errors import InputError, did_you_mean
@@ -33,7 +33,7 @@ def checked_conditions(
     ]
 
 
-def broadcast(conditions: Sequence[Floats]) -> tuple[tuple[int, ...], list[Any]]:
+def broadcast(conditions: Sequence[Floats], second: str = "P") -> tuple[tuple[int, ...], list[Any]]:
     """The common shape, and each condition as something to slice flat without a full copy."""
     shape = conditions[0].shape
     if all(condition.shape == shape for condition in conditions):
@@ -44,7 +44,7 @@ def broadcast(conditions: Sequence[Floats]) -> tuple[tuple[int, ...], list[Any]]
         shapes = ", ".join(str(condition.shape) for condition in conditions)
         raise InputError(
             f"The conditions have shapes {shapes}, which do not broadcast. "
-            "For every combination of T and P, pass T[:, None]."
+            f"For every combination of T and {second}, pass T[:, None]."
         ) from error
     limits.enforce("Grid points", math.prod(shape), limits.GRID_POINTS, "Split the grid.")
     return shape, [Flattened(condition, shape) for condition in conditions]
@@ -58,22 +58,22 @@ class States:
     cosolvents: Sequence[str]
     conditions: Sequence[Floats]
 
-    @property
+    @functools.cached_property
     def shape(self) -> tuple[int, ...]:
-        return self._flat[0]
+        return broadcast(self.conditions)[0]
 
     @property
     def T(self) -> Floats:
         """Flat, like all that follows."""
-        return self._flat[1][0]
+        return self._flat[0]
 
     @property
     def P(self) -> Floats:
-        return self._flat[1][1]
+        return self._flat[1]
 
     @property
     def fractions(self) -> dict[str, Floats]:
-        return dict(zip(self.cosolvents, self._flat[1][2:], strict=True))
+        return dict(zip(self.cosolvents, self._flat[2:], strict=True))
 
     @functools.cached_property
     def density(self) -> Floats:
@@ -90,6 +90,17 @@ class States:
             (tuple(name for i, name in enumerate(self.cosolvents) if each >> i & 1), code == each)
             for each in np.unique(code).tolist()
         ]
+
+    def at(self, rows: Flags | Integers, cosolvents: Sequence[str]) -> list[Floats]:
+        """The conditions of these rows, with the fractions of these cosolvents."""
+        return [self.T[rows], self.P[rows], *(self.fractions[name][rows] for name in cosolvents)]
+
+    def with_only(self, cosolvents: Sequence[Component]) -> "States":
+        """The same states, less any other cosolvent."""
+        names = [cosolvent.name for cosolvent in cosolvents]
+        if names == list(self.cosolvents):
+            return self
+        return States(self.solvent, names, [self.T, self.P, *(self.fractions[n] for n in names)])
 
     def outside(self, measured: SolubilityData) -> Flags:
         """Where T, P or the fraction is beyond what was measured with that very cosolvent.
@@ -127,9 +138,8 @@ class States:
         return _within(self.T, coldest, hottest) & _within(self.P, points.P.min(), points.P.max())
 
     @functools.cached_property
-    def _flat(self) -> tuple[tuple[int, ...], list[Floats]]:
-        shape, columns = broadcast(self.conditions)
-        return shape, [column[:] for column in columns]
+    def _flat(self) -> list[Floats]:
+        return [column[:] for column in broadcast(self.conditions)[1]]
 
 
 def _within(values: Floats, low: Floats | float, high: float) -> Flags:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
+from typing import Self
 
 import attrs
 import numpy as np
@@ -22,6 +23,7 @@ from scfframe.fitting.terms import property_inputs
 from scfframe.interfaces import Correlation, Model
 from scfframe.interfaces.correlations import LearntCorrelation
 from scfframe.models.correlation import CorrelationCurve, parameter_names, series_of
+from scfframe.models.curves import Curve
 from scfframe.models.learnt import Evidence
 from scfframe.properties.reference_density import reference_citation, reference_density
 from scfframe.thermo.correlation import BoundCorrelation, bounds, starts, traced
@@ -50,6 +52,32 @@ class CorrelationCandidate(SolubilityCandidate):
     digits = 6  # Its terms nearly cancel.
     correlation: Correlation
 
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        data: SolubilityData,
+        bound: BoundCorrelation,
+        cosolvents: Sequence[Component],
+    ) -> Self:
+        own, equation, latex = (
+            bound.correlation,
+            bound.correlation.equation,
+            bound.correlation.latex,
+        )
+        if isinstance(own, LearntCorrelation) and not cosolvents:
+            equation, latex = own.pure_equation, own.pure_latex
+        return cls(
+            subject=name,
+            label=registry.label(own),
+            data=data,
+            components=(bound.solvent, bound.solute, *cosolvents),
+            equation=equation,
+            latex=latex,
+            has_prior=isinstance(own, LearntCorrelation),
+            correlation=own,
+        )
+
     @property
     def title(self) -> str:
         return registry.title(self.correlation)
@@ -61,23 +89,6 @@ class CorrelationCandidate(SolubilityCandidate):
     @property
     def citations(self) -> list[str]:
         return [*super().citations, *filter(None, [reference_citation(self.solvent)])]
-
-    @property
-    def equation(self) -> str:
-        return self._pure.pure_equation if self._pure else self.correlation.equation
-
-    @property
-    def latex(self) -> str:
-        return self._pure.pure_latex if self._pure else self.correlation.latex
-
-    @property
-    def _pure(self) -> LearntCorrelation | None:
-        own = self.correlation
-        return own if isinstance(own, LearntCorrelation) and not self.cosolvents else None
-
-    @property
-    def has_prior(self) -> bool:
-        return isinstance(self.correlation, LearntCorrelation)
 
     @functools.cached_property
     def fits_mixtures_apart(self) -> bool:
@@ -103,11 +114,10 @@ class CorrelationCandidate(SolubilityCandidate):
         """For each unknown: the place of its parameter, and the series that has it alone."""
         found: dict[str, tuple[int, str]] = {}
         for series, own in self.names.items():
-            for place, (name, plain) in enumerate(
-                zip(own, self.correlation.parameters, strict=True)
-            ):
+            for place, name in enumerate(own):
                 if name:
-                    found.setdefault(name, (place, "" if name == plain else series))
+                    is_shared = name == self.correlation.parameters[place]
+                    found.setdefault(name, (place, "" if is_shared else series))
         return found
 
     def series(self, points: SolubilityData) -> list[str]:
@@ -127,9 +137,7 @@ class CorrelationCandidate(SolubilityCandidate):
 
     def inputs(self) -> list[ModelInput]:
         model = traced(self.correlation)
-        read = [
-            name for field in _OF_SOLVENT if field in model.reads for name in _OF_SOLVENT[field]
-        ]
+        read = [n for field, names in _OF_SOLVENT.items() if field in model.reads for n in names]
         return [
             *property_inputs(self.solvent.name, self.solvent.properties, read),
             *property_inputs(self.solute.name, self.solute.properties, model.properties),
@@ -139,37 +147,13 @@ class CorrelationCandidate(SolubilityCandidate):
         data, correlation = self.data, self.correlation
         state = self.bound.state(data.T, data.P, data.cosolvent_fraction)
         evidence = self.problem().evidence if self.has_prior else None
-        return (
-            repr(traced(correlation).fingerprint),
-            state,
-            starts(correlation),
-            bounds(correlation),
-            evidence and (evidence.prior, evidence.scatter),
-        )
+        prior = evidence and (evidence.prior, evidence.scatter)
+        ranges = starts(correlation), bounds(correlation)
+        return repr(traced(correlation).fingerprint), state, ranges, prior
 
-    def curve(
-        self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()
-    ) -> CorrelationCurve:
-        return CorrelationCurve(
-            solvent=self.solvent,
-            solute=self.solute,
-            cosolvents=self.cosolvents,
-            correlation=self.correlation,
-            parameters=dict(zip(self.unknowns, values.tolist(), strict=True)),
-        )
-
-
-def _misread(solvent: Component, points: SolubilityData) -> Sequence[tuple[Floats, ...]]:
-    """T, P and the density a small step away in T and in P, and the steps in a misreading."""
-    density, found = reference_density(solvent, points.T, points.P), []
-    for T, P in (
-        (points.T + _STEP * _MISREAD_T, points.P),
-        (points.T, points.P * (1 + _STEP * _MISREAD_P)),
-    ):
-        moved = reference_density(solvent, T, P, strict=False)
-        change = np.abs(moved / density - 1) / _MISREAD_DENSITY
-        found.append((T, P, moved, 1 / np.maximum(_STEP, change)))
-    return found
+    def curve(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Curve:
+        own, named = self.correlation, dict(zip(self.unknowns, values.tolist(), strict=True))
+        return CorrelationCurve(components=self.components, correlation=own, parameters=named)
 
 
 class _Problem(FitProblem):
@@ -205,10 +189,17 @@ class _Problem(FitProblem):
         return Evidence.of(own.bound, own.cosolvents, self.points, self.ln_predicted)
 
     def blur(self, values: Floats) -> Floats:
+        """By a small step in T and one in P, each scaled up to a misreading."""
         points, bound = self.points, self.candidate.bound
         slopes, rows = self.ln_predicted(values[None])[1][0], []
-        for T, P, density, steps in _misread(bound.solvent, points):
-            state = bound.state(T, P, points.cosolvent_fraction, density)
+        density = reference_density(bound.solvent, points.T, points.P)
+        for T, P in (
+            (points.T + _STEP * _MISREAD_T, points.P),
+            (points.T, points.P * (1 + _STEP * _MISREAD_P)),
+        ):
+            moved = reference_density(bound.solvent, T, P, strict=False)
+            steps = 1 / np.maximum(_STEP, np.abs(moved / density - 1) / _MISREAD_DENSITY)
+            state = bound.state(T, P, points.cosolvent_fraction, moved)
             rows.append((self._at(state, values[None])[1][0] - slopes) * steps[:, None])
         return np.asarray(np.nan_to_num(np.vstack(rows)))
 
@@ -241,13 +232,9 @@ class _Problem(FitProblem):
         found, steps = [], np.diag(1e-6 * (1 + np.abs(values)))
         for kind, value in enthalpies(values).items():
             changes = [enthalpies(values + s)[kind] - enthalpies(values - s)[kind] for s in steps]
-            derived = Derived(
-                name=f"{kind}_enthalpy",
-                symbol=_ENTHALPY_SYMBOLS.get(kind, f"ΔH({kind})"),
-                meaning=f"{kind} enthalpy of {candidate.solute.name}",
-                unit="J/mol",
-                value=value,
-            )
+            symbol = _ENTHALPY_SYMBOLS.get(kind, f"ΔH({kind})")
+            meaning = f"{kind} enthalpy of {candidate.solute.name}"
+            derived = Derived(f"{kind}_enthalpy", symbol, meaning, "J/mol", value)
             found.append((derived, np.array(changes) / (2 * np.diag(steps))))
         return [each for each in found if math.isfinite(each[0].value)]
 

@@ -12,7 +12,7 @@ It fixes one unknown: the level of a fitted sublimation pressure, or else one of
 
 import contextlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -23,12 +23,11 @@ from scfframe.base.units import R
 from scfframe.equilibria.solubility import SOLUTE, SolidFluidSystem
 from scfframe.errors import InputError
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.terms import CurveTerm, PropertyTerm, Term, places
-from scfframe.interfaces import LIQUID, PropertyEstimator
+from scfframe.fitting.terms import CurveTerm, Term
+from scfframe.interfaces import LIQUID, PropertyEstimator, SolidModel
 from scfframe.properties import resolve
 from scfframe.thermo.solid import solute_rates
 from scfframe.values.components import Component, Property
-from scfframe.values.keys import ParameterKey
 
 SUBLIMATION = "sublimation_pressure"
 UNTIED = "untied-constants"
@@ -91,16 +90,15 @@ class Melting:
         return ratio / R
 
 
-def untied_note(solute: str) -> Note:
-    text = (
-        "Nothing ties them to its melting point, so this model cannot tell whether the solid melts."
-    )
-    return Note(f"{_MARKED.format(solute)} {text}", UNTIED, solute, "routine")
-
-
-def liquid_note(solute: str) -> Note:
-    text = "They describe how much of it dissolves, and say little of the gas in its liquid."
-    return Note(f"{_MARKED.format(solute)} {text}", "effective-solute", solute, "routine")
+def untied_notes(solute: Component, solid: SolidModel) -> Iterator[Note]:
+    """On effective constants that no `Melting` ties."""
+    marked = _MARKED.format(solute.name)
+    if solute.is_liquid:
+        text = "They describe how much of it dissolves, and say little of the gas in its liquid."
+        yield Note(f"{marked} {text}", "effective-solute", solute.name, "routine")
+    elif SUBLIMATION in solid.requires:
+        text = "Nothing ties them to its melting point, so this model cannot tell whether the solid"
+        yield Note(f"{marked} {text} melts.", UNTIED, solute.name, "routine")
 
 
 class Tie:
@@ -117,21 +115,17 @@ class Tie:
         T: float,
         present: Floats,
     ) -> None:
-        at = np.array([T])
-        pressure = system.solid_inputs(at)[system.solid_properties.index(SUBLIMATION)]
-        key = ParameterKey(SUBLIMATION, (system.solute.name,))
-        self._columns = Columns(terms, system.fluid, at, {key: pressure})
+        self._columns = Columns(terms, system, np.array([T]))
+        self._input = system.solid_properties.index(SUBLIMATION)
         self._offset = math.log(_BAR) + melting.ln_ratio(T)
-        own = [(term, place.start) for term, place in zip(terms, places(terms), strict=True)]
-        levels = [place for term, place in own if isinstance(term, CurveTerm) and term.tied]
+        levels = [term.start for term in terms if isinstance(term, CurveTerm) and term.tied]
         self._is_linear = bool(levels)
         if levels:
             self.place, self._bounds = levels[0], (-math.inf, math.inf)
         else:
             rates = np.nan_to_num(np.abs(self._gap(present[None])[1][0]))
-            constants = [(t, i) for t, i in own if isinstance(t, PropertyTerm) and t.effective]
-            term, self.place = max(constants, key=lambda each: rates[each[1]])
-            self._bounds = term.bounds
+            term = max((t for t in terms if t.plain.effective), key=lambda t: rates[t.start])
+            self.place, self._bounds = term.start, term.plain.bounds
         self._start = present[self.place]
         self.free = [place for place in range(len(present)) if place != self.place]
 
@@ -160,9 +154,10 @@ class Tie:
 
     def _gap(self, everything: Floats) -> tuple[Floats, Floats]:
         """ln Psub less what melting makes it, and the derivatives of that."""
-        fluid, (pressure,) = self._columns.at(everything)
+        fluid, inputs = self._columns.at(everything)
         pure = np.eye(fluid.size)[SOLUTE].tolist()
         liquid = fluid.run(solute_rates, _BAR, LIQUID, *pure, solute=SOLUTE, volume=False)
-        rates = [*-liquid[1:], np.broadcast_to(1 / pressure, len(everything))]
-        slopes = self._columns.slopes(fluid, [pressure], rates)
+        pressure, by_inputs = inputs[self._input], np.zeros((len(inputs), len(everything)))
+        by_inputs[self._input] = 1 / pressure
+        slopes = self._columns.slopes(fluid, inputs, [*-liquid[1:], *by_inputs])
         return np.log(pressure) - liquid[0] - self._offset, slopes[:, 0]

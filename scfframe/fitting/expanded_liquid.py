@@ -5,9 +5,6 @@ given pressure the solubility falls too steeply to be fitted. That liquid is hel
 solute-free bubble pressure, which hardly moves the solubility and spares a search for the vapour.
 """
 
-from collections.abc import Sequence
-from typing import Self
-
 import attrs
 import numpy as np
 
@@ -15,16 +12,11 @@ from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.equilibria.liquid_paths import saturated_at
-from scfframe.equilibria.solubility import SOLUTE, SolidFluidSystem
+from scfframe.equilibria.solubility import SOLUTE
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.fluid_candidate import FluidCandidate
-from scfframe.fitting.fluid_problem import FluidProblem
+from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
 from scfframe.fitting.problem import FitProblem, Observable
-from scfframe.interfaces import ATMOSPHERE, Model, SolidFluidProblem
-from scfframe.thermo.fluid import Fluid
-from scfframe.thermo.fluid.energy import Varied
-from scfframe.values.components import Component
-from scfframe.values.keys import ParameterKey
+from scfframe.interfaces import ATMOSPHERE, SolidFluidProblem
 from scfframe.values.measurements import Measurements, VLEData
 
 _COMPRESSION = 1.03
@@ -43,35 +35,20 @@ class SaturatedLiquids(Measurements):
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class ExpandedLiquidCandidate(FluidCandidate):
+    """Its `components` are the gas, the solute and the liquid."""
+
     method = "fitted to the solubilities in the expanded liquid"
     observable = Observable("solubility", "x", "", "x_solute", "x_solute_free")
     data: SaturatedLiquids
-    gas: Component
-    solute: Component
-    solvent: Component
     bubbles: VLEData
     """The bubble pressures of the gas and the solvent alone, by rising x on each isotherm."""
-
-    @property
-    def components(self) -> tuple[Component, ...]:
-        return (self.gas, self.solute, self.solvent)
-
-    @property
-    def models(self) -> tuple[Model, ...]:
-        return (*self.model.fluid_models, self.model.solid)
 
     @property
     def model_title(self) -> str:
         return f"{self.model.fluid_title} and {registry.title(self.model.solid)}"
 
-    def with_components(self, components: Sequence[Component]) -> Self:
-        return attrs.evolve(self, gas=components[0], solute=components[1], solvent=components[2])
-
     def problem(self, points: SaturatedLiquids | None = None) -> FitProblem:
         return _Problem(self, self.data if points is None else points)
-
-    def fluids(self) -> list[Fluid]:
-        return [self.model.bind(self.components, self.binaries)]
 
     def pressures(self, points: SaturatedLiquids) -> Floats:
         levels, P = np.unique(self.bubbles.T), np.empty(len(points))
@@ -81,28 +58,19 @@ class ExpandedLiquidCandidate(FluidCandidate):
             P[rows] = np.interp(points.x_solute_free[rows], own.x, own.P)
         return np.maximum(_COMPRESSION * P, ATMOSPHERE)
 
-    def system(self, varied: Sequence[Varied] = ()) -> SolidFluidSystem:
-        return SolidFluidSystem(
-            self.model, self.gas, self.solute, [self.solvent], self.binaries, varied
-        )
-
 
 class _Problem(FluidProblem):
-    candidate: ExpandedLiquidCandidate
-
     def __init__(self, candidate: ExpandedLiquidCandidate, points: SaturatedLiquids) -> None:
         super().__init__(candidate, points)
         self.uncertainty, self.P = points.x_solute_uncertainty, candidate.pressures(points)
-        self.system = system = candidate.system(candidate.varied)
+        self.system = system = candidate.system(varied=True)
         self.liquid = system.solvent_fractions(len(points), [1 - points.x_solute_free])
-        keys = [ParameterKey(name, (system.solute.name,)) for name in system.solid_properties]
-        inputs = dict(zip(keys, system.solid_inputs(self.T), strict=True))
-        self.columns = Columns(self.terms, system.fluid, self.T, inputs)
+        self.columns = Columns(self.terms, system, self.T)
 
     def ln_observable(self, values: Floats) -> tuple[Floats, None]:
         fluid, inputs = self.columns.at(values)
         P, liquid = (self.columns.tiled(column, len(values)) for column in (self.P, self.liquid))
-        ln_f = self.system.ln_solid_fugacity(fluid, P, inputs)[0]
+        ln_f = self.system.ln_solid(fluid, P, inputs)
         found = self.system.solver.solve(fluid, SolidFluidProblem(P, liquid, SOLUTE, ln_f))
         with np.errstate(divide="ignore"):
             return np.log(found.y_lowest_root).reshape(len(values), len(self.T)), None

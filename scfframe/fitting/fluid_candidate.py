@@ -14,22 +14,37 @@ from scfframe.base.arrays import Floats
 from scfframe.base.english import listing
 from scfframe.base.notes import Note
 from scfframe.base.symbols import SUBSCRIPTS
+from scfframe.base.temperature_tables import isotherms
+from scfframe.equilibria.solubility import SolidFluidSystem
+from scfframe.errors import ScfframeError
+from scfframe.fitting import known_values
 from scfframe.fitting.digests import digest
+from scfframe.fitting.least_squares import by_differences
 from scfframe.fitting.options import FitOptions
-from scfframe.fitting.problem import Candidate, FittedValue, ModelInput
+from scfframe.fitting.problem import (
+    Candidate,
+    Derived,
+    FitProblem,
+    FittedValue,
+    ModelInput,
+    Unknown,
+)
 from scfframe.fitting.regression import optimum
 from scfframe.fitting.terms import (
     BinaryTerm,
+    CurveTerm,
     PropertyTerm,
     Term,
     binary_parameters,
     declared_properties,
-    places,
     property_inputs,
+    read_by,
     words_for,
 )
-from scfframe.interfaces import Binary, Model
+from scfframe.interfaces import Binary, Model, SolidModel
+from scfframe.thermo.fluid import Fluid
 from scfframe.thermo.fluid.energy import Energy, Varied
+from scfframe.thermo.solid import solid_models
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component, Property
 from scfframe.values.keys import EFFECTIVE_SOLUTE, ParameterKey
@@ -47,25 +62,29 @@ class FluidCandidate(Candidate):
     """The components are complete. The first value in `binaries` for a parameter wins.
 
     `simpler` are other sets of parameters of this model. It fits no worse than any that it holds.
-    A `restrained` fit is penalised for a binary parameter outside its usual range.
+    A `restrained` fit is penalised for a binary parameter outside its usual range. `references`
+    are the given or estimated curves that fitted ones replace.
     """
 
     kind = "eos"
     method: ClassVar[str]
     """Where its fitted values came from, as results say it."""
+    has_solute: ClassVar[bool] = True
     model: Combination
     binaries: tuple[Binary, ...]
     parameters: FittedKeys
     options: FitOptions
     simpler: tuple[FittedKeys, ...] = ()
     restrained: bool = False
+    references: Mapping[str, Property] = attrs.field(factory=dict)
 
-    @abstractmethod
-    def with_components(self, components: Sequence[Component]) -> Self: ...
+    @property
+    def solids(self) -> tuple[SolidModel, ...]:
+        return solid_models(self.model.solid, self.solute) if self.has_solute else ()
 
     @property
     def models(self) -> tuple[Model, ...]:
-        return self.model.fluid_models
+        return (*self.model.fluid_models, *self.solids)
 
     @property
     def citations(self) -> list[str]:
@@ -85,37 +104,48 @@ class FluidCandidate(Candidate):
         if any(term.form == "table" and len(term.ends) > 1 for term in self.terms):
             details += " to each isotherm"
         if self.model.estimators:
-            details += f"; estimates by {listing(list(map(registry.title, self.model.estimators)))}"
+            details += f"; estimates by {listing(map(registry.title, self.model.estimators))}"
         return f"{self.model_title} ({details})"
 
     @property
     def axis_titles(self) -> dict[str, str]:
-        model, fitted = self.model, list(dict.fromkeys(map(self._wording, self.terms)))
+        model = self.model
+        symbols = [
+            term.plain.symbol + "(T)" * (term.is_line and isinstance(term, BinaryTerm))
+            for term in self.terms
+        ]
         titles = {
             "eos": registry.title(model.eos),
             "mixing": registry.title(model.mixing),
             "solid": registry.title(model.solid),
-            "estimator": listing(
-                list(map(registry.title, model.estimators)) or ["default estimators"]
-            ),
-            "parameters": listing(fitted or ["nothing"], most=len(self.terms) + 1),
+            "estimator": listing(map(registry.title, model.estimators)) or "default estimators",
+            "parameters": listing(symbols, most=len(symbols)) or "nothing",
         }
         return {axis: titles[axis] for axis in titles if axis in self.axes}
 
     @functools.cached_property
     def terms(self) -> list[Term]:
         """What is fitted."""
-        return [term for name, key in self.parameters.items() for term in self._terms_of(name, key)]
+        terms: list[Term] = []
+        for name, key in self.parameters.items():
+            for term in self._terms_of(name, key):
+                terms.append(attrs.evolve(term, start=terms[-1].place.stop if terms else 0))
+        return terms
 
-    @property
-    def varied(self) -> list[Varied]:
-        """The fitted properties that the fluid reads, each with its component's place."""
-        read = {
-            name for part in self.model.fluid_models for name in (*part.requires, *part.defaults)
-        }
-        names = [component.name for component in self.components]
-        keys = [term.key for term in self.terms if isinstance(term, PropertyTerm)]
+    def varied(self, components: Sequence[Component]) -> list[Varied]:
+        """The fitted properties that a fluid of `components` reads, each with its owner's place."""
+        read, names = read_by(self.model.fluid_models), [each.name for each in components]
+        keys = [t.key for t in self.terms if isinstance(t, PropertyTerm) and t.key.of[0] in names]
         return [(key.name, names.index(key.of[0])) for key in keys if key.name in read]
+
+    def system(self, cosolvent: str | None = None, varied: bool = False) -> SolidFluidSystem:
+        """With every cosolvent, one or none. If `varied`, fitted properties are its parameters."""
+        others = [each for each in self.cosolvents if cosolvent in (None, each.name)]
+        own = self.varied([self.solvent, self.solute, *others]) if varied else ()
+        return SolidFluidSystem(self.model, self.solvent, self.solute, others, self.binaries, own)
+
+    def fluids(self) -> list[Fluid]:
+        return [self.model.bind(self.components, self.binaries)]
 
     def all_values(self, values: Floats) -> tuple[Floats, Floats | None]:
         """The values of all terms for each trial, and their derivatives by the free `values`.
@@ -129,64 +159,50 @@ class FluidCandidate(Candidate):
         """The places, among the unknowns of all terms, of those that the fitter moves."""
         return list(range(sum(len(term.ends) for term in self.terms)))
 
-    def with_values(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Self:
-        everything = self.all_values(values[None])[0][0]
-        components, binaries = {c.name: c for c in self.components}, []
-        for term, place in zip(self.terms, places(self.terms), strict=True):
-            value, notes = term.fitted(everything[place]), _doubts(term, unidentifiable)
-            if isinstance(term, BinaryTerm):
-                binaries.append(
-                    Binary(term.pair, term.key.name, value, "fitted", self.method, notes)
-                )
-                continue
-            name, owner = term.key.name, components[term.key.of[0]]
-            unit = owner.properties[name].unit
-            known = Property(value, "fitted", self._method_of(term), notes=notes, unit=unit)
-            components[owner.name] = owner.with_properties(**{name: known})
-        fitted = self.with_components(list(components.values()))
-        return attrs.evolve(fitted, binaries=(*binaries, *self.binaries))
-
-    def fitted_values(self, values: Floats) -> list[FittedValue]:
+    def values_by_term(self, values: Floats) -> list[tuple[Term, Floats]]:
         """They include one that an effective solute ties to the others, and so is no unknown."""
         everything = self.all_values(values[None])[0][0]
+        return [(term, everything[term.place]) for term in self.terms]
+
+    def with_values(self, values: Floats, unidentifiable: Sequence[Sequence[str]] = ()) -> Self:
+        components, binaries = {c.name: c for c in self.components}, []
+        for term, own in self.values_by_term(values):
+            name, value, notes = term.key.name, term.fitted(own), _doubts(term, unidentifiable)
+            if isinstance(term, BinaryTerm):
+                binaries.append(Binary(term.pair, name, value, "fitted", self.method, notes))
+                continue
+            owner = components[term.key.of[0]]
+            method = f"an effective value, {self.method}" if term.plain.effective else self.method
+            known = Property(value, "fitted", method, notes=notes, unit=owner.properties[name].unit)
+            components[owner.name] = owner.with_properties(**{name: known})
+        fitted = tuple(components.values())
+        return attrs.evolve(self, components=fitted, binaries=(*binaries, *self.binaries))
+
+    def fitted_values(self, values: Floats) -> list[FittedValue]:
         return [
-            FittedValue(
-                term.symbol,
-                term.fitted(everything[place]),
-                [unknown.name for unknown in term.unknowns],
-                term.unit,
-            )
-            for term, place in zip(self.terms, places(self.terms), strict=True)
+            FittedValue(t.plain.symbol, t.fitted(own), [u.name for u in t.unknowns], t.plain.unit)
+            for t, own in self.values_by_term(values)
         ]
 
     def inputs(self) -> list[ModelInput]:
         found, fitted = [], {(term.key.name, *term.key.of) for term in self.terms}
-        for place, component in enumerate(self.components):
-            # A solid's model reads the solute alone, which always comes second.
-            models = self.models if place == 1 else self.model.fluid_models
-            names = [name for model in models for name in (*model.requires, *model.defaults)]
-            unfitted = [name for name in names if (name, component.name) not in fitted]
+        for component in self.components:
+            read = read_by(self.models if component is self.solute else self.model.fluid_models)
+            unfitted = [name for name in read if (name, component.name) not in fitted]
             found += property_inputs(component.name, component.properties, unfitted)
         declared = binary_parameters(self.model.mixing)
         terms = [term for term in self.terms if isinstance(term, BinaryTerm)]
-        for binary in (binary for fluid in self.fluids() for binary in fluid.binaries):
-            if not any(binary.is_for(term.parameter, *term.pair) for term in terms):
-                own = declared[binary.name]
-                words = (own.symbol or own.name, own.meaning or "binary parameter")
-                known = Property(
-                    binary.value,
-                    binary.origin,
-                    binary.method,
-                    notes=binary.notes,
-                    models=binary.models,
-                )
-                found.append(ModelInput(own.name, binary.pair, *words, "", known))
+        for b in (binary for fluid in self.fluids() for binary in fluid.binaries):
+            if not any(b.is_for(term.parameter, *term.pair) for term in terms):
+                known = Property(b.value, b.origin, b.method, notes=b.notes, models=b.models)
+                found.append(ModelInput(b.name, b.pair, *words_for(declared[b.name]), "", known))
         return found
 
     def values_in(self, other: "FluidCandidate") -> Floats:
         """The values of all its terms that stand for the numbers in `other`."""
-        components = {component.name: component for component in other.components}
-        return np.concatenate([[], *(t.values_in(components, other.binaries) for t in self.terms)])
+        owners = {component.name: component for component in other.components}
+        parts = (term.values_in(owners[term.key.of[0]], other.binaries) for term in self.terms)
+        return np.concatenate([[], *parts])
 
     def fingerprint(self) -> object:
         found: list[Any] = []
@@ -197,7 +213,7 @@ class FluidCandidate(Candidate):
             problem = self.problem()
             start = problem.starts()[:1]
             found += [problem.ln_predicted(start), problem.statuses(start[0])]
-        return found, [(term.bounds, term.ends) for term in self.terms]
+        return found, [(term.plain.bounds, term.ends) for term in self.terms]
 
     def contained(self) -> Iterator[Self]:
         """The richest of the simpler models that are special cases of this one."""
@@ -216,29 +232,21 @@ class FluidCandidate(Candidate):
     def fitting(self, parameters: FittedKeys) -> Self:
         """The same model, with only these of its parameters fitted."""
         simpler = tuple(each for each in self.simpler if is_nested(each, parameters))
-        return attrs.evolve(self, parameters=parameters, simpler=simpler)
+        fitted = {key.name for key in parameters.values()}
+        restored = {name: known for name, known in self.references.items() if name not in fitted}
+        components = (self.solvent, self.solute.with_properties(**restored), *self.cosolvents)
+        return attrs.evolve(self, parameters=parameters, simpler=simpler, components=components)
 
     @functools.cached_property
     def identity(self) -> str:
         """Equal for candidates that pose one problem, whatever they are called."""
-        posed = (
-            self.model,
-            self.components,
-            self.binaries,
-            self.data,
-            self.options,
-            self.restrained,
-        )
-        return digest(type(self).__name__, posed, list(self.parameters.values()), self.simpler)
+        posed = (self.model, self.components, self.binaries, self.data, self.options)
+        fitted = (list(self.parameters.values()), self.simpler, self.restrained)
+        return digest(type(self).__name__, posed, fitted)
 
     def best_values(self) -> Floats:
         known = _optima.get(self.identity)
         return optimum(self.problem(), self.options) if known is None else known
-
-    def remember(self, best_values: Floats) -> None:
-        if len(_optima) > _REMEMBERED:
-            _optima.clear()
-        _optima[self.identity] = best_values
 
     def _terms_of(self, name: str, key: ParameterKey) -> list[Term]:
         parameter = binary_parameters(self.model.mixing).get(key.name)
@@ -249,63 +257,131 @@ class FluidCandidate(Candidate):
             form = "table"
         elif key.varying and form == "constant":
             form = "linear"
-        limits = self.options.bounds
-        is_free = parameter.usual is None or name in limits or key.name in limits
-        return [
-            BinaryTerm(
-                name=name,
-                key=key,
-                symbol=(parameter.symbol or parameter.name) + self._subscripts(key),
-                meaning=f"{parameter.meaning or 'binary parameter'} of {' and '.join(key.of)}",
-                bounds=limits.get(name, limits.get(key.name, parameter.bounds)),
-                T=self._temperatures(key) if form == "table" else self.data.T,
-                form=form,
-                parameter=parameter,
-                restrained=self.restrained and not is_free,
-            )
-        ]
+        limits, names = self.options.bounds, [component.name for component in self.components]
+        numbers = ("," if len(names) > 9 else "").join(str(names.index(n) + 1) for n in key.of)
+        (symbol, meaning), (low, high) = words_for(parameter), parameter.bounds
+        plain = Unknown(
+            name,
+            bounds=limits.get(name, limits.get(key.name, parameter.bounds)),
+            scale=(high - low) / 2,
+            symbol=symbol + numbers.translate(SUBSCRIPTS),
+            meaning=f"{meaning} of {' and '.join(key.of)}",
+        )
+        T = self._temperatures(key) if form == "table" else self.data.T
+        term = BinaryTerm(key=key, plain=plain, T=T, form=form, parameter=parameter)
+        is_free = not self.restrained or name in limits or key.name in limits
+        return [term if is_free else term.restrained()]
 
     def _property_term(
         self, name: str, key: ParameterKey, effective: bool = False, least: float = -math.inf
     ) -> PropertyTerm:
         declared = declared_properties(self.models)[key.name]
-        low, high = declared.plausible
+        (low, high), (symbol, meaning) = declared.plausible, words_for(declared)
         logarithmic, bounds = low > 0, (max(low, least), high)
         if name in self.options.bounds:
             bounds = self.options.bounds[name]
             bounds = (min(max(bounds[0], low), high), max(min(bounds[1], high), low))
-        symbol, meaning = words_for(declared)
-        return PropertyTerm(
-            name=name,
-            key=key,
-            symbol=f"{symbol}{'*' if effective else ''}"
-            + (f" of {key.of[0]}" if name != key.name else ""),
-            meaning=f"{'effective ' if effective else ''}{meaning} of {key.of[0]}",
+        plain = Unknown(
+            name,
             bounds=(math.log(bounds[0]), math.log(bounds[1])) if logarithmic else bounds,
-            T=self.data.T,
+            scale=1.0 if logarithmic else (high - low) / 2,
             logarithmic=logarithmic,
-            declared=declared,
+            unit=declared.unit,
+            symbol=symbol + "*" * effective + (f" of {key.of[0]}" if name != key.name else ""),
+            meaning=f"{'effective ' * effective}{meaning} of {key.of[0]}",
             effective=effective,
         )
+        return PropertyTerm(key=key, plain=plain, T=self.data.T, declared=declared)
 
     def _temperatures(self, key: ParameterKey) -> Floats:
         """Those of the points on which a parameter acts."""
         return np.asarray(self.data.T)
 
-    def _subscripts(self, key: ParameterKey) -> str:
-        names = [component.name for component in self.components]
-        numbers = [str(names.index(name) + 1) for name in key.of]
-        joined = ("," if len(names) > 9 else "").join(numbers)
-        return joined.translate(SUBSCRIPTS)
 
-    def _method_of(self, term: Term) -> str:
-        return self.method
+class FluidProblem(FitProblem):
+    """A subclass gives `ln_observable`, and may give better `seeds`."""
 
-    def _wording(self, term: Term) -> str:
-        if not isinstance(term, BinaryTerm):
-            return term.symbol
-        is_line = len(term.ends) > 1 and term.form != "table"
-        return f"{term.symbol}(T)" if is_line else term.symbol
+    def __init__(self, candidate: FluidCandidate, points: Any) -> None:
+        self.candidate, self.points, self.terms = candidate, points, candidate.terms
+        every = [unknown for term in self.terms for unknown in term.unknowns]
+        self.unknowns, self._count = [every[place] for place in candidate.free], len(every)
+        self.T, self.observed = points.T, getattr(points, candidate.observable.column)
+        self.uncertainty = np.full(len(points), np.nan)
+
+    @abstractmethod
+    def ln_observable(self, values: Floats) -> tuple[Floats, Floats | None]:
+        """As `ln_predicted`, for the values of all terms. None if the solver gave no slopes."""
+
+    def ln_predicted(self, values: Floats) -> tuple[Floats, Floats]:
+        everything, chain = self.candidate.all_values(values)
+        ln_y, slopes = self.ln_observable(everything)
+        if slopes is None:
+            slopes = by_differences(lambda moved: self.ln_observable(moved)[0], everything)
+        return ln_y, slopes if chain is None else slopes @ chain
+
+    def seeds(self) -> Floats:
+        """Rows that spread the binary parameters, and leave the properties as they are."""
+        present = self.candidate.values_in(self.candidate)
+        columns: list[Floats | float] = present.tolist()
+        for term in self.terms:
+            if isinstance(term, BinaryTerm):
+                columns[term.place] = [term.seeds] * len(term.ends)
+        return np.column_stack(np.broadcast_arrays(*columns))[:, self.candidate.free]
+
+    def starts(self) -> Floats:
+        """The seeds, and the best fits of the simpler models that this one contains."""
+        if not self.unknowns:
+            return np.empty((1, 0))
+        candidate, starts = self.candidate, list(self.seeds())
+        for simpler in candidate.contained():
+            try:
+                fitted = simpler.with_values(simpler.best_values())
+                starts.append(candidate.values_in(fitted)[candidate.free])
+            except ScfframeError:  # One that cannot be fitted sets no mark to beat.
+                continue
+        rows = np.array([*starts, *self._isotherm_by_isotherm()])
+        return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
+
+    def solved(self, values: Floats) -> None:
+        if self.points is self.candidate.data:
+            if len(_optima) > _REMEMBERED:
+                _optima.clear()
+            _optima[self.candidate.identity] = values
+
+    def reporting(self) -> Floats:
+        matrix = np.eye(self._count)
+        for term in self.terms:
+            matrix[term.place, term.place] = term.reporting
+        return matrix[np.ix_(self.candidate.free, self.candidate.free)]
+
+    def derived(self, values: Floats) -> list[tuple[Derived, Floats]]:
+        """Each fitted property beside its old value, the curves last."""
+        candidate, found = self.candidate, []
+        (everything,), chain = candidate.all_values(values[None])
+        by_values = np.eye(len(values)) if chain is None else chain[0]
+        owners, T = {c.name: c for c in candidate.components}, float(candidate.data.T.mean())
+        for term in sorted(self.terms, key=lambda term: isinstance(term, CurveTerm)):
+            own = isinstance(term, PropertyTerm)
+            before = owners[term.key.of[0]].properties if own else candidate.references
+            implied = known_values.implied(
+                term, everything[term.place], before.get(term.key.name), T
+            )
+            found += [(each, rates @ by_values[term.place]) for each, rates in implied]
+        return found
+
+    def _isotherm_by_isotherm(self) -> list[Floats]:
+        """Where every term is a table, the isotherms' own best fits side by side."""
+        levels, index = isotherms(self.T)
+        if len(levels) == 1 or any(term.form != "table" for term in self.terms):
+            return []
+        columns: dict[ParameterKey, list[float]] = {term.key: [] for term in self.terms}
+        for place in range(len(levels)):
+            part = self.candidate.on(index == place)
+            for term, value in zip(part.terms, part.best_values().tolist(), strict=True):
+                columns[term.key].append(value)
+        if any(len(columns[term.key]) != len(term.ends) for term in self.terms):
+            return []
+        return [np.concatenate(list(columns.values()))]
 
 
 def is_nested(inner: FittedKeys, outer: FittedKeys) -> bool:
@@ -324,7 +400,7 @@ def _doubts(term: Term, unidentifiable: Sequence[Sequence[str]]) -> tuple[Note, 
             f"It is unidentifiable ({', '.join(group)}): other values fit the data equally well, "
             "and give other results away from the measured cosolvent fractions and conditions.",
             "unidentifiable",
-            term.name,
+            term.plain.name,
         )
         for group in unidentifiable
         if names.intersection(group)

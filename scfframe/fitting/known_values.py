@@ -1,7 +1,7 @@
 """A solute's fitted values beside its given or estimated ones, and what a fit makes of those."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import attrs
@@ -13,7 +13,7 @@ from scfframe.base.units import R
 from scfframe.errors import InputError
 from scfframe.fitting.effective import SUBLIMATION
 from scfframe.fitting.problem import Derived
-from scfframe.fitting.terms import CurveTerm
+from scfframe.fitting.terms import PropertyTerm, Term
 from scfframe.values.components import Component, Property
 from scfframe.values.pressure_curves import ClapeyronCurve, TabulatedCurve
 
@@ -28,41 +28,36 @@ _TABLE_MARGIN = 30.0
 _WILD_ESTIMATES = "estimates-out-of-range"
 
 
-def sublimation(
-    term: CurveTerm, values: Floats, T: float, known: Property | None
+def implied(
+    term: Term, values: Floats, known: Property | None, T: float
 ) -> Iterator[tuple[Derived, Floats]]:
-    """The pressure at `T`, and the enthalpy between the outer isotherms."""
-    ends = term.ends[[0, -1]]
-    basis = term.basis(np.array([T]))[0]
-    pressure = math.exp(basis @ values)
-    ln_known, origin = _reference(known, np.array([T]))
-    derived = Derived(
-        name=SUBLIMATION,
-        symbol="Psub",
-        meaning=f"{term.meaning} at {T:.5g} K",
-        unit="Pa",
-        value=pressure,
-        logarithmic=True,
-        reference=float(np.exp(ln_known[0])),
-        reference_origin=origin,
-    )
-    yield derived, pressure * basis
-    if len(term.ends) > 1:
-        chord = np.array([-R, R]) / (1 / ends[0] - 1 / ends[1])
-        ln_known, origin = _reference(known, ends)
-        derived = Derived(
-            name="sublimation_enthalpy",
-            symbol="ΔHsub",
-            meaning=f"sublimation enthalpy of {term.key.of[0]}",
-            unit="J/mol",
-            value=float(chord @ term.basis(ends) @ values),
-            reference=float(chord @ ln_known),
-            reference_origin=origin,
-        )
-        yield derived, chord @ term.basis(ends)
+    """What a term's `values` make of a property that was `known`, with the gradient.
+
+    Of a sublimation pressure, it is the value at `T` and the enthalpy between the outer isotherms.
+    """
+    plain = term.plain
+    if isinstance(term, PropertyTerm):
+        value, words = term.fitted(values), (plain.name, plain.symbol, plain.meaning, plain.unit)
+        found = Derived(*words, value, logarithmic=plain.logarithmic, effective=plain.effective)
+        if known and known.origin != "assumed":
+            found = attrs.evolve(found, reference=known.value, reference_origin=known.origin)
+        yield found, np.array([value if plain.logarithmic else 1.0])
+    elif term.key.name == SUBLIMATION:
+        basis = term.basis(np.array([T]))[0]
+        pressure, (ln_known, origin) = math.exp(basis @ values), _reference(known, np.array([T]))
+        words = (SUBLIMATION, "Psub", f"{plain.meaning} at {T:.5g} K", "Pa")
+        found = Derived(*words, pressure, float(np.exp(ln_known[0])), origin, logarithmic=True)
+        yield found, pressure * basis
+        if len(term.ends) > 1:
+            ends = term.ends[[0, -1]]
+            chord = np.array([-R, R]) / (1 / ends[0] - 1 / ends[1])
+            rates, (ln_known, origin) = chord @ term.basis(ends), _reference(known, ends)
+            meaning = f"sublimation enthalpy of {term.key.of[0]}"
+            words = ("sublimation_enthalpy", "ΔHsub", meaning, "J/mol")
+            yield Derived(*words, float(rates @ values), float(chord @ ln_known), origin), rates
 
 
-def doubts(derived: Derived) -> list[Note]:
+def implausible(derived: Derived) -> list[Note]:
     if derived.name not in _LARGE_FACTORS:
         return []
     scale, unit = _SHOWN_UNITS.get(derived.unit, (1.0, derived.unit))
@@ -84,13 +79,16 @@ def doubts(derived: Derived) -> list[Note]:
     return [Note(text, "far-from-reference", derived.name, "routine" if is_rough else "caution")]
 
 
-def as_table(known: Property, measured: Floats) -> Property:
-    """An estimated curve as numbers, or it would be estimated again from the fitted Tc."""
-    if isinstance(known.value, ClapeyronCurve | TabulatedCurve):
-        return known
+def with_tables(solute: Component, curves: Sequence[str], measured: Floats) -> Component:
+    """Its estimated `curves` as numbers, or they would be estimated again from the fitted Tc."""
     T = np.unique(measured)
     T = np.array([T[0] - _TABLE_MARGIN, *T, T[-1] + _TABLE_MARGIN])
-    return attrs.evolve(known, value=TabulatedCurve(T, np.exp(known.value.ln_pressure(T))))
+    tables = {
+        name: attrs.evolve(known, value=TabulatedCurve(T, np.exp(known.value.ln_pressure(T))))
+        for name, known in solute.properties.items()
+        if name in curves and not isinstance(known.value, ClapeyronCurve | TabulatedCurve)
+    }
+    return solute.with_properties(**tables)
 
 
 def calibrated(solute: Component) -> Component:

@@ -4,6 +4,7 @@ SciPy's optimisers take one problem at a time, and their overhead would dwarf th
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -20,7 +21,7 @@ _MISS = 30.0
 """The error in ln that stands for a missing prediction, so that any prediction is better."""
 _HUGE = 1e100
 """A prediction or slope beyond this counts as missing, since its square could overflow."""
-_AARD_CORNER = 1e-4
+_AARD_CORNER, _STEP = 1e-4, 1e-5
 
 
 @attrs.frozen(eq=False)
@@ -102,6 +103,27 @@ def minimise(
     converged = np.ones(len(values), dtype=bool)
     converged[active] = not values.size
     return Minima(values, cost, converged)
+
+
+def by_differences(predict: Callable[[Floats], Floats], values: Floats) -> Floats:
+    """The derivatives of `predict`, for a solver that gives none."""
+    trials, count = values.shape
+    if not count:
+        return np.empty((*predict(values).shape, 0))
+    steps = _STEP * np.stack([np.eye(count), -np.eye(count)])
+    moved = (values[:, None, None, :] + steps).reshape(2 * trials * count, count)
+    found = predict(moved)
+    found = found.reshape(trials, 2, count, found.shape[1])
+    return np.asarray((found[:, 0] - found[:, 1]).transpose(0, 2, 1) / (2 * _STEP))
+
+
+def log_fit(
+    ln_model: Callable[[Floats], Floats], ln_observed: Floats, starts: Floats, bounds: Any
+) -> Minima:
+    """Least squares in the logarithm, for a model of rows of values that has no derivatives."""
+    targets = np.tile(ln_observed, (len(starts), 1))
+    objective = Objective("log", targets, np.ones_like(targets))
+    return minimise(lambda v: (ln_model(v), by_differences(ln_model, v)), objective, starts, bounds)
 
 
 def _solve(normal: Floats, right: Floats, damping: Floats | float) -> Floats:

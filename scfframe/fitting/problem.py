@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import attrs
@@ -10,15 +10,15 @@ import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
+from scfframe.equilibria.solubility import Substances
 from scfframe.errors import InputError
+from scfframe.fitting.least_squares import by_differences as by_differences  # TEMP
 from scfframe.interfaces import Model
 from scfframe.models.curves import Curve
 from scfframe.models.learnt import Evidence
 from scfframe.thermo.fluid import Fluid
 from scfframe.values.components import Component, Property
 from scfframe.values.measurements import SolubilityData
-
-_STEP = 1e-5
 
 
 def _pair(values: Sequence[float] | None) -> tuple[float, float] | None:
@@ -48,7 +48,7 @@ class Unknown:
     flat: float = 0.0
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Derived:
     """A value that follows from a fit, beside any `reference` that was given or estimated."""
 
@@ -57,12 +57,12 @@ class Derived:
     meaning: str
     unit: str
     value: float
+    reference: float = math.nan
+    reference_origin: str = ""
     stderr: float = math.nan
     logarithmic: bool = False
     """Whether its error is relative, so that its interval is symmetric in the logarithm."""
     effective: bool = False
-    reference: float = math.nan
-    reference_origin: str = ""
 
     @property
     def factor(self) -> float:
@@ -160,20 +160,8 @@ class FitProblem(ABC):
         return lower, upper
 
 
-def by_differences(predict: Callable[[Floats], Floats], values: Floats) -> Floats:
-    """The derivatives of `predict`, for a solver that gives none."""
-    trials, count = values.shape
-    if not count:
-        return np.empty((*predict(values).shape, 0))
-    steps = _STEP * np.stack([np.eye(count), -np.eye(count)])
-    moved = (values[:, None, None, :] + steps).reshape(2 * trials * count, count)
-    found = predict(moved)
-    found = found.reshape(trials, 2, count, found.shape[1])
-    return np.asarray((found[:, 0] - found[:, 1]).transpose(0, 2, 1) / (2 * _STEP))
-
-
 @attrs.frozen(eq=False, kw_only=True, slots=False)
-class Candidate(ABC):
+class Candidate(Substances, ABC):
     """A model to fit to one data set. It is plain data, so it can be sent to another process.
 
     `subject` is what was measured, such as the solute. `axes` are the choices that a comparison
@@ -187,8 +175,18 @@ class Candidate(ABC):
     subject: str
     label: str
     data: Any
+    components: tuple[Component, ...]
+    """In the order that numbers them in symbols such as k₁₂. The gas is the `solvent`."""
     axes: Mapping[str, str] = attrs.field(factory=dict)
     implied: tuple[str, ...] = ()
+    equation: str = ""
+    """In plain text, if the model is one equation."""
+    latex: str = ""
+    """`equation` for a paper, without its units, if the model gives that."""
+    has_prior: bool = False
+    """Whether it knows enough beforehand to be fitted to any number of points."""
+    tied: bool = False
+    """Whether melting ties `effective` constants to the solid, as in an effective solute."""
 
     @property
     @abstractmethod
@@ -198,11 +196,6 @@ class Candidate(ABC):
     @property
     @abstractmethod
     def models(self) -> tuple[Model, ...]: ...
-
-    @property
-    @abstractmethod
-    def components(self) -> tuple[Component, ...]:
-        """In the order that numbers them in symbols such as k₁₂."""
 
     @abstractmethod
     def problem(self, points: Any = None) -> FitProblem:
@@ -244,28 +237,8 @@ class Candidate(ABC):
         return [model.citation for model in self.models if model.citation]
 
     @property
-    def equation(self) -> str:
-        """In plain text, if the model is one equation."""
-        return ""
-
-    @property
-    def latex(self) -> str:
-        """`equation` for a paper, without its units, if the model gives that."""
-        return ""
-
-    @property
-    def has_prior(self) -> bool:
-        """Whether it knows enough beforehand to be fitted to any number of points."""
-        return False
-
-    @property
     def effective(self) -> bool:
         """Whether it fits constants of the solute that hold in this model alone."""
-        return False
-
-    @property
-    def tied(self) -> bool:
-        """Whether melting ties those constants to the solid, as in an effective solute."""
         return False
 
     @property
@@ -303,13 +276,6 @@ class SolubilityCandidate(Candidate):
 
     observable = Observable("solubility", "y", "", "y", "P")
     data: SolubilityData
-    solvent: Component
-    solute: Component
-    cosolvents: tuple[Component, ...] = ()
-
-    @property
-    def components(self) -> tuple[Component, ...]:
-        return (self.solvent, self.solute, *self.cosolvents)
 
     @property
     def solubility(self) -> Self:

@@ -8,12 +8,12 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Flags, Floats
+from scfframe.base.english import counted
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
 from scfframe.fitting import uncertainty
-from scfframe.fitting.fitter import Fitter
-from scfframe.fitting.least_squares import Minima
+from scfframe.fitting.least_squares import Minima, Objective, minimise
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Derived, FitProblem, Unknown
 from scfframe.models.band import NO_MOVE
@@ -22,8 +22,9 @@ from scfframe.models.learnt import Evidence
 
 _MAX_FOLDS = 20
 _BATCH_POINTS = 200_000
-_RIVAL_COST = 1.05
-_RIVAL_DISTANCE = 4.0
+_RIVAL_COST, _RIVAL_DISTANCE = 1.05, 4.0
+_FEWEST_FOR_A_TREND = 6
+"""Spare points that can show whether the scatter grows with y."""
 _NORMAL = 1000
 """Degrees of freedom at which Student's factor is the normal one."""
 
@@ -48,64 +49,127 @@ class Regression:
     values: list[float]
     reported: list[float]
     covariance: list[list[float]]
-    unidentifiable: list[list[str]]
+    unidentifiable: list[list[str]] = attrs.Factory(list)
     rank: int
     weights: list[float]
     ln_observed: list[float]
     ln_predicted: list[float]
-    ln_left_out: list[float]
-    statuses: list[str]
-    derived: list[Derived]
+    ln_left_out: list[float] = attrs.Factory(list)
+    statuses: list[str] = attrs.Factory(list)
+    derived: list[Derived] = attrs.Factory(list)
     warnings: list[Note]
     scatter: float
     freedom: int
     effective_parameters: float
     """`rank`, or less where a prior does part of the work."""
     spread: list[list[float]]
-    free: list[list[float]]
+    free: list[list[float]] = attrs.Factory(list)
     offsets: list[SourceOffset] = attrs.field(factory=list, converter=_offsets)
     """Those of several laboratories, if the model has them. `ln_predicted` includes them."""
 
 
-def regress(
-    problem: FitProblem, options: FitOptions, *, spare_points: int = 1, cross_validate: bool = False
-) -> Regression:
+class Fitter:
+    """The priors of unknowns are weighed against `scatter`, until the fit's own is known."""
+
+    def __init__(self, problem: FitProblem, options: FitOptions, scatter: float = 0.1) -> None:
+        self.prior_scatter = scatter
+        self.held = [place for place, each in enumerate(problem.unknowns) if each.prior]
+        self.problem, self.objective, self.weighted = problem, options.objective, options.weighted
+        self.ln_observed = np.log(problem.observed)
+        self.relative_weights = self.weights = np.ones(len(problem.T))
+        if options.weighted:
+            if not (problem.uncertainty > 0).all():
+                raise FitError("A weighted fit needs a positive uncertainty for every point.")
+            self.relative_weights = self.weights = _centred(problem.observed / problem.uncertainty)
+            if self.objective == "rms":
+                self.weights = _centred(1 / problem.uncertainty)
+
+    def best(self) -> tuple[Minima, int]:
+        """The minimum from each start, and the place of the lowest."""
+        trials = self.problem.starts()
+        targets = np.broadcast_to(self.ln_observed, (len(trials), len(self.ln_observed)))
+        if self.objective != "log":
+            # Errors in y itself are flat far from the data, so the fit in ln y leads the way.
+            led = self._minimise("log", trials, targets).values
+            trials, targets = np.vstack([led, trials]), np.vstack([targets, targets])
+        found = self._minimise(self.objective, trials, targets)
+        winner = int(np.argmin(found.cost))
+        if self.objective == "log" and self._penalties(found.values)[0].any():
+            ln_y = self.problem.ln_predicted(found.values[winner][None])[0][0]
+            errors = np.nan_to_num((ln_y - self.ln_observed) * self.weights)
+            spare = max(len(errors) - len(self.problem.unknowns), 1)
+            self.prior_scatter = math.sqrt(errors @ errors / spare)
+            found = self._minimise("log", found.values, targets)
+            winner = int(np.argmin(found.cost))
+        self.problem.solved(found.values[winner])
+        return found, winner
+
+    def refit(self, values: Floats, targets: Floats, included: Floats | float = 1.0) -> Floats:
+        trials = np.tile(values, (len(targets), 1))
+        return self._minimise(self.objective, trials, targets, included).values
+
+    def scatter(self, residuals: Floats, jacobian: Floats, ln_y: Floats, rank: int) -> Floats:
+        """The standard deviation of each residual of the `error_model`."""
+        spare = len(residuals) - rank
+        if self.objective == "rms" and not self.weighted and spare >= _FEWEST_FOR_A_TREND:
+            # Least squares in y suit errors of one size, but most are in proportion to y.
+            shapes = [np.ones(len(ln_y)), np.exp(ln_y - ln_y.mean())]
+            return uncertainty.scatter(residuals, jacobian, shapes, spare)
+        variance = residuals @ residuals / spare
+        if self.objective == "aard":  # Least deviations are this much less efficient than squares.
+            variance *= math.pi / 2
+        return np.full(len(residuals), math.sqrt(variance))
+
+    def error_model(self, ln_predicted: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+        """The residuals whose squares the errors are worked out from, and their Jacobian."""
+        name = "rms" if self.objective == "rms" else "log"
+        objective = Objective(name, self.ln_observed[None], self.weights[None])
+        _, residuals, jacobian = objective.linearise(ln_predicted[None], slopes[None])
+        return residuals[0], jacobian[0]
+
+    def band(self, ln_y: Floats, slopes: Floats, freedom: int) -> tuple[float, Floats, Floats]:
+        """The `scatter`, `spread` and flat directions of a `Regression`."""
+        # Stated uncertainties give the points' scatter in proportion; a new one is of the usual.
+        weights = self.relative_weights / np.median(self.relative_weights)
+        errors = (ln_y - self.ln_observed) * weights
+        inverse, flat = uncertainty.decompose(slopes * weights[:, None])
+        spread = np.linalg.qr(inverse.T).R if len(inverse) else flat
+        return math.sqrt(errors @ errors / freedom), spread, flat
+
+    def _minimise(
+        self, name: str, starts: Floats, targets: Floats, included: Floats | float = 1.0
+    ) -> Minima:
+        weights = self.weights if name == self.objective else self.relative_weights
+        predict, weights = self.problem.ln_predicted, np.ones_like(targets) * included * weights
+        if name == "log" and self.held:
+            rows = ((0, 0), (0, len(self.held)))
+            targets = np.pad(targets, rows)
+            weights = np.pad(weights, rows, constant_values=self.prior_scatter)
+            predict = self._with_penalties
+        return minimise(predict, Objective(name, targets, weights), starts, self.problem.bounds)
+
+    def _with_penalties(self, values: Floats) -> tuple[Floats, Floats]:
+        (ln_y, slopes), (excess, rates) = self.problem.ln_predicted(values), self._penalties(values)
+        return np.hstack([ln_y, excess]), np.hstack([slopes, rates])
+
+    def _penalties(self, values: Floats) -> tuple[Floats, Floats]:
+        """How many deviations each value lies outside its prior's flat top, with the slopes."""
+        held = [(*each.prior, each.flat) for each in self.problem.unknowns if each.prior]
+        mean, deviation, flat = np.reshape(held, (-1, 3)).T
+        gap = values[:, self.held] - mean
+        rates = (np.abs(gap) >= flat) / deviation
+        excess = (gap - np.clip(gap, -flat, flat)) / deviation
+        return excess, rates[..., None] * np.eye(values.shape[1])[self.held]
+
+
+def _centred(weights: Floats) -> Floats:
+    return np.asarray(weights / np.exp(np.log(weights).mean()))
+
+
+def regress(problem: FitProblem, options: FitOptions, *, spare_points: int = 1) -> Regression:
     """The best fit. There must be `spare_points` more points than unknowns, or a prior."""
     if problem.evidence is not None:
-        regression = _from_prior(problem, problem.evidence)
-    else:
-        regression = _least_squares(problem, options, spare_points)
-    return _cross_validated(problem, options, regression) if cross_validate else regression
-
-
-def _from_prior(problem: FitProblem, evidence: Evidence) -> Regression:
-    found = evidence.posterior()
-    values, root = evidence.values(found.mean), evidence.prior.root @ found.root
-    scatter = found.widening * evidence.dense_scatter
-    return Regression(
-        unknowns=list(problem.unknowns),
-        values=values.tolist(),
-        reported=values.tolist(),
-        covariance=(root @ root.T).tolist(),
-        unidentifiable=[],
-        rank=int(found.effective_parameters),
-        weights=found.weights.tolist(),
-        ln_observed=np.log(problem.observed).tolist(),
-        ln_predicted=evidence.predicted(found).tolist(),
-        ln_left_out=[],
-        statuses=[],
-        derived=[],
-        warnings=[*found.notes, *evidence.notes, *problem.warnings(values)],
-        scatter=scatter,
-        freedom=_NORMAL,
-        effective_parameters=found.effective_parameters,
-        spread=(root.T / scatter).tolist(),
-        free=[],
-        offsets=found.offsets,
-    )
-
-
-def _least_squares(problem: FitProblem, options: FitOptions, spare_points: int) -> Regression:
+        return _from_prior(problem, problem.evidence)
     _require_points(problem, spare_points)
     fitter = Fitter(problem, options)
     found, winner = fitter.best()
@@ -150,7 +214,6 @@ def _least_squares(problem: FitProblem, options: FitOptions, spare_points: int) 
         weights=fitter.relative_weights.tolist(),
         ln_observed=fitter.ln_observed.tolist(),
         ln_predicted=ln_predicted.tolist(),
-        ln_left_out=[],
         statuses=problem.statuses(values),
         derived=derived,
         warnings=[*notes, *problem.warnings(values)],
@@ -159,6 +222,28 @@ def _least_squares(problem: FitProblem, options: FitOptions, spare_points: int) 
         effective_parameters=rank,
         spread=spread.tolist(),
         free=np.vstack([free, weak * (NO_MOVE / uncertainty.MOST_LEVERAGE)]).tolist(),
+    )
+
+
+def _from_prior(problem: FitProblem, evidence: Evidence) -> Regression:
+    found = evidence.posterior()
+    values, root = evidence.values(found.mean), evidence.prior.root @ found.root
+    scatter = found.widening * evidence.dense_scatter
+    return Regression(
+        unknowns=list(problem.unknowns),
+        values=values.tolist(),
+        reported=values.tolist(),
+        covariance=(root @ root.T).tolist(),
+        rank=int(found.effective_parameters),
+        weights=found.weights.tolist(),
+        ln_observed=np.log(problem.observed).tolist(),
+        ln_predicted=evidence.predicted(found).tolist(),
+        warnings=[*found.notes, *evidence.notes, *problem.warnings(values)],
+        scatter=scatter,
+        freedom=_NORMAL,
+        effective_parameters=found.effective_parameters,
+        spread=(root.T / scatter).tolist(),
+        offsets=found.offsets,
     )
 
 
@@ -185,17 +270,21 @@ def held_out(
     return np.where(known, predicted, np.nan)
 
 
-def _cross_validated(
-    problem: FitProblem, options: FitOptions, regression: Regression
-) -> Regression:
-    """With each point as predicted without its isotherm, if the others can do that for all."""
+def cross_validated(
+    problem: FitProblem, options: FitOptions, regression: Regression, parts: Iterable[Flags] = ()
+) -> tuple[Regression, Floats]:
+    """With each point as predicted without its isotherm, if the others can do that for all.
+
+    The same batch of refits gives what `held_out` does for any further `parts`.
+    """
     fold = isotherms(problem.T)[1] % _MAX_FOLDS
-    if not fold.any():
-        return regression
-    predicted = held_out(problem, options, regression, fold == np.arange(fold.max() + 1)[:, None])
+    hidden = np.vstack([fold == np.arange(fold.max() + 1)[:, None], *parts])
+    folds, place = np.unique(hidden, axis=0, return_inverse=True)
+    predicted = held_out(problem, options, regression, folds)[place.ravel()]
     left_out = predicted[fold, np.arange(len(fold))]
-    complete = np.isfinite(left_out).all()
-    return attrs.evolve(regression, ln_left_out=left_out.tolist()) if complete else regression
+    if np.isfinite(left_out).all():
+        regression = attrs.evolve(regression, ln_left_out=left_out.tolist())
+    return regression, predicted[fold.max() + 1 :]
 
 
 def optimum(problem: FitProblem, options: FitOptions) -> Floats:
@@ -212,8 +301,7 @@ def bootstrap(problem: FitProblem, options: FitOptions, regression: Regression) 
         draws = np.random.default_rng(options.seed).standard_normal(shape)
         return np.asarray(values + regression.scatter * draws @ regression.spread)
     fitter = Fitter(problem, options, regression.scatter)
-    batches = resamples(regression, options)
-    refits = [fitter.refit(values, targets, np.ones_like(targets)) for targets in batches]
+    refits = [fitter.refit(values, targets) for targets in resamples(regression, options)]
     return np.vstack([np.empty((0, len(values))), *refits])
 
 
@@ -254,10 +342,9 @@ def _require_points(problem: FitProblem, spare: int) -> None:
     points = len(set(zip(problem.T.tolist(), problem.observed.tolist(), strict=True)))
     count = len(problem.unknowns)
     if points < count + spare:
-        noun = "parameter" if count == 1 else "parameters"
         raise FitError(
-            f"Too few points: {points}, where fitting {count} {noun} needs {count + spare} "
-            "different ones. Add points, or fit fewer parameters."
+            f"Too few points: {points}, where fitting {counted(count, 'parameter')} needs "
+            f"{count + spare} different ones. Add points, or fit fewer parameters."
         )
 
 

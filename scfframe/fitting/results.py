@@ -1,6 +1,8 @@
 """A finished fit, which gives its curves, its model and its notes."""
 
 import functools
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from statistics import NormalDist
 from typing import Any
@@ -14,13 +16,15 @@ from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.equilibria.states import CosolventFraction
 from scfframe.errors import FitError
-from scfframe.fitting.as_model import model_of
-from scfframe.fitting.doubts import doubts, model_notes
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
-from scfframe.fitting.regression import bootstrap, regress
-from scfframe.fitting.scores import CONFIDENCE, ScoredFit
-from scfframe.models.model import ModelSolubility, SolubilityModel
+from scfframe.fitting.regression import bootstrap, cross_validated, regress
+from scfframe.fitting.scores import CONFIDENCE, ScoredFit, doubts, model_notes
+from scfframe.models.answer import ModelSolubility
+from scfframe.models.band import Uncertainty
+from scfframe.models.curves import Curve, Shift, small_step
+from scfframe.models.model import SolubilityModel
+from scfframe.values.measurements import SolubilityData
 
 
 @attrs.frozen
@@ -38,8 +42,26 @@ class Skipped:
         return self.kind == "eos"
 
 
+class Modelled(ABC):
+    """A result that can be asked for solubilities."""
+
+    @abstractmethod
+    def as_model(self) -> SolubilityModel: ...
+
+    def solubility(
+        self,
+        T: ArrayLike,
+        P: ArrayLike,
+        cosolvent_fraction: CosolventFraction = 0.0,
+        *,
+        stability: bool = True,
+    ) -> ModelSolubility:
+        """y with its 90 % prediction band. With several cosolvents, give the fractions by name."""
+        return self.as_model().solubility(T, P, cosolvent_fraction, stability=stability)
+
+
 @attrs.frozen(eq=False, repr=False)
-class Fit(ScoredFit):
+class Fit(ScoredFit, Modelled):
     """One model fitted to one data set, or to the isotherm at `T`."""
 
     page = "fit"
@@ -61,17 +83,6 @@ class Fit(ScoredFit):
     def findings(self) -> list[Any]:
         """Those of a `fit` of this model alone."""
         return [self.job.findings_on(self)] if self.job else []
-
-    def solubility(
-        self,
-        T: ArrayLike,
-        P: ArrayLike,
-        cosolvent_fraction: CosolventFraction = 0.0,
-        *,
-        stability: bool = True,
-    ) -> ModelSolubility:
-        """y with its 90 % prediction band. With several cosolvents, give the fractions by name."""
-        return self.as_model().solubility(T, P, cosolvent_fraction, stability=stability)
 
     def as_model(self) -> SolubilityModel:
         return self._as_model
@@ -112,11 +123,13 @@ class Fit(ScoredFit):
 
 def fit_candidate(candidate: Candidate, options: FitOptions) -> tuple[list[Fit], list[Note]]:
     """The fits, and a warning for each isotherm that could not be fitted while others could."""
+    levels, index = isotherms(candidate.data.T)
     if not options.per_isotherm:
-        regression = regress(candidate.problem(), options, cross_validate=True)
+        regression = regress(problem := candidate.problem(), options)
+        if len(levels) > 1:
+            regression = cross_validated(problem, options, regression)[0]
         return [Fit(candidate, options, regression)], []
     fits, failures = [], []
-    levels, index = isotherms(candidate.data.T)
     for place, T in enumerate(levels.tolist()):
         part = candidate.on(index == place)
         try:
@@ -135,3 +148,33 @@ def joined_candidate(fits: Sequence[Fit]) -> Candidate:
     if len(fits) == 1:
         return first.candidate
     return attrs.evolve(first.candidate, data=first.data.joined([fit.data for fit in fits]))
+
+
+def model_of(fits: Sequence[ScoredFit], notes: Sequence[Note] | None = None) -> SolubilityModel:
+    """Of one global fit, or of one solute's fits to separate isotherms."""
+    first, parts = fits[0], [_curve(fit) for fit in fits]
+
+    def whole(parts: Sequence[Curve]) -> Curve:
+        levels = [np.unique(fit.data.T) for fit in fits]
+        return parts[0] if first.T is None else parts[0].joined([*zip(levels, parts, strict=True)])
+
+    def shift(place: int, direction: Floats) -> Shift:
+        step = small_step(np.array(fits[place].regression.values), direction)
+        moved = [*parts[:place], _curve(fits[place], step * direction), *parts[place + 1 :]]
+        return Shift.between(curve, whole(moved), step)
+
+    curve, regressions = whole(parts), [fit.regression for fit in fits]
+    spare = sum(each.freedom for each in regressions)
+    scatter = math.sqrt(sum(each.scatter**2 * each.freedom for each in regressions) / spare)
+    deviations, free = [], []
+    for place, regression in enumerate(regressions):
+        deviations += [shift(place, scatter * row) for row in np.array(regression.spread)]
+        free += [shift(place, row) for row in np.array(regression.free)]
+    uncertainty = Uncertainty(scatter, spare, deviations, free, [*map(_curve, first.rivals)])
+    measured = SolubilityData.joined([fit.data for fit in fits])
+    notes = model_notes(fits) if notes is None else notes
+    return SolubilityModel(curve, measured, uncertainty, notes, first.title, first.model)
+
+
+def _curve(fit: ScoredFit, change: Floats | float = 0.0) -> Curve:
+    return fit.candidate.curve(np.array(fit.regression.values) + change, fit.unidentifiable)

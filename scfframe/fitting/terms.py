@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -45,19 +45,17 @@ _WORDS = {
 class Term(ABC):
     """A constant, a line in T or 1/T, or a table, fitted by its values at the temperatures `ends`.
 
-    `name` is the user's own for it, and `key` uses the components' names. `bounds` are on the
-    unknowns, which are logarithms if it is `logarithmic`. `T` are the measured temperatures.
+    `plain` is its one unknown if it is a constant. It has the user's own name, and `key` uses the
+    components' names. `T` are the measured temperatures. Among the unknowns of all terms, its own
+    begin at `start`.
     """
 
-    name: str
     key: ParameterKey
-    symbol: str
-    meaning: str
-    bounds: tuple[float, float]
+    plain: Unknown
     T: Floats = attrs.field(converter=np.unique)
     form: str = "constant"
-    logarithmic: bool = False
-    ends: Floats = attrs.field(init=False)
+    start: int = 0
+    ends: Floats = attrs.field()
 
     @ends.default
     def _ends(self) -> Floats:
@@ -67,21 +65,25 @@ class Term(ABC):
         return levels if self.form == "table" else levels[[0, -1]]
 
     @property
+    def place(self) -> slice:
+        return slice(self.start, self.start + len(self.ends))
+
+    @property
+    def is_line(self) -> bool:
+        return len(self.ends) > 1 and self.form != "table"
+
+    @property
     def unknowns(self) -> list[Unknown]:
-        plain = self._unknown
-        if self._is_line:
-            return self._coefficients(plain)
+        if self.is_line:
+            return self._coefficients()
         if len(self.ends) == 1:
-            return [plain]
-        return [
-            attrs.evolve(plain, name=f"{self.name}:{T:g} K", symbol=f"{self.symbol} ({T:g} K)")
-            for T in self.ends
-        ]
+            return [self.plain]
+        return [self._part(f"{T:g} K", f"{self.plain.symbol} ({T:g} K)") for T in self.ends]
 
     @property
     def reporting(self) -> Floats:
         """The matrix that turns its unknowns into the reported values."""
-        if not self._is_line:
+        if not self.is_line:
             return np.eye(len(self.ends))
         return np.asarray(np.linalg.inv(self._line.basis(self.ends)), dtype=float)
 
@@ -89,48 +91,42 @@ class Term(ABC):
         """The weight of each of its unknowns at each temperature."""
         if len(self.ends) == 1:
             return np.ones((len(T), 1))
-        if self._is_line:
+        if self.is_line:
             return np.asarray(self._line.basis(T) @ np.linalg.inv(self._line.basis(self.ends)))
-        nodes, at = (1 / self.T, 1 / T) if self.logarithmic else (self.T, T)
+        nodes, at = (1 / self.T, 1 / T) if self.plain.logarithmic else (self.T, T)
         return interpolation_weights(nodes, at) @ np.eye(len(self.ends))[isotherms(self.T)[1]]
 
     @abstractmethod
-    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
-        """The unknowns that stand for what these components and binary parameters hold."""
+    def values_in(self, owner: Component, binaries: Sequence[Binary]) -> Floats:
+        """The unknowns that stand for what its component or these binary parameters hold."""
 
     @abstractmethod
     def fitted(self, values: Floats) -> Any:
         """The number or function of T that its unknowns stand for."""
 
-    @property
-    @abstractmethod
-    def _unknown(self) -> Unknown: ...
-
-    @property
-    def unit(self) -> str:
-        return self._unknown.unit
-
-    def _coefficients(self, plain: Unknown) -> list[Unknown]:
+    def _coefficients(self) -> list[Unknown]:
         raise NotImplementedError
-
-    @property
-    def _is_line(self) -> bool:
-        return len(self.ends) > 1 and self.form != "table"
 
     @property
     def _line(self) -> TemperatureFunction:
         return TemperatureFunction((0, 0), "linear" if self.form == "linear" else "inverse")
 
-    def _plain(self, scale: float, unit: str = "", effective: bool = False) -> Unknown:
-        words = (unit, self.symbol, self.meaning)
-        return Unknown(self.name, self.bounds, scale, self.logarithmic, *words, effective)
+    def _part(self, name: str, symbol: str, **changes: Any) -> Unknown:
+        return attrs.evolve(self.plain, name=f"{self.plain.name}:{name}", symbol=symbol, **changes)
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class BinaryTerm(Term):
     parameter: BinaryParameter
-    restrained: bool = False
-    """Whether a fit is penalised for leaving the usual range."""
+
+    def restrained(self) -> Self:
+        """With a penalty for leaving its usual range, if it has one."""
+        if self.parameter.usual is None:
+            return self
+        low, high = self.parameter.usual
+        reach = (high - low) / 2
+        plain = attrs.evolve(self.plain, prior=(low + reach, _LEEWAY * reach), flat=reach)
+        return attrs.evolve(self, plain=plain)
 
     @property
     def pair(self) -> tuple[str, str]:
@@ -140,16 +136,16 @@ class BinaryTerm(Term):
     def seeds(self) -> Floats:
         """Starting values that span the part of its range where fits usually end."""
         low, high = self.parameter.bounds
-        shares = _SEEDS[:-1] if self.restrained else _SEEDS
+        shares = _SEEDS[:-1] if self.plain.prior else _SEEDS
         seeds = self.parameter.default + np.array(shares) * (high - low) / 2
-        return np.asarray(np.clip(seeds, *self.bounds))
+        return np.asarray(np.clip(seeds, *self.plain.bounds))
 
-    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
+    def values_in(self, owner: Component, binaries: Sequence[Binary]) -> Floats:
         own = (b.value(self.ends) for b in binaries if b.is_for(self.parameter, *self.pair))
         return np.broadcast_to(next(own, self.parameter.default), self.ends.shape)
 
     def fitted(self, values: Floats) -> TemperatureFunction:
-        if self._is_line:
+        if self.is_line:
             return attrs.evolve(self._line, coefficients=self.reporting @ values)
         if len(self.ends) == 1:
             return TemperatureFunction(values)
@@ -166,28 +162,14 @@ class BinaryTerm(Term):
             f"{values[excess.argmax()]:.2f}, where real mixtures have {low:g} to {high:g}. It "
             "makes up for something that the model lacks, so do not use the fit away from the data."
         )
-        return [Note(text, "unphysical-parameter", self.name)]
+        return [Note(text, "unphysical-parameter", self.plain.name)]
 
-    @property
-    def _unknown(self) -> Unknown:
-        plain = self._plain((self.parameter.bounds[1] - self.parameter.bounds[0]) / 2)
-        if not self.restrained or self.parameter.usual is None:
-            return plain
-        low, high = self.parameter.usual
-        reach = (high - low) / 2
-        return attrs.evolve(plain, prior=(low + reach, _LEEWAY * reach), flat=reach)
-
-    def _coefficients(self, plain: Unknown) -> list[Unknown]:
+    def _coefficients(self) -> list[Unknown]:
         line, unit = ("a + b T", "1/K") if self.form == "linear" else ("a + b / T", "K")
+        symbol, words = self.plain.symbol, f"{line}, the {self.plain.meaning}"
         return [
-            attrs.evolve(
-                plain,
-                name=f"{self.name}:{letter}",
-                symbol=f"{letter}({self.symbol})",
-                meaning=f"{letter} in {self.symbol} = {line}, the {self.meaning}",
-                unit=own_unit,
-            )
-            for letter, own_unit in (("a", ""), ("b", unit))
+            self._part(name, f"{name}({symbol})", meaning=f"{name} in {symbol} = {words}", unit=own)
+            for name, own in (("a", ""), ("b", unit))
         ]
 
 
@@ -196,21 +178,14 @@ class PropertyTerm(Term):
     """One number of one component. One that is always positive is fitted as its logarithm."""
 
     declared: DeclaredProperty
-    effective: bool = False
 
-    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
-        value = components[self.key.of[0]][self.key.name]
-        return np.array([math.log(value) if self.logarithmic else value])
+    def values_in(self, owner: Component, binaries: Sequence[Binary]) -> Floats:
+        value = owner[self.key.name]
+        return np.array([math.log(value) if self.plain.logarithmic else value])
 
     def fitted(self, values: Floats) -> float:
-        value = math.exp(values[0]) if self.logarithmic else values[0]
+        value = math.exp(values[0]) if self.plain.logarithmic else values[0]
         return float(np.clip(value, *self.declared.plausible))
-
-    @property
-    def _unknown(self) -> Unknown:
-        low, high = self.declared.plausible
-        scale = 1.0 if self.logarithmic else (high - low) / 2
-        return self._plain(scale, self.declared.unit, self.effective)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -223,31 +198,21 @@ class CurveTerm(Term):
     @property
     def reporting(self) -> Floats:
         matrix = super().reporting
-        return np.asarray(np.diag([1, -1]) @ matrix / LN10) if self._is_line else matrix
+        return np.asarray(np.diag([1, -1]) @ matrix / LN10) if self.is_line else matrix
 
-    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
-        return np.asarray(components[self.key.of[0]][self.key.name].ln_pressure(self.ends))
+    def values_in(self, owner: Component, binaries: Sequence[Binary]) -> Floats:
+        return np.asarray(owner[self.key.name].ln_pressure(self.ends))
 
     def fitted(self, values: Floats) -> ClapeyronCurve | TabulatedCurve:
-        if self._is_line:
+        if self.is_line:
             return ClapeyronCurve(*(self.reporting @ values).tolist())
         return TabulatedCurve(self.T, np.exp(self.basis(self.T) @ values))
 
-    @property
-    def _unknown(self) -> Unknown:
-        return self._plain(math.log(1e3), "Pa")
-
-    def _coefficients(self, plain: Unknown) -> list[Unknown]:
+    def _coefficients(self) -> list[Unknown]:
+        words = f"log10({self.plain.symbol} / Pa) = A - B / T, the {self.plain.meaning}"
         return [
-            attrs.evolve(
-                plain,
-                name=f"{self.name}:{letter}",
-                symbol=letter,
-                meaning=f"{letter} in log10({self.symbol} / Pa) = A - B / T, the {self.meaning}",
-                unit=unit,
-                logarithmic=False,
-            )
-            for letter, unit in (("A", ""), ("B", "K"))
+            self._part(name, name, meaning=f"{name} in {words}", unit=unit, logarithmic=False)
+            for name, unit in (("A", ""), ("B", "K"))
         ]
 
 
@@ -259,13 +224,14 @@ class PivotedCurveTerm(CurveTerm):
     """
 
     pivot: float
-    B_bounds: tuple[float, float]
+    B: tuple[float, float]
+    """Its bounds."""
 
     @property
     def unknowns(self) -> list[Unknown]:
-        low, high = (B / self.pivot for B in self.B_bounds)
-        slope = attrs.evolve(self._coefficients(self._unknown)[1], bounds=(low, high))
-        return [self._unknown, attrs.evolve(slope, scale=(high - low) / 2)]
+        low, high = (B / self.pivot for B in self.B)
+        slope = attrs.evolve(self._coefficients()[1], bounds=(low, high), scale=(high - low) / 2)
+        return [self.plain, slope]
 
     @property
     def reporting(self) -> Floats:
@@ -274,8 +240,8 @@ class PivotedCurveTerm(CurveTerm):
     def basis(self, T: Floats) -> Floats:
         return np.column_stack([np.ones_like(T), LN10 * (1 - self.pivot / T)])
 
-    def values_in(self, components: Mapping[str, Component], binaries: Sequence[Binary]) -> Floats:
-        at_ends = super().values_in(components, binaries)
+    def values_in(self, owner: Component, binaries: Sequence[Binary]) -> Floats:
+        at_ends = super().values_in(owner, binaries)
         return np.asarray(np.linalg.solve(self.basis(self.ends), at_ends), dtype=float)
 
     def fitted(self, values: Floats) -> ClapeyronCurve:
@@ -287,15 +253,22 @@ def binary_parameters(mixing: MixingRule) -> Mapping[str, BinaryParameter]:
     return {p.name: p for part in mixing.parts() for p in part.binary_parameters}
 
 
+def read_by(models: Sequence[Model]) -> list[str]:
+    return [name for model in models for name in (*model.requires, *model.defaults)]
+
+
 def declared_properties(models: Sequence[Model]) -> dict[str, DeclaredProperty]:
     """The numbers of a component that these models read, and that a fit can vary."""
     fixed = {*CURVES, *(name for m in models for name in getattr(m, "structural_properties", ()))}
-    names = [name for model in models for name in (*model.requires, *model.defaults)]
-    return {n: declaration(n) for n in names if n not in fixed and not n.endswith("groups")}
+    return {
+        n: declaration(n) for n in read_by(models) if n not in fixed and not n.endswith("groups")
+    }
 
 
-def words_for(declared: DeclaredProperty) -> tuple[str, str]:
-    """A property's symbol and meaning."""
+def words_for(declared: DeclaredProperty | BinaryParameter) -> tuple[str, str]:
+    """Its symbol and its meaning."""
+    if isinstance(declared, BinaryParameter):
+        return declared.symbol or declared.name, declared.meaning or "binary parameter"
     return _WORDS.get(declared, (declared.symbol, declared.replace("_", " ")))
 
 
@@ -310,7 +283,5 @@ def property_inputs(
     ]
 
 
-def places(terms: Sequence[Term]) -> list[slice]:
-    """Where each term's unknowns stand among those of all."""
-    stops = np.cumsum([len(term.ends) for term in terms]).tolist()
-    return [slice(stop - len(term.ends), stop) for term, stop in zip(terms, stops, strict=True)]
+def places(terms: Sequence[Term]) -> list[slice]:  # TEMP
+    return [term.place for term in terms]

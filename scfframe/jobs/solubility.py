@@ -9,7 +9,8 @@ import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.equilibria.scoring import Score
-from scfframe.models.model import ModelSolubility
+from scfframe.models.answer import ModelSolubility
+from scfframe.models.model import SolubilityModel
 
 if TYPE_CHECKING:
     from scfframe.jobs.design import Design
@@ -19,6 +20,8 @@ _MOST_FLUIDS = 6
 
 @attrs.frozen(eq=False, repr=False)
 class Solubility(ModelSolubility):
+    model: SolubilityModel = attrs.field(kw_only=True)
+
     @classmethod
     def of(cls, found: ModelSolubility) -> Self:
         fields = {str(f.alias): getattr(found, f.name) for f in attrs.fields(ModelSolubility)}

@@ -11,17 +11,17 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from scfframe import registry
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
-from scfframe.equilibria.solubility import SolubilityResult
+from scfframe.equilibria.solubility import Solubilities
 from scfframe.equilibria.states import States
 from scfframe.errors import InputError, did_you_mean
 from scfframe.interfaces import Correlation, Model, PropertyEstimator, TemperatureFunction
 from scfframe.interfaces.correlations import LearntCorrelation
-from scfframe.models.curves import UNDETERMINED, Curve, CurveNumbers
+from scfframe.models.curves import OUT_OF_RANGE, UNDETERMINED, Curve, CurveNumbers, Shift, rates_of
 from scfframe.thermo.correlation import BoundCorrelation
+from scfframe.values.components import Component
 
 _DENSE = 900.0
 
@@ -30,29 +30,27 @@ _DENSE = 900.0
 class CorrelationCurve(Curve):
     """`parameters` go by their `parameter_names`. A table in T holds on its isotherms alone."""
 
-    kind = "correlation"
     correlation: Correlation
     parameters: Mapping[str, float | TemperatureFunction]
+    # TEMP
+    components: tuple[Component, ...] = ()
+    _solvent: Any = None
+    _solute: Any = None
+    _cosolvents: Any = None
+
+    def __attrs_post_init__(self) -> None:
+        if not self.components:
+            vars(self)["components"] = (self._solvent, self._solute, *self._cosolvents)
+
+    # END
 
     @property
     def models(self) -> tuple[Model, ...]:
         return (self.correlation,)
 
     @property
-    def title(self) -> str:
-        return registry.title(self.correlation)
-
-    @property
-    def label(self) -> str:
-        return registry.label(self.correlation)
-
-    @property
     def guesses_fractions(self) -> bool:
         return not isinstance(self.correlation, LearntCorrelation)
-
-    @property
-    def system(self) -> None:
-        return None
 
     @property
     def warnings(self) -> list[Note]:
@@ -65,15 +63,16 @@ class CorrelationCurve(Curve):
     def completed(self, estimators: Sequence[PropertyEstimator]) -> Self:
         """With all the properties that it reads. Parameters that it cannot use are refused."""
         bound = BoundCorrelation.of(self.correlation, self.solvent, self.solute, estimators)
-        known = [name for series in self._given_series for name in parameter_names(bound, series)]
+        given = {name.partition(":")[2] for name in self.parameters}
+        known = [name for series in given for name in parameter_names(bound, series)]
         for name in self.parameters.keys() - {*known, *self.correlation.cosolvent_terms}:
             hint = did_you_mean(name, [own for own in known if own])
             raise InputError(f"'{self.correlation.name}' has no parameter '{name}'. {hint}")
         if missing := [name for name in known if name and name not in self.parameters]:
             raise InputError(f"'{self.correlation.name}' lacks a value of '{missing[0]}'.")
-        return attrs.evolve(self, solvent=bound.solvent, solute=bound.solute)
+        return attrs.evolve(self, components=(bound.solvent, bound.solute, *self.cosolvents))
 
-    @property
+    @functools.cached_property
     def numbers(self) -> CurveNumbers:
         return {name: np.array(value.coefficients) for name, value in self.functions.items()}
 
@@ -102,37 +101,32 @@ class CorrelationCurve(Curve):
         }
         return attrs.evolve(self, parameters=tables)
 
-    def solubility(self, states: States, stability: bool) -> SolubilityResult:
+    def solubility(self, states: States, stability: bool) -> Solubilities:
         ln_y = self.ln_y(states)
-        y = np.exp(np.where(ln_y < 0, ln_y, np.nan))
-        status, reason = np.full(len(y), "ok", dtype=object), np.full(len(y), "", dtype=object)
-        for rows, name, why in (
-            (np.isnan(y), "out-of-range", "the correlation gives no mole fraction below 1"),
-            (np.isnan(states.density), "out-of-range", "the solvent has no reference density"),
-            (
-                np.isnan(self._values(states)).any(axis=0),
-                UNDETERMINED,
-                "the correlation has no parameters for this solvent mixture or isotherm",
-            ),
-        ):
-            status[rows], reason[rows] = name, why
-        columns: list[Any] = [c.reshape(states.shape)[()] for c in (y, y, status, reason)]
-        no_system: Any = None
-        return SolubilityResult(no_system, states.conditions, (), *columns)
+        found = Solubilities.of(np.exp(np.where(ln_y < 0, ln_y, np.nan)))
+        found.mark(
+            np.isnan(found.y), OUT_OF_RANGE, "the correlation gives no mole fraction below 1"
+        )
+        found.mark(np.isnan(states.density), OUT_OF_RANGE, "the solvent has no reference density")
+        reason = "the correlation has no parameters for this solvent mixture or isotherm"
+        found.mark(np.isnan(self._values(states)).any(axis=0), UNDETERMINED, reason)
+        return found
 
     def ln_y(self, states: States) -> Floats:
         return np.asarray(self._with_rates(states)[0])
 
-    def gradient(self, states: States) -> dict[str, Floats]:
-        """The derivatives of ln y with each of its `numbers`, as (coefficients, states)."""
-        rates = self._with_rates(states)[1:]
-        found = {name: np.zeros((len(own), len(states.T))) for name, own in self.numbers.items()}
+    def slopes(self, shifts: Sequence[Shift], states: States) -> Floats:
+        """They are exact, and need no moved curve."""
+        rates, total = self._with_rates(states)[1:], np.zeros((len(shifts), len(states.T)))
         for name, place, rows in self._uses(states):
-            if name in found:
-                for row, unit in zip(found[name], np.eye(len(found[name])), strict=True):
-                    share = attrs.evolve(self.functions[name], coefficients=unit)
+            if function := self.functions.get(name):
+                units = np.eye(len(function.coefficients))
+                by_number = np.zeros((len(units), len(states.T)))
+                for row, unit in zip(by_number, units, strict=True):
+                    share = attrs.evolve(function, coefficients=unit)
                     row[rows] = rates[place, rows] * _on_isotherms(share, states.T[rows])
-        return found
+                total += rates_of(shifts, name, len(units)) @ by_number
+        return total
 
     def _with_rates(self, states: States) -> Floats:
         fraction = sum(states.fractions.values(), np.zeros(len(states.T)))
@@ -144,10 +138,6 @@ class CorrelationCurve(Curve):
         if not isinstance(self.correlation, LearntCorrelation):
             return super().roughness(states)
         return self.correlation.scatter(states.density) / dense_scatter(self.correlation)
-
-    @property
-    def _given_series(self) -> set[str]:
-        return {name.partition(":")[2] for name in self.parameters}
 
     def _values(self, states: States) -> Floats:
         """As (parameters, states), with NaN where there is none."""

@@ -12,49 +12,78 @@ from scfframe import registry
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
-from scfframe.equilibria.solubility import SolidFluidSystem, SolubilityResult
+from scfframe.equilibria.solubility import SolidFluidSystem, Solubilities, Substances
 from scfframe.equilibria.states import States
 from scfframe.errors import InputError
 from scfframe.interfaces import Binary, Model, TemperatureFunction
 from scfframe.thermo.solid import solid_models
 from scfframe.thermo.system import Combination
-from scfframe.values.components import Component
+from scfframe.values.components import Component, Property
 from scfframe.values.pressure_curves import ClapeyronCurve, TabulatedCurve
 
-UNDETERMINED = "undetermined"
+UNDETERMINED, OUT_OF_RANGE = "undetermined", "out-of-range"
 CurveNumbers = Mapping[str, Floats]
 """A model's numbers by label, such as "k:CO2/anthracene". A line or a table in T has several."""
 
 
+@attrs.frozen(eq=False)
+class Shift:
+    """A direction in which a curve may be off, by the `rates` of its numbers along it.
+
+    `moved` is the curve a small `step` that way, or None if no number of its own moves.
+    """
+
+    rates: CurveNumbers
+    moved: "Curve | None" = None
+    step: float = 1.0
+
+    @classmethod
+    def between(cls, curve: "Curve", moved: "Curve", step: float) -> Self:
+        rates = {name: (moved.numbers[name] - own) / step for name, own in curve.numbers.items()}
+        return cls({name: own for name, own in rates.items() if own.any()}, moved, step)
+
+    @classmethod
+    def along(cls, curve: "Curve", rates: CurveNumbers) -> Self:
+        numbers = curve.numbers
+        step = min((small_step(numbers[name], own) for name, own in rates.items()), default=1.0)
+        moved = curve.with_numbers({name: numbers[name] + step * rates[name] for name in rates})
+        return cls(rates, moved, step)
+
+
+def small_step(numbers: Floats, rates: Floats) -> float:
+    """A share of `rates` over which any model is linear, however loose its numbers are."""
+    relative = np.abs(rates) / np.where(numbers == 0, 1.0, np.abs(numbers))
+    return 1e-4 / max(1.0, float(relative.max(initial=0)) / 10)
+
+
+def rates_of(shifts: Sequence[Shift], label: str, size: int = 1) -> Floats:
+    """As (shifts, size)."""
+    return np.reshape([shift.rates.get(label, np.zeros(size)) for shift in shifts], (-1, size))
+
+
 @attrs.frozen(eq=False, slots=False, kw_only=True)
-class Curve(ABC):
+class Curve(Substances, ABC):
     """y against T, P and the cosolvent fractions."""
 
-    kind: ClassVar[str]
-    solvent: Component
-    solute: Component
-    cosolvents: tuple[Component, ...] = ()
-
-    @property
-    def components(self) -> tuple[Component, ...]:
-        return (self.solvent, self.solute, *self.cosolvents)
+    kind: ClassVar[str] = "correlation"
+    components: tuple[Component, ...]
 
     @property
     @abstractmethod
     def models(self) -> tuple[Model, ...]: ...
 
     @property
-    @abstractmethod
-    def title(self) -> str: ...
+    def title(self) -> str:
+        return registry.title(self.models[0])
 
     @property
-    @abstractmethod
-    def label(self) -> str: ...
+    def label(self) -> str:
+        return registry.label(self.models[0])
 
     @property
-    @abstractmethod
     def system(self) -> SolidFluidSystem | None:
         """The bound equation of state, if there is one."""
+        return None
 
     @property
     def warnings(self) -> list[Note]:
@@ -66,29 +95,42 @@ class Curve(ABC):
         """Whether a mere formula carries it from one fraction of a cosolvent to another."""
         return False
 
-    def roughness(self, states: States) -> Floats:
-        """How many times more a measurement scatters at each state than in the dense fluid."""
-        return np.ones(len(states.T))
-
-    @property
-    @abstractmethod
+    @functools.cached_property
     def numbers(self) -> CurveNumbers:
         """Every number that a fit may have set."""
+        return {}
 
-    @abstractmethod
     def with_numbers(self, numbers: CurveNumbers) -> Self:
         """A copy in which these of its `numbers` are replaced."""
+        return self
 
-    @abstractmethod
     def joined(self, parts: Sequence[tuple[Floats, Self]]) -> Self:
         """One curve like this, from one for each isotherm with its measured temperatures."""
+        raise InputError("Join the fits of the isotherms before estimating a cosolvent.")
 
     @abstractmethod
-    def solubility(self, states: States, stability: bool) -> SolubilityResult: ...
+    def solubility(self, states: States, stability: bool) -> Solubilities: ...
 
     @abstractmethod
     def ln_y(self, states: States) -> Floats:
         """Flat, with no test of stability, and NaN where the model has no value."""
+
+    def roughness(self, states: States) -> Floats:
+        """How many times more a measurement scatters at each state than in the dense fluid."""
+        return np.ones(len(states.T))
+
+    def slopes(self, shifts: Sequence[Shift], states: States) -> Floats:
+        """How each of `shifts` changes ln y to first order, as (shifts, states)."""
+        steps = np.array([shift.step for shift in shifts])
+        gaps = self.gaps([shift.moved or self for shift in shifts], states)
+        return np.asarray(gaps / steps[:, None])
+
+    def gaps(self, others: Sequence["Curve"], states: States) -> Floats:
+        """ln y of each other curve less its own, as (others, states)."""
+        if not others:
+            return np.zeros((0, len(states.T)))
+        own = self.ln_y(states)
+        return np.array([own if other is self else other.ln_y(states) for other in others]) - own
 
 
 @attrs.frozen(eq=False, slots=False, kw_only=True)
@@ -97,20 +139,15 @@ class EosCurve(Curve):
 
     kind = "eos"
     model: Combination
-    binaries: tuple[Binary, ...] = ()
+    binaries: Sequence[Binary]
     _systems: dict[tuple[str, ...], SolidFluidSystem] = attrs.field(factory=dict, init=False)
 
     @classmethod
     def of(cls, system: SolidFluidSystem) -> Self:
-        solvent, solute, *cosolvents = system.fluid.components
         curve = cls(
-            solvent=solvent,
-            solute=solute,
-            cosolvents=tuple(cosolvents),
-            model=system.model,
-            binaries=system.fluid.binaries,
+            components=system.components, model=system.model, binaries=system.fluid.binaries
         )
-        curve._systems[tuple(cosolvent.name for cosolvent in cosolvents)] = system
+        curve._systems[tuple(cosolvent.name for cosolvent in curve.cosolvents)] = system
         return curve
 
     @property
@@ -123,12 +160,8 @@ class EosCurve(Curve):
 
     @property
     def label(self) -> str:
-        return " + ".join(
-            (
-                self.model.fluid_label,
-                *map(registry.label, solid_models(self.model.solid, self.solute)),
-            )
-        )
+        solids = solid_models(self.model.solid, self.solute)
+        return " + ".join([self.model.fluid_label, *map(registry.label, solids)])
 
     @property
     def system(self) -> SolidFluidSystem:
@@ -138,10 +171,9 @@ class EosCurve(Curve):
     def numbers(self) -> CurveNumbers:
         fluid = self.system.fluid
         found = {binary.label: np.array(binary.value.coefficients) for binary in fluid.binaries}
-        for component in self.components:
-            for name, known in component.properties.items():
-                if known.origin == "fitted" and (own := _numbers_of(known.value)) is not None:
-                    found[f"{name}:{component.name}"] = own
+        for label, known in self._properties.items():
+            if known.origin == "fitted" and (own := _numbers_of(known.value)) is not None:
+                found[label] = own
         return found
 
     def with_numbers(self, numbers: CurveNumbers) -> Self:
@@ -151,21 +183,18 @@ class EosCurve(Curve):
             else b
             for b in self.system.fluid.binaries
         ]
-        values = {
-            label: _with_numbers(value, numbers[label])
-            for label, value in self._properties.items()
-            if label in numbers
-        }
+        own = self._properties.keys() & numbers.keys()
+        values = {name: _with_numbers(self._properties[name].value, numbers[name]) for name in own}
         return self._replacing(values, binaries)
 
     def joined(self, parts: Sequence[tuple[Floats, Self]]) -> Self:
         binaries = joined_binaries([(T, part.system.fluid.binaries) for T, part in parts])
         values = {}
-        for label, value in self._properties.items():
-            own = [part._properties[label] for _, part in parts]
-            if all(other == value for other in own):
+        for label, known in self._properties.items():
+            own = [part._properties[label].value for _, part in parts]
+            if all(other == known.value for other in own):
                 continue
-            if not isinstance(value, TabulatedCurve):
+            if not isinstance(known.value, TabulatedCurve):
                 raise InputError(
                     f"{label} has another value on each isotherm, which no one model can hold. "
                     "Fit it to all isotherms together."
@@ -175,45 +204,27 @@ class EosCurve(Curve):
             )
         return self._replacing(values, binaries)
 
-    def solubility(self, states: States, stability: bool) -> SolubilityResult:
-        T, P, *fractions = states.conditions
-        by_name = dict(zip(states.cosolvents, fractions, strict=True))
-        if self._knows(T.ravel()).all():
-            return self.system.solubility(T, P, by_name, stability)
-        rows = self._knows(states.T)
-        own = {name: fraction[rows] for name, fraction in states.fractions.items()}
-        found = self.system.solubility(states.T[rows], states.P[rows], own, stability)
-
-        def padded(column: Any, gap: Any) -> Any:
-            whole = np.full(len(rows), gap, dtype=column.dtype)
-            whole[rows] = column
-            return whole.reshape(states.shape)[()]
-
-        places = np.flatnonzero(rows)
-        return SolubilityResult(
-            self.system,
-            states.conditions,
-            [attrs.evolve(lines, rows=places[lines.rows]) for lines in found._tie_lines],
-            padded(found.y, np.nan),
-            padded(found.y_lowest_root, np.nan),
-            padded(found.status, UNDETERMINED),
-            padded(found.reason, "the sublimation pressure is known at one temperature alone"),
-        )
+    def solubility(self, states: States, stability: bool) -> Solubilities:
+        if self._knows(states.conditions[0].ravel()).all():
+            return self.system.solve(states.conditions, stability)
+        reason = "the sublimation pressure is known at one temperature alone"
+        found = Solubilities.of(np.full(len(states.T), np.nan), UNDETERMINED, reason)
+        rows = np.flatnonzero(self._knows(states.T))
+        found.put(rows, self.system.solve(states.at(rows, states.cosolvents), stability))
+        return found
 
     def ln_y(self, states: States) -> Floats:
         y, known = np.full(len(states.T), np.nan), self._knows(states.T)
         for names, of_mixture in states.mixtures:
             if (rows := of_mixture & known).any():
-                fractions = {name: states.fractions[name][rows] for name in names}
-                system = self._with_only(names)
-                found = system.solubility(states.T[rows], states.P[rows], fractions, False)
+                found = self._with_only(names).solve(states.at(rows, names), False)
                 y[rows] = found.y_lowest_root
         return np.log(np.where(y > 0, y, np.nan))
 
     def _knows(self, T: Floats) -> Flags:
         """A sublimation pressure at one temperature says nothing of any other."""
         known = np.ones(len(T), dtype=bool)
-        for value in self._properties.values():
+        for value in (each.value for each in self._properties.values()):
             if isinstance(value, TabulatedCurve) and value.is_one_isotherm:
                 known &= (T >= min(value.T) - ISOTHERM_WIDTH) & (T <= max(value.T) + ISOTHERM_WIDTH)
         return known
@@ -228,8 +239,10 @@ class EosCurve(Curve):
         return self._systems[names]
 
     @functools.cached_property
-    def _properties(self) -> dict[str, Any]:
-        return {f"{name}:{c.name}": c[name] for c in self.components for name in c.properties}
+    def _properties(self) -> dict[str, Property]:
+        return {
+            f"{n}:{c.name}": known for c in self.components for n, known in c.properties.items()
+        }
 
     def _replacing(self, values: Mapping[str, Any], binaries: Sequence[Binary]) -> Self:
         def changed(component: Component) -> Component:
@@ -240,14 +253,7 @@ class EosCurve(Curve):
             }
             return component.with_properties(**own)
 
-        solvent, solute, *cosolvents = map(changed, self.components)
-        return attrs.evolve(
-            self,
-            solvent=solvent,
-            solute=solute,
-            cosolvents=tuple(cosolvents),
-            binaries=tuple(binaries),
-        )
+        return attrs.evolve(self, components=(*map(changed, self.components),), binaries=binaries)
 
 
 def joined_binaries(parts: Sequence[tuple[Floats, Sequence[Binary]]]) -> list[Binary]:

@@ -14,22 +14,20 @@ from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.english import listing
 from scfframe.base.notes import Note, as_note
-from scfframe.equilibria.solubility import SolubilityResult
+from scfframe.equilibria.solubility import Solubilities
 from scfframe.equilibria.states import States
 from scfframe.errors import InputError
 from scfframe.interfaces import Correlation, Model
 from scfframe.interfaces.correlations import LearntCorrelation, ParameterPrior
-from scfframe.models.band import Shifts, Uncertainty, slopes, with_only
+from scfframe.models.band import Uncertainty
 from scfframe.models.correlation import CorrelationCurve
-from scfframe.models.curves import UNDETERMINED, Curve, CurveNumbers
+from scfframe.models.curves import OUT_OF_RANGE, UNDETERMINED, Curve, CurveNumbers, Shift, rates_of
 from scfframe.models.learnt import as_cosolvent
 from scfframe.models.literature import is_solvent
 from scfframe.properties import identified, identify
 from scfframe.thermo.correlation import BoundCorrelation
 from scfframe.values.components import Component, name_key
 
-LEARNT = "learnt"
-"""The correlation that estimates cosolvents for models that have no prior of their own."""
 _MOST_COSOLVENT = 0.1
 _SOLID_ABOVE = 303.0
 SEVERAL = "the effect of several cosolvents together is not estimated"
@@ -50,9 +48,8 @@ class CosolventEffect:
         cosolvents: Iterable[Component],
         correlation: Correlation | None = None,
     ) -> Self:
-        if not isinstance(correlation, LearntCorrelation):
-            correlation = registry.get(Correlation, LEARNT)
-        if not is_solvent(cast(LearntCorrelation, correlation).solvent, solvent):
+        correlation = _learnt(correlation)
+        if not is_solvent(correlation.solvent, solvent):
             raise InputError(
                 f"The effect of a cosolvent that was not measured is not known in {solvent.name}.",
                 remedy="Measure some points with it, and fit them.",
@@ -113,7 +110,6 @@ class CosolventEffect:
 class EstimatedCurve(Curve):
     """A `fitted` curve, times the `effect` of further cosolvents with these `values`."""
 
-    kind = "correlation"
     fitted: Curve
     effect: CosolventEffect
     values: Floats
@@ -123,77 +119,37 @@ class EstimatedCurve(Curve):
         return tuple(dict.fromkeys((*self.fitted.models, self.effect.learnt)))
 
     @property
-    def title(self) -> str:
-        return self.fitted.title
-
-    @property
-    def label(self) -> str:
-        return self.fitted.label
-
-    @property
-    def system(self) -> None:
-        return None
-
-    @property
     def warnings(self) -> list[Note]:
         names = [cosolvent.name for cosolvent in self.effect.cosolvents]
         return [*self.effect.notes(names), *self.fitted.warnings]
 
-    @property
-    def numbers(self) -> CurveNumbers:
-        own = zip(self.effect.labels, self.values[:, None], strict=True)
-        return {**self.fitted.numbers, **dict(own)}
-
-    def with_numbers(self, numbers: CurveNumbers) -> Self:
-        labels, merged = self.effect.labels, {**self.numbers, **numbers}
-        rest = {label: own for label, own in numbers.items() if label not in labels}
-        return attrs.evolve(
-            self,
-            fitted=self.fitted.with_numbers(rest) if rest else self.fitted,
-            values=np.ravel([merged[label] for label in labels]),
-        )
-
-    def joined(self, parts: Sequence[tuple[Floats, Self]]) -> Self:
-        raise InputError("Join the fits of the isotherms before estimating a cosolvent.")
-
     def roughness(self, states: States) -> Floats:
         return self.fitted.roughness(states)
 
-    def solubility(self, states: States, stability: bool) -> SolubilityResult:
-        found = self.fitted.solubility(self._plain(states), stability)
+    def solubility(self, states: States, stability: bool) -> Solubilities:
+        plain = self.fitted.solubility(states.with_only(self.fitted.cosolvents), stability)
         gain = np.exp(self._ln_E(states))
-        y, lowest = np.ravel(found.y) * gain, np.ravel(found.y_lowest_root) * gain
-        status, reason = (np.array(c, dtype=object).ravel() for c in (found.status, found.reason))
-        for rows, name, why in (
-            (np.isnan(gain), UNDETERMINED, SEVERAL),
-            ((gain != 1) & (y >= 1), "out-of-range", "the estimate gives no mole fraction below 1"),
-        ):
-            y[rows], lowest[rows], status[rows], reason[rows] = np.nan, np.nan, name, why
-        columns: list[Any] = [c.reshape(states.shape)[()] for c in (y, lowest, status, reason)]
-        no_system: Any = None
-        return SolubilityResult(no_system, states.conditions, (), *columns)
+        found = Solubilities(plain.y * gain, plain.y_lowest_root * gain, plain.status, plain.reason)
+        found.mark(np.isnan(gain), UNDETERMINED, SEVERAL)
+        too_high = (gain != 1) & (found.y >= 1)
+        found.mark(too_high, OUT_OF_RANGE, "the estimate gives no mole fraction below 1")
+        found.y[too_high] = found.y_lowest_root[too_high] = np.nan
+        return found
 
     def ln_y(self, states: States) -> Floats:
-        ln_y = self.fitted.ln_y(self._plain(states))
-        return ln_y + self._ln_E(states) if self._are_in(states) else ln_y
+        ln_y = self.fitted.ln_y(states.with_only(self.fitted.cosolvents))
+        are_in = self.effect.cosolvents[0].name in states.cosolvents
+        return ln_y + self._ln_E(states) if are_in else ln_y
 
-    def _are_in(self, states: States) -> bool:
-        return self.effect.cosolvents[0].name in states.cosolvents
-
-    def _plain(self, states: States) -> States:
-        return with_only(states, self.fitted.cosolvents)
+    def slopes(self, shifts: Sequence[Shift], states: States) -> Floats:
+        own = np.hstack([rates_of(shifts, label) for label in self.effect.labels])
+        fitted = self.fitted.slopes(shifts, states.with_only(self.fitted.cosolvents))
+        return np.asarray(fitted + own @ self.effect.at(self.values, states)[1].T)
 
     def _ln_E(self, states: States) -> Floats:
         ln_E = self.effect.at(self.values, states)[0]
         count = np.sum([fraction > 0 for fraction in states.fractions.values()], axis=0)
         return np.where((count > 1) & (ln_E != 0), np.nan, ln_E)
-
-
-@slopes.register
-def _of_estimated(curve: EstimatedCurve, shifts: Shifts, states: States) -> Floats:
-    own = np.hstack([shifts.of(label) for label in curve.effect.labels])
-    fitted = slopes(curve.fitted, shifts, with_only(states, curve.fitted.cosolvents))
-    return np.asarray(fitted + own @ curve.effect.at(curve.values, states)[1].T)
 
 
 def too_much(states: States) -> Iterator[Note]:
@@ -222,18 +178,22 @@ def by_own_names(cosolvents: Sequence[Component], fractions: Mapping[str, Any]) 
 
 
 def can_estimate(solvent: Component) -> bool:
-    learnt = cast(LearntCorrelation, registry.get(Correlation, LEARNT))
-    return is_solvent(learnt.solvent, solvent)
+    return is_solvent(_learnt(None).solvent, solvent)
+
+
+def _learnt(own: Correlation | None) -> LearntCorrelation:
+    """A model that has no prior of its own borrows the built-in one."""
+    is_learnt = isinstance(own, LearntCorrelation)
+    return cast(LearntCorrelation, own if is_learnt else registry.get(Correlation, "learnt"))
 
 
 def with_estimated(
     curve: Curve, uncertainty: Uncertainty, cosolvents: Sequence[Component]
 ) -> tuple[EstimatedCurve, Uncertainty]:
     """A fit with further cosolvents. If its own have a prior, they inform the new ones."""
-    if isinstance(curve, EstimatedCurve):
-        own = set(curve.effect.labels)
-        shifts = [{k: v for k, v in s.items() if k not in own} for s in uncertainty.deviations]
-        plain = attrs.evolve(uncertainty, deviations=list(filter(None, shifts)))
+    if isinstance(curve, EstimatedCurve):  # The last of its deviations are the estimate's alone.
+        own = uncertainty.deviations[: -len(curve.values)]
+        plain = attrs.evolve(uncertainty, deviations=own)
         return with_estimated(curve.fitted, plain, [*curve.effect.cosolvents, *cosolvents])
     for cosolvent in cosolvents:
         require_cosolvent(cosolvent, curve.solvent, curve.solute)
@@ -250,22 +210,18 @@ def with_estimated(
     root = np.linalg.cholesky(both.prior.root @ both.prior.root.T)
     gain = root[size:, :size] @ np.linalg.inv(root[:size, :size])
 
-    def column(shift: CurveNumbers) -> Floats:
-        return np.array([shift[label][0] if label in shift else 0.0 for label in labels])
+    def column(own: CurveNumbers) -> Floats:
+        return np.array([own[label][0] if label in own else 0.0 for label in labels])
 
-    def labelled(values: Any) -> dict[str, Floats]:
-        return dict(zip(effect.labels, values[:, None], strict=True)) if values.any() else {}
+    def with_rates(shift: Shift, new: Any) -> Shift:
+        own = dict(zip(effect.labels, new[:, None], strict=True))
+        return attrs.evolve(shift, rates={**shift.rates, **own})
 
-    deviations = [{**shift, **labelled(gain @ column(shift))} for shift in uncertainty.deviations]
-    deviations += map(labelled, root[size:, size:].T)
-    extended = EstimatedCurve(
-        solvent=curve.solvent,
-        solute=curve.solute,
-        cosolvents=(*curve.cosolvents, *effect.cosolvents),
-        fitted=curve,
-        effect=effect,
-        values=mean[size:] + gain @ (column(numbers) - mean[:size]),
-    )
+    deviations = [with_rates(each, gain @ column(each.rates)) for each in uncertainty.deviations]
+    deviations += [with_rates(Shift({}), new) for new in root[size:, size:].T]
+    values = mean[size:] + gain @ (column(numbers) - mean[:size])
+    components = (*curve.components, *effect.cosolvents)
+    extended = EstimatedCurve(components=components, fitted=curve, effect=effect, values=values)
     return extended, attrs.evolve(uncertainty, deviations=deviations)
 
 

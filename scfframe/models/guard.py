@@ -11,17 +11,16 @@ import numpy as np
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import ISOTHERM_WIDTH
+from scfframe.equilibria.solubility import melting_point
 from scfframe.equilibria.states import States
 from scfframe.errors import InputError
-from scfframe.properties import resolve
+from scfframe.models.curves import OUT_OF_RANGE
 from scfframe.properties.reference_density import freezing_line
-from scfframe.thermo.system import Combination
 from scfframe.values.components import Component
 from scfframe.values.measurements import SolubilityData
 
-NO_SOLID, OUT_OF_RANGE = "no-solid", "out-of-range"
+NO_SOLID, SPLITS = "no-solid", "solvent-splits"
 _USUAL_PRESSURES = 1e8
-SPLITS = "solvent-splits"
 USUAL_DROP, _DISSOLVING_PRESSURE = 25.0, 3e6
 """CO2 lowers the melting points of the solids in docs/melting.md by up to this, in K."""
 _MOST_FLASHES = 5000
@@ -36,7 +35,7 @@ class Guard:
     @functools.cached_property
     def melting_point(self) -> float:
         """The solute's. It is infinite for a liquid, and unless it was given or measured."""
-        return math.inf if self.solute.is_liquid else _melting_point(self.solute, math.inf)
+        return math.inf if self.solute.is_liquid else melting_point(self.solute, math.inf)
 
     def verdicts(self, states: States) -> Iterator[tuple[Flags, str, str]]:
         """The states at which no solubility of the solid exists, with a status and its reason."""
@@ -60,13 +59,17 @@ class Guard:
     def _warm_enough(self) -> float:
         return float(np.interp(_USUAL_PRESSURES, *self._freezing_line))
 
+    def is_split(self, states: States) -> Flags:
+        rows = [np.zeros(len(states.T), dtype=bool), *dict(self.splits(states)).values()]
+        return np.asarray(np.any(rows, axis=0)).reshape(states.shape)
+
     def splits(self, states: States) -> Iterator[tuple[str, Flags]]:
         """Each cosolvent, with the states at which it and the solvent are two fluids.
 
         The default vapour-liquid model of the pair decides. Several cosolvents count as all of
         the most plentiful one.
         """
-        from scfframe.equilibria.vle import FluidPair, choose
+        from scfframe.equilibria.vle import FluidPair
 
         fractions = np.reshape(list(states.fractions.values()), (-1, len(states.T)))
         total = fractions.sum(axis=0)
@@ -76,8 +79,7 @@ class Guard:
                 continue
             # Without constants nothing is known of the pair.
             with suppress(InputError):
-                model = Combination().replacing(eos=None)
-                pair = FluidPair(choose(model, [self.solvent, cosolvent]))
+                pair = FluidPair.default(self.solvent, cosolvent)
                 found = pair.flash(states.T[rows], states.P[rows], 1 - total[rows])
                 rows[rows] = np.isin(found.status, ("vapour-liquid", "liquid-liquid"))
                 yield cosolvent.name, rows
@@ -95,7 +97,7 @@ class Guard:
     def melting_notes(
         self, states: States, measured: SolubilityData | None, noun: str
     ) -> Iterator[Note]:
-        name, Tm = self.solute.name, _melting_point(self.solute, 0.0)
+        name, Tm = self.solute.name, melting_point(self.solute, 0.0)
         if (rows := self.may_have_melted(states.T, states.P, measured)).any():
             text = (
                 f"At {rows.sum():,} of {len(rows):,} {noun} {name} is within {USUAL_DROP:g} K of "
@@ -114,8 +116,7 @@ class Guard:
         if not self.cosolvents or not total:
             return
         rows = np.arange(0, total, 1 + total // _MOST_FLASHES)
-        columns = [own[rows] for own in (states.T, states.P, *states.fractions.values())]
-        sample = States(self.solvent, states.cosolvents, columns)
+        sample = States(self.solvent, states.cosolvents, states.at(rows, states.cosolvents))
         for name, split in self.splits(sample):
             if split.any():
                 top = np.where(split, sample.P, 0).argmax()
@@ -132,11 +133,4 @@ class Guard:
         try:
             return freezing_line(self.solvent)
         except InputError:  # It has no reference equation.
-            return np.zeros(1), np.array([_melting_point(self.solvent, 0.0)])
-
-
-def _melting_point(component: Component, unknown: float) -> float:
-    with suppress(InputError):  # An ambiguous name, whose constants were all given.
-        component = resolve(component, {}, optional=["Tm"])
-    Tm = component.properties.get("Tm")
-    return float(Tm.value) if Tm and Tm.origin != "estimated" else unknown
+            return np.zeros(1), np.array([melting_point(self.solvent, 0.0)])

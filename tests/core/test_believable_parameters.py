@@ -7,7 +7,7 @@ import pytest
 import scfframe
 from scfframe import Binary, Combination, CompareOptions, Component, DataOptions, Study
 from scfframe.datasets.division import data_sets
-from scfframe.fitting.solvent_pair import SolventPair
+from scfframe.fitting.vle import SolventPair
 from scfframe.interfaces import bundled_examples
 
 ASPIRIN = scfframe.load_study(bundled_examples()["aspirin"])

@@ -53,15 +53,7 @@ def retrained(trained, learnt):
 def fit(correlation, solute, points, names=None):
     bound = BoundCorrelation.of(correlation, CO2, solute)
     names = names or [name for name in distinct(points.cosolvent) if name]
-    candidate = CorrelationCandidate(
-        subject=solute.name,
-        label=correlation.name,
-        data=points,
-        correlation=correlation,
-        solvent=bound.solvent,
-        solute=bound.solute,
-        cosolvents=tuple(map(identify, names)),
-    )
+    candidate = CorrelationCandidate.of(solute.name, points, bound, [*map(identify, names)])
     return Fit(candidate, FitOptions(), regress(candidate.problem(), FitOptions()))
 
 
