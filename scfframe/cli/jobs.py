@@ -112,17 +112,16 @@ _QUESTIONS = group(
 )
 def design(arguments: Arguments) -> Outcome:
     """--T and --P span the range of interest. Data go to their recommended model."""
-    from scfframe.jobs.design.first import experiments_alone
-    from scfframe.jobs.design.request import check_system, has_model, several_solutes
+    from scfframe.jobs.design import request
     from scfframe.study.process_tables import read_design
 
     study = _study(arguments) if arguments.source else _bare_study(arguments)
     options = _design_keys(arguments, study)
     # A slip is refused before any fitting is done.
-    check_system(study)
+    request.check_system(study)
     asked = read_design({**study.design_options, **options}, "The option")
     if study.data is not None and len(names := [s.name for s in study._subjects[0]]) > 2:
-        raise several_solutes(study, names)
+        raise request.several_solutes(study, names)
     inputs, fitted, notes = study.inputs, None, []
     if arguments.against and os.path.isfile(arguments.against):
         other = flags.study_at(Path(arguments.against))
@@ -132,10 +131,10 @@ def design(arguments: Arguments) -> Outcome:
         fitted = None if study.data is None else _compared(study, arguments)
     except FitError as error:
         notes = [Note(error.plain, "no-model", typed=error.typed)]
-    if fitted or (study.data is None and has_model(study)):
+    if fitted or (study.data is None and request.has_model(study)):
         result = study.design(fitted, **options)
     else:
-        result = experiments_alone(study, asked, study.conditions.target_solubility)
+        result = request.experiments_alone(study, asked, study.conditions.target_solubility)
         result = attrs.evolve(result, study=study).noting(*notes)
     return attrs.evolve(as_outcome(result, "design", arguments.out is not None), inputs=inputs)
 

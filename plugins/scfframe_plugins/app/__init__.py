@@ -14,12 +14,8 @@ class App(Command):
     def configure(self, parser: argparse.ArgumentParser) -> None:
         parser.add_argument("--port", metavar="N", type=int, default=0, help="0 takes a free one")
         parser.add_argument("--no-browser", action="store_true", help="only print the address")
-        parser.add_argument(
-            "--folder",
-            metavar="DIR",
-            type=Path,
-            help="where runs are kept; by default, 'scfframe runs' in your documents",
-        )
+        kept = "where runs are kept; by default, 'scfframe runs' in your documents"
+        parser.add_argument("--folder", metavar="DIR", type=Path, help=kept)
 
     def run(self, arguments: argparse.Namespace) -> int:
         from scfframe_plugins.app.server import serve

@@ -84,20 +84,15 @@ def _solubility(model: Any, mixture: Mapping[str, float], form: Form, shown: Cal
     found = model.solubility(convert(T, "K", "T"), convert(P, "Pa", "P"), mixture or 0.0)
     # The band and the amounts by mass go with y, which may be the composition of a melt.
     y, by_mass = float(found.y_usable), found.by_mass()
-    with_y = (
-        found.y_low,
-        found.y_high,
-        1e3 * by_mass["mass_ratio"][0],
-        by_mass["mass_per_volume"][0],
-    )
+    amounts = 1e3 * by_mass["mass_ratio"][0], by_mass["mass_per_volume"][0]
+    with_y = (found.y_low, found.y_high, *amounts)
     low, high, per_kg, per_litre = (float(each) if y == found.y else math.nan for each in with_y)
     told = ("extrapolated", "mixing-replaced", str(found.status))
     warnings = [n.plain for n in found.warnings if n.severity != "routine" and n.code not in told]
     reason = "" if found.status == "ok" else str(found.reason or found.status)
     shown.question += f", at {T} and {P}"
-    shown.solubility = Solubility(
-        y, low, high, per_kg, per_litre, bool(found.extrapolated), reason, warnings
-    )
+    is_outside = bool(found.extrapolated)
+    shown.solubility = Solubility(y, low, high, per_kg, per_litre, is_outside, reason, warnings)
 
 
 def _design(study: Study, mixture: Mapping[str, float], form: Form, shown: Calculator) -> None:

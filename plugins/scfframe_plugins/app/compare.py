@@ -1,29 +1,20 @@
 """Compare: take the data, show how they were read, and start the run."""
 
 import itertools
-from pathlib import Path
-from typing import Any
 
 import flask
 from flask.typing import ResponseReturnValue
 
-from scfframe import available_models
 from scfframe.errors import InputError
-from scfframe.interfaces import Correlation, EoS, MixingRule, SolidModel
 from scfframe_plugins.app import corrections, preview, uploads
-from scfframe_plugins.app.forms import Form, sentence
-from scfframe_plugins.app.records import STUDY, Record, read_json, write_json
+from scfframe_plugins.app.forms import Form
+from scfframe_plugins.app.records import STUDY, read_json, write_json
 from scfframe_plugins.app.results import started
 from scfframe_plugins.app.runs import LIBRARY, current_runs
+from scfframe_plugins.app.uploads import Upload
 
 pages = flask.Blueprint("compare", __name__)
 
-_MODEL_KINDS: dict[str, tuple[str, Any]] = {
-    "correlations": ("Correlations", Correlation),
-    "eos": ("Equations of state", EoS),
-    "mixing": ("Mixing rules (with none ticked, the usual ones)", MixingRule),
-    "solid": ("Models of the solid (with none ticked, the usual ones)", SolidModel),
-}
 _OF_THE_SUBSTANCE = ("solute", "smiles", "Tm", "Tm_unit", "liquid")
 _GONE = "These data were deleted from the folder of uploads, and no run has a copy."
 
@@ -40,7 +31,7 @@ def receive() -> ResponseReturnValue:
         files = _sent_files() if example is None else uploads.example_files(example)
         upload = uploads.keep(current_runs().uploads, files)
     except InputError as error:
-        return flask.redirect(flask.url_for(".start", refused=sentence(error.plain)), 303)
+        return flask.redirect(flask.url_for(".start", refused=error.plain), 303)
     return flask.redirect(_address(upload), 303)
 
 
@@ -58,43 +49,30 @@ def check(name: str) -> ResponseReturnValue:
         try:
             upload, form = _with_new_data(upload, form)
         except InputError as error:
-            form.is_final, form.values["refused"] = False, sentence(error.plain)
-    if is_sent and not form.is_final:
-        return form.shown_again(_address(upload))
+            form.is_final, form.values["refused"] = False, error.plain
+        if not form.is_final:
+            return form.shown_again(_address(upload))
     with LIBRARY:
         write_json(upload.folder / uploads.ANSWERS, form.values)
-        models = _models(upload)
-        shown = preview.of(upload, form, models)
+        shown = preview.Preview(upload, form)
     if form.can_run and shown.summary:
-        files: dict[str, bytes | Path] = {STUDY: shown.study}
-        files[upload.data] = upload.folder / upload.data
         title = shown.card.name if shown.card and shown.card.drawing else upload.title
-        return started("compare", title, form, files, data=upload.data, upload=upload.name)
+        data = {upload.data: upload.folder / upload.data}
+        return started("compare", title, form, shown.study, data, upload.name)
     if is_sent:
         return form.shown_again(_address(upload))
-    return flask.render_template(
-        "check.html",
-        upload=upload,
-        form=form,
-        preview=shown,
-        models=models,
-        given=uploads.given_study(upload).unwrap(),
-        cells=uploads.editable(upload)
-        if upload.data == uploads.PASTED or not shown.summary
-        else "",
-        reading_fields=preview.READING_FIELDS,
-        choice_words=preview.CHOICE_WORDS,
-        corrections=corrections,
-    )
+    cells = upload.editable() if upload.data == uploads.PASTED or not shown.summary else ""
+    words = {"reading_fields": preview.READING_FIELDS, "choice_words": preview.CHOICE_WORDS}
+    return form.page("check.html", preview=shown, cells=cells, corrections=corrections, **words)
 
 
-def _address(upload: Record) -> str:
+def _address(upload: Upload) -> str:
     return flask.url_for("compare.check", name=upload.name)
 
 
-def _upload(name: str) -> Record:
+def _upload(name: str) -> Upload:
     runs = current_runs()
-    if upload := Record.find(runs.uploads, name):
+    if upload := Upload.find(runs.uploads, name):
         return upload
     run = next((each for each in runs.listed() if each.upload == name), None)
     if run is None or not all((run.folder / file).is_file() for file in (STUDY, run.data)):
@@ -108,11 +86,11 @@ def _sent_files() -> list[uploads.File]:
     return files or ([(uploads.PASTED, cells.encode())] if cells.strip() else [])
 
 
-def _with_new_data(upload: Record, form: Form) -> tuple[Record, Form]:
+def _with_new_data(upload: Upload, form: Form) -> tuple[Upload, Form]:
     """Answers belong to their data. They outlast a corrected cell, but not another table."""
     files = _sent_files()
     is_pasted = [name for name, _ in files] == [uploads.PASTED]
-    before = uploads.editable(upload).strip().splitlines() if is_pasted else []
+    before = upload.editable().strip().splitlines() if is_pasted else []
     after = files[0][1].decode(errors="replace").strip().splitlines() if is_pasted else []
     if not files or (is_pasted and after == before):
         return upload, form
@@ -134,14 +112,3 @@ def _with_new_data(upload: Record, form: Form) -> tuple[Record, Form]:
 
 def _headings(lines: list[str]) -> list[str]:
     return list(itertools.takewhile(lambda line: not line[:1].isdigit(), lines))
-
-
-def _models(upload: Record) -> preview.Models:
-    """For each key of [compare]: a heading, and the title of each model by name."""
-    groups = {}
-    for key, (heading, kind) in _MODEL_KINDS.items():
-        titles = {model.name: model.title or model.name for model in available_models(kind)}
-        groups[key] = heading, titles
-    if isinstance(typed := uploads.given_study(upload).get("equations"), dict):
-        groups["correlations"][1].update({name: name for name in typed})
-    return groups

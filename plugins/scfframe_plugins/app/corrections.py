@@ -52,10 +52,8 @@ def columns(sheet: Any) -> list[tuple[str, str]]:
     spelt = (itertools.product(string.ascii_uppercase, repeat=length) for length in (1, 2, 3))
     found, down = [], itertools.zip_longest(*(row.cells for row in sheet.rows))
     for cells, letters in zip(down, itertools.chain(*spelt), strict=False):
-        parts = [cell.meaning.split("; ") for cell in cells if cell and cell.role in _VALUES] or [
-            []
-        ]
-        shared = (part for part in parts[0] if all(part in each for each in parts))
+        parts = [cell.meaning.split("; ") for cell in cells if cell and cell.role in _VALUES]
+        shared = (part for part in (parts[0] if parts else ()) if all(part in p for p in parts))
         found.append(("".join(letters), "; ".join(shared)))
     return found
 

@@ -1,8 +1,6 @@
 """What was typed into a form, and what is wrong with each field."""
 
 import contextlib
-import csv
-import io
 import math
 import re
 import urllib.parse
@@ -37,13 +35,13 @@ class Form:
         self.errors: dict[str, str] = {}
 
     @classmethod
-    def of_request(cls) -> "Form":
+    def of_request(cls, **at_first: str) -> "Form":
         """A button called `set:FIELD` fills in that field, and one called `run` goes on."""
         sent = flask.request.form if flask.request.method == "POST" else flask.request.args
         values = {name: sent[name] for name in sent if not name.startswith(_ANSWER)}
         values |= {n.removeprefix(_ANSWER): sent[n] for n in sent if n.startswith(_ANSWER)}
         is_final = values.pop("run", None) is not None
-        return cls(values, is_final)
+        return cls(values if flask.request.values else at_first, is_final)
 
     def __getitem__(self, name: str) -> str:
         return self.values.get(name, "").strip()
@@ -54,10 +52,13 @@ class Form:
 
     def shown_again(self, address: str = "") -> Response:
         """The address holds all that was typed, so a reload or another tab shows the same."""
-        return flask.redirect(with_values(address or flask.request.base_url, self._query()), 303)
+        query = {**self.values, "check": "1"} if self.is_final else self.values
+        return flask.redirect(with_values(address or flask.request.base_url, query), 303)
 
-    def _query(self) -> Mapping[str, str]:
-        return {**self.values, "check": "1"} if self.is_final else self.values
+    def page(self, template: str, **shown: object) -> Response | str:
+        if flask.request.method == "POST":
+            return self.shown_again()
+        return flask.render_template(template, form=self, **shown)
 
     def refuse(self, name: str, message: str) -> None:
         self.errors.setdefault(name, message)
@@ -67,11 +68,18 @@ class Form:
         try:
             yield
         except ScfframeError as error:
-            self.refuse(name, sentence(error.plain))
+            self.refuse(name, error.plain)
 
     def need(self, name: str, message: str) -> None:
         if self.is_final and not self[name]:
             self.refuse(name, message)
+
+    def all_or_none(self, needed: Mapping[str, str]) -> bool:
+        """Whether any of these fields is filled in. Each is then needed, with its message."""
+        if is_filled := any(self[name] for name in needed):
+            for name, message in needed.items():
+                self.need(name, message)
+        return is_filled
 
     def number(self, name: str) -> float | None:
         return self._number(name, self[name]) if self[name] else None
@@ -103,8 +111,7 @@ class Form:
     def span(self, name: str, kind: str) -> list[str]:
         """The fields `NAME_from` and `NAME_to`: both or neither."""
         fields, si = (f"{name}_from", f"{name}_to"), "K" if kind == "temperature" else "Pa"
-        for field in fields if any(self[each] for each in fields) else ():
-            self.need(field, f"Give a {kind}.")
+        self.all_or_none(dict.fromkeys(fields, f"Give a {kind}."))
         ends = [end for field in fields if (end := getattr(self, kind)(field))]
         if len(ends) == 2 and convert(ends[0], si, name) >= convert(ends[1], si, name):
             self.refuse(fields[1], f"It must be above the lowest {kind}, {ends[0]}.")
@@ -113,21 +120,22 @@ class Form:
     def rows(self, *columns: str) -> list[int]:
         """The numbers of the rows that were sent, whose fields are named as in `at3`."""
         named = (re.fullmatch(r"([a-z]+)(\d{1,2})(_unit)?", name) for name in self.values)
-        return sorted({int(found[2]) for found in named if found and found[1] in columns})[
-            :_MOST_ROWS
-        ]
+        numbers = {int(found[2]) for found in named if found and found[1] in columns}
+        return sorted(numbers)[:_MOST_ROWS]
 
-    def point(self, row: int, **needed: str) -> list[str] | None:
+    def growing_rows(self, *columns: str) -> list[int]:
+        """At least one, and a further one if the button `more` was pressed."""
+        rows = self.rows(*columns)
+        if self.values.pop("more", None) or not rows:
+            self.add_row(rows, *columns)
+        return rows
+
+    def point(self, row: int, **needed: str) -> list[str]:
         """The T in K and the P in MPa of a row, if it is filled in. It has `needed` fields too."""
         needed = {"at": "temperature", "under": "pressure", **needed}
-        if not any(self[f"{column}{row}"] for column in needed):
-            return None
-        for column, words in needed.items():
-            self.need(f"{column}{row}", f"Give the {words}.")
+        self.all_or_none({f"{name}{row}": f"Give the {words}." for name, words in needed.items()})
         T, P = self.temperature(f"at{row}"), self.pressure(f"under{row}")
-        return (
-            [f"{convert(T, 'K', 'T'):.10g}", f"{convert(P, 'MPa', 'P'):.10g}"] if T and P else None
-        )
+        return [f"{convert(T, 'K', 'T'):.10g}", f"{convert(P, 'MPa', 'P'):.10g}"] if T and P else []
 
     def add_row(self, rows: list[int], *columns: str) -> int:
         """A further row, whose `columns` have the units of the last one."""
@@ -164,15 +172,11 @@ class Form:
         coldest, hottest = _USUAL_KELVIN
         hottest = _HIGHEST_MELTING_POINT if name == "Tm" else hottest
         if number is not None and unit == "K" and 0 < number < coldest:
-            celsius = f"{number - 273.15:g} °C"
-            self.refuse(
-                name, f"{number:g} K is {celsius}. Did you mean °C? If not, give {celsius}."
-            )
+            same = f"{number - 273.15:g} °C"
+            self.refuse(name, f"{number:g} K is {same}. Did you mean °C? If not, give {same}.")
         elif number is not None and unit == "°C" and hottest <= number + 273.15 < 1000:
-            kelvin = f"{number + 273.15:g} K"
-            self.refuse(
-                name, f"{number:g} °C is {kelvin}. Did you mean kelvin? If not, give {kelvin}."
-            )
+            same = f"{number + 273.15:g} K"
+            self.refuse(name, f"{number:g} °C is {same}. Did you mean kelvin? If not, give {same}.")
         return None if name in self.errors else self._physical(name, number, unit, "K")
 
     def _physical(self, name: str, number: float | None, unit: str, si: str) -> str | None:
@@ -184,13 +188,6 @@ class Form:
                 return quantity
             self.refuse(name, f"{quantity} is not plausible. Check the number and its unit.")
         return None
-
-
-def data_file(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
-    """Typed points, as the library reads them. The rows are cut to the headings."""
-    text = io.StringIO()
-    csv.writer(text).writerows(line[: len(headings)] for line in (headings, *rows))
-    return text.getvalue().encode()
 
 
 def sentence(text: str) -> str:

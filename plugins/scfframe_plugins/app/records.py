@@ -5,7 +5,7 @@ import json
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
@@ -13,6 +13,9 @@ import attrs
 
 STUDY = "study.toml"
 _ABOUT = "about.json"
+
+Files = Mapping[str, bytes | Path]
+"""By its name, the content of each or the file to copy."""
 
 
 @attrs.frozen
@@ -28,9 +31,7 @@ class Record:
     upload: str = ""
 
     @classmethod
-    def create(
-        cls, parent: Path, files: Mapping[str, bytes | Path], job: str, **about: Any
-    ) -> Self:
+    def create(cls, parent: Path, files: Files, job: str, **about: Any) -> Self:
         now = datetime.datetime.now()
         folder = parent / f"{now:%Y-%m-%d_%H%M%S}_{job}_{secrets.token_hex(3)}"
         record = cls(folder, job, created=now.isoformat(), **about)
@@ -55,8 +56,7 @@ class Record:
 
     @classmethod
     def newest_first(cls, parent: Path) -> list[Self]:
-        folders: Iterable[Path] = parent.iterdir() if parent.is_dir() else ()
-        found = filter(None, (cls.find(parent, folder.name) for folder in folders))
+        found = filter(None, (cls.find(parent, folder.name) for folder in parent.glob("*")))
         return sorted(found, key=lambda record: record.created, reverse=True)
 
     @property

@@ -2,7 +2,6 @@
 
 import tempfile
 import zipfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import flask
@@ -11,8 +10,7 @@ from flask.typing import ResponseReturnValue
 from scfframe_plugins.app import worker
 from scfframe_plugins.app.calculator import calculator
 from scfframe_plugins.app.forms import Form, with_values
-from scfframe_plugins.app.jobs import JOBS
-from scfframe_plugins.app.records import STUDY, Record
+from scfframe_plugins.app.records import STUDY, Files, Record
 from scfframe_plugins.app.runs import LIBRARY, current_runs
 
 pages = flask.Blueprint("run", __name__, url_prefix="/runs/<name>")
@@ -32,27 +30,25 @@ _FILE_POLICY = "default-src 'none'; img-src data: 'self'; style-src 'unsafe-inli
 
 
 def started(
-    job: str, title: str, form: Form, files: Mapping[str, bytes | Path], **about: str
+    job: str, title: str, form: Form, study: bytes | Path, data: Files, upload: str = ""
 ) -> ResponseReturnValue:
-    runs = current_runs()
-    run = Record.create(runs.folder, files, job, title=title, form=form.values, **about)
-    runs.start(run)
+    """`data` holds the study's data file, if it has one."""
+    about = {"title": title, "form": form.values, "data": next(iter(data), ""), "upload": upload}
+    run = Record.create(current_runs().folder, {STUDY: study, **data}, job, **about)
+    current_runs().start(run)
     return _to_page(run)
 
 
 @pages.get("")
 def show(name: str) -> ResponseReturnValue:
     if (run := find_run(name)).name != name:
-        return flask.redirect(
-            with_values(flask.url_for(".show", name=run.name), flask.request.args)
-        )
+        address = flask.url_for(".show", name=run.name)
+        return flask.redirect(with_values(address, flask.request.args))
     outcome, form = current_runs().outcome(run), Form.of_request()
     if run.job == "compare":
         again = flask.url_for("compare.check", name=run.upload)
-    elif run.job == "design":
-        again = flask.url_for("design.start", name=run.name)
     else:
-        again = flask.url_for(f"{run.job}.start")
+        again = flask.url_for(f"ask.{run.job}", name=run.name if run.job == "design" else None)
     shared = {"run": run, "outcome": outcome, "again": with_values(again, run.form)}
     if outcome["state"] != "done":
         return flask.render_template("progress.html", **shared)
@@ -68,20 +64,13 @@ def show(name: str) -> ResponseReturnValue:
     downloads[STUDY] = ("Study file", "Repeats this run from the command line")
     if run.data:
         downloads[run.data] = ("Data", "Keep it beside the study file")
-    command = f"scfframe {JOBS[run.job].command} {STUDY} --report again"
+    command = f"scfframe {'gas' if run.job == 'antisolvent' else run.job} {STUDY} --report again"
     if run.form.get("published") == "no":
         command += " --no-published"
     if run.job == "predict" and "rank" in run.form:
         command += " --rank-cosolvents"
-    return flask.render_template(
-        "result.html",
-        **shared,
-        form=form,
-        calculator=answers,
-        downloads=downloads,
-        command=command,
-        report=REPORT_PAGE,
-    )
+    shared |= {"calculator": answers, "downloads": downloads, "command": command}
+    return form.page("result.html", **shared, report=REPORT_PAGE)
 
 
 @pages.post("/cancel")

@@ -27,10 +27,8 @@ class Runs:
     def find(self, name: str) -> Record | None:
         """Also by the name that its folder had when it was last seen."""
         run = Record.find(self.folder, name)
-        if run is None and name in self._created:
-            run = next(
-                (each for each in self.listed() if each.created == self._created[name]), None
-            )
+        if run is None and (created := self._created.get(name)):
+            run = next((each for each in self.listed() if each.created == created), None)
         if run is not None:
             self._created[run.name] = run.created
         return run

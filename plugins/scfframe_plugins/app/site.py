@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntit
 
 from scfframe import __version__
 from scfframe.interfaces import DATA_FILE_BYTES, OFFERED_UNITS, STUDY_FILE_BYTES
-from scfframe_plugins.app import antisolvent, compare, design, melting, predict, results, uploads
+from scfframe_plugins.app import compare, questions, results, uploads
 from scfframe_plugins.app.forms import sentence, with_values
 from scfframe_plugins.app.records import Record
 from scfframe_plugins.app.runs import Runs, current_runs
@@ -40,11 +40,8 @@ def create_site(runs: Runs) -> flask.Flask:
     site = flask.Flask("scfframe_plugins.app")
     site.extensions["runs"] = runs
     site.config.update(MAX_CONTENT_LENGTH=_LARGEST_REQUEST, MAX_FORM_MEMORY_SIZE=_LARGEST_REQUEST)
-    site.jinja_options = {
-        "undefined": jinja2.StrictUndefined,
-        "trim_blocks": True,
-        "lstrip_blocks": True,
-    }
+    site.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    site.jinja_env.undefined = jinja2.StrictUndefined
     site.jinja_env.filters.update(sentence=sentence, zip=zip, figures=_figures)
     site.jinja_env.globals.update(
         units=OFFERED_UNITS,
@@ -55,7 +52,7 @@ def create_site(runs: Runs) -> flask.Flask:
         too_large=uploads.TOO_LARGE,
     )
     site.add_url_rule("/", "home", _home)
-    for module in (compare, design, predict, antisolvent, melting, results):
+    for module in (compare, questions, results):
         site.register_blueprint(module.pages)
     site.register_error_handler(HTTPException, _error_page)
     site.after_request(_with_headers)
@@ -79,10 +76,8 @@ def _error_page(error: HTTPException) -> ResponseReturnValue:
     if isinstance(error, InternalServerError):
         heading = "That did not work"
         text = "scfframe has a fault. The window where it runs has the details, for a bug report."
-        if isinstance(cause := error.original_exception, OSError):
-            text = (
-                f"The folder of runs cannot be used: {cause.strerror}. Put that right and reload."
-            )
+        if isinstance(why := error.original_exception, OSError):
+            text = f"The folder of runs cannot be used: {why.strerror}. Put that right and reload."
     return flask.render_template("error.html", heading=heading, text=text), error.code or 500
 
 

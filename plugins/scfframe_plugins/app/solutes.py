@@ -2,7 +2,6 @@
 
 import base64
 import contextlib
-from typing import Any
 
 import attrs
 
@@ -12,6 +11,7 @@ from scfframe.interfaces import Note, convert, molecule
 from scfframe_plugins.app.forms import Form
 
 _DRAWING_PIXELS = (300, 170)
+_FOR_SOLIDS = "This is for solids. Compare can fit a liquid's measurements."
 
 
 @attrs.frozen
@@ -50,25 +50,17 @@ def card(solute: Component, is_corrected: bool, may_estimate: bool = False) -> C
     return Card(solute.name, drawing, melting_point, origin, solute.is_liquid, doubts)
 
 
-def named_solute(
-    form: Form, may_estimate: bool = False
-) -> tuple[Component | None, Card | None, dict[str, Any]]:
-    """From the fields `solute` and `Tm`: a solid, its card, and its tables for a study."""
+def named_solute(form: Form, may_estimate: bool = False) -> tuple[Component | None, Card | None]:
+    """From the fields `solute` and `Tm`."""
     form.need("solute", "Give the solid's name, CAS number or SMILES.")
-    name, Tm, tables = form["solute"], form.temperature("Tm"), {}
+    name, Tm = form["solute"], form.temperature("Tm")
     if name:
         with form.blaming("solute"):
-            solute = estimate(name, [])
-            if Tm:
-                identity = {"smiles": solute.smiles, "cas": solute.cas}
-                described = {key: value for key, value in identity.items() if value} | {"Tm": Tm}
-                solute, tables = solute.with_properties(Tm=Tm), {"components": {name: described}}
+            solute = estimate(name, []).with_properties(**({"Tm": Tm} if Tm else {}))
             if (shown := card(solute, bool(Tm), may_estimate)).is_liquid:
-                form.refuse(
-                    "solute", "This is for solids. Compare can fit a liquid's measurements."
-                )
-            return solute, shown, tables
-    return None, None, tables
+                form.refuse("solute", _FOR_SOLIDS)
+            return solute, shown
+    return None, None
 
 
 def named_cosolvent(form: Form) -> dict[str, float]:

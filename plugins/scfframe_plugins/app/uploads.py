@@ -48,7 +48,44 @@ def example_files(name: str) -> list[File]:
     return [(file.name, file.read_bytes()) for file in (study, data)]
 
 
-def keep(parent: Path, files: Sequence[File], earlier: Record | None = None) -> Record:
+class Upload(Record):
+    """A record of a data file, of a study that came with it, or of both."""
+
+    @property
+    def has_study(self) -> bool:
+        return (self.folder / GIVEN_STUDY).exists()
+
+    def given_study(self) -> tomlkit.TOMLDocument:
+        """As it was uploaded, or else an empty one. Only `confined` makes it safe to load."""
+        file = self.folder / GIVEN_STUDY
+        return tomlkit.parse(file.read_bytes() if self.has_study else "format = 1\n")
+
+    def confined(self, study: tomlkit.TOMLDocument) -> bytes:
+        """The text of a study whose data are the upload's, whatever file it named."""
+        set_keys(study, "data", {"file": self.data})
+        text = tomlkit.dumps(study)
+        # The loader has another parser, and what that one reads is what counts.
+        with contextlib.suppress(tomllib.TOMLDecodeError, KeyError):
+            if tomllib.loads(text)["data"]["file"] == self.data:
+                return text.encode()
+        raise InputError("The study cannot be joined to these data. Give the data file alone.")
+
+    def editable(self) -> str:
+        """Its cells as text, if it is a small text file or workbook."""
+        file = self.folder / self.data
+        if not self.data or file.stat().st_size > _LONGEST_EDITABLE:
+            return ""
+        # A file that is damaged, or no text, has been refused with its cause.
+        with contextlib.suppress(Exception):
+            if file.suffix in (".txt", ".csv", ".tsv"):
+                text = decode(file.read_bytes(), self.data)
+                return text if "".join(text.split()).isprintable() else ""
+            if file.suffix == ".xlsx":
+                return _workbook_text(file.read_bytes())
+        return ""
+
+
+def keep(parent: Path, files: Sequence[File], earlier: Upload | None = None) -> Upload:
     """One data file, one study, or both. What is not given is kept from an `earlier` upload."""
     studies = [file for file in files if PurePath(file[0]).suffix.casefold() == ".toml"]
     tables = [file for file in files if file not in studies]
@@ -58,7 +95,7 @@ def keep(parent: Path, files: Sequence[File], earlier: Record | None = None) -> 
         raise InputError("Give one data file at a time. A study file may come with it.")
     kept: dict[str, bytes | Path] = {}
     title = data = ""
-    if earlier and (earlier.folder / GIVEN_STUDY).exists():
+    if earlier and earlier.has_study:
         kept[GIVEN_STUDY] = earlier.folder / GIVEN_STUDY
     if earlier and earlier.data and not tables:
         title, data = earlier.title, earlier.data
@@ -71,10 +108,10 @@ def keep(parent: Path, files: Sequence[File], earlier: Record | None = None) -> 
     for name, content in studies:
         kept[GIVEN_STUDY] = _checked_study(name, content).encode()
         title = title or name
-    return Record.create(parent, kept, "data", title=title, data=data)
+    return Upload.create(parent, kept, "data", title=title, data=data)
 
 
-def restored(parent: Path, run: Record) -> Record:
+def restored(parent: Path, run: Record) -> Upload:
     """A run's upload again, after it was deleted. What the run's form set is the form's alone."""
     study = tomlkit.parse((run.folder / STUDY).read_bytes())
     for key in run.form:
@@ -84,24 +121,9 @@ def restored(parent: Path, run: Record) -> Record:
     files: dict[str, bytes | Path] = {run.data: run.folder / run.data}
     if study.unwrap() != {"format": 1, "data": {"file": run.data}}:
         files[GIVEN_STUDY] = tomlkit.dumps(study).encode()
-    upload = Record.create(parent, files, "data", title=run.title, data=run.data)
+    upload = Upload.create(parent, files, "data", title=run.title, data=run.data)
     write_json(upload.folder / ANSWERS, run.form)
     return attrs.evolve(upload, folder=upload.folder.rename(parent / run.upload))
-
-
-def editable(upload: Record) -> str:
-    """Its cells as text, if it is a small text file or workbook."""
-    file = upload.folder / upload.data
-    if not upload.data or file.stat().st_size > _LONGEST_EDITABLE:
-        return ""
-    # A file that is damaged, or no text, has been refused with its cause.
-    with contextlib.suppress(Exception):
-        if file.suffix in (".txt", ".csv", ".tsv"):
-            text = decode(file.read_bytes(), upload.data)
-            return text if "".join(text.split()).isprintable() else ""
-        if file.suffix == ".xlsx":
-            return _workbook_text(file.read_bytes())
-    return ""
 
 
 def _workbook_text(content: bytes) -> str:
@@ -116,31 +138,6 @@ def _workbook_text(content: bytes) -> str:
             cells = ("" if cell is None else " ".join(str(cell).split()) for cell in row)
             lines.append("\t".join(cells).rstrip())
     return "\n".join(lines).strip("\n")
-
-
-def given_study(upload: Record) -> tomlkit.TOMLDocument:
-    """As it was uploaded, or else an empty one. Only `confined` makes it safe to load."""
-    file = upload.folder / GIVEN_STUDY
-    return tomlkit.parse(file.read_bytes() if file.exists() else "format = 1\n")
-
-
-def wanted_file(upload: Record) -> str:
-    """The name of the data file that its study speaks of."""
-    return PureWindowsPath(str(given_study(upload).get("data", {}).get("file", ""))).name
-
-
-def confined(study: tomlkit.TOMLDocument, upload: Record) -> bytes:
-    """The text of a study whose data are the upload's, whatever file it named."""
-    set_keys(study, "data", {"file": upload.data})
-    text = tomlkit.dumps(study)
-    # The loader has another parser, and what that one reads is what counts.
-    try:
-        is_confined = tomllib.loads(text)["data"]["file"] == upload.data
-    except (tomllib.TOMLDecodeError, KeyError):
-        is_confined = False
-    if not is_confined:
-        raise InputError("The study cannot be joined to these data. Give the data file alone.")
-    return text.encode()
 
 
 def set_keys(study: tomlkit.TOMLDocument, table: str, keys: Mapping[str, Any]) -> None:

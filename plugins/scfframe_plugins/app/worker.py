@@ -12,7 +12,6 @@ from typing import Any
 
 from scfframe import Study, __version__, load_study
 from scfframe.errors import InputError, ScfframeError
-from scfframe_plugins.app.jobs import JOBS
 from scfframe_plugins.app.records import STUDY, Record, write_json
 
 OUTCOME = "outcome.json"
@@ -21,7 +20,6 @@ FAULT = "fault.txt"
 FIGURE_DPI = 260
 _ONE_PANEL_INCHES = 5
 _FINISHED_FITS = ".fits"
-_MOST_FIGURES = {"compare": 1}
 
 
 def work(run: Record, counts: Any) -> None:
@@ -36,10 +34,8 @@ def work(run: Record, counts: Any) -> None:
     except Exception:  # noqa: BLE001  A plugin can fail in any way, and the page must say so.
         with contextlib.suppress(OSError):
             Path(FAULT).write_text(traceback.format_exc(), "utf-8")
-        problem = (
-            f"scfframe or a plugin has a fault. To report it, send {FAULT} from the run's folder."
-        )
-        outcome = {"state": "failed", "problem": problem}
+        remedy = f"To report it, send {FAULT} from the run's folder."
+        outcome = {"state": "failed", "problem": f"scfframe or a plugin has a fault. {remedy}"}
     with contextlib.suppress(OSError):  # Its folder was deleted, as the page will say.
         write_json(Path(OUTCOME), outcome)
 
@@ -51,15 +47,10 @@ def _leave_with_the_server() -> None:
 
 
 def _calculate(run: Record, counts: Any) -> dict[str, Any]:
-    def progress(done: int, total: int) -> None:
-        counts[:] = done, total
-
     study = load_study(STUDY)
-    result = JOBS[run.job].calculate(
-        study, run, lambda: study.compare(store=_FINISHED_FITS, progress=progress)
-    )
+    result = _result(study, run, counts)
     result.report(REPORT, overwrite=True, brief=True)
-    drawn = list(result.figures().items())[: _MOST_FIGURES.get(run.job)]
+    drawn = list(result.figures().items())[: 1 if run.job == "compare" else None]
     for name, figure in drawn:
         figure.savefig(f"{name}.png", dpi=FIGURE_DPI)
     shutil.rmtree(_FINISHED_FITS, ignore_errors=True)
@@ -71,14 +62,25 @@ def _calculate(run: Record, counts: Any) -> dict[str, Any]:
     }
 
 
+def _result(study: Study, run: Record, counts: Any) -> Any:
+    def progress(done: int, total: int) -> None:
+        counts[:] = done, total
+
+    if run.job == "predict":
+        published = run.form.get("published") != "no"
+        return study.predict(published=published, rank_cosolvents="rank" in run.form)
+    if run.job in ("antisolvent", "melting"):
+        return study.gas() if run.job == "antisolvent" else study.melting_line()
+    comparison = study.compare(store=_FINISHED_FITS, progress=progress)
+    return study.design(comparison) if run.job == "design" else comparison
+
+
 def _saved_models(study: Study, comparison: Any) -> list[dict[str, str]]:
     """The recommended model of each solid, for the calculator."""
     models = []
     for number, solute in enumerate(comparison.solutes, start=1):
         fit, file = comparison.recommendation(solute).fit, f"calculator-{number}.toml"
-        try:
+        with contextlib.suppress(InputError):  # A fit of bubble points gives no solubility.
             study.save_fit(fit, file)
-        except InputError:  # A fit of bubble points gives no solubility.
-            continue
-        models.append({"solute": solute, "file": file})
+            models.append({"solute": solute, "file": file})
     return models
