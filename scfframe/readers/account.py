@@ -1,6 +1,8 @@
 """The record that is kept while a source is read."""
 
+import re
 from collections.abc import Iterable
+from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -8,16 +10,21 @@ import numpy as np
 from scfframe.base import limits
 from scfframe.base.arrays import Flags, Integers
 from scfframe.base.notes import Note, Severity
+from scfframe.base.spelling import plain
 from scfframe.errors import AmbiguousDataError, InputError
-from scfframe.readers.marks import Grid
 from scfframe.readers.options import DataOptions, option
-from scfframe.readers.reading import Column, LeftOut
+from scfframe.readers.reading import Column, Grid, LeftOut, letter
+from scfframe.readers.roles import OPTIONS, Role
 from scfframe.values.measurements import Measurements, distinct
+
+Data = TypeVar("Data", bound=Measurements)
+
+IGNORE = "ignore"
 
 _ROWS_SHOWN = 5
 
 
-@attrs.define
+@attrs.define(eq=False)
 class Account:
     """What was understood, passed over and refused so far."""
 
@@ -51,39 +58,60 @@ class Account:
             self.understood.clear()
             self.understood.update(found)
 
-    def trial(self) -> "Account":
-        """An empty record, for a reading that may be dropped."""
-        kept = ("liquid", "melting", "sheet", "understood")
-        return Account(self.name, self.options, **{key: getattr(self, key) for key in kept})
-
     def of_sheet(self, sheet: str) -> "Account":
         """The same record, whose messages name this sheet."""
         return attrs.evolve(self, name=f"{self.name}, sheet {quoted(sheet)}", sheet=sheet)
 
-    def error(
-        self, cause: str, remedy: str = "", typed: str = "", row: int | None = None
-    ) -> InputError:
-        place = self.name if row is None else f"{self.name}, row {row}"
+    def given(self, role: Role, what: str) -> str | None:
+        """The "column" or the "unit" that an option gives for this role."""
+        return getattr(self.options, f"{OPTIONS[role]}_{what}") if role in OPTIONS else None
+
+    def said_of(self, *names: str) -> list[str]:
+        """The parts of what `read_as` says of the place with these names."""
+        parts: list[str] = []
+        for entry in self.options.read_as or ():
+            # A sheet's name may hold the sign too.
+            for sign in re.finditer("=", entry):
+                place = plain(entry[: sign.start()]).removeprefix(f"{plain(self.sheet)}!")
+                if place in map(plain, names):
+                    self.corrected.add(entry)
+                    parts += filter(None, map(str.strip, entry[sign.end() :].split(";")))
+        return parts
+
+    def correction(self, place: str | int, meaning: str = IGNORE) -> str:
+        """An entry of `read_as`, for a column from 0, or for a place such as "row 3"."""
+        name = letter(place) if isinstance(place, int) else place
+        sheet = f"{self.sheet}!" if self.one_of_several and "sheet " not in name else ""
+        return f"{sheet}{name}={meaning}"
+
+    def error(self, cause: str, remedy: str = "", typed: str = "", row: int = 0) -> InputError:
+        place = f"{self.name}, row {row}" if row else self.name
         return InputError(cause, remedy=remedy, typed=typed, place=place)
 
     def ask(
-        self, cause: str, field: str, choices: Iterable[str] = (), remedy: str = "", *examples: str
+        self,
+        cause: str,
+        field: str,
+        choices: Iterable[str] = (),
+        remedy: str = "",
+        *examples: str,
+        also: str = "",
     ) -> InputError:
-        """A question that the option `field` answers, as the `examples` do."""
-        typed = f"For example: {option(field, *examples)}." if examples else ""
+        """A question that the option `field` answers, as the `examples` do. `also` is typed too."""
+        typed = f"For example: {option(field, *examples)}. {also}".strip() if examples else also
         return AmbiguousDataError(
             cause, field=field, choices=choices, remedy=remedy, typed=typed, place=self.name
         )
+
+    def offer(self, cause: str, remedy: str, *corrections: str) -> InputError:
+        """A question that any one of these entries of `read_as` answers."""
+        return self.ask(cause, "read_as", corrections, remedy, *corrections)
 
     def limit(self, what: str, size: int, limit: int, remedy: str = "Split the file.") -> None:
         limits.enforce(f"{self.name}, {what}", size, limit, remedy)
 
     def warn(self, text: str, code: str, severity: Severity = "caution", typed: str = "") -> None:
         self.warnings.append(Note(text, code, "", severity, typed=typed))
-
-    def place(self, name: str) -> str:
-        """A column's letter or "row 3" as `read_as` takes it."""
-        return f"{self.sheet}!{name}" if self.one_of_several and "sheet " not in name else name
 
     def rows(self, rows: Integers | list[int]) -> str:
         return row_list(rows) + f" of sheet {quoted(self.sheet)}" * self.one_of_several
@@ -94,15 +122,15 @@ class Account:
     def pass_over(self, rows: Iterable[int], reason: str) -> None:
         self.passed_over.extend(LeftOut(int(row), reason, self.sheet) for row in rows)
 
-    def leave_out(
-        self, data: Measurements, rows: Flags, reason: str | list[str], quietly: bool = False
-    ) -> None:
-        """Record some points, with one reason or one for each."""
-        places = [column[rows].tolist() for column in (data.row, data.sheet, data.column)]
-        reasons = [reason] * len(places[0]) if isinstance(reason, str) else reason
-        (self.passed_over if quietly else self.refused).extend(
-            map(LeftOut, places[0], reasons, *places[1:])
-        )
+    def leave_out(self, data: Data, rows: Flags, why: str | list[str], quiet: bool = False) -> Data:
+        """Record some points, with one reason or one for each, and return the others."""
+        if not rows.any():
+            return data
+        row, sheet, column = (each[rows].tolist() for each in (data.row, data.sheet, data.column))
+        reasons = [why] * len(row) if isinstance(why, str) else why
+        record = self.passed_over if quiet else self.refused
+        record.extend(map(LeftOut, row, reasons, sheet, column))
+        return data.take(~rows)
 
 
 def quoted(text: object, length: int = 60) -> str:

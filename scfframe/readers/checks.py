@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -12,29 +11,24 @@ from scfframe.base.arrays import Flags, Floats, Integers, Texts
 from scfframe.base.composition import FRACTIONS
 from scfframe.base.notes import Note
 from scfframe.errors import InputError
-from scfframe.readers.account import Account, quoted, rows_of
-from scfframe.readers.cell_table import CellTable
+from scfframe.readers.account import Account, Data, quoted, rows_of
 from scfframe.readers.conversion import StatedSolubility
-from scfframe.readers.marks import cell_text
 from scfframe.readers.names import codes
-from scfframe.readers.numbers import is_blank, parse_number
 from scfframe.readers.reading import Reading
 from scfframe.values.components import Component
 from scfframe.values.measurements import Measurements, SolubilityData, VLEData, distinct
-
-CheckedData = TypeVar("CheckedData", bound=Measurements)
 
 LARGE_SOLUBILITY = 0.1
 DISAGREEMENT = 1.25
 """The ratio of two solubilities at one state past which they disagree."""
 VLE_DISAGREEMENT = 0.05
 _HIGHEST_PRESSURE = 1e9
+_MELTED = "above-melting-point"
 _SOLUTES_SHOWN = 10
 _SOLUTES_LOOKED_UP = 500
-_ROUNDING = 0.005
 
 
-def possible(data: CheckedData, account: Account) -> CheckedData:
+def possible(data: Data, account: Account) -> Data:
     """`data` without the points that cannot be true, each of which is recorded."""
     kept = np.ones(len(data), dtype=bool)
 
@@ -68,27 +62,6 @@ def possible(data: CheckedData, account: Account) -> CheckedData:
     return data if kept.all() else data.take(kept)
 
 
-def warn_of_changes(table: CellTable, place: int, solutes: Texts, account: Account) -> None:
-    """A constant that changes within one solute shows that two have run together."""
-    first: dict[str, tuple[int, float | str]] = {}
-    for row, solute, cell in zip(table.rows, solutes.tolist(), table.cells[place], strict=True):
-        if is_blank(cell) or (solute in first and first[solute][1] == cell):
-            continue
-        start, before = first.setdefault(solute, (row, cell))
-        a, b = parse_number(before), parse_number(cell)
-        if before == cell or (a and b and math.isclose(a.value, b.value, rel_tol=_ROUNDING)):
-            continue
-        account.warn(
-            f"{quoted(table.headings[place].text)} changes from {quoted(cell_text(before))} in row "
-            f"{start} to {quoted(cell_text(cell))} in row {row}, and both are read as "
-            f"{quoted(solute) if solute else 'one solute'}. If another solute starts there, name "
-            "it in a column 'solute'.",
-            "constant-changes",
-            "alarm",
-        )
-        return
-
-
 def implausible(data: SolubilityData | VLEData, liquid: bool = False) -> list[Note]:
     """What is suspect in data that are possible."""
     warnings = []
@@ -101,7 +74,7 @@ def implausible(data: SolubilityData | VLEData, liquid: bool = False) -> list[No
     suspect(data.P > 1e8, "The pressure is above 100 MPa", unit)
     if isinstance(data, VLEData):
         for x in (data.x, data.y):
-            first, second = _repeats(data, [data.solvent, data.gas], x, ~np.isnan(x))
+            first, second = _repeats(data, [data.solvent, data.gas], x)
             apart = x[second] - x[first] > VLE_DISAGREEMENT
             warnings += _disagreements(data, x, first[apart], second[apart])
         return warnings
@@ -110,9 +83,8 @@ def implausible(data: SolubilityData | VLEData, liquid: bool = False) -> list[No
     suspect(data.cosolvent_fraction > 0.3, "The cosolvent is over 30 mol % of the fluid", unit)
     suspect(data.y_uncertainty > data.y, "The uncertainty exceeds the solubility", unit)
     large = (data.y > LARGE_SOLUBILITY) & (not liquid)
-    for name, rows in _by_solute(
-        data, large & ~_is_molten(data, data.Tm) if large.any() else large
-    ):
+    large = large & ~_is_molten(data, data.Tm) if large.any() else large
+    for name, rows in _by_solute(data, large):
         doubt = (
             f"The mole fraction of {name} reaches {data.y[rows].max():.3g}, which is implausible "
             f"for a solid in a supercritical fluid (above {LARGE_SOLUBILITY} in "
@@ -120,7 +92,7 @@ def implausible(data: SolubilityData | VLEData, liquid: bool = False) -> list[No
         )
         warnings.append(Note(doubt, "implausible", data.solute[rows][0]))
     system = (data.solute, data.solvent, data.cosolvent, data.cosolvent_fraction, data.source)
-    first, second = _repeats(data, system, data.y, np.ones(len(data), dtype=bool))
+    first, second = _repeats(data, system, data.y)
     explained = 3 * np.hypot(data.y_uncertainty[first], data.y_uncertainty[second])
     apart = data.y[second] > DISAGREEMENT * data.y[first]
     apart &= ~(data.y[second] - data.y[first] <= explained)
@@ -139,21 +111,22 @@ def above_melting_point(data: SolubilityData, Tm: Mapping[str, float]) -> list[N
 
 def with_listed_melting_points(reading: Reading) -> Reading:
     """With the same warnings from the databanks, for the solutes that have no Tm in the file."""
-    from scfframe.properties import resolve
-
     if not isinstance(data := reading.data, SolubilityData):
         return reading
     lacking = np.isnan(data.Tm) & (data.solute != "")
-    solutes = dict(zip(data.solute[lacking], data.smiles[lacking], strict=True))
-    found = {}
-    for name, smiles in list(solutes.items())[:_SOLUTES_LOOKED_UP]:
-        try:
-            solute = resolve(Component(name, smiles or None), {}, optional=["Tm"])
-        except InputError:
-            continue  # A structure that cannot be read is refused when a model needs it.
-        if "Tm" in solute:
-            found[name] = solute["Tm"]
-    return attrs.evolve(reading, warnings=(*reading.warnings, *above_melting_point(data, found)))
+    solutes = list(dict(zip(data.solute[lacking], data.smiles[lacking], strict=True)).items())
+    Tm = {name: listed_value("Tm", name, smiles) for name, smiles in solutes[:_SOLUTES_LOOKED_UP]}
+    return attrs.evolve(reading, warnings=(*reading.warnings, *above_melting_point(data, Tm)))
+
+
+def listed_value(wanted: str, name: str, smiles: str = "") -> float:
+    """A databank's, or NaN. A structure that cannot be read is refused when a model needs it."""
+    from scfframe.properties import looked_up
+
+    try:
+        return looked_up(Component(name, smiles or None), wanted)
+    except InputError:
+        return math.nan
 
 
 def _melted(data: SolubilityData, Tm: Floats) -> list[Note]:
@@ -168,12 +141,10 @@ def _melted(data: SolubilityData, Tm: Floats) -> list[Note]:
             "bend the solid's curve: delete them, or check the melting point."
         )
         typed = 'To model the melt too, give state = "solid-or-liquid" under [components.NAME].'
-        notes.append(Note(text, "above-melting-point", data.solute[rows][0], typed=typed))
+        notes.append(Note(text, _MELTED, data.solute[rows][0], typed=typed))
     for name, rows in _by_solute(data, molten):
-        text = (
-            f"The melting point of {name}, {Tm[rows][0]:g} K, is below every point: it is a liquid."
-        )
-        notes.append(Note(text, "above-melting-point", data.solute[rows][0], "routine"))
+        text = f"The melting point of {name}, {Tm[rows][0]:g} K, is below every point"
+        notes.append(Note(f"{text}: it is a liquid.", _MELTED, data.solute[rows][0], "routine"))
     return notes
 
 
@@ -197,10 +168,10 @@ def _by_solute(data: SolubilityData, rows: Flags) -> list[tuple[str, Flags]]:
 
 
 def _repeats(
-    data: Measurements, system: Sequence[Texts | Floats], values: Floats, among: Flags
+    data: Measurements, system: Sequence[Texts | Floats], values: Floats
 ) -> tuple[Integers, Integers]:
     """The places of the lowest and the highest value at each state."""
-    places = np.flatnonzero(among)
+    places = np.flatnonzero(~np.isnan(values))
     if not len(places):
         return places, places
     columns = [codes(np.asarray(c, dtype=object)) if c.dtype == object else c for c in system]
@@ -221,11 +192,6 @@ def _disagreements(
     if len(distinct(data.sheet)) > 1 or data.row[a] == data.row[b]:
         rows = f"The points in {rows_of(data, np.array([a, b]))}"
     more = f" Duplicates disagree at {len(first):,} states in all." if len(first) > 1 else ""
-    return [
-        Note(
-            f"{rows} are duplicates, at {data.T[a]:g} K and "
-            f"{data.P[a] / 1e6:g} MPa, but disagree: {values[a]:.4g} and {values[b]:.4g}.{more} "
-            "All were kept.",
-            "duplicates-disagree",
-        )
-    ]
+    text = f"{rows} are duplicates, at {data.T[a]:g} K and {data.P[a] / 1e6:g} MPa, but disagree"
+    text += f": {values[a]:.4g} and {values[b]:.4g}.{more} All were kept."
+    return [Note(text, "duplicates-disagree")]

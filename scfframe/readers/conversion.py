@@ -1,6 +1,7 @@
 """Converts solubilities and amounts of cosolvent to mole fractions."""
 
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,11 +10,11 @@ from scfframe.base import composition
 from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.base.notes import as_note
 from scfframe.errors import InputError
-from scfframe.readers.account import Account, quoted, rows_of
+from scfframe.readers.account import Account, Data, quoted, rows_of
 from scfframe.readers.names import codes
 from scfframe.readers.options import option
 from scfframe.values.components import Component
-from scfframe.values.measurements import SolubilityData, distinct
+from scfframe.values.measurements import Measurements, SolubilityData, distinct
 
 Lookup = Callable[[str], Component]
 
@@ -35,21 +36,26 @@ class StatedSolubility(SolubilityData):
     """In a liquid that a gas expands; 0 anywhere else."""
 
 
+def recast(data: Measurements, kind: type[Data], **columns: Any) -> Data:
+    """Points of another `kind`, with these columns and all others that the two have in common."""
+    own = data.to_columns()
+    return kind(**{key: own[key] for key in attrs.fields_dict(kind) if key in own} | columns)
+
+
 def to_mole_fractions(
-    stated: StatedSolubility, component: Lookup | None, account: Account, liquid: bool = False
+    stated: StatedSolubility, component: Lookup | None, account: Account, liquid: bool
 ) -> SolubilityData:
     """The data as mole fractions. No databank is opened if they are that already."""
-    columns = stated.to_columns()
     basis, cosolvent_basis = stated.basis, stated.cosolvent_basis
-    data = SolubilityData(**{key: columns[key] for key in attrs.fields_dict(SolubilityData)})
+    data = recast(stated, SolubilityData, y_uncertainty=_if_stated(stated.y_uncertainty))
     by_mass = (cosolvent_basis == composition.MASS_FRACTION) & (data.cosolvent_fraction > 0)
     convert = basis != composition.MOLE_FRACTION
     if not (by_mass | convert).any():
         return data
     substances = _Substances(data, component, account, liquid)
-    solvent = substances.molar_masses("solvent", by_mass | convert)
+    solvent = substances.values("molar_mass", "solvent", by_mass | convert)
     mixed = (by_mass | convert) & (data.cosolvent_fraction > 0)
-    cosolvent = np.where(mixed, substances.molar_masses("cosolvent", mixed), solvent)
+    cosolvent = np.where(mixed, substances.values("molar_mass", "cosolvent", mixed), solvent)
     share = data.cosolvent_fraction
     moles = share / cosolvent
     share = np.where(by_mass, moles / (moles + (1 - share) / solvent), share)
@@ -58,32 +64,42 @@ def to_mole_fractions(
     amount, y = data.y, data.y.copy()
     per_volume = np.isin(basis, composition.PER_VOLUME)
     molal_solution = stated.of_solution & (basis == composition.MOLALITY)
-    solute = substances.molar_masses("solute", np.isin(basis, composition.BY_MASS) | molal_solution)
-    if liquid:
-        molar_density = substances.liquid_densities(per_volume) / solvent
-        molar = basis == composition.MOLAR_CONCENTRATION
-        of_solution = per_volume & (stated.of_solution | molar)
+    by_solute_mass = np.isin(basis, composition.BY_MASS) | molal_solution
+    solute = substances.values("molar_mass", "solute", by_solute_mass)
+    molar_density = substances.densities(per_volume) / solvent
+    molar = basis == composition.MOLAR_CONCENTRATION
+    of_solution = per_volume & (stated.of_solution | molar)
+    if liquid and of_solution.any():
+        text = (
+            "Solubilities per volume of solution were converted by adding the volumes of the "
+            "solid and the solvent. Mole or mass fractions would be exact."
+        )
+        account.warn(text, "density-assumed", "routine")
         dissolved = np.where(molar, amount, amount / solute)
-        molar_density *= 1 - substances.solid_shares(of_solution, dissolved)
-        _warn_of_volume(data, per_volume & ~of_solution & (amount > _MUCH_PER_VOLUME), account)
-    else:
-        molar_density = substances.densities(per_volume) / solvent
-    with np.errstate(all="ignore"):
-        in_solvent = amount / np.where(molal_solution, 1 - amount * solute, 1.0)
-        for name in distinct(basis[convert]):
-            ratio = composition.mole_ratio(in_solvent, name, solute, fluid, molar_density)
-            y = np.where(basis == name, np.where(ratio > 0, ratio / (1 + ratio), np.nan), y)
-    uncertainty = data.y_uncertainty / amount * y
-    return attrs.evolve(data, y=y, y_uncertainty=uncertainty, cosolvent_fraction=share)
-
-
-def _warn_of_volume(data: SolubilityData, rows: Flags, account: Account) -> None:
-    if rows.any():
+        solid = dissolved * substances.values("solid_volume", "solute", of_solution)
+        molar_density *= np.where(of_solution, 1 - solid, 1.0)
+    if liquid and (much := per_volume & ~of_solution & (amount > _MUCH_PER_VOLUME)).any():
         account.warn(
-            f"The solubility in {rows_of(data, rows)} was read per volume of pure solvent. "
+            f"The solubility in {rows_of(data, much)} was read per volume of pure solvent. "
             "If it is per volume of solution, put 'solution' in the heading: it matters here.",
             "unit-assumed",
         )
+    if not liquid and (per_volume & mixed).any():
+        account.warn(
+            "Solubilities per volume were converted with the molar density of the pure "
+            "solvent, which a cosolvent changes. Mole or mass fractions would be exact.",
+            "density-assumed",
+        )
+    in_solvent = amount / np.where(molal_solution, 1 - amount * solute, 1.0)
+    for name in distinct(basis[convert]):
+        ratio = composition.mole_ratio(in_solvent, name, solute, fluid, molar_density)
+        y = np.where(basis == name, np.where(ratio > 0, ratio / (1 + ratio), np.nan), y)
+    uncertainty = _if_stated(data.y_uncertainty / amount * y)
+    return attrs.evolve(data, y=y, y_uncertainty=uncertainty, cosolvent_fraction=share)
+
+
+def _if_stated(uncertainties: Floats) -> Floats:
+    return np.where(np.isfinite(uncertainties) & (uncertainties > 0), uncertainties, np.nan)
 
 
 @attrs.define
@@ -93,40 +109,8 @@ class _Substances:
     account: Account
     liquid: bool
 
-    def molar_masses(self, field: str, rows: Flags) -> Floats:
-        """Of the solute, solvent or cosolvent in these rows; NaN in the others."""
-        return self._values("molar_mass", field, rows)
-
-    def solid_shares(self, rows: Flags, moles_per_volume: Floats) -> Floats:
-        """The share of a solution's volume that its solute takes, in these rows; else 0."""
-        if rows.any():
-            self.account.warn(
-                "Solubilities per volume of solution were converted by adding the volumes of the "
-                "solid and the solvent. Mole or mass fractions would be exact.",
-                "density-assumed",
-                "routine",
-            )
-        return np.where(rows, moles_per_volume * self._values("solid_volume", "solute", rows), 0.0)
-
-    def liquid_densities(self, rows: Flags) -> Floats:
-        """Of the pure liquid in these rows, in kg/m3; NaN in the others."""
-        from scfframe.properties.liquid_density import liquid_density
-
-        data, column = self.data, np.full(len(rows), np.nan)
-        for name in distinct(data.solvent[rows]):
-            among = rows & (data.solvent == name)
-            liquid = self._component("solvent", name, "")
-            try:
-                column[among], notes = liquid_density(liquid, data.T[among])
-            except InputError as error:
-                where = f"a solubility per volume of {quoted(name)} needs its density."
-                raise self.account.error(
-                    f"{where} {error.cause}", error.remedy, error.typed
-                ) from error
-            self.account.warnings.extend(notes)
-        return column
-
-    def _values(self, wanted: str, field: str, rows: Flags) -> Floats:
+    def values(self, wanted: str, field: str, rows: Flags) -> Floats:
+        """A property of the solute, solvent or cosolvent in these rows; NaN in the others."""
         from scfframe.properties import resolve
 
         names = getattr(self.data, field)[rows]
@@ -151,25 +135,23 @@ class _Substances:
     def densities(self, rows: Flags) -> Floats:
         """Of the pure solvent in these rows, in kg/m3; NaN in the others."""
         from scfframe.properties.identity import identified
+        from scfframe.properties.liquid_density import liquid_density
         from scfframe.properties.reference_density import reference_density
 
         data, column = self.data, np.full(len(rows), np.nan)
         for name in distinct(data.solvent[rows]):
-            among = rows & (data.solvent == name)
-            solvent = identified(self._component("solvent", name, ""))
+            among, solvent = rows & (data.solvent == name), self._component("solvent", name, "")
+            solvent = solvent if self.liquid else identified(solvent)
             try:
-                column[among] = reference_density(solvent, data.T[among], data.P[among])
+                if self.liquid:
+                    column[among], notes = liquid_density(solvent, data.T[among])
+                    self.account.warnings.extend(notes)
+                else:
+                    column[among] = reference_density(solvent, data.T[among], data.P[among])
             except InputError as error:
-                where = f"a solubility per volume of {quoted(solvent.name)} needs its density."
-                raise self.account.error(
-                    f"{where} {error.cause}", error.remedy, error.typed
-                ) from error
-        if (rows & (data.cosolvent_fraction > 0)).any():
-            self.account.warn(
-                "Solubilities per volume were converted with the molar density of the pure "
-                "solvent, which a cosolvent changes. Mole or mass fractions would be exact.",
-                "density-assumed",
-            )
+                cause = f"a solubility per volume of {quoted(solvent.name)} needs its density."
+                cause += f" {error.cause}"
+                raise self.account.error(cause, error.remedy, error.typed) from error
         return column
 
     def _component(self, field: str, name: str, smiles: str) -> Component:

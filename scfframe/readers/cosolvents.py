@@ -7,21 +7,21 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from scfframe.base.arrays import Flags, Floats, Texts
+from scfframe.base.arrays import Floats, Texts
 from scfframe.base.composition import FRACTIONS, MOLE_FRACTION, Amount
 from scfframe.errors import InputError
-from scfframe.readers import quantities
-from scfframe.readers.account import Account, quoted
-from scfframe.readers.audit import in_words
-from scfframe.readers.cell_table import Line
-from scfframe.readers.conditions import RowConditions
-from scfframe.readers.corrections import IGNORE, letter
-from scfframe.readers.labels import Label
+from scfframe.readers.account import IGNORE, Account, quoted
+from scfframe.readers.governing import held
+from scfframe.readers.labels import Line
 from scfframe.readers.mixtures import PURE, SOME, Blend
 from scfframe.readers.names import repeated
+from scfframe.readers.numbers import is_gap, measured, parse_columns
 from scfframe.readers.options import option
+from scfframe.readers.quantities import check_cosolvent_unit, given_unit
 from scfframe.readers.roles import STATE, Role, substance_key
+from scfframe.readers.series import Series
 
+_AMOUNT = Role.COSOLVENT_AMOUNT
 _LEAVE_OUT = "Leave out --cosolvent-fraction (in a study, cosolvent_fraction under [data])."
 _SWEEPING = re.compile(
     r"\b(?:an?|all|aside|measure\w*|experiments?|runs|made|w?ere|was|are|used?|added|contain\w*|"
@@ -40,17 +40,86 @@ class Cosolvents:
     names: Texts
     fractions: Floats
     basis: Texts
-    heading: str = ""
-
-    def replaced(self, other: "Cosolvents", rows: Flags) -> "Cosolvents":
-        keys = ("names", "fractions", "basis")
-        names, fractions, basis = (
-            np.where(rows, getattr(other, k), getattr(self, k)) for k in keys
-        )
-        return Cosolvents(names, fractions, basis, self.heading)
 
 
-def nearest(lines: Sequence[Line]) -> tuple[Blend | None, Line | None]:
+def cosolvents(series: Series) -> Cosolvents:
+    """The rows whose amount is missing are left out."""
+    account, options, size = series.account, series.account.options, len(series.usable)
+    series.names(Role.COSOLVENT)
+    column = _from_columns(series)
+    heading = series.table.headings[series.amounts[0]].text if column else ""
+    if column and options.cosolvent_fraction is not None:
+        raise account.error(f"{quoted(heading)} gives the amount of cosolvent.", typed=_LEAVE_OUT)
+    names, fractions, basis = repeated("", size), np.zeros(size), repeated(MOLE_FRACTION, size)
+    is_silent = column is None and not series.table.mixtures
+    for lines, group in zip(series.lines, series.rows, strict=True):
+        rows, used = group, group[series.usable[group]]
+        said, source = _nearest(lines) if len(used) else (None, None)
+        if said and said.number is None and series.in_liquid and column is None:
+            said = None
+        names[rows] = said.name if said else ""
+        has_amount = said is not None and said.number is not None
+        if column and not (has_amount and source in series.own):
+            in_row = source is not None and source.is_cell
+            fractions[rows], basis[rows] = column.fractions[rows], column.basis[rows]
+            if not (in_row and said and said.name):
+                names[rows] = np.where(column.names[rows] != "", column.names[rows], names[rows])
+            blank = np.isnan(fractions[rows])
+            if in_row and said and said.number == 0 and _AMOUNT in series.cells:
+                blank |= np.array([is_gap(series.cells[_AMOUNT][i]) for i in rows.tolist()])
+            # A blank amount is none, unless a label gives it or its row names a cosolvent.
+            rows = rows[blank]
+            fractions[rows] = np.nan if in_row else 0.0
+            said = said if has_amount and len(rows) else None
+        if said and source:
+            _ask_which(said, source, lines, series)
+            fractions[rows], basis[rows] = _amount(said, source, lines, account)
+        elif is_silent and options.cosolvent_fraction is not None:
+            fractions[rows], basis[rows] = _given(account)
+        if source:
+            read = set(zip(names[used], fractions[used].tolist(), basis[used], strict=True))
+            _record(lines, read, Line(heading) if column else source)
+    if options.cosolvent and is_silent and options.cosolvent_fraction is None:
+        text = "A cosolvent is mentioned but its amount is not, so the points were read as having"
+        typed = f"If they had some, give {option('cosolvent_fraction', '0.03')}."
+        account.warn(f"{text} none.", "cosolvent-unstated", typed=typed)
+    series.leave_out(np.isnan(fractions), f"the {_AMOUNT} is missing")
+    return Cosolvents(names, fractions, basis)
+
+
+def _from_columns(series: Series) -> Cosolvents | None:
+    """What the columns of amounts give, with NaN for a blank."""
+    columns = (_column(series, place) for place in series.amounts)
+    if (first := next(columns, None)) is None:
+        return None
+    for own in columns:
+        rows = own.fractions > 0
+        reason = "it has both {} and {}, and only one cosolvent can be modelled"
+        reasons = list(map(reason.format, first.names, own.names))
+        series.leave_out(rows & (first.fractions > 0), reasons)
+        first.names[rows], first.fractions[rows] = own.names[rows], own.fractions[rows]
+        first.basis[rows] = own.basis[rows]
+    return first
+
+
+def _column(series: Series, place: int) -> Cosolvents:
+    table, account, heading = series.table, series.account, series.table.headings[place]
+    cells, beside = held(table, place), [each.cells for each in series.numbers.values()]
+    numbers = next(parse_columns([cells, *beside], account))
+    found = series.read_amounts(_AMOUNT, _AMOUNT, place, numbers)
+    unread = np.isnan(found.values)
+    series.refuse(measured(cells, unread), _AMOUNT, cells)
+    blank = np.array(list(map(is_gap, cells))) if unread.any() else unread
+    if blank.any() and len(series.amounts) == 1 and not (table.entries or heading.told):
+        if (found.values == 0).any():
+            series.refuse(blank, _AMOUNT, cells)
+        elif not blank.all():
+            text = f"The amount of cosolvent is blank in {table.where(blank)}, and was read as 0."
+            account.warn(text, "cosolvent-blank")
+    return Cosolvents(repeated(heading.subject, len(cells)), found.values, found.basis)
+
+
+def _nearest(lines: Sequence[Line]) -> tuple[Blend | None, Line | None]:
     """The nearest name, with the nearest amount that can be its own, and the line of that."""
     lines = [line for line in lines if line.label.mixtures]
     if not lines:
@@ -69,101 +138,37 @@ def nearest(lines: Sequence[Line]) -> tuple[Blend | None, Line | None]:
     return Blend(name), lines[0]
 
 
-def cosolvents(conditions: RowConditions, column: Cosolvents | None, used: Flags) -> Cosolvents:
-    """`column` is what the columns of amounts give, with NaN for a blank."""
-    account, size, options = conditions.account, len(used), conditions.account.options
-    if column is not None and options.cosolvent_fraction is not None:
-        raise account.error(
-            f"{quoted(column.heading)} gives the amount of cosolvent.", typed=_LEAVE_OUT
-        )
-    names, fractions, basis = repeated("", size), np.zeros(size), repeated(MOLE_FRACTION, size)
-    is_silent = column is None and not conditions.whole.mixtures
-    for lines, rows in zip(conditions.lines, conditions.rows, strict=True):
-        said, source = nearest(lines) if used[rows].any() else (None, None)
-        if said and said.number is None and conditions.in_liquid and column is None:
-            continue
-        names[rows] = said.name if said else ""
-        has_amount = said is not None and said.number is not None
-        if column is not None and not (has_amount and source in conditions.series.governed.own):
-            in_row = source is not None and source.is_cell
-            fractions[rows], basis[rows] = column.fractions[rows], column.basis[rows]
-            if not (in_row and said and said.name):
-                names[rows] = np.where(column.names[rows] != "", column.names[rows], names[rows])
-            blank = np.isnan(fractions[rows])
-            if in_row and said and said.number == 0:
-                blank |= conditions.is_blank(Role.COSOLVENT_AMOUNT)[rows]
-            # A blank amount is none, unless a label gives it or its row names a cosolvent.
-            rows = rows[blank]
-            fractions[rows] = np.nan if in_row else 0.0
-            said = said if has_amount and len(rows) else None
-        if said and source:
-            _ask_which(said, source, lines, conditions)
-            fractions[rows], basis[rows] = _amount(said, source, lines, account)
-        elif is_silent and options.cosolvent_fraction is not None:
-            fractions[rows], basis[rows] = _given(account)
-    for lines, rows in zip(conditions.lines, conditions.rows, strict=True):
-        if (source := nearest(lines)[1]) and len(rows := rows[used[rows]]):
-            read = set(zip(names[rows], fractions[rows].tolist(), basis[rows], strict=True))
-            _record(lines, read, Line(column.heading) if column else source)
-    if options.cosolvent and is_silent and options.cosolvent_fraction is None:
-        account.warn(
-            "A cosolvent is mentioned but its amount is not, so the points were read as having "
-            "none.",
-            "cosolvent-unstated",
-            typed=f"If they had some, give {option('cosolvent_fraction', '0.03')}.",
-        )
-    return Cosolvents(names, fractions, basis)
-
-
-def _ask_which(said: Blend, source: Line, lines: Sequence[Line], conditions: RowConditions) -> None:
+def _ask_which(said: Blend, source: Line, lines: Sequence[Line], series: Series) -> None:
     """A text may name several mixtures, or speak of some points only."""
-    account, label = conditions.account, source.label
+    account, table, label = series.account, series.table, source.label
     if said.number == 0 or account.options.cosolvent_fraction is not None:
         return
-    offered = [
-        in_words(Label(mixtures=(each,))) for each in label.mixtures if each.number is not None
-    ]
+    offered = [str(each) for each in label.mixtures if each.number is not None]
     is_nearest = source is next(line for line in lines if line.label.mixtures)
-    is_remark = (
-        source in conditions.table.footnotes and source not in conditions.series.governed.own
-    )
+    is_remark = is_nearest and source in table.footnotes and source not in series.own
     is_partial = _SWEEPING.sub("", label.rest).strip() or label.topics & set(STATE)
     text, remedy = quoted(source.text, 90), "Put each mixture above its rows, or in its heading."
     if said.number is None and (len(label.mixtures) > 1 or label.mixtures[0].unit.basis):
-        cause, place = (
-            f"{text} names several mixtures or cosolvents.",
-            letter(conditions.series.lead),
-        )
-        if len(conditions.whole.series) == 1 and account.options.solubility_column is None:
-            example = option("read_as", f"{account.place(f'row {conditions.table.rows[0]}')}=pure")
+        cause = f"{text} names several mixtures or cosolvents."
+        if len(table.leads) == 1 and account.options.solubility_column is None:
+            example = option("read_as", account.correction(f"row {table.rows[0]}", "pure"))
             remedy += " A point with two cosolvents cannot be modelled."
             raise account.error(cause, remedy, f"Or say what holds from a row on: {example}.")
-    elif not source.is_cell and (
-        _IMPURE.search(label.rest) or (is_nearest and is_remark and is_partial)
-    ):
-        cause, place, offered = (
-            f"{text} may not hold for all the points.",
-            source.place,
-            [*offered, IGNORE],
-        )
+        choices = [account.correction(series.lead, each) for each in offered or ["pure"]]
+        raise account.offer(cause, remedy, *choices)
+    if not source.is_cell and (_IMPURE.search(label.rest) or (is_remark and is_partial)):
         remedy += " Only if it holds for all of them, or is to be ignored, say so."
-    else:
-        return
-    choices = [f"{account.place(place)}={each}" for each in offered or ["pure"]]
-    raise account.ask(cause, "read_as", choices, remedy, *choices)
+        choices = [account.correction(source.place, each) for each in (*offered, IGNORE)]
+        raise account.offer(f"{text} may not hold for all the points.", remedy, *choices)
 
 
-def _amount(
-    said: Blend, source: Line, lines: Sequence[Line], account: Account
-) -> tuple[float, str]:
+def _amount(said: Blend, source: Line, lines: list[Line], account: Account) -> tuple[float, str]:
     if said.number == 0:
         return 0.0, MOLE_FRACTION
-    units = [dict(line.label.units).get(Role.COSOLVENT_AMOUNT) for line in lines]
+    units = [dict(line.label.units).get(_AMOUNT) for line in lines]
     stated = next((unit for unit in units if isinstance(unit, Amount)), None)
     unit = said.unit
-    if unit.basis is None and (
-        stated := quantities.given_unit(Role.COSOLVENT_AMOUNT, account) or stated
-    ):
+    if unit.basis is None and (stated := given_unit(_AMOUNT, account) or stated):
         unit = attrs.evolve(unit if unit.factor != 1 else stated, basis=stated.basis)
     share = math.nan if said.number is None else said.number * unit.factor
     if account.options.cosolvent_fraction is not None:
@@ -171,43 +176,37 @@ def _amount(
         if said.unit.basis in FRACTIONS and not math.isclose(given[0], share) and said.number:
             if source.label.bare:
                 raise account.error(f"{quoted(source.text)} gives the amount.", typed=_LEAVE_OUT)
-            text = (
-                f"The amount of cosolvent is {given[0]:g}, as asked, not that of "
-                f"{quoted(source.text)}."
-            )
-            account.warn(text, "unit-overridden")
+            text = f"The amount of cosolvent is {given[0]:g}, as asked, not that of"
+            account.warn(f"{text} {quoted(source.text)}.", "unit-overridden")
         return given
     if said.number is None:
         raise _no_amount(said, source, account)
-    quantities.check_cosolvent_unit(unit, source.text, account)
+    check_cosolvent_unit(unit.basis, source.text, account)
     return share, str(unit.basis)
 
 
 def _no_amount(said: Blend, source: Line, account: Account) -> InputError:
     name = quoted(said.name) if said.name else "cosolvent"
     where = "" if source.text == said.name else f", which {quoted(source.text, 90)} speaks of,"
-    error = account.ask(
-        f"the amount of {name}{where} is not given.",
-        "cosolvent_fraction",
-        (),
+    remedy = (
         "Write it beside the name, as in '3 mol % ethanol', or in a column 'cosolvent (mol %)'. "
-        "If it is the same wherever it is missing, give that mole fraction, or 0 for none.",
-        "0.03",
+        "If it is the same wherever it is missing, give that mole fraction, or 0 for none."
     )
-    error.typed += " If a column holds it, --cosolvent-column HEADING."
+    also = "If a column holds it, --cosolvent-column HEADING."
     if source.place:
-        own = f"{account.place(source.place)}=3 mol % {said.name or 'ethanol'}"
-        error.typed += f' For this part alone, --read-as "{own}".'
-    return error
+        own = account.correction(source.place, f"3 mol % {said.name or 'ethanol'}")
+        also += f' For this part alone, --read-as "{own}".'
+    cause = f"the amount of {name}{where} is not given."
+    return account.ask(cause, "cosolvent_fraction", (), remedy, "0.03", also=also)
 
 
 def _given(account: Account) -> tuple[float, str]:
-    unit = quantities.given_unit(Role.COSOLVENT_AMOUNT, account) or Amount(MOLE_FRACTION)
+    unit = given_unit(_AMOUNT, account) or Amount(MOLE_FRACTION)
     fraction = (account.options.cosolvent_fraction or 0.0) * unit.factor
     if not 0 <= fraction < 1:
+        cause = f"a cosolvent fraction of {fraction:g} is not between 0 and 1."
         raise account.error(
-            f"a cosolvent fraction of {fraction:g} is not between 0 and 1.",
-            typed=f"For a percentage, add {option('cosolvent_unit', 'mol%')}.",
+            cause, typed=f"For a percentage, add {option('cosolvent_unit', 'mol%')}."
         )
     return fraction, str(unit.basis)
 

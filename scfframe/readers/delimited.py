@@ -11,10 +11,11 @@ from scfframe.base.composition import parse_amount, take_power
 from scfframe.base.spelling import plain
 from scfframe.errors import InputError
 from scfframe.readers.account import Account
-from scfframe.readers.cell_table import CellTable
 from scfframe.readers.layout import HEADER_WITHIN, find_tables, is_numeric_row
-from scfframe.readers.numbers import Row, is_plain_number, parse_number
-from scfframe.readers.roles import Role, find_unit
+from scfframe.readers.numbers import is_plain_number, parse_number
+from scfframe.readers.reading import Row
+from scfframe.readers.roles import STATE, find_unit
+from scfframe.readers.table import CellTable
 
 _SEPARATORS = "\t;|,"
 _SAMPLED_CHARACTERS = 100_000
@@ -34,7 +35,8 @@ def read_delimited(text: str, account: Account) -> list[CellTable]:
         # Spaces can split anything, so they must not hide what is wrong with a proper table.
         if problem and separator == " ":
             raise problem
-        trial = account.trial()
+        trial = Account(account.name, account.options, melting=account.melting)
+        trial.understood = account.understood
         try:
             tables = find_tables(_sample(rows(text, separator, trial)), trial, separator)
         except InputError as error:
@@ -124,9 +126,7 @@ def _continues(cell: str, word: str, following: str) -> bool:
     unclosed = cell.count("(") + cell.count("[") > cell.count(")") + cell.count("]")
     if unclosed or word.startswith(_JOINS_BOTH) or word in ("+/-", "%"):
         return True
-    if cell.endswith((*"±×·⋅/=", " *", " x", "+/-")):
-        return True
-    if word == "x" and following.startswith("10"):
+    if cell.endswith((*"±×·⋅/=", " *", " x", "+/-")) or (word == "x" and following[:2] == "10"):
         return True
     if is_plain_number(word) and not _is_power(word):
         return False
@@ -135,9 +135,7 @@ def _continues(cell: str, word: str, following: str) -> bool:
         if _is_power(cell) and parse_amount(plain(word)).symbol:
             return True
         is_exponent = re.fullmatch(r"10(\^-?|-)\d+", plain(word)) and is_plain_number(cell)
-        return (
-            bool(is_exponent) or _is_condition_unit(word) or re.fullmatch("[a-e]", word) is not None
-        )
+        return bool(is_exponent or _is_condition_unit(word) or re.fullmatch("[a-e]", word))
     if _is_unit(cell):
         return False
     if _is_power(word):
@@ -155,7 +153,7 @@ def _is_power(word: str) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def _is_condition_unit(word: str) -> bool:
-    return any(find_unit(word, role) for role in (Role.TEMPERATURE, Role.PRESSURE))
+    return any(find_unit(word, role) for role in STATE)
 
 
 @functools.lru_cache(maxsize=1024)

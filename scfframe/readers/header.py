@@ -7,51 +7,28 @@ from collections.abc import Sequence
 import attrs
 
 from scfframe.readers.account import Account
-from scfframe.readers.corrections import corrected
-from scfframe.readers.headings import Heading, no_headings, parse_heading
-from scfframe.readers.labels import read_label
-from scfframe.readers.marks import cell_text
-from scfframe.readers.numbers import Cell, Row, is_plain_number
+from scfframe.readers.headings import Heading, corrected, no_headings, parse_heading
+from scfframe.readers.labels import TITLE, read_label
+from scfframe.readers.numbers import is_plain_number
+from scfframe.readers.reading import Cell, Row, cell_text
 from scfframe.readers.roles import DIMENSIONS, NAMES, RESULTS, STATE, Role
-
-TITLE = re.compile(r"(?i)\W*(?:table|tab\.) ?s?\d(?!.*\bcont)|.*\bsolubilit\w+ of\b")
 
 _MIXTURES = re.compile(r"(?i)(mixture|system|co-?solvent|modifier)s?$")
 _DEEPEST = 4
 _SEARCHED = 8
 
 
-@attrs.frozen
-class Header:
-    headings: tuple[Heading, ...]
-    rows: tuple[int, ...]
-
-    @property
-    def score(self) -> int:
-        """How much was understood."""
-        return sum(
-            1
-            + bool(heading.unit or heading.amount.basis)
-            + (heading.amount.factor != 1)
-            + (bool(heading.label) and not heading.only_conditions)
-            + sum(bool(role) for role, _ in heading.label.facts)
-            + sum(bool(m.name) + (m.number is not None) for m in heading.label.mixtures[:1])
-            + (not heading.clear)
-            for heading in self.headings
-            if heading.role not in (Role.IGNORED, Role.CONSTANT)
-        )
-
-    def is_complete(self, melting: bool = False) -> bool:
-        """Whether there is a column of conditions, and one of results."""
-        roles = [heading.role for heading in self.headings]
-        results = [heading for heading in self.headings if heading.role in RESULTS]
-        if not results and Role.PRESSURE in roles:
-            return melting if Role.TEMPERATURE in roles else Role.MELTING_POINT in roles
-        is_sure = len(results) > 1 or any(not heading.is_vague for heading in results)
-        # With a row for each mixture, the states may all stand in labels.
-        has_states = sum(bool(heading.label.topics & set(STATE)) for heading in results) > 1
-        by_mixture = has_states and any(_MIXTURES.match(h.text) for h in self.headings)
-        return is_sure and (by_mixture or any(role in roles for role in STATE))
+def is_complete(headings: Sequence[Heading], melting: bool = False) -> bool:
+    """Whether there is a column of conditions, and one of results."""
+    roles = [heading.role for heading in headings]
+    results = [heading for heading in headings if heading.role in RESULTS]
+    if not results and Role.PRESSURE in roles:
+        return melting if Role.TEMPERATURE in roles else Role.MELTING_POINT in roles
+    is_sure = len(results) > 1 or any(not heading.is_vague for heading in results)
+    # With a row for each mixture, the states may all stand in labels.
+    has_states = sum(bool(heading.label.topics & set(STATE)) for heading in results) > 1
+    by_mixture = has_states and any(_MIXTURES.match(heading.text) for heading in headings)
+    return is_sure and (by_mixture or any(role in roles for role in STATE))
 
 
 def line_text(cells: Sequence[Cell]) -> str:
@@ -64,9 +41,8 @@ def line_text(cells: Sequence[Cell]) -> str:
 
 def _is_key(texts: Sequence[str]) -> bool:
     others = {parse_heading(text).role for text in texts[1:]}
-    return (
-        parse_heading(texts[0]).role in NAMES and len(texts) < 4 and not others & {*NAMES, *STATE}
-    )
+    is_name = parse_heading(texts[0]).role in NAMES
+    return is_name and len(texts) < 4 and not others & {*NAMES, *STATE}
 
 
 def spans(cells: Sequence[Cell], below: Sequence[str]) -> dict[int, range]:
@@ -86,39 +62,54 @@ def spans(cells: Sequence[Cell], below: Sequence[str]) -> dict[int, range]:
     return {start: range(edges[i], edges[i + 1]) for i, start in enumerate(starts)}
 
 
-def find_header(lines: Sequence[Row], width: int, account: Account, aligned: bool) -> Header | None:
-    """The reading of a few neighbouring lines as headings that explains the most.
+def find_header(
+    lines: Sequence[Row], width: int, account: Account, aligned: bool
+) -> tuple[tuple[Heading, ...], tuple[int, ...]]:
+    """The reading of a few neighbouring lines as headings that explains the most, and their rows.
 
     `width` is that of the row below them. Unless they are `aligned`, empty cells were lost.
     """
-    texts = [(row, [cell_text(cell) for cell in cells]) for row, cells in lines[-_SEARCHED:]]
-    kept: list[tuple[int, list[str]]] = []
-    for row, cells in reversed(texts):
-        if not _is_label(cells, kept[0][1] if kept else [], aligned):
-            kept.insert(0, (row, cells))
-    texts = kept
-    if not aligned:
-        texts = [(row, _gathered(cells, width)) for row, cells in texts]
+    texts: list[tuple[int, list[str]]] = []
+    below: list[str] = []
+    for row, line in reversed(lines[-_SEARCHED:]):
+        if not _is_label(cells := list(map(cell_text, line)), below, aligned):
+            texts.insert(0, (row, cells if aligned else _gathered(cells, width)))
+            below = cells
     found = []
     for depth in range(1, _DEEPEST + 1):
         for start in reversed(range(len(texts) - depth + 1)):
             rows, stack = zip(*texts[start : start + depth], strict=True)
             if not aligned and depth > 1 and max(map(len, stack)) > width:
                 continue
-            header = Header(corrected(_merge(stack, aligned), account), rows)
+            headings = corrected(_merge(stack, aligned), account)
             # Bare numbers are no headings if a line of words stands between them and the rows.
             is_cut_off = any(sum(map(bool, cells)) > 1 for _, cells in texts[start + depth :])
-            results = [heading for heading in header.headings if heading.role in RESULTS]
-            is_doubtful = is_cut_off and results and all(heading.is_vague for heading in results)
+            is_vague = {h.is_vague for h in headings if h.role in RESULTS} == {True}
             # Under the heading of a pressure, "308 K" starts a label of the rows below.
-            lowest = [parse_heading(cell) for cell in stack[-1]] if depth > 1 else []
-            is_doubtful = is_doubtful or any(
+            is_label = depth > 1 and any(
                 h.role in STATE and own.only_conditions and not own.is_vague
-                for h, own in zip(header.headings, lowest, strict=False)
+                for h, own in zip(headings, map(parse_heading, stack[-1]), strict=False)
             )
-            if header.is_complete(account.melting) and not is_doubtful:
-                found.append(header)
-    return max(found, key=lambda header: header.score, default=None)
+            if is_complete(headings, account.melting) and not (
+                is_label or (is_cut_off and is_vague)
+            ):
+                found.append((headings, rows))
+    return max(found, key=lambda header: _score(header[0]), default=((), ()))
+
+
+def _score(headings: Sequence[Heading]) -> int:
+    """How much was understood."""
+    return sum(
+        1
+        + bool(heading.unit or heading.amount.basis)
+        + (heading.amount.factor != 1)
+        + (bool(heading.label) and not heading.only_conditions)
+        + sum(bool(role) for role, _ in heading.label.facts)
+        + sum(bool(m.name) + (m.number is not None) for m in heading.label.mixtures[:1])
+        + (not heading.clear)
+        for heading in headings
+        if heading.role not in (Role.IGNORED, Role.CONSTANT)
+    )
 
 
 def refuse_sideways(lines: Sequence[Row], so_far: Sequence[Row], account: Account) -> None:
@@ -138,17 +129,13 @@ def _is_label(cells: Sequence[str], below: Sequence[str], aligned: bool) -> bool
     """Whether a line holds for all the rows below it, as "T = 308 K" does, not for some columns."""
     filled = [cell for cell in cells if cell]
     label = read_label(line_text(cells) if aligned else " ".join(cells))
-    if TITLE.match(filled[0] if aligned else " ".join(cells)) and (
-        len(filled[0].split()) > 3 or filled[0][:3].lower() == "tab"
-    ):
+    is_long = len(filled[0].split()) > 3 or filled[0][:3].lower() == "tab"
+    if is_long and TITLE.match(filled[0] if aligned else " ".join(cells)):
         return True
     if not aligned:
         is_several = len(label.mixtures) > 1 and label.bare
-        return (
-            bool(label.topics)
-            and not is_several
-            and not any(parse_heading(c).role in DIMENSIONS for c in filled)
-        )
+        has_heading = any(parse_heading(cell).role in DIMENSIONS for cell in filled)
+        return bool(label.topics) and not is_several and not has_heading
     if len(filled) == 1:
         place = cells.index(filled[0])
         if label.topics:
@@ -167,9 +154,7 @@ def _gathered(words: list[str], width: int) -> list[str]:
     cells: list[str] = []
     for word in words:
         own = [parse_heading(each) for each in (*cells[-1:], word)]
-        roles = {
-            Role.IGNORED if each.is_vague and each.label.mixtures else each.role for each in own
-        }
+        roles = {Role.IGNORED if h.is_vague and h.label.mixtures else h.role for h in own}
         joined = " ".join([*cells[-1:], word])
         one_result = roles == {Role.SOLUBILITY} and not parse_heading(joined).label
         if cells and cells[-1][-1] not in ")]" and (roles == {Role.IGNORED} or one_result):
@@ -190,11 +175,10 @@ def _merge(stack: Sequence[Sequence[str]], aligned: bool) -> list[Heading]:
         for start, span in spans(upper, below).items():
             for place in span:
                 begins = any(line[place] for line in lines[:depth]) and place > start
-                if begins or (place != start and not _is_under(upper[start], below[place])):
-                    if place > start:
-                        break
-                    continue
-                columns[place].insert(0, upper[start])
+                if place == start or (not begins and _is_under(upper[start], below[place])):
+                    columns[place].insert(0, upper[start])
+                elif place > start:
+                    break
     return [_read_down(list(dict.fromkeys(filter(None, column)))) for column in columns]
 
 
@@ -223,9 +207,8 @@ def _read_down(cells: Sequence[str]) -> Heading:
     whole = parse_heading("\t".join(cells))
     if whole.label.mixtures or whole.label.facts:
         return attrs.evolve(heading, label=whole.label)
-    doubts = tuple(
-        doubt for cell in cells if cell not in heading.text for doubt in read_label(cell).doubts
-    )
+    unused = [read_label(cell) for cell in cells if cell not in heading.text]
+    doubts = tuple(doubt for label in unused for doubt in label.doubts)
     return attrs.evolve(heading, label=attrs.evolve(heading.label, doubts=doubts))
 
 

@@ -1,24 +1,44 @@
-"""What a column's heading means."""
+"""What a column's heading means, and what a user says of it, which wins."""
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from scfframe.base.composition import FRACTIONS, Amount, parse_amount
+from scfframe.base.spelling import plain
 from scfframe.errors import InputError
-from scfframe.readers.account import Account, quoted
-from scfframe.readers.labels import GAUGE, VALUE, Label, as_words, liquid_in, take_states
+from scfframe.readers.account import IGNORE, Account, quoted
+from scfframe.readers.labels import (
+    GAUGE,
+    VALUE,
+    Label,
+    as_words,
+    liquid_in,
+    read_label,
+    take_states,
+)
 from scfframe.readers.mixtures import PURE, Blend, take_mixtures
-from scfframe.readers.roles import DIMENSIONS, LIQUIDS, NAMES, Role, find_unit, spelt_out
+from scfframe.readers.reading import letter
+from scfframe.readers.roles import (
+    DIMENSIONS,
+    LIQUIDS,
+    NAMES,
+    OPTIONS,
+    RESULTS,
+    Role,
+    find_unit,
+    spelt_out,
+)
 
+BLANKS_AS_ABOVE, BLANKS_NONE = "blanks as above", "blanks none"
+
+_ROLES = {plain(role): role for role in Role}
+_ROLES |= {IGNORE: Role.IGNORED, "uncertainty": Role.UNCERTAINTY}
 _LONGEST = 300
 _QUANTITIES = (
-    (
-        Role.MELTING_POINT,
-        r"(?:t ?m|t ?fus|t ?melt|t ?s?lg|t ?slv|m\.?p\.?|melting (?:point|temp\w*))",
-    ),
+    (Role.MELTING_POINT, r"t ?m|t ?fus|t ?melt|t ?s?lg|t ?slv|m\.?p\.?|melting (?:point|temp\w*)"),
     (Role.FUSION_ENTHALPY, r"(?:(?:d|δ|∆|delta) ?)?(?:h ?(?:fus|m)|fus ?h)|fusion enthalpy"),
     (Role.FUSION_ENTHALPY, r"(?:enthalpy|heat) of (?:fusion|melting)"),
     (Role.TEMPERATURE, r"temp[eé]ratur[ea]?s?|temp\.?|t|θ|t(?=k$)"),
@@ -85,15 +105,9 @@ class Heading:
     @property
     def is_vague(self) -> bool:
         """Whether it is only a number or a name, which could head anything."""
-        is_told = any(role for role, _ in self.label.facts) or any(
-            m.number for m in self.label.mixtures
-        )
-        return (
-            self.only_conditions
-            and not is_told
-            and not self.told
-            and "pure" not in self.text.casefold()
-        )
+        is_stated = any(of for of, _ in self.label.facts) or "pure" in self.text.casefold()
+        has_amount = any(each.number for each in self.label.mixtures)
+        return self.only_conditions and not (is_stated or has_amount or self.told)
 
     @property
     def is_gauge(self) -> bool:
@@ -149,9 +163,8 @@ def no_headings(known: Mapping[str, str], start: str, account: Account) -> Input
         begins = f" (it begins {quoted(start, 100)})" if start else ""
         cause = f"no headings were found for a temperature, a pressure and a solubility{begins}."
         remedy = "Head the columns T_K, P_MPa and y, or say which each is."
-        error = account.ask(cause, "solubility_column", (), remedy, "3")
-        error.typed += " Likewise --temperature-column and --pressure-column."
-        return error
+        also = "Likewise --temperature-column and --pressure-column."
+        return account.ask(cause, "solubility_column", (), remedy, "3", also=also)
     if Role.CALCULATED in known:
         found.append(f"{quoted(known[Role.CALCULATED])} is calculated, not measured")
     # A solubility in a liquid needs no pressure, so that is asked for later.
@@ -204,9 +217,8 @@ def _amount(text: str, words: str) -> Heading:
     if cosolvent and amount.symbol == "x" and words[: cosolvent.start()].endswith(" in "):
         is_solubility = True
     if {"cosolvent", "cos"} & set(amount.words) or (cosolvent and not is_solubility):
-        if names or not (
-            amount.symbol or amount.basis or re.search("%|frac|amount|content", words)
-        ):
+        is_amount = amount.symbol or amount.basis or re.search("%|frac|amount|content", words)
+        if names or not is_amount:
             return Heading(text)
         if amount.basis is None and amount.size == 1 and "fraction" in words:
             said = attrs.evolve(said, basis=FRACTIONS[0])
@@ -228,3 +240,61 @@ def _amount(text: str, words: str) -> Heading:
         role = Role.LIQUID if is_liquid else Role.SOLUBILITY
         return Heading(text, role, amount=said, subject=subject)
     return Heading(text, amount=said, subject=subject)
+
+
+def corrected(headings: Sequence[Heading], account: Account) -> tuple[Heading, ...]:
+    """`headings`, with all that the options say of columns."""
+    result = list(headings)
+    for role in OPTIONS:
+        if (wanted := account.given(role, "column")) is not None:
+            places = [i for i, h in enumerate(headings) if plain(h.text) == plain(wanted)]
+            for place in places or [i for i in range(len(headings)) if str(i + 1) == wanted]:
+                result[place] = _told(_with_role(headings[place], role), "chosen")
+    for place, heading in enumerate(result if account.options.read_as else ()):
+        names = [letter(place), str(place + 1)] + [heading.text] * (len(heading.text) > 1)
+        for part in sorted(account.said_of(*names), key=lambda part: plain(part) not in _ROLES):
+            result[place] = _with_part(result[place], part, account)
+    return tuple(result)
+
+
+def _told(heading: Heading, what: str) -> Heading:
+    return attrs.evolve(heading, told=heading.told | {what})
+
+
+def _with_role(heading: Heading, role: Role) -> Heading:
+    if role in DIMENSIONS and heading.role is not role:
+        # The unit of an unknown heading is its last word, as in "Oven (°C)".
+        last = re.split(r"[ (\[/_]", plain(heading.text).strip(")] "))[-1]
+        return Heading(heading.text, role, last if find_unit(last, role) else "", told=heading.told)
+    if role is Role.COSOLVENT_AMOUNT and heading.role is not role:
+        named = [each.name for each in heading.label.mixtures] or [heading.subject]
+        heading = attrs.evolve(heading, subject=named[0], label=Label())
+    return attrs.evolve(heading, role=role)
+
+
+def _with_part(heading: Heading, part: str, account: Account) -> Heading:
+    words, own = plain(part), heading.label
+    if words in _ROLES:
+        return _told(_with_role(heading, _ROLES[words]), "role")
+    if words in (BLANKS_AS_ABOVE, BLANKS_NONE):
+        return _told(heading, words)
+    if heading.role in DIMENSIONS and find_unit(part, heading.role):
+        return _told(attrs.evolve(heading, unit=part), "unit")
+    said, unit = read_label(part), parse_amount(words)
+    if unit.basis and not unit.words and not said.mixtures:
+        return _told(attrs.evolve(heading, amount=unit), "unit")
+    if heading.role is Role.COSOLVENT_AMOUNT and not re.search(r"\d ?%", words):
+        return attrs.evolve(heading, subject=part)
+    if heading.role not in (*RESULTS, Role.IGNORED) or not (said.facts or said.mixtures):
+        raise account.error(
+            f"{quoted(part)} says nothing of the column {quoted(heading.text)}.",
+            "Give a role, a unit, a state such as '308 K' or a mixture such as '4 mol % acetone'.",
+        )
+    mixtures = said.mixtures or own.mixtures
+    if len(own.mixtures) == len(mixtures) == 1 and not mixtures[0].name and mixtures[0] != PURE:
+        mixtures = (attrs.evolve(mixtures[0], name=own.mixtures[0].name),)
+    facts = tuple((dict(own.facts) | dict(said.facts)).items())
+    role = heading.role if heading.role in RESULTS else Role.SOLUBILITY
+    label = attrs.evolve(own, facts=facts, mixtures=mixtures, doubts=())
+    subject = "" if said.mixtures else heading.subject
+    return _told(attrs.evolve(heading, role=role, label=label, subject=subject), "role")

@@ -4,24 +4,20 @@ import numbers
 from collections.abc import Sized
 from typing import Any
 
-import numpy as np
-
 from scfframe.base import limits
 from scfframe.readers.account import Account, quoted
-from scfframe.readers.cell_table import CellTable
-from scfframe.readers.corrections import corrected
-from scfframe.readers.header import Header
-from scfframe.readers.headings import parse_heading
-from scfframe.readers.numbers import Cell
+from scfframe.readers.header import is_complete
+from scfframe.readers.headings import corrected, parse_heading
+from scfframe.readers.reading import Cell
 from scfframe.readers.roles import Role
+from scfframe.readers.table import CellTable
 
 
 def read_columns(source: Any, account: Account) -> list[CellTable]:
     """The table in anything whose `items` are headings and columns. One value fills a column."""
     if not hasattr(source, "items"):
-        raise account.error(
-            f"expected a path, a dict of arrays or a DataFrame, not {type(source).__name__}."
-        )
+        kind = type(source).__name__
+        raise account.error(f"expected a path, a dict of arrays or a DataFrame, not {kind}.")
     if hasattr(source, "reset_index") and any(source.index.names):
         source = source.reset_index(allow_duplicates=True)
     columns = [
@@ -30,7 +26,7 @@ def read_columns(source: Any, account: Account) -> list[CellTable]:
     ]
     limits.enforce("Columns of data", len(columns), limits.COLUMNS, "Give each point a row.")
     headings = corrected([parse_heading(key) for key, _ in columns], account)
-    if not Header(headings, ()).is_complete(account.melting):
+    if not is_complete(headings, account.melting):
         account.note_headings((heading.text, heading.role) for heading in headings)
         return []
     used = {i: columns[i] for i, heading in enumerate(headings) if heading.role is not Role.IGNORED}
@@ -45,7 +41,7 @@ def read_columns(source: Any, account: Account) -> list[CellTable]:
         is_flat = _is_column(values) and getattr(values, "ndim", 1) == 1 and len(values) == size
         if place not in cells and (is_flat or isinstance(values, str)):
             cells[place] = _cells(key, values, size, account)
-    return [CellTable(headings, list(range(1, size + 1)), cells, in_memory=True)]
+    return [CellTable(account, headings, list(range(1, size + 1)), cells, in_memory=True)]
 
 
 def _is_column(values: Any) -> bool:
@@ -58,7 +54,7 @@ def _cells(key: str, values: Any, size: int, account: Account) -> list[Cell]:
         return [_cell(values)] * size
     if getattr(values, "ndim", 1) > 1:
         raise account.error(f"{quoted(key)} has {values.ndim} dimensions.", "Flatten it.")
-    if isinstance(values, np.ndarray) or hasattr(values, "tolist"):
+    if hasattr(values, "tolist"):
         values = values.tolist()
     elif hasattr(values, "values"):
         values = values.values()

@@ -1,20 +1,17 @@
 """Tells whose fractions the columns of a table are: a solid's, or a gas's in two fluid phases."""
 
 import re
-from enum import Enum, auto
 
 from scfframe.base.composition import MOLE_FRACTION
 from scfframe.base.spelling import plain
 from scfframe.errors import InputError
 from scfframe.readers.account import Account, quoted
-from scfframe.readers.cell_table import CellTable, Line
-from scfframe.readers.columns import typical
-from scfframe.readers.corrections import letter
 from scfframe.readers.headings import Heading
-from scfframe.readers.labels import Label
+from scfframe.readers.labels import Label, statements
 from scfframe.readers.numbers import is_blank
 from scfframe.readers.options import KINDS, option
 from scfframe.readers.roles import Role, is_gas
+from scfframe.readers.table import CellTable, Kind
 
 NAME_THE_GAS = "If these are vapour-liquid data, give the gas's fractions as x_CO2 and y_CO2."
 
@@ -24,22 +21,14 @@ _LESS_THAN_A_GAS = 1e-3
 _GAS_NAMED_FIRST = re.compile(r"(?<!in )\b(co2|carbon dioxide|[a-z]+) solubility")
 _GAS_NAMED_LAST = re.compile(r"solubility of (co2|carbon dioxide|[a-z]+)")
 
-Places = dict[Role, list[int]]
 
-
-class Kind(Enum):
-    SOLUBILITY = auto()
-    VLE = auto()
-    EXPANDED_LIQUID = auto()
-    MELTING = auto()
-
-
-def classify(table: CellTable, by_role: Places, account: Account) -> Kind:
+def classify(table: CellTable) -> Kind:
     """Tell what x and y are, and leave in `by_role` only those that will be read.
 
     LIQUID stays only for the gas in a liquid. SOLUBILITY is the solid, or else the vapour.
     """
-    headings, options = table.headings, account.options
+    headings, by_role, account = table.headings, table.by_role, table.account
+    options = account.options
     xs, ys = by_role.pop(Role.LIQUID, []), by_role.get(Role.SOLUBILITY, [])
     if not xs and not ys:
         by_role.setdefault(Role.TEMPERATURE, by_role.pop(Role.MELTING_POINT, []))
@@ -50,9 +39,9 @@ def classify(table: CellTable, by_role: Places, account: Account) -> Kind:
     if options.kind == "vle":
         by_role[Role.LIQUID], by_role[Role.SOLUBILITY] = gas_xs or xs, gas_ys or ys
         return Kind.VLE
-    has_solute = any(not is_gas(name) for name in _names(table, by_role, Role.SOLUTE))
+    has_solute = any(not is_gas(name) for name in _names(table, Role.SOLUTE))
     if options.kind is None and not has_solute:
-        _name_a_dissolved_gas(table, by_role, account)
+        _name_a_dissolved_gas(table)
     if options.solubility_column is not None:
         if named and headings[ys[0]].amount.symbol != "y":
             by_role[Role.LIQUID] = named
@@ -63,36 +52,36 @@ def classify(table: CellTable, by_role: Places, account: Account) -> Kind:
     solids = solids or [i for i in others if headings[i].amount.subscript == "3"]
     if gas_xs and (solids or (has_solute and (named or others))):
         by_role[Role.LIQUID] = named or gas_xs
-        by_role[Role.SOLUBILITY] = _in_expanded_liquid(table, by_role, solids, others, account)
+        by_role[Role.SOLUBILITY] = _in_expanded_liquid(table, solids, others)
         return Kind.EXPANDED_LIQUID
-    told = options.solute or options.smiles or options.Tm is not None
-    told = told or account.liquid is not None
-    titled = [name for line in table.lines for of, name in line.label.facts if of is Role.SOLUTE]
-    has_solute = has_solute or (not gas_xs and not all(map(is_gas, titled)))
-    if told and not is_gas(options.solute or "") and not named and not (xs and ys):
-        has_solute = True
-    # Vapour-liquid data always have a pressure, and solubilities in a liquid need none.
-    if options.kind == "solubility" or (not named and not _has_pressure(table, by_role)):
-        has_solute = True
-    if gas_xs and not has_solute and (named or gas_ys or typical(table, gas_xs[0]) > _DILUTE):
-        if ys and typical(table, (gas_ys or ys)[0]) < min(0.1, typical(table, gas_xs[0])):
+    titled = [name for _, name in statements(table.lines, Role.SOLUTE)]
+    told = options.solute or options.smiles or options.Tm is not None or account.liquid is not None
+    topics = {topic for label in table.every_label for topic in label.topics} | by_role.keys()
+    has_solute = bool(
+        has_solute
+        or options.kind == "solubility"
+        or (not gas_xs and not all(map(is_gas, titled)))
+        or (told and not is_gas(options.solute or "") and not named and not (xs and ys))
+        # Vapour-liquid data always have a pressure, and solubilities in a liquid need none.
+        or (not named and not topics & {Role.PRESSURE, None})
+    )
+    if gas_xs and not has_solute and (named or gas_ys or table.typical(gas_xs[0]) > _DILUTE):
+        if ys and table.typical((gas_ys or ys)[0]) < min(0.1, table.typical(gas_xs[0])):
             raise _unclear(headings[gas_xs[0]], headings[(gas_ys or ys)[0]], account)
         by_role[Role.LIQUID], by_role[Role.SOLUBILITY] = gas_xs, gas_ys
         return Kind.VLE
-    vapours = [
-        i
-        for i in gas_ys
-        if is_gas(headings[i].subject) or headings[i].amount.subscript == "1"
-        if 0.5 < typical(table, i) <= 1
+    firsts = [
+        i for i in gas_ys if is_gas(headings[i].subject) or headings[i].amount.subscript == "1"
     ]
+    vapours = [i for i in firsts if 0.5 < table.typical(i) <= 1]
     if vapours and vapours == ys and not has_solute:
         return Kind.VLE
     by_role[Role.SOLUBILITY] = ys = [i for i in ys if i not in vapours] or ys
     if not has_solute:
-        _refuse_two_phases(table, gas_xs, ys, account)
+        _refuse_two_phases(table, gas_xs, ys)
     if xs and not any(headings[i].amount.symbol == "y" for i in ys):
         x = headings[xs[0]]
-        if not has_solute and typical(table, xs[0]) > _DILUTE:
+        if not has_solute and table.typical(xs[0]) > _DILUTE:
             raise _unclear(x, x, account)
         if not has_solute:
             doubt = f"{quoted(x.text)} was read as a solid's solubility. {NAME_THE_GAS}"
@@ -108,26 +97,19 @@ def may_be_gas(heading: Heading) -> bool:
     return is_gas(heading.subject)
 
 
-def _names(table: CellTable, by_role: Places, role: Role) -> set[str]:
-    cells = {cell for place in by_role.get(role, []) for cell in table.cells[place]}
+def _names(table: CellTable, role: Role) -> set[str]:
+    cells = {cell for place in table.places(role) for cell in table.cells[place]}
     names = {str(cell) for cell in cells if not is_blank(cell)}
-    stated = [fact for line in table.lines if line.label.bare for fact in line.label.facts]
-    return names | {value for of, value in stated if of is role}
+    return names | {name for line, name in statements(table.lines, role) if line.label.bare}
 
 
-def _has_pressure(table: CellTable, by_role: Places) -> bool:
-    labels = [each.label for each in table.headings] + [each.label for each in table.lines]
-    stated = {topic for label in labels for topic in label.topics}
-    return Role.PRESSURE in by_role or Role.PRESSURE in stated or None in stated
-
-
-def _name_a_dissolved_gas(table: CellTable, by_role: Places, account: Account) -> None:
+def _name_a_dissolved_gas(table: CellTable) -> None:
     """Under "CO2 solubility", the gas is the solute unless it is known to be the solvent."""
-    options = account.options
-    solvents = _names(table, by_role, Role.SOLVENT) | {options.solvent or ""} - {""}
+    options = table.account.options
+    solvents = _names(table, Role.SOLVENT) | {options.solvent or ""} - {""}
     if options.solute or options.smiles or any(map(is_gas, solvents)):
         return
-    for place in by_role.get(Role.SOLUBILITY, []):
+    for place in table.places(Role.SOLUBILITY):
         heading = table.headings[place]
         text = plain(heading.text.replace("_", " "))
         certain = _GAS_NAMED_LAST.search(text)
@@ -135,26 +117,21 @@ def _name_a_dissolved_gas(table: CellTable, by_role: Places, account: Account) -
         if match is None or not is_gas(match[1]) or heading.label.mixtures:
             continue
         if certain or solvents or " in " in text:
-            label = Label(((Role.SOLUTE, "CO2" if match[1] == "co2" else match[1]),))
-            table.labels.insert(0, (0, Line(heading.text, label, letter(place))))
-        elif typical(table, place) > _LESS_THAN_A_GAS:
-            cause = (
-                f"{quoted(heading.text)} may be that of the gas in a liquid, or of a solid in "
-                "the gas."
+            table.label_all(
+                place, Label(((Role.SOLUTE, "CO2" if match[1] == "co2" else match[1]),))
             )
+        elif table.typical(place) > _LESS_THAN_A_GAS:
+            doubt = "may be that of the gas in a liquid, or of a solid in the gas"
             remedy = "Name the liquid as the solvent, or say that it is a solid's."
-            error = account.ask(cause, "kind", KINDS, remedy, "solubility")
-            error.typed += f" Or {option('solvent', 'ethanol')}."
-            raise error
+            cause, also = f"{quoted(heading.text)} {doubt}.", f"Or {option('solvent', 'ethanol')}."
+            raise table.account.ask(cause, "kind", KINDS, remedy, "solubility", also=also)
 
 
-def _in_expanded_liquid(
-    table: CellTable, by_role: Places, solids: list[int], others: list[int], account: Account
-) -> list[int]:
+def _in_expanded_liquid(table: CellTable, solids: list[int], others: list[int]) -> list[int]:
     """The column of the solid's fraction."""
-    headings, gas = table.headings, table.headings[by_role[Role.LIQUID][0]]
-    solutes = {plain(name) for name in _names(table, by_role, Role.SOLUTE)}
-    ys = by_role.get(Role.SOLUBILITY, [])
+    headings, account = table.headings, table.account
+    gas, ys = headings[table.by_role[Role.LIQUID][0]], table.places(Role.SOLUBILITY)
+    solutes = {plain(name) for name in _names(table, Role.SOLUTE)}
     solids = solids or [i for i in others if headings[i].subject in solutes]
     solids = solids or [i for i in ys if headings[i].amount.symbol not in ("y", "")]
     if not solids:
@@ -171,11 +148,9 @@ def _in_expanded_liquid(
     return solids
 
 
-def _refuse_two_phases(
-    table: CellTable, gas_xs: list[int], ys: list[int], account: Account
-) -> None:
+def _refuse_two_phases(table: CellTable, gas_xs: list[int], ys: list[int]) -> None:
     """An x beside a y may be a liquid beside its vapour, whichever component each is of."""
-    headings = table.headings
+    headings, account = table.headings, table.account
     for y in (headings[i] for i in ys if headings[i].amount.symbol == "y"):
         if gas_xs:
             raise _unclear(headings[gas_xs[0]], y, account)
@@ -201,8 +176,6 @@ def _unclear(x: Heading, y: Heading, account: Account) -> InputError:
         "Say whether these are vapour-liquid data, with the gas as component 1, or solubilities of "
         "a solid. Or head the gas's fractions x_CO2 and y_CO2."
     )
-    error = account.ask(
-        f"it is not clear whose fraction {quoted(x.text)} is.", "kind", KINDS, remedy, *KINDS
-    )
-    error.typed += f" Or {option('solubility_column', y.text)}."
-    return error
+    cause = f"it is not clear whose fraction {quoted(x.text)} is."
+    also = f"Or {option('solubility_column', y.text)}."
+    return account.ask(cause, "kind", KINDS, remedy, *KINDS, also=also)

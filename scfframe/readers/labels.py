@@ -2,14 +2,17 @@
 
 import functools
 import re
+from collections.abc import Iterable
 
 import attrs
 
 from scfframe.base.composition import MASS_RATIO, MOLALITY, PER_VOLUME, Amount, parse_amount
 from scfframe.base.spelling import plain
 from scfframe.readers.mixtures import MENTION, SOME, Blend, take_mixtures
+from scfframe.readers.numbers import take_mark
 from scfframe.readers.roles import LIQUIDS, STATE, Role, find_unit, is_gas, spelt_out
 
+TITLE = re.compile(r"(?i)\W*(?:table|tab\.) ?s?\d(?!.*\bcont)|.*\bsolubilit\w+ of\b")
 VALUE = r"-?\d+(?:[.,]\d+)?"
 GAUGE = re.compile(r"(?<!pressure )\bgau?ge\b|pressure gau?ge(?= ?[(/\[])|überdruck|overpressure")
 
@@ -82,6 +85,8 @@ _FILLERS = re.compile(
     r"|solubility|values?|amount|cosolvent|solvent|fluid|points?|continued|cont)\d*\b"
 )
 _TELLING = re.compile(r"\d ?(?:%|(?:mol|wt|mass|vol|ml|g/|ppm)\b)|= ?0[.,]\d|multipl")
+_CAPITALS = {unit.lower(): unit for unit in ("K", "C", "F", "MPa", "kPa")}
+_LAST_UNIT = re.compile(rf"(?<![a-z])(?:{'|'.join(_CAPITALS)})$")
 
 
 @attrs.frozen
@@ -109,11 +114,70 @@ class Label:
     def topics(self) -> set[Role | None]:
         return {role for role, _ in self.facts} | ({Role.COSOLVENT} if self.mixtures else set())
 
+    def in_words(self, topics: set[Role | None] | None = None) -> str:
+        """What it says, or what it says of these topics."""
+        facts = [(of or "at", value) for of, value in self.facts if topics is None or of in topics]
+        for role, unit in self.units:
+            if topics and role in topics:
+                facts.append((f"{role} in", unit if isinstance(unit, str) else unit.unit))
+        parts = [f"{name} {_LAST_UNIT.sub(lambda m: _CAPITALS[m[0]], v)}" for name, v in facts]
+        if topics is None or Role.COSOLVENT in topics:
+            parts += map(str, self.mixtures)
+        return "; ".join(parts + ["gauge pressures"] * self.gauge) or "the kind of point"
+
+
+@attrs.define(eq=False)
+class Line:
+    """A label in its place."""
+
+    text: str
+    label: Label = attrs.field(factory=Label)
+    place: str = ""
+    """As `read_as` names it: "row 3", "sheet Run 2", or a column's letter."""
+    row: int = 0
+    columns: range | None = None
+    """Those that it stands over, where it is one of several in its row."""
+    mark: str = ""
+    """That of a footnote."""
+    parts_rows: bool = False
+    """Whether it stands between rows of numbers, so that it must tell them apart."""
+    agreed: set[Role | None] = attrs.field(factory=set)
+    """What it says that holds for some point."""
+    overruled: dict[Role | None, "Line"] = attrs.field(factory=dict)
+
+    @property
+    def is_cell(self) -> bool:
+        """Whether it is a heading or an entry, rather than a line of its own."""
+        return " " not in self.place
+
+    @classmethod
+    def of(cls, text: str, place: str, row: int = 0, columns: range | None = None) -> "Line":
+        mark, rest = take_mark(text)
+        return cls(text.replace("\t", " "), read_label(rest), place, row, columns, mark)
+
+
+def statements(lines: Iterable[Line], role: Role | None) -> list[tuple[Line, str]]:
+    return [(line, value) for line in lines for of, value in line.label.facts if of is role]
+
+
+def in_force(lines: Iterable[Line]) -> list[Line]:
+    """Without those that a later one replaces, as "T = 318 K" does "T = 308 K"."""
+    latest: dict[object, Line] = {}
+    for line in lines:
+        label = line.label
+        said = [(each.name, each.number is None, each.number == 0) for each in label.mixtures]
+        subject = (frozenset(label.topics), *said, *dict(label.units), label.gauge)
+        is_solute = label.bare and line.row and Role.SOLUTE in label.topics
+        key = Role.SOLUTE if is_solute else (subject, label.bare, line.columns, not line.row)
+        latest.pop(key, None)
+        latest[key] = line
+    return list(latest.values())
+
 
 def as_words(text: str) -> str:
     """`plain` text in which "¦" stands for the tabs between cells."""
     cells = [plain(cell.replace("_", " ")) for cell in text[:_LONGEST].split("\t")]
-    return re.sub(r"carbon dioxide", "co2", "¦".join(cells))
+    return "¦".join(cells).replace("carbon dioxide", "co2")
 
 
 def take_states(words: str) -> tuple[dict[Role, list[str]], str]:
@@ -150,11 +214,8 @@ def read_label(text: str) -> Label:
             doubts, clause = doubts + LIQUIDS.findall(clause), "aside"
         kept.append(clause)
     words = re.sub(r"^\W*(?:table|tab\.) ?s?\d+[a-z]?\b\W*| ?\([1-4]\)(?!\d)", "", "; ".join(kept))
-    if (
-        (liquid := liquid_in(words))
-        and re.search(r"^in |solub|fraction", words)
-        and "in co2" not in words
-    ):
+    liquid = liquid_in(words)
+    if liquid and re.search(r"^in |solub|fraction", words) and "in co2" not in words:
         if "co2 solubility" in words:
             facts[Role.SOLUTE] = "CO2"
         facts.setdefault(Role.SOLVENT, liquid)
@@ -253,10 +314,8 @@ def _one_unit(stated: list[str | Amount]) -> str | Amount | None:
     amounts = [unit for unit in stated if isinstance(unit, Amount)]
     if not amounts:
         return stated[0] if len(set(stated)) == 1 else None
-    bases, powers = (
-        {each.basis for each in amounts} - {None},
-        {each.power for each in amounts} - {0},
-    )
+    bases = {each.basis for each in amounts} - {None}
+    powers = {each.power for each in amounts} - {0}
     if len(bases) > 1 or len(powers) > 1 or len({each.size for each in amounts} - {1.0}) > 1:
         return None
     fullest = max(amounts, key=lambda each: (each.size != 1, each.basis is not None))

@@ -7,37 +7,22 @@ import attrs
 
 from scfframe.base import limits
 from scfframe.base.spelling import plain
-from scfframe.readers.account import Account, quoted
-from scfframe.readers.cell_table import CellTable, Line, in_force
-from scfframe.readers.corrections import IGNORE, corrected, said_of
-from scfframe.readers.header import TITLE, Header, find_header, line_text, refuse_sideways, spans
-from scfframe.readers.headings import Heading, parse_heading
-from scfframe.readers.labels import Label, read_label
-from scfframe.readers.marks import ROWS_KEPT, Grid, cell_text
+from scfframe.readers.account import IGNORE, Account, quoted
+from scfframe.readers.header import find_header, is_complete, line_text, refuse_sideways, spans
+from scfframe.readers.headings import Heading, corrected, parse_heading
+from scfframe.readers.labels import TITLE, Label, Line, in_force, read_label
 from scfframe.readers.mixtures import PURE
-from scfframe.readers.numbers import (
-    NOT_MEASURED,
-    Cell,
-    Row,
-    is_blank,
-    is_error,
-    is_plain_number,
-    parse_number,
-)
-from scfframe.readers.roles import NAMES, RESULTS, STATE, Role, find_unit
+from scfframe.readers.numbers import NOT_MEASURED, is_blank, is_error, is_plain_number, parse_number
+from scfframe.readers.reading import ROWS_KEPT, Cell, Grid, Row, cell_text
+from scfframe.readers.roles import NAMES, RESULTS, STATE, STATISTIC, Role, find_unit
+from scfframe.readers.table import CellTable
 
 HEADER_WITHIN = 500
 """The first headings must stand within this many rows."""
-STATISTIC = re.compile(
-    r"(?i)\s*(?:(?P<mean>mean|average|avg|median)(?: value| ?± ?\S+(?: dev\S*)?)?"
-    r"|(?:grand )?totals?"
-    r"|sum|a?ard|%? ?r?s\.?d|s\.?e\.?m|(?:std?|standard)\.? ?(?:dev|err)\w*|std|σ|±|variance"
-    r"|uncertainty|m(?:in|ax)(?:imum)?)(?: ?\(.{1,9}\))?\W*$"
-)
 
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|\d+\s*$)")
 _ASIDE = re.compile(f"(?i)\\s*#|{STATISTIC.pattern[4:]}")
-_NOT_FINITE = ("nan", "inf", "-inf")
+_NOT_FINITE = re.compile(r"(?i)\s*(nan|-?inf)\s*$")
 _PREAMBLE = 30
 _BATCH = 10_000
 
@@ -48,14 +33,14 @@ def find_tables(rows: Iterable[Row], account: Account, separator: str = "\t") ->
     sorter = _Sorter(account, separator, grid)
     if account.sheet:
         place = f"sheet {account.sheet}"
-        sorter.preamble.append(Line.of("; ".join(said_of(account, place)) or account.sheet, place))
+        sorter.preamble.append(Line.of("; ".join(account.said_of(place)) or account.sheet, place))
     told_rows = any("row" in entry.casefold() for entry in account.options.read_as or ())
     for count, (row, cells) in enumerate(rows):
         if count < ROWS_KEPT:
             grid.rows.append((row, cells))
         else:
             grid.more += 1
-        if told_rows and (told := said_of(account, f"row {row}")):
+        if told_rows and (told := account.said_of(f"row {row}")):
             sorter.correct(row, cells, told)
         else:
             sorter.add(row, cells)
@@ -68,15 +53,8 @@ def find_tables(rows: Iterable[Row], account: Account, separator: str = "\t") ->
 def is_numeric_row(cells: Sequence[Cell]) -> bool:
     """Whether a row holds measurements, rather than headings or text."""
     numbers = [number for cell in cells if (number := parse_number(cell)) is not None]
-    return (
-        len(numbers) > 1
-        and any(re.fullmatch(r"\^?[a-h*%\d]?", number.suffix) for number in numbers)
-        and not _names_a_condition(cells)
-    )
-
-
-def _is_failed_number(cell: Cell) -> bool:
-    return is_error(cell) or cell_text(cell).lower() in _NOT_FINITE
+    has_bare = any(re.fullmatch(r"\^?[a-h*%\d]?", number.suffix) for number in numbers)
+    return len(numbers) > 1 and has_bare and not _names_a_condition(cells)
 
 
 def _names_a_condition(cells: Sequence[Cell]) -> bool:
@@ -120,11 +98,9 @@ class _Sorter:
     def add(self, row: int, cells: Sequence[Cell]) -> None:
         table = self.table
         if table and not self.text and len(cells) == len(table.headings):
-            first = cells[0]
-            if is_plain_number(cells[self.key]) and not (
-                type(first) is str and _ASIDE.match(first)
-            ):
-                self.first_cell = first
+            is_aside = type(cells[0]) is str and _ASIDE.match(cells[0])
+            if is_plain_number(cells[self.key]) and not is_aside:
+                self.first_cell = cells[0]
                 self._keep(table, row, cells)
                 return
         if all(map(is_blank, cells)):
@@ -164,10 +140,8 @@ class _Sorter:
         self._flush()
 
     def _refuse_captions_below(self) -> None:
-        first, last = (
-            [line for line in t.lines if TITLE.match(line.text)]
-            for t in (self.tables[0], self.tables[-1])
-        )
+        first = any(TITLE.match(line.text) for line in self.tables[0].lines)
+        last = [line for line in self.tables[-1].lines if TITLE.match(line.text)]
         if not first and len(last) > 1 and any(line.label.topics - {Role.SOLVENT} for line in last):
             raise self.account.error("its captions stand below their tables.", "Move each above.")
 
@@ -197,11 +171,9 @@ class _Sorter:
             return False
         if is_numeric_row(cells):
             return not self._continues_headings(cells)
-        marked = [
-            place
-            for place, cell in enumerate(cells)
-            if is_plain_number(cell) or (len(filled) > 1 and _is_failed_number(cell))
-        ]
+        marked = [place for place, cell in enumerate(cells) if is_plain_number(cell)]
+        if len(filled) > 1:
+            marked += [i for i, c in enumerate(cells) if is_error(c) or _NOT_FINITE.match(str(c))]
         if not marked or self.separator == " " or _names_a_condition(cells):
             return False
         if (label := read_label(line_text(cells))).topics and label.bare:
@@ -226,89 +198,78 @@ class _Sorter:
         above = [parse_heading(cell_text(cell)) for _, cells in self.text[-2:] for cell in cells]
         if not any(heading.role in STATE or heading.label.topics & set(STATE) for heading in above):
             return ()
-        header = find_header(self.text, 0, self.account, aligned=True)
-        return header.headings if header else ()
+        return find_header(self.text, 0, self.account, aligned=True)[0]
 
     def _read_text(self, width: int) -> None:
         """Make sense of the lines above a row of numbers."""
         text, self.text, account = self.text, [], self.account
-        header = find_header(text, width, account, aligned=self.separator != " ")
+        headings, rows = find_header(text, width, account, aligned=self.separator != " ")
         if not self.tables:
             refuse_sideways(text, self.grid.rows, account)
-        if header is None and not self.tables:
-            numbered = Header(corrected([Heading("")] * width, account), ())
-            header = numbered if numbered.is_complete() else None
-            for _, cells in text[-3:] if header is None else ():
-                own = corrected([parse_heading(cell_text(cell)) for cell in cells], account)
-                account.note_headings((h.text, h.role) for h in own if not h.is_vague)
-        notes = [(row, cells) for row, cells in text if not header or row not in header.rows]
-        if self.table and not header and any(self._is_heading(cells) for _, cells in notes):
-            self._flush()
+            headings = headings or self._numbered(text, width)
+        notes = [(row, cells) for row, cells in text if row not in rows]
+        if not headings and any(self._is_heading(cells) for _, cells in notes):
             self.table = None
-        if header is None and self.table is None:
+        if not headings and self.table is None:
             self._pass_over(notes, "text outside the table")
             if width and not self.tables:
                 self.preamble += [self._line(row, cells) for row, cells in notes[-_PREAMBLE:]]
             return
-        headings = header.headings if header else self.tables[-1].headings
-        for row in header.rows if header else ():
-            self.grid.marks[row] = {
-                i: ("heading", "", h.role.value) for i, h in enumerate(headings)
-            }
+        headings = headings or self.tables[-1].headings
+        marks = {place: ("heading", "", each.role.value) for place, each in enumerate(headings)}
+        self.grid.marks |= dict.fromkeys(rows, marks)
         self._pass_over(notes, "text between the rows" if self.tables else "text above the table")
         self._place([line for note in notes for line in self._split(note, headings)], headings)
+
+    def _numbered(self, text: list[Row], width: int) -> tuple[Heading, ...]:
+        """The columns that the options give by number. Failing that, note the nearest miss."""
+        if is_complete(numbered := corrected([Heading("")] * width, self.account)):
+            return numbered
+        for _, cells in text[-3:]:
+            own = corrected([parse_heading(cell_text(cell)) for cell in cells], self.account)
+            self.account.note_headings((h.text, h.role) for h in own if not h.is_vague)
+        return ()
 
     def _split(self, note: Row, headings: Sequence[Heading]) -> list[Line]:
         """One label, or one for each group of columns."""
         row, cells = note
         parts = spans(cells, [heading.role for heading in headings])
         lines = [Line.of(cell_text(cells[i]), f"row {row}", row, span) for i, span in parts.items()]
-        topics = [
-            t for line in lines if line.label.bare for t in line.label.topics - {Role.SOLVENT}
-        ]
-        repeated = {topic for topic in topics if topics.count(topic) > 1}
+        topics = [topic for line in lines if line.label.bare for topic in line.label.topics]
+        repeated = {topic for topic in topics if topics.count(topic) > 1} - {Role.SOLVENT}
         if not repeated or self.separator == " ":
             return [self._line(row, cells)]
-        return [
-            line if line.label.topics & repeated else attrs.evolve(line, columns=None)
-            for line in lines
-        ]
+        for line in lines:
+            line.columns = line.columns if line.label.topics & repeated else None
+        return lines
 
     def _place(self, lines: list[Line], headings: tuple[Heading, ...]) -> None:
         """A label holds from here on, and a footnote for all since the last title."""
         title = next((i for i, line in enumerate(lines) if TITLE.match(line.text)), None)
-        earlier = self.tables[-1] if self.tables else None
-        if earlier is None:
+        inherited, has_title = self.preamble, title is not None
+        footnotes: list[Line] = []
+        if not self.tables:
             self.preamble += lines[: title or 0]
-            inherited, footnotes = self.preamble, []
             lines = lines[title or 0 :]
         else:
-            notes = [
-                line
-                for line in lines[:title]
-                if line.mark or (title is not None and not line.label.bare)
-            ]
+            earlier = self.tables[-1]
+            notes = [a for a in lines[:title] if a.mark or (has_title and not a.label.bare)]
             earlier.footnotes += notes
             lines = [line for line in lines if line not in notes]
-            inherited = self.preamble if title is not None else [line for _, line in earlier.labels]
-            footnotes = [] if title is not None else earlier.footnotes
             for line in lines:
-                line.parts_rows = not _COMMENT.match(line.text) and bool(
-                    re.search(r"\w", line.text)
+                line.parts_rows = bool(
+                    re.search(r"\w", line.text) and not _COMMENT.match(line.text)
                 )
-            if title is None and (ended := _inner_mixture(earlier, lines)):
-                lines.insert(0, Line("", Label(mixtures=(PURE,)), lines[0].place, lines[0].row))
-                text = f"{quoted(ended.text)} was taken to end at {quoted(lines[1].text)}."
+            if not has_title:
+                inherited, footnotes = [line for _, line in earlier.labels], earlier.footnotes
+            if not has_title and (ended := _inner_mixture(earlier, lines)):
+                text = f"{quoted(ended.text)} was taken to end at {quoted(lines[0].text)}."
                 self.account.warn(text, "label-ended")
-        is_new = title is not None or any(line.label.units for line in lines)
+                lines.insert(0, Line("", Label(mixtures=(PURE,)), lines[0].place, lines[0].row))
+        is_new = has_title or any(line.label.units for line in lines)
         if self.table is None or is_new or headings != self.table.headings:
-            self._start(
-                CellTable(
-                    headings,
-                    labels=[(0, line) for line in in_force(inherited)],
-                    footnotes=footnotes,
-                )
-            )
+            labels = [(0, line) for line in in_force(inherited)]
+            self._start(CellTable(self.account, headings, labels=labels, footnotes=footnotes))
         table = self.tables[-1]
         table.labels += [(len(table.rows), line) for line in lines]
 
@@ -316,14 +277,11 @@ class _Sorter:
         """Whether text stands where the current table has its numbers."""
         if self.separator == " " or self.table is None or _COMMENT.match(cell_text(cells[0])):
             return False
-        words = [
-            cell
-            for heading, cell in zip(self.table.headings, cells, strict=False)
-            if heading.role in (*STATE, *RESULTS) and plain(str(cell)) not in NOT_MEASURED
-        ]
-        return len(words) > 1 and not any(
-            read_label(str(word)).topics for word in [*words, line_text(cells)]
-        )
+        pairs = zip(self.table.headings, map(str, cells), strict=False)
+        words = [text for heading, text in pairs if heading.role in (*STATE, *RESULTS)]
+        words = [word for word in words if plain(word) not in NOT_MEASURED]
+        is_label = any(read_label(text).topics for text in (*words, line_text(cells)))
+        return len(words) > 1 and not is_label
 
     def _start(self, table: CellTable) -> None:
         self._flush()
@@ -375,13 +333,10 @@ class _Sorter:
             self._flush()
 
     def _flush(self) -> None:
-        if self.table is not None:
-            for column, cells in zip(
-                self.table.cells.values(), zip(*self.batch, strict=True), strict=False
-            ):
-                # Equal cells share one object, which halves the memory of a typical file.
-                shared: dict[Cell, Cell] = {}
-                column.extend(map(shared.setdefault, cells, cells))
+        for place, cells in enumerate(zip(*self.batch, strict=True)):
+            # Equal cells share one object, which halves the memory of a typical file.
+            shared: dict[Cell, Cell] = {}
+            self.tables[-1].cells[place].extend(map(shared.setdefault, cells, cells))
         self.batch.clear()
 
     def _pass_over(self, lines: Iterable[Row], reason: str) -> None:

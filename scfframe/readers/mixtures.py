@@ -4,7 +4,7 @@ import re
 
 import attrs
 
-from scfframe.base.composition import MOLE_FRACTION, Amount, parse_amount
+from scfframe.base.composition import MASS_FRACTION, MOLE_FRACTION, Amount, parse_amount
 from scfframe.readers.roles import LIQUIDS, is_gas, spelt_out
 
 SOME = "a cosolvent"
@@ -96,6 +96,12 @@ class Blend:
     def share(self) -> float | None:
         return None if self.number is None else self.number * self.unit.factor
 
+    def __str__(self) -> str:
+        if self.share is None:
+            return f"with {self.name or SOME}"
+        kind = {MOLE_FRACTION: "mol ", MASS_FRACTION: "wt "}.get(self.unit.basis or "", "")
+        return f"{100 * self.share:g} {kind}% {self.name}".strip() if self.share else "no cosolvent"
+
 
 PURE = Blend("", 0.0, Amount(MOLE_FRACTION))
 
@@ -161,17 +167,16 @@ def _take_amounts(marked: str, names: list[str]) -> tuple[list[Blend], str]:
             amount = Blend("", float(part["number"].replace(",", ".")), unit)
             if (amount.share or 0) >= _LARGEST:
                 continue
-            is_last = match.start() == match.start("number") and _LIST_BEFORE.search(
-                marked, 0, match.start()
-            )
-            if is_last or _LIST_AFTER.match(marked, match.end()):
+            start, end = match.span()
+            is_last = start == match.start("number") and _LIST_BEFORE.search(marked, 0, start)
+            if is_last or _LIST_AFTER.match(marked, end):
                 amount = Blend("", None, unit)
             if (name := (part.get("name") or "").strip("()")).isalpha():
                 names += [name] * (not is_gas(name) and not _NO_NAME.fullmatch(name))
-            found[match.start()] = amount
+            found[start] = amount
             # The text keeps its length, so that the places of all patterns can be compared.
             kept = ("§¤" if "§" in match[0] else "¤").ljust(len(match[0]), "\0")
-            marked = marked[: match.start()] + kept + marked[match.end() :]
+            marked = marked[:start] + kept + marked[end:]
     return [found[place] for place in sorted(found)], marked.replace("\0", "")
 
 

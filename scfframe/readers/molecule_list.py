@@ -16,8 +16,9 @@ from scfframe.interfaces.molecules import looks_like_smiles, molecule
 from scfframe.readers import delimited, workbook
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.headings import parse_heading
-from scfframe.readers.numbers import NOT_MEASURED, Cell, Row, is_blank, parse_number
+from scfframe.readers.numbers import NOT_MEASURED, is_blank, parse_number
 from scfframe.readers.options import DataOptions
+from scfframe.readers.reading import Cell, Row
 from scfframe.readers.roles import Role, find_unit
 
 _HEADER_WITHIN = 30
@@ -74,18 +75,22 @@ def read_molecules(
     else:
         rows, separator = _text_rows(decode(content, account.name), account)
     layout = _headed(rows) or _bare(rows, account)
-    if layout.row and _is_measured(dict(rows)[layout.row]):
+    headings = dict(rows).get(layout.row, ())
+    if {Role.PRESSURE, Role.SOLUBILITY} <= {parse_heading(_text(h)).role for h in headings}:
         raise account.error(
             "it holds measured solubilities, not a list of molecules. Fit them with 'scfframe "
             "compare', or name the file under [data] in a study to calibrate a prediction."
         )
     body = [(row, cells) for row, cells in rows if row > layout.row and not _headed([(row, cells)])]
-    if body and (unit := _unit_row(body[0][1], layout)):
+    # The row under the headings may give the melting point's unit.
+    unit = _at(body[0][1], layout.columns["Tm"]) if body and "Tm" in layout.columns else ""
+    if unit and not re.search(r"\d", unit) and find_unit(unit, Role.MELTING_POINT):
         layout, body = attrs.evolve(layout, Tm_unit=unit), body[1:]
     if not body:
         raise account.error("it lists no molecule. Give one name or SMILES on each row.")
     notes = []
-    if layout.row and (unread := _unread_headings(dict(rows)[layout.row], layout)):
+    others = [heading for i, heading in enumerate(headings) if i not in layout.columns.values()]
+    if unread := ", ".join(quoted(heading) for heading in others if not is_blank(heading)):
         notes.append(Note(f"Columns not read: {unread}.", "columns-not-read", severity="routine"))
     listed = [_molecule(row, cells, layout, separator) for row, cells in body]
     notes += [Note(f"Row {m.row}: {m.remark}", "melting-point-unread") for m in listed if m.remark]
@@ -96,18 +101,19 @@ def _filled(rows: Iterable[Row], account: Account) -> list[Row]:
     kept = ((row, cells) for row, cells in rows if {plain(_text(c)) for c in cells} - {"", "-"})
     kept = ((row, cells) for row, cells in kept if not _ASIDE.fullmatch(plain(_text(cells[0]))))
     found = list(itertools.islice(kept, limits.NAMES_IN_A_FILE + 1))
-    limits.enforce(f"{account.name}, rows", len(found), limits.NAMES_IN_A_FILE, "Split the file.")
+    account.limit("rows", len(found), limits.NAMES_IN_A_FILE)
     return found
 
 
 def _sheet_rows(content: bytes, account: Account) -> list[Row]:
-    sheets = [(own, _filled(rows, own)) for own, rows in workbook.sheets(content, account)]
-    filled = [(own, rows) for own, rows in sheets if rows]
-    chosen = [(own, rows) for own, rows in filled if _headed(rows)] or filled
+    book = workbook.Workbook(content, account)
+    sheets = {name: _filled(book.rows(name), account.of_sheet(name)) for name in book.wanted()}
+    filled = [name for name, rows in sheets.items() if rows]
+    chosen = [name for name in filled if _headed(sheets[name])] or filled
     if len(chosen) > 1:
-        names = "; ".join(own.name.removeprefix(f"{account.name}, ") for own, _ in chosen)
+        names = "; ".join(f"sheet {quoted(name)}" for name in chosen)
         raise account.error(f"several sheets hold a list: {names}. Choose one with --sheet.")
-    return chosen[0][1] if chosen else []
+    return sheets[chosen[0]] if chosen else []
 
 
 def _text_rows(text: str, account: Account) -> tuple[list[Row], str]:
@@ -177,22 +183,6 @@ def _bare(rows: Sequence[Row], account: Account) -> _Layout:
     )
 
 
-def _unit_row(cells: Sequence[Cell], layout: _Layout) -> str:
-    """The melting point's unit, if this row under the headings gives it."""
-    unit = _at(cells, layout.columns["Tm"]) if "Tm" in layout.columns else ""
-    is_unit = not re.search(r"\d", unit) and find_unit(unit, Role.MELTING_POINT)
-    return unit if is_unit else ""
-
-
-def _is_measured(headings: Sequence[Cell]) -> bool:
-    return {Role.PRESSURE, Role.SOLUBILITY} <= {parse_heading(_text(h)).role for h in headings}
-
-
-def _unread_headings(headings: Sequence[Cell], layout: _Layout) -> str:
-    unread = (h for place, h in enumerate(headings) if place not in layout.columns.values())
-    return ", ".join(quoted(heading) for heading in unread if not is_blank(heading))
-
-
 def _molecule(row: int, cells: Sequence[Cell], layout: _Layout, separator: str) -> ListedMolecule:
     if separator and not all(map(is_blank, cells[layout.width :])):
         problem = f"It has more cells than there are headings. Quote a name with a '{separator}'."
@@ -231,9 +221,8 @@ def _structure_and_name(line: str) -> tuple[str, str] | None:
 
 def _melting_point(text: str, heading_unit: str) -> float:
     """In K. A range such as 152-154 stands for its middle."""
-    ends = re.split(
-        r"(?<=\d) ?(?:-|to) ?(?=-?\d)", _REMARKS.sub("", plain(text)).strip(), maxsplit=1
-    )
+    bare = _REMARKS.sub("", plain(text)).strip()
+    ends = re.split(r"(?<=\d) ?(?:-|to) ?(?=-?\d)", bare, maxsplit=1)
     numbers = [parse_number(end, "," if "." not in end else ".") for end in ends]
     read = [number for number in numbers if number is not None]
     if len(read) < len(ends):
@@ -243,12 +232,9 @@ def _melting_point(text: str, heading_unit: str) -> float:
         high += low // step * step  # A handbook writes 134-6.
     if not 0 <= high - low <= _WIDEST_RANGE:
         raise InputError(f"Its melting point, {quoted(text)}, is not a melting range.")
-    unit = find_unit(read[-1].suffix or heading_unit, Role.MELTING_POINT)
-    if unit is None or not (read[-1].suffix or heading_unit):
-        raise InputError(
-            f"The unit of its melting point, {quoted(text)}, is not known. "
-            "Head the column 'Tm (K)' or 'Tm (°C)'."
-        )
+    if (unit := find_unit(read[-1].suffix or heading_unit, Role.MELTING_POINT)) is None:
+        cause = f"The unit of its melting point, {quoted(text)}, is not known."
+        raise InputError(f"{cause} Head the column 'Tm (K)' or 'Tm (°C)'.")
     _, factor, offset = unit
     Tm = (low + high) / 2 * factor + offset
     return units.to_si(f"{Tm} K", units.TEMPERATURE, "Its melting point")

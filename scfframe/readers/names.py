@@ -3,31 +3,24 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 
 from scfframe.base import limits
-from scfframe.base.arrays import Flags, Integers, Texts
+from scfframe.base.arrays import Integers, Texts
 from scfframe.base.spelling import plain
 from scfframe.errors import InputError, did_you_mean
-from scfframe.interfaces.molecules import typed_plainly
-from scfframe.readers.account import Account, quoted
-from scfframe.readers.marks import cell_text
-from scfframe.readers.numbers import NOT_MEASURED, Cell
+from scfframe.interfaces.molecules import looks_like_smiles, molecule, typed_plainly
+from scfframe.readers.account import Account, Data, quoted
+from scfframe.readers.numbers import NOT_MEASURED
+from scfframe.readers.reading import Cell, cell_text
 from scfframe.readers.roles import is_gas, substance_key
 from scfframe.values.components import Component, name_key
-from scfframe.values.measurements import (
-    Measurements,
-    MeltingData,
-    SolubilityData,
-    VLEData,
-    distinct,
-)
+from scfframe.values.measurements import MeltingData, SolubilityData, VLEData, distinct
 
-NamedData = TypeVar("NamedData", bound=Measurements)
 Solubilities = TypeVar("Solubilities", bound=SolubilityData)
 Solids = TypeVar("Solids", bound=SolubilityData | MeltingData)
 
@@ -52,18 +45,14 @@ def codes(names: Texts) -> Integers:
 def tidy_names(cells: Sequence[Cell], what: str, account: Account) -> Texts:
     """Names without stray spaces and control codes. A dash or "none" is no name."""
     written = dict.fromkeys(cells, "")
-    account.limit(f"the {what} column, different names", len(written), limits.NAMES_IN_A_FILE)
-    longest = max(map(len, map(cell_text, written)), default=0)
-    account.limit(
-        f"the {what} column, characters in a cell", longest, limits.SMILES_LENGTH, "Shorten it."
-    )
+    column, longest = f"the {what} column", max(map(len, map(cell_text, written)), default=0)
+    account.limit(f"{column}, different names", len(written), limits.NAMES_IN_A_FILE)
+    account.limit(f"{column}, characters in a cell", longest, limits.SMILES_LENGTH, "Shorten it.")
     for cell in written:
         text = _CONTROL.sub("", typed_plainly(cell_text(cell)))
         text = unicodedata.normalize("NFC", text).strip()
-        absent = plain(text) in NOT_MEASURED or (
-            what == "cosolvent" and substance_key(text) in _NONE
-        )
-        written[cell] = "" if absent else text
+        is_none = what == "cosolvent" and substance_key(text) in _NONE
+        written[cell] = "" if is_none or plain(text) in NOT_MEASURED else text
     return np.fromiter(map(written.__getitem__, cells), object, len(cells))
 
 
@@ -133,39 +122,30 @@ def _described(data: Solubilities, account: Account) -> Solubilities:
         cause = f"it has {len(solutes):,} solutes, and a SMILES or Tm describes one."
         remedy = "Choose it, or add columns 'smiles' and 'Tm_K'."
         raise account.ask(cause, "solute", solutes, remedy, solutes[0])
-    changes: dict[str, Any] = {}
     if options.smiles:
-        from scfframe.interfaces.molecules import molecule
-
         smiles = str(Component("", options.smiles.strip()).smiles)
         try:
             molecule(smiles)
         except InputError as error:
             raise account.ask(error.cause, "smiles", (), error.remedy, "SMILES") from None
-        changes["smiles"] = repeated(_replacing(smiles, data.smiles, account), len(data))
-        if solutes == [""]:
-            changes["solute"] = changes["smiles"]
-    if (Tm := options.melting_point) is not None:
-        changes["Tm"] = np.full(len(data), Tm)
-    return attrs.evolve(data, **changes)
+        data = _with_structure(data, smiles, account)
+        data = attrs.evolve(data, solute=data.smiles) if solutes == [""] else data
+    Tm = options.melting_point
+    return data if Tm is None else attrs.evolve(data, Tm=np.full(len(data), Tm))
 
 
-def _replacing(smiles: str, in_file: Iterable[str], account: Account) -> str:
-    if (stated := next(filter(None, in_file), "")) and _structure(stated) != _structure(smiles):
+def _with_structure(data: Solubilities, smiles: str, account: Account) -> Solubilities:
+    if (stated := next(filter(None, data.smiles), "")) and _structure(stated) != _structure(smiles):
         text = f"The SMILES {quoted(smiles)} replaces the file's {quoted(stated)}."
         account.warn(text, "structure-replaced")
-    return smiles
-
-
-def _is_case_sensitive(name: str) -> bool:
-    """c1ccccc1 is benzene, and C1CCCCC1 is cyclohexane."""
-    return _SMILES.fullmatch(name) is not None and not is_gas(name)
+    return attrs.evolve(data, smiles=repeated(smiles, len(data)))
 
 
 def _unified(names: Texts) -> Texts:
     """Every spelling of a name as its commonest. Those that read as SMILES stay apart."""
     counts = Counter(names.tolist())
-    keys = {name: name if _is_case_sensitive(name) else substance_key(name) for name in counts}
+    # c1ccccc1 is benzene, and C1CCCCC1 is cyclohexane.
+    keys = {n: n if _SMILES.fullmatch(n) and not is_gas(n) else substance_key(n) for n in counts}
     commonest: dict[str, str] = {}
     for name, _ in counts.most_common():
         is_abbreviation = keys[name] == "co2" and name_key(name).startswith("s")
@@ -190,92 +170,62 @@ def _spread_properties(data: Solubilities, account: Account) -> Solubilities:
         if (differs := given & (column != column[source])).any():
             place = int(differs.argmax())
             solute = quoted(data.solute[place]) if data.solute[place] else "the solute"
-            account.warn(
-                f"Rows {data.row[source[place]]} and {data.row[place]} give different values of "
-                f"{field} for {solute}.",
-                "constant-changes",
-            )
+            text = f"Rows {data.row[source[place]]} and {data.row[place]} give different values"
+            account.warn(f"{text} of {field} for {solute}.", "constant-changes")
     return attrs.evolve(data, **changes)
 
 
-def _settle(data: NamedData, field: str, account: Account) -> NamedData:
+def _settle(data: Data, field: str, account: Account) -> Data:
     """Fill in or select by the option that has the name of `field`."""
     names, wanted = getattr(data, field), getattr(account.options, field)
     present = [name for name in distinct(names) if name]
     if len(present) > 1 or (set(present) & account.labelled) - {"CO2"}:
-        account.leave_out(data, names == "", f"its {field} is not named")
-        data = data.take(names != "")
+        data = account.leave_out(data, names == "", f"its {field} is not named")
     else:
         everywhere: dict[str, Any] = {field: repeated(next(iter(present), wanted or ""), len(data))}
         data = attrs.evolve(data, **everywhere)
-    if not wanted or not present:
-        return data
-    names = getattr(data, field)
-    structures = {}
-    if isinstance(data, SolubilityData) and field == "solute":
-        structures = dict(zip(names.tolist(), data.smiles.tolist(), strict=True))
-    matches = [name for name in present if name == wanted] or [
-        name
-        for name in present
-        if substance_key(name) == substance_key(wanted) and not _is_smiles(wanted, name)
-    ]
-    if not matches and len(structures) == 1 and _is_smiles(wanted):
-        supplied: dict[str, Any] = {
-            "smiles": repeated(_replacing(wanted, structures.values(), account), len(data))
-        }
-        return attrs.evolve(data, **supplied)
-    matches = matches or _same_substances(wanted, present, structures)
-    return _select(data, field, matches, present, np.zeros(len(data), dtype=bool), account)
+    return _select(data, field, present, account)
 
 
 def _settle_cosolvent(data: Solubilities, account: Account) -> Solubilities:
     wanted = account.options.cosolvent
     present = [name for name in distinct(data.cosolvent) if name]
     unnamed = (data.cosolvent == "") & (data.cosolvent_fraction != 0)
-    if unnamed.any() and not present:
-        if not wanted:
-            cause, remedy = "there are amounts of cosolvent, but no name.", "Name it."
-            raise account.ask(cause, "cosolvent", (), remedy, "ethanol")
-        return attrs.evolve(data, cosolvent=np.where(unnamed, repeated(wanted, 1), data.cosolvent))
-    account.leave_out(data, unnamed, "its cosolvent is not named")
-    data = data.take(~unnamed) if unnamed.any() else data
+    if present or not unnamed.any():
+        data = account.leave_out(data, unnamed, "its cosolvent is not named")
+        return _select(data, "cosolvent", present, account)
+    if not wanted:
+        cause = "there are amounts of cosolvent, but no name."
+        raise account.ask(cause, "cosolvent", (), "Name it.", "ethanol")
+    return attrs.evolve(data, cosolvent=np.where(unnamed, repeated(wanted, 1), data.cosolvent))
+
+
+def _select(data: Data, field: str, present: list[str], account: Account) -> Data:
+    """The points of the substance that the option `field` asks for, and those that have none."""
+    names, wanted = getattr(data, field), getattr(account.options, field)
     if not wanted or not present:
         return data
-    matches = [name for name in present if substance_key(name) == substance_key(wanted)]
-    matches = matches or _same_substances(wanted, present, {})
-    return _select(data, "cosolvent", matches, present, data.cosolvent == "", account)
-
-
-def _select(
-    data: NamedData,
-    field: str,
-    matches: list[str],
-    present: list[str],
-    also: Flags,
-    account: Account,
-) -> NamedData:
-    wanted = getattr(account.options, field)
-    if not matches:
-        error = account.ask(
-            f"it has no {field} {quoted(wanted)}.", field, present, did_you_mean(wanted, present)
-        )
-        error.typed = f"That is from --{field}, or a study's {field}."
+    alike = [name for name in present if substance_key(name) == substance_key(wanted)]
+    matches = [wanted] if wanted in present else [n for n in alike if not _is_smiles(wanted, n)]
+    structures = {}
+    if isinstance(data, SolubilityData) and field == "solute":
+        structures = dict(zip(names.tolist(), data.smiles.tolist(), strict=True))
+        if not matches and len(structures) == 1 and _is_smiles(wanted):
+            return _with_structure(data, wanted, account)
+    if not (matches := matches or _same_substances(wanted, present, structures)):
+        typed = f"That is from --{field}, or a study's {field}."
         if field == "solute" and _is_smiles(wanted):
-            error.typed += (
-                " To give the structure of one of its solutes: --solute NAME --smiles SMILES."
-            )
-        raise error
-    names = getattr(data, field)
-    kept = also | np.fromiter(map(set(matches).__contains__, names.tolist()), bool, len(data))
+            typed += " To give the structure of one of its solutes: --solute NAME --smiles SMILES."
+        cause = f"it has no {field} {quoted(wanted)}."
+        raise account.ask(cause, field, present, did_you_mean(wanted, present), also=typed)
+    others = ~np.fromiter(map({"", *matches}.__contains__, names.tolist()), bool, len(data))
     reasons = {name: f"its {field} is {quoted(name)}, not {quoted(wanted)}" for name in present}
-    account.leave_out(data, ~kept, [reasons[name] for name in names[~kept]], quietly=True)
-    return data.take(kept)
+    return account.leave_out(data, others, [reasons[name] for name in names[others]], quiet=True)
 
 
 def _same_substances(wanted: str, names: list[str], structures: dict[str, str]) -> list[str]:
     """Those of `names` that have the structure or CAS number of `wanted`."""
-    target = _identify(wanted)
-    if target is None:
+    if (target := _identify(wanted)) is None:
         return []
     structure = _structure(target.smiles)
     if matches := [n for n in names if structure and _structure(structures.get(n)) == structure]:
@@ -305,8 +255,6 @@ def _is_smiles(*texts: str) -> bool:
 
 def _structure(smiles: str | None) -> str | None:
     """The canonical SMILES, or None if this is not one."""
-    from scfframe.interfaces.molecules import looks_like_smiles, molecule
-
     if not smiles or len(smiles) > limits.SMILES_LENGTH or not looks_like_smiles(smiles):
         return None
     from rdkit import Chem

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,14 +13,12 @@ import numpy as np
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.spelling import plain
 from scfframe.readers.account import Account, quoted
-
-Cell = str | float
-Row = tuple[int, Sequence[Cell]]
-"""A row's number, from 1, and its cells."""
+from scfframe.readers.reading import Cell
 
 NOT_MEASURED = frozenset(
     {"", "-", "--", "---", "...", "na", "n/a", "n.a.", "nd", "n.d.", "nan", "<na>", "none", "null"}
 )
+DITTO = ("〃", "''", '"', "”", "ditto")
 
 _LONGEST = 80
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
@@ -66,6 +64,7 @@ class Number(NamedTuple):
 class Numbers:
     """A column. A cell that holds no number is NaN."""
 
+    cells: Sequence[Cell]
     values: Floats
     uncertainties: Floats
     suffixes: dict[str, list[int]]
@@ -74,6 +73,10 @@ class Numbers:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def is_gap(cell: Cell) -> bool:
+    return is_blank(cell) or cell in DITTO
 
 
 def is_error(cell: Cell) -> bool:
@@ -86,11 +89,11 @@ def is_plain_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _PLAIN.fullmatch(cell) is not None
 
 
-def not_measured(cells: Sequence[Cell], among: Flags) -> Flags:
-    """Which of the cells `among` say that there is no value, such as a dash."""
+def measured(cells: Sequence[Cell], among: Flags) -> Flags:
+    """Those of the cells `among` that do not say that there is no value, as a dash does."""
     found = np.zeros(len(cells), dtype=bool)
     for place in np.flatnonzero(among).tolist():
-        found[place] = plain(str(cells[place])[:_LONGEST]) in NOT_MEASURED
+        found[place] = plain(str(cells[place])[:_LONGEST]) not in NOT_MEASURED
     return found
 
 
@@ -159,13 +162,17 @@ def _plain_mark(mark: str) -> str:
     return unicodedata.normalize("NFKC", mark)
 
 
-def parse_column(cells: Sequence[Cell], mark: str) -> Numbers:
-    """The numbers in `cells`."""
+def parse_columns(columns: Sequence[Sequence[Cell]], account: Account) -> Iterator[Numbers]:
+    """Each has the decimal mark that it shows itself, or else that of the others."""
+    return map(_parse_column, columns, _decimal_marks(columns, account))
+
+
+def _parse_column(cells: Sequence[Cell], mark: str) -> Numbers:
     size = len(cells)
     uncertainties = np.full(size, np.nan)
     with suppress(ValueError):
         quick = map(float if mark == "." else _with_decimal_comma, cells)
-        return Numbers(np.fromiter(quick, np.float64, size), uncertainties, {})
+        return Numbers(cells, np.fromiter(quick, np.float64, size), uncertainties, {})
     values = np.full(size, np.nan)
     suffixes: dict[str, list[int]] = {}
     last: Cell = ""
@@ -177,11 +184,10 @@ def parse_column(cells: Sequence[Cell], mark: str) -> Numbers:
             values[place], uncertainties[place] = number.value, number.uncertainty
             if number.suffix:
                 suffixes.setdefault(number.suffix, []).append(place)
-    return Numbers(values, uncertainties, suffixes)
+    return Numbers(cells, values, uncertainties, suffixes)
 
 
-def decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[str]:
-    """The decimal mark of each column, from the column itself or else from the others."""
+def _decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[str]:
     if given := account.options.decimal_mark:
         return [given] * len(columns)
     texts = [[cell for cell in column if isinstance(cell, str)] for column in columns]
@@ -196,11 +202,8 @@ def decimal_marks(columns: Sequence[Sequence[Cell]], account: Account) -> list[s
             # A mark is taken to group thousands only if the column itself uses the other one.
             if known != {sign} and len(certain) != 1 and (sign == "," or "." not in known):
                 readings = f"{example.replace(',', '.')} or {example.replace(sign, '')}"
-                cause, remedy = (
-                    f"{quoted(example)} could be {readings}.",
-                    "Say which is the decimal mark.",
-                )
-                raise account.ask(cause, "decimal", ("comma", "point"), remedy, "comma", "point")
+                cause, names = f"{quoted(example)} could be {readings}.", ("comma", "point")
+                raise account.ask(cause, "decimal", names, "Say which is the decimal mark.", *names)
         marks.append("," if known == {","} else ".")
     return marks
 

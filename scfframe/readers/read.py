@@ -1,46 +1,38 @@
 """From a source of any format to checked data in SI."""
 
+import itertools
 import os
 import re
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 
 from scfframe.base import limits
 from scfframe.base.notes import Note, gravest_first
 from scfframe.base.text_files import decode, read_bytes
 from scfframe.errors import AmbiguousDataError, InputError
-from scfframe.readers.account import Account, quoted, row_list, rows_of
+from scfframe.readers.account import Account, quoted, row_list
 from scfframe.readers.audit import audit_labels, name_substances
-from scfframe.readers.checks import implausible, possible
-from scfframe.readers.conversion import Lookup, StatedSolubility, to_mole_fractions
-from scfframe.readers.corrections import check_places
+from scfframe.readers.checks import implausible
+from scfframe.readers.conversion import Lookup
 from scfframe.readers.delimited import read_delimited
 from scfframe.readers.headings import no_headings
 from scfframe.readers.in_memory import read_columns
-from scfframe.readers.liquids import as_bubble_points, in_liquid, separate
-from scfframe.readers.marks import marked
-from scfframe.readers.names import settle_melting, settle_solubility, settle_vle
 from scfframe.readers.options import DataOptions
-from scfframe.readers.reading import LeftOut, Reading
-from scfframe.readers.roles import is_gas
-from scfframe.readers.sheets import Sheet, check_joined, check_notes, read_workbook
-from scfframe.readers.table import table_points
+from scfframe.readers.points import table_points
+from scfframe.readers.reading import LeftOut, Reading, marked
+from scfframe.readers.sheets import check_joined, check_notes, read_workbook
+from scfframe.readers.sorting import by_kind
+from scfframe.readers.table import CellTable
 from scfframe.readers.thermoml import read_thermoml
 from scfframe.readers.workbook import SIGNATURES
-from scfframe.values.measurements import (
-    Measurements,
-    MeltingData,
-    SolubilityData,
-    VLEData,
-    distinct,
-)
+from scfframe.values.measurements import Measurements, distinct
 
 _NO_OPTIONS = DataOptions()
 _XML = re.compile(r"\s*<(?:[?!]|[\w:]*DataReport|html|\w+ xmlns)")
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
+_RESAVE = "Save the table as CSV or .xlsx."
 _LEFT_OUT = "rows-left-out"
 _NAMES = ("solute", "solvent", "cosolvent", "gas")
 _REASONS_SHOWN = 4
@@ -93,9 +85,9 @@ def examine(
         else:
             tables = read_columns(source, account)
             start = ", ".join(str(key) for key, _ in source.items())
-            parts = _points([(tables, account)], start, account)
+            parts = _points(tables, start, account)
         account.limit("points", sum(map(len, parts)), limits.ROWS)
-        kinds = _sorted_by_kind(parts, component, account)
+        kinds = by_kind(parts, component, account)
     except AmbiguousDataError as question:
         question.sheets = marked(account.grids)
         raise
@@ -106,6 +98,7 @@ def examine(
         warnings[_WARNINGS_SHOWN:] = [Note(more, "more-warnings")]
     sheets = {sheet: place for place, sheet in enumerate(account.grids)}
     left_out = account.passed_over + account.refused
+    doubts = implausible(kinds["data"], bool(options.liquid))
     return Reading(
         name=account.name,
         inputs=(Path(source),) if is_file else (),
@@ -114,64 +107,8 @@ def examine(
         refused=frozenset(account.refused),
         columns=tuple(dict.fromkeys(account.columns)),
         left_out=tuple(sorted(left_out, key=lambda each: (sheets.get(each.sheet, 0), each.row))),
-        warnings=(
-            *_summary(account.refused, len(sheets) > 1),
-            *warnings,
-            *implausible(kinds["data"], bool(options.liquid)),
-        ),
+        warnings=(*_summary(account.refused, len(sheets) > 1), *warnings, *doubts),
     )
-
-
-def _sorted_by_kind(
-    parts: list[Measurements], component: Lookup | None, account: Account
-) -> dict[str, Any]:
-    """The fields of a `Reading` that hold points."""
-    stated = StatedSolubility.joined([p for p in parts if isinstance(p, StatedSolubility)])
-    melting = MeltingData.joined([part for part in parts if isinstance(part, MeltingData)])
-    equilibria = [part for part in parts if isinstance(part, VLEData)]
-    if account.options.kind == "vle":
-        solid = np.array([not is_gas(name) for name in stated.solute], dtype=bool)
-        account.leave_out(
-            stated, solid, "a solid's solubility, not vapour-liquid data", quietly=True
-        )
-        stated = stated.take(~solid)
-    stated = possible(settle_solubility(stated, account), account)
-    in_fluid, in_liquids, gases = separate(stated, account)
-    if len(gases):
-        converted = to_mole_fractions(gases, component, account, liquid=True)
-        equilibria.append(as_bubble_points(converted))
-    liquids = in_liquid(in_liquids, _in_mole_fractions(in_liquids, component, account, True))
-    converted_well = (liquids.x_solute > 0) & (liquids.x_solute < 1)
-    account.leave_out(liquids, ~converted_well, "its solubility is not possible; check its unit")
-    bubbles = possible(VLEData.joined(equilibria), account)
-    solids = possible(_in_mole_fractions(in_fluid, component, account, False), account)
-    together = solids.other_solid != ""
-    if together.any():
-        account.warn(
-            f"The {together.sum():,} points in {rows_of(solids, together)} were measured beside a "
-            "second solid, which changes a solubility, so they are kept apart and not fitted.",
-            "two-solids",
-            "routine",
-        )
-    is_vle = bool(equilibria) and not len(in_fluid)
-    if len(bubbles) and not is_vle and not account.melting:
-        everywhere = np.ones(len(bubbles), dtype=bool)
-        account.leave_out(bubbles, everywhere, "vapour-liquid equilibria in a file of solubilities")
-    return {
-        "data": settle_vle(bubbles, account) if is_vle else solids.take(~together),
-        "liquids": liquids.take(converted_well),
-        "mixed_solids": solids.take(together),
-        "bubble_points": bubbles.take(np.full(len(bubbles), not is_vle and account.melting)),
-        "melting_points": possible(settle_melting(melting, account), account),
-    }
-
-
-def _in_mole_fractions(
-    stated: StatedSolubility, component: Lookup | None, account: Account, liquid: bool
-) -> SolubilityData:
-    data = to_mole_fractions(stated, component, account, liquid)
-    is_stated = np.isfinite(data.y_uncertainty) & (data.y_uncertainty > 0)
-    return attrs.evolve(data, y_uncertainty=np.where(is_stated, data.y_uncertainty, np.nan))
 
 
 def _file_points(account: Account) -> list[Measurements]:
@@ -182,45 +119,43 @@ def _file_points(account: Account) -> list[Measurements]:
     if account.options.sheet is not None:
         raise account.error("it is not a workbook.", typed="Leave out --sheet (in a study, sheet).")
     if content.startswith((b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8")):
-        raise account.error(
-            "it is a PDF, an image or an archive.", "Save the table as CSV or .xlsx."
-        )
+        raise account.error("it is a PDF, an image or an archive.", _RESAVE)
     text = decode(content, account.name)
     del content
     if _XML.match(text):
         return [*read_thermoml(text, account)]
     if _JSON.match(text):
         if re.search(r'"(?:PureOrMixtureData|nVersionMajor|THERMOML_MD5_CHECKSUM)"', text):
-            raise account.error(
-                "it is ThermoML as JSON.",
-                "Give the same record as XML: NIST's archive has both, "
-                "under one name that ends in .json or .xml.",
-            )
-        raise account.error("it is JSON.", "Save the table as CSV or .xlsx.")
+            remedy = "Give the same record as XML: NIST's archive has both, under one name"
+            raise account.error("it is ThermoML as JSON.", f"{remedy} that ends in .json or .xml.")
+        raise account.error("it is JSON.", _RESAVE)
     account.limit("rows", text.count("\n") - 1, limits.ROWS)
     if not text or text.isspace():
         raise account.error("the file is empty.")
     tables, start = read_delimited(text, account), text[:1000].strip().partition("\n")[0]
     del text
-    return _points([(tables, account)], start, account)
+    return _points(tables, start, account)
 
 
-def _points(sheets: list[Sheet], start: str, account: Account) -> list[Measurements]:
-    every = [table for tables, _ in sheets for table in tables]
+def _points(every: list[CellTable], start: str, account: Account) -> list[Measurements]:
     if not every:
         raise no_headings(account.understood, start, account)
     if not any(table.rows for table in every) and not account.refused:
         raise account.error("there are headings, but no rows of numbers below them.")
-    check_places(account)
+    for entry in account.options.read_as or ():
+        if entry not in account.corrected:
+            remedy = "Name a column by its letter, a row as 'row 9' or a sheet as 'sheet NAME'."
+            raise account.error(f"the correction {quoted(entry)} is of no part of it.", remedy)
+    sheets = {own: list(tables) for own, tables in itertools.groupby(every, lambda t: t.account)}
     name_substances(every, several_sheets=len(sheets) > 1)
     parts = []
-    for tables, own in sheets:
-        found = [part for table in tables if table.rows for part in table_points(table, own)]
+    for own, tables in sheets.items():
+        found = [part for table in tables if table.rows for part in table_points(table)]
         if any(table.lines for table in tables):
             columns = [getattr(part, key) for part in found for key in _NAMES if hasattr(part, key)]
             audit_labels(tables, {name for column in columns for name in distinct(column)}, own)
         parts += found
-    check_notes(sheets, parts, account)
+    check_notes([own.sheet for own in sheets], parts, account)
     if len(sheets) > 1:
         check_joined(parts, account)
     return parts

@@ -39,6 +39,13 @@ DIMENSIONS = {
     Role.MELTING_POINT: units.TEMPERATURE,
     Role.FUSION_ENTHALPY: units.MOLAR_ENERGY,
 }
+OPTIONS = {
+    Role.TEMPERATURE: "temperature",
+    Role.PRESSURE: "pressure",
+    Role.SOLUBILITY: "solubility",
+    Role.COSOLVENT_AMOUNT: "cosolvent",
+}
+"""The first word of the options that give a role's column and its unit."""
 NAMES = {
     Role.SOLUTE: "solutes?|compounds?|solid|substance|drug|name",
     Role.SMILES: "(solute |canonical |isomeric )?smiles",
@@ -57,6 +64,12 @@ LIQUIDS = re.compile(
     r"|chloroform|thf|tetrahydrofuran|diethyl ether|ethylene glycol)\b"
 )
 """The usual cosolvents and liquid solvents, as they stand in `plain` text."""
+STATISTIC = re.compile(
+    r"(?i)\s*(?:(?P<mean>mean|average|avg|median)(?: value| ?± ?\S+(?: dev\S*)?)?"
+    r"|(?:grand )?totals?"
+    r"|sum|a?ard|%? ?r?s\.?d|s\.?e\.?m|(?:std?|standard)\.? ?(?:dev|err)\w*|std|σ|±|variance"
+    r"|uncertainty|m(?:in|ax)(?:imum)?)(?: ?\(.{1,9}\))?\W*$"
+)
 
 _ABBREVIATIONS = {"etoh": "ethanol", "meoh": "methanol", "h2o": "water", "h2 o": "water"}
 _CO2 = re.compile(r"(sc|supercritical)?(co2|carbondioxide)|124389")

@@ -1,258 +1,233 @@
-"""Chooses the columns of a table that belong together."""
+"""The columns that are read together, and the state and the substances of each of their points."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-import attrs
+import numpy as np
 
-from scfframe.base.composition import MOLE_FRACTION
-from scfframe.base.spelling import plain
-from scfframe.errors import InputError
-from scfframe.readers.account import Account, quoted
-from scfframe.readers.cell_table import CellTable
-from scfframe.readers.columns import (
-    in_step,
-    places_by_role,
-)
-from scfframe.readers.corrections import COLUMN_OPTIONS, letter
-from scfframe.readers.entries import Entries, row_entries
-from scfframe.readers.governing import Governed, govern
+from scfframe.base.arrays import Flags, Floats, Texts
+from scfframe.readers.account import quoted
+from scfframe.readers.governing import filled, govern, is_written_once
 from scfframe.readers.headings import Heading
-from scfframe.readers.kinds import NAME_THE_GAS, Kind, classify
-from scfframe.readers.mixtures import Blend
-from scfframe.readers.options import option
-from scfframe.readers.replicates import replicate_groups
-from scfframe.readers.roles import (
-    DIMENSIONS,
-    LIQUIDS,
-    NAMES,
-    STATE,
-    Role,
-    find_unit,
-    is_gas,
-)
-from scfframe.values.components import name_key
+from scfframe.readers.kinds import may_be_gas
+from scfframe.readers.labels import Line, statements
+from scfframe.readers.mixtures import SOME
+from scfframe.readers.names import repeated, tidy_names
+from scfframe.readers.numbers import Numbers, is_blank, is_error, is_gap, parse_number
+from scfframe.readers.quantities import Amounts, Quantity
+from scfframe.readers.reading import Cell, Column
+from scfframe.readers.roles import LIQUIDS, NAMES, STATE, Role, find_unit, is_gas, substance_key
+from scfframe.readers.table import CellTable, Kind
 
-_SET_POINT = re.compile(r"(?i)(?<![a-z])set|nominal")
-DENSITY = re.compile(r"dens|rho|ρ|^d\b")
+IN_VLE = {Role.SOLUBILITY: "gas in the vapour", Role.LIQUID: "gas in the liquid"}
+MARKS: dict[Role, tuple[str, str]] = {
+    Role.TEMPERATURE: ("condition", "T"),
+    Role.PRESSURE: ("condition", "P"),
+    Role.COSOLVENT_AMOUNT: ("condition", "amount"),
+    Role.SOLUBILITY: ("point", "y"),
+    Role.LIQUID: ("point", "x"),
+    Role.UNCERTAINTY: ("uncertainty", "u"),
+    Role.MELTING_POINT: ("property", "Tm"),
+    Role.FUSION_ENTHALPY: ("property", "ΔH"),
+} | {role: ("name", role.value) for role in NAMES}
 
-
-@attrs.frozen
-class ColumnSeries:
-    """Columns that are read together."""
-
-    places: dict[Role, int]
-    """In vapour-liquid data, SOLUBILITY is the vapour's y."""
-    lead: int
-    """The column of results."""
-    governed: Governed
-    replicates: Sequence[int] = ()
-    """All the columns of the solubility, where it was measured several times."""
-    amounts: Sequence[int] = ()
-    """A column for each cosolvent."""
+_STATED = (Role.SOLUTE, Role.SOLVENT, Role.GAS, Role.SOURCE, Role.OTHER_SOLID, *STATE)
+_NOMINAL = {Role.TEMPERATURE: 0.005, Role.PRESSURE: 0.03}
+"""A label's round value may be this far, relatively, from the measured one."""
 
 
-@attrs.frozen
-class Arrangement:
-    kind: Kind
-    series: list[ColumnSeries]
-    by_role: dict[Role, list[int]]
-    entries: Entries
-    mixtures: set[Blend]
-    """All that any label states."""
+class Series:
+    """The `cells` of each role, as if each had a column that was filled in.
 
+    `places` has the column of each role: in vapour-liquid data, SOLUBILITY is the vapour's y.
+    `runs` are those of the results, several if they are replicates. `amounts` has one for each
+    cosolvent.
+    """
 
-def arrange(table: CellTable, account: Account) -> Arrangement:
-    """One series for each column of results."""
-    by_role = places_by_role(table, account)
-    headings, entries = table.headings, row_entries(table, by_role, account)
-    kind = classify(table, by_role, account)
-    lead = Role.LIQUID if kind is Kind.VLE and by_role.get(Role.LIQUID) else Role.SOLUBILITY
-    lead = Role.TEMPERATURE if kind is Kind.MELTING else lead
-    groups = {place: [place] for place in by_role[lead]}
-    if lead is Role.SOLUBILITY and kind is not Kind.VLE:
-        groups = replicate_groups(table, _best_solubilities(headings, by_role[lead], account))
-    amounts = by_role.get(Role.COSOLVENT_AMOUNT, [])
-    by_name = {headings[place].subject for place in amounts}
-    is_one_each = len(by_name) > 1 and "" not in by_name and len(amounts) != len(groups)
-    found = [{lead: place} for place in groups]
-    unpaired = (lead, Role.UNCERTAINTY, Role.COSOLVENT_AMOUNT if is_one_each else lead)
-    for role in [role for role in by_role if by_role[role] and role not in unpaired]:
-        paired = _pair(table, role, by_role[role], len(found), account)
-        for each, place in zip(found, paired, strict=True):
-            each[role] = place
-    series = []
-    for each, runs in zip(found, groups.values(), strict=True):
-        if lead is Role.SOLUBILITY and kind is not Kind.VLE:
-            _add_uncertainty(headings, each, by_role.get(Role.UNCERTAINTY, []), len(found) == 1)
-        own = [each[Role.COSOLVENT_AMOUNT]] if Role.COSOLVENT_AMOUNT in each else []
-        for name in sorted(by_name) if is_one_each else ():
-            named = [place for place in amounts if headings[place].subject == name]
-            own += _pair(table, Role.COSOLVENT_AMOUNT, named, 1, account)
-        # Of the names of cosolvents in tables side by side, only its own govern it.
-        others = {i for role in NAMES for i in by_role.get(role, ())} - set(each.values())
-        in_rows = {place: lines for place, lines in entries.items() if place not in others}
-        governed = govern(table, list(each.values()), in_rows)
-        series.append(ColumnSeries(each, runs[0], governed, runs if len(runs) > 1 else (), own))
-    _check_distinct(headings, series, lead, account)
-    lines = {line for each in series for group in each.governed.lines for line in group}
-    return Arrangement(kind, series, by_role, entries, {m for a in lines for m in a.label.mixtures})
+    def __init__(
+        self, table: CellTable, places: dict[Role, int], runs: list[int], amounts: list[int]
+    ) -> None:
+        self.table, self.account = table, table.account
+        self.places, self.runs, self.lead, self.amounts = places, runs, runs[0], amounts
+        self.group, self.lines, self.own = govern(table, list(places.values()))
+        self.labels = {line.label for lines in self.lines for line in lines}
+        order = np.argsort(self.group, kind="stable")
+        self.rows = np.split(order, np.searchsorted(self.group[order], range(1, len(self.lines))))
+        """Of each group."""
+        self.headings = {role: table.headings[place] for role, place in places.items()}
+        self.cells: dict[Role, Sequence[Cell]] = {r: table.cells[i] for r, i in places.items()}
+        self.numbers: dict[Role, Numbers] = {}
+        self.carried: set[Role] = set()
+        self.usable = np.ones(len(table.rows), dtype=bool)
+        self.in_liquid = Role.COSOLVENT not in places and self._is_in_liquid()
+        """Then the ethanol of "CO2 + ethanol" is the solvent, not a cosolvent."""
 
+    def gather(self) -> None:
+        """Complete the `cells` from the labels, and from values that were written once."""
+        for role in _STATED:
+            self._gather(role)
+        for role in STATE:
+            if role not in self.cells and not (role is Role.PRESSURE and self.may_be_in_liquid()):
+                self._ask_for(role)
 
-def _best_solubilities(
-    headings: Sequence[Heading], places: list[int], account: Account
-) -> list[int]:
-    """Of the columns at one condition, a mole fraction is preferred to the same data in g/L."""
-    wanted = name_key(account.options.solute or "")
+    def may_be_in_liquid(self) -> bool:
+        """A solubility in a pure liquid needs no pressure."""
+        told = self.account.options.solvent or self.account.liquid or ""
+        names = filter(str.strip, map(str, set(self.cells.get(Role.SOLVENT, [told]))))
+        return self.table.kind not in (Kind.VLE, Kind.MELTING) and not all(map(is_gas, names))
 
-    def rank(heading: Heading) -> int:
-        if heading.description and name_key(heading.description) == wanted:
-            return 0
-        if not heading.clear or heading.amount.basis is None:
-            return 4 if heading.label else 5
-        if heading.amount.basis != MOLE_FRACTION or heading.amount.logarithm:
-            return 3
-        return 1 if heading.description in ("", "solute") else 2
+    def compare(self, in_si: Mapping[Role, Floats]) -> None:
+        """Note which labels hold for some point, and which are overruled by a nearer one."""
+        for lines, rows in zip(self.lines, self.rows, strict=True):
+            for role in _STATED if self.usable[rows].any() else ():
+                for line, value in (said := self._statements(lines, role)):
+                    winner = Line(self.headings[role].text) if role in self.places else said[0][0]
+                    if role in in_si:
+                        holds = line is winner or _is_among(value, role, in_si[role][rows])
+                    else:
+                        names = {str(self.cells[role][i]) for i in rows[:: len(rows) // 200 + 1]}
+                        holds = substance_key(value) in map(substance_key, names)
+                    is_firm = line.label.bare or (role is Role.SOLVENT and value != "CO2")
+                    if holds:
+                        line.agreed.add(role)
+                    elif role in in_si or is_firm:
+                        line.overruled[role] = winner
 
-    ranks = {place: rank(headings[place]) for place in places}
-    best: dict[object, int] = {}
-    for place in places:
-        best[headings[place].label] = min(ranks[place], best.get(headings[place].label, 9))
-    lowest = min(ranks.values())
+    def describe(
+        self, role: Role, unit: str = "", place: int | None = None, more: str = ""
+    ) -> None:
+        place, meaning = self.places.get(role) if place is None else place, role.value
+        if role is Role.LIQUID or (role in IN_VLE and self.table.kind is Kind.VLE):
+            whose = "gas" if may_be_gas(self.headings[role]) else "solvent"
+            meaning = IN_VLE[role].replace("gas", whose)
+        meaning += ", carried down into blank cells" if role in self.carried else more
+        if place is None:
+            self.account.columns.append(Column(f"({self.headings[role].text})", meaning, unit))
+        else:
+            mark = ("point", MARKS[role][1]) if place == self.lead else MARKS[role]
+            self.table.describe(place, meaning, mark, unit)
 
-    def is_read(heading: Heading, rank: int) -> bool:
-        is_own = bool(heading.label) and lowest > 0 and not heading.only_conditions
-        return "role" in heading.told or rank == (best[heading.label] if is_own else lowest)
+    def leave_out(self, bad: Flags, reasons: Sequence[str] | str) -> None:
+        column = self.lead + 1 if len(self.table.leads) > 1 else 0
+        for place in np.flatnonzero(bad & self.usable).tolist():
+            reason = reasons if isinstance(reasons, str) else reasons[place]
+            self.account.refuse([self.table.rows[place]], reason, column)
+        self.usable &= ~bad
 
-    places = [place for place in places if is_read(headings[place], ranks[place])]
-    for heading in (headings[place] for place in places):
-        if heading.told or lowest == 0:
-            continue
-        if len(places) == 1 and LIQUIDS.search(heading.subject) and _is_fraction_of(heading):
-            raise account.ask(
-                f"{quoted(heading.text)} names a solvent or cosolvent.",
-                "solubility_column",
-                [heading.text],
-                f"{NAME_THE_GAS} If it is a solubility, say so.",
-                heading.text,
-            )
-        if heading.description in ("", "solute", "co2"):
-            continue
-        if heading.amount.symbol not in ("y", "solubility"):
-            _refuse_another_substance(heading, headings, account)
-        if heading.amount.symbol == "y":
-            account.warn(
-                f"In {quoted(heading.text)}, {quoted(heading.description)} was taken for a "
-                "description.",
-                "heading-word",
-                typed=f"If it is a unit, give {option('solubility_unit', '1e-5 mol/mol')}.",
-            )
-    return places
+    def refuse(self, bad: Flags, role: Role, cells: Sequence[Cell] = ()) -> None:
+        """Leave out the rows whose cell with this role is no number."""
+        if (bad & self.usable).any():
+            what = IN_VLE.get(role, role) if self.table.kind is Kind.VLE else role
+            cells, reasons = cells or self.cells[role], {}
+            for cell in {cells[place] for place in np.flatnonzero(bad).tolist()}:
+                fault = "missing" if is_blank(cell) else f"{quoted(cell)}, not a finite number"
+                reasons[cell] = f"the {what} is {fault}"
+            self.leave_out(bad, [reasons.get(cell, "") for cell in cells])
 
+    def quantity(self, numbers: Numbers, heading: Heading, role: Role) -> Quantity:
+        quantity = Quantity(numbers, heading, role, self.account)
+        quantity.apply_labels(self.lines[0], self.table.headings)
+        return quantity
 
-def _is_fraction_of(heading: Heading) -> bool:
-    """As y_ethanol is, whereas "y with ethanol" is not."""
-    return not re.search(r"\b(in|with)\b|\+|%", plain(heading.text)) and not heading.amount.power
+    def read_amounts(self, role: Role, like: Role, place: int, numbers: Numbers) -> Amounts:
+        """The column with this `role`, in the units of one `like` it."""
+        found = self.quantity(numbers, self.table.headings[place], like).amounts()
+        self.describe(role, found.unit.unit if found.unit.basis else "", place)
+        return found
 
+    def names(self, role: Role) -> Texts:
+        if role not in self.cells:
+            return repeated("", len(self.usable))
+        self.describe(role)
+        cells = self.cells[role]
+        if errors := set(filter(is_error, set(cells))):
+            if role is not Role.SMILES:
+                bad = np.array([cell in errors for cell in cells])
+                self.leave_out(bad, f"the {role} is an error, such as {min(map(str, errors))}")
+            cells = ["" if cell in errors else cell for cell in cells]
+        return tidy_names(cells, role.value, self.account)
 
-def _refuse_another_substance(
-    heading: Heading, headings: Sequence[Heading], account: Account
-) -> None:
-    """The fraction of a named substance, such as a salt, need not be the solubility."""
-    rivals = [
-        other.text
-        for other in headings
-        if other.role is Role.IGNORED and other.amount.basis
-        if not DENSITY.search(plain(other.text))
-    ]
-    if rivals or is_gas(account.options.solute or ""):
-        listed = f" It could also be {' or '.join(map(quoted, rivals[:5]))}." if rivals else ""
-        choices = [*rivals, heading.text]
-        raise account.ask(
-            f"{quoted(heading.text)} is an amount of {quoted(heading.subject)}, which may not be "
-            f"the solubility.{listed}",
-            "solubility_column",
-            choices,
-            "Choose one.",
-            choices[0],
+    def _is_in_liquid(self) -> bool:
+        options, facts = self.account.options, [f for label in self.labels for f in label.facts]
+        solutes = [name for role, name in facts if role is Role.SOLUTE] + [options.solute or ""]
+        solvents = {*self.cells.get(Role.SOLVENT, ()), options.solvent or ""}
+        return (
+            self.table.kind in (Kind.VLE, Kind.EXPANDED_LIQUID)
+            or not {*self.places, *dict(facts)} & {Role.PRESSURE, None}
+            or self.account.liquid is not None
+            or any(map(is_gas, solutes))
+            or any(LIQUIDS.fullmatch(str(name).lower()) for name in solvents)
         )
 
+    def _statements(self, lines: Sequence[Line], role: Role) -> list[tuple[Line, str]]:
+        said = statements(lines, role)
+        if role is (Role.PRESSURE if Role.TEMPERATURE in self.places else Role.TEMPERATURE):
+            said = statements(lines, None) + said
+        if not self.in_liquid or role in STATE:
+            return said
+        has_gas = self.table.kind is not Kind.SOLUBILITY
+        if role is Role.GAS and has_gas:
+            return [each for each in statements(lines, Role.SOLVENT) if is_gas(each[1])]
+        if role is Role.SOLUTE and self.table.kind is Kind.VLE:
+            return [(line, name) for line, name in said if is_gas(name)]
+        if role is not Role.SOLVENT:
+            return said
+        said = []
+        for line in lines:
+            added = [m.name for m in line.label.mixtures if m.number is None and m.name != SOME]
+            is_keyed = line.label.bare and not added and not has_gas
+            own = [name for _, name in statements([line], role) if is_keyed or not is_gas(name)]
+            said += [(line, name) for name in own or added * (len(added) == 1) if name]
+        return said
 
-def _pair(
-    table: CellTable, role: Role, places: list[int], count: int, account: Account
-) -> list[int]:
-    """The column with this role for each of `count` series."""
-    headings = table.headings
-    # The same quantity may be given twice, in two units, or as set and as measured.
-    if role in DIMENSIONS and len(places) != count:
-        places = [i for i in places if not _SET_POINT.search(headings[i].text)] or places
-        found = {i: find_unit(headings[i].unit, role) for i in places}
-        first = next(filter(None, found.values()), None)
-        kept = [i for i in places if found[i] == first]
-        if len(kept) > 1 or all(in_step(table, kept[0], i) for i in places):
-            places = kept
-    if len(places) == count:
-        return places
-    if role in NAMES:
-        places = [min(places, key=lambda i: headings[i].text.casefold() == "name")]
-    if role is Role.COSOLVENT_AMOUNT and len({headings[i].subject for i in places}) == 1:
-        places = [i for i in places if headings[i].amount.basis == MOLE_FRACTION] or places
-    if len(places) > 1:
-        raise _several(headings, role, places, account)
-    return places * count
-
-
-def _several(
-    headings: Sequence[Heading], role: Role, places: list[int], account: Account
-) -> InputError:
-    listed = ", ".join(f"{quoted(headings[i].text)} (column {letter(i)})" for i in places[:6])
-    problem = f"several columns could be the {role}: {listed}."
-    if role not in COLUMN_OPTIONS:
-        return account.error(problem, "Keep one.")
-    is_unique = len({headings[place].text for place in places}) == len(places)
-    choices = [headings[i].text if is_unique else str(i + 1) for i in places]
-    error = account.ask(problem, COLUMN_OPTIONS[role], choices, "Choose one.", choices[0])
-    if role is Role.SOLUBILITY:
-        first, second = (account.place(letter(place)) for place in places[:2])
-        error.remedy += (
-            " To read them all, say what differs, as in 'y (308 K)' or 'y (3 mol % ethanol)', "
-            "or for a mean 'y (run 1)'."
-        )
-        error.typed += f' Or --read-as "{first}=pure" --read-as "{second}=3 mol % ethanol".'
-    return error
-
-
-def _check_distinct(
-    headings: Sequence[Heading], series: list[ColumnSeries], lead: Role, account: Account
-) -> None:
-    """Several columns of results must be at different conditions."""
-    alike: dict[object, list[ColumnSeries]] = {}
-    for each in series:
-        alike.setdefault(each.governed.signature if len(series) > 1 else 0, []).append(each)
-    for same in (same for same in alike.values() if len(same) > 1):
-        differs = {
-            r for r in same[0].places if len({each.places.get(r) for each in same}) == len(same)
-        }
-        if differs & {Role.SOLUTE, Role.SOLVENT, Role.COSOLVENT, Role.COSOLVENT_AMOUNT}:
-            continue
-        if not differs & set(STATE):
-            raise _several(headings, lead, [each.lead for each in same], account)
-        account.warn(
-            f"{len(same)} tables side by side were read as one system. If they are of "
-            "different substances, put them one below another with a column 'solute'.",
-            "tables-joined",
-        )
-
-
-def _add_uncertainty(
-    headings: Sequence[Heading], series: dict[Role, int], spreads: list[int], alone: bool
-) -> None:
-    place = series[Role.SOLUBILITY]
-    amount = headings[place].amount
-    for spread in sorted(spreads, key=lambda spread: (spread < place, abs(spread - place))):
-        own = headings[spread].amount
-        # "SD" or "±" alone is that of the column on its left.
-        is_near = spread == place + 1 or (alone and (own.symbol or headings[spread].told))
-        if is_near and own.symbol in ("", amount.symbol) and own.basis in (None, amount.basis):
-            series[Role.UNCERTAINTY] = spread
+    def _gather(self, role: Role) -> None:
+        nearest = [next(iter(self._statements(lines, role)), None) for lines in self.lines]
+        values = [each[1] if each else "" for each in nearest]
+        place = self.places.get(role)
+        if place in self.table.entries:
+            entries = zip(self.cells[role], self.table.entries[place], strict=True)
+            self.cells[role] = ["" if line else cell for cell, line in entries]
+        if any(values):
+            said = np.array(values, dtype=object)[self.group]
+            if place is None:
+                is_heading = any(each and each[0] in self.own for each in nearest)
+                self.headings[role] = Heading("in the headings" if is_heading else "in the text")
+                self.cells[role] = said.tolist()
+                self.account.labelled.update(values if role not in STATE else ())
+                return
+            starts = np.flatnonzero(np.r_[True, said[1:] != said[:-1]] & (said != "")).tolist()
+            if starts and is_gap(self.cells[role][starts[0]]):
+                self.cells[role] = filled(self.cells[role], {i: said[i] for i in starts})
+                return
+        if place is None or role is Role.OTHER_SOLID or self.table.in_memory:
             return
+        if is_written_once(self.cells[role]) and not (role is Role.PRESSURE and self._has_liquid()):
+            self.cells[role] = filled(self.cells[role], {})
+            self.carried.add(role)
+
+    def _has_liquid(self) -> bool:
+        """Whether some solvent has no pressure. Its blanks are then not filled from above."""
+        if Role.SOLVENT not in self.places:
+            return False
+        solvents = filled(self.cells[Role.SOLVENT], {})
+        pairs = zip(solvents, self.cells[Role.PRESSURE], strict=True)
+        lacking = set(solvents) - {solvent for solvent, P in pairs if not is_blank(P)}
+        return not all(is_gas(str(solvent)) for solvent in lacking)
+
+    def _ask_for(self, role: Role) -> None:
+        texts = [heading.text for heading in self.table.headings if heading.text]
+        example = "T (K)" if role is Role.TEMPERATURE else "P (MPa)"
+        remedy = f"Add a column such as '{example}', or say which it is."
+        if role is Role.PRESSURE and self.table.kind is Kind.SOLUBILITY:
+            remedy += " Solubilities in a liquid need none, once that solvent is named."
+        cause = f"no {role} was found among {', '.join(map(quoted, texts[:12]))}."
+        raise self.account.ask(cause, f"{role}_column", texts, remedy, "HEADING")
+
+
+def _is_among(stated: str, role: Role, values: Floats) -> bool:
+    """A number without a unit is not disputed."""
+    number = parse_number(stated.replace(",", "."))
+    unit = number and find_unit(number.suffix, role)
+    if not number or not unit or not np.isfinite(values).any():
+        return True
+    value, slack = number.value * unit[1] + unit[2], 1 + _NOMINAL[role]
+    return bool(np.nanmin(values) / slack <= value <= np.nanmax(values) * slack)

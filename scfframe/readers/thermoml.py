@@ -1,24 +1,18 @@
 """NIST's ThermoML: one solid in a fluid or a liquid, and binary vapour-liquid equilibria."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
-from scfframe.base import composition, limits
+from scfframe.base import composition
 from scfframe.base.arrays import Floats
 from scfframe.readers.account import Account, quoted
 from scfframe.readers.conversion import StatedSolubility
 from scfframe.readers.names import repeated
 from scfframe.readers.reading import Column
 from scfframe.readers.roles import is_gas
-from scfframe.readers.thermoml_xml import (
-    ThermoMLQuantity,
-    ThermoMLSet,
-    compound_key,
-    is_crystal,
-    name_and_smiles,
-    read_data_set,
-    sections,
-)
+from scfframe.readers.thermoml_xml import ThermoMLQuantity, ThermoMLSet, data_sets, is_crystal
 from scfframe.values.measurements import VLEData
 
 _TEMPERATURES = ("Temperature, K", "Boiling temperature at pressure P, K")
@@ -33,7 +27,6 @@ _BASES = {
     "Mass concentration, kg/m3": (composition.MASS_CONCENTRATION, 1.0),
     "Ratio of mass of solute to volume of solution, kg/m3": (composition.MASS_CONCENTRATION, 1.0),
 }
-_PER_SOLUTION = (composition.MOLAR_CONCENTRATION, composition.MASS_CONCENTRATION)
 _SOLUTE_FREE = {
     "Solvent: Mole fraction": composition.MOLE_FRACTION,
     "Solvent: Mass fraction": composition.MASS_FRACTION,
@@ -44,18 +37,13 @@ class _UnusableError(Exception):
     """A data set is of a kind that is not read."""
 
 
-Compounds = dict[str, tuple[str, str]]
-"""The name and SMILES under each key."""
-
-
 def read_thermoml(text: str, account: Account) -> list[StatedSolubility | VLEData]:
-    """The usable data sets. The points of all sets are numbered through the file, from 1."""
-    compounds, sets = _data_sets(text, account)
+    """The usable data sets."""
+    sets = data_sets(text, account)
     absorbed = _join_vapours(sets)
     found: list[StatedSolubility | VLEData] = []
     for number, data in enumerate(sets, 1):
-        system = " + ".join(compounds[key][0] for key in data.components)
-        heading = f"data set {number}: {system}"
+        heading = f"data set {number}: {data.name(*data.components)}"
         if number in absorbed:
             meaning = f"vapour compositions, joined to data set {absorbed[number]}"
             account.columns.append(Column(heading, meaning, "mole fraction"))
@@ -63,42 +51,17 @@ def read_thermoml(text: str, account: Account) -> list[StatedSolubility | VLEDat
             continue
         try:
             reader = _vle if not data.solids else _solubility if len(data.solids) < 2 else _together
-            points, meaning, unit = reader(data, compounds)
+            points, meaning, unit = reader(data)
         except _UnusableError as reason:
             account.refuse(data.rows, str(reason))
             account.columns.append(Column(heading, f"left out: {reason}"))
-        else:
-            found.append(points)
-            account.columns.append(Column(heading, meaning, f"K, kPa, {unit}"))
-            if data.metastable:
-                account.warn(
-                    f"The solid of {heading} is a metastable crystal, which dissolves more than "
-                    "the stable form and has another melting point.",
-                    "metastable-solid",
-                )
-    return found
-
-
-def _data_sets(text: str, account: Account) -> tuple[Compounds, list[ThermoMLSet]]:
-    account.limit("XML tags", text.count("<"), limits.XML_TAGS)
-    compounds: Compounds = {}
-    sets: list[ThermoMLSet] = []
-    row = 0
-    for element in sections(text.lstrip(), account):
-        if element.tag == "Compound":
-            compounds[compound_key(element)] = name_and_smiles(element, account)
             continue
-        number = len(sets) + 1
-        account.limit("data sets", number, limits.TABLES_IN_A_FILE)
-        sets.append(read_data_set(element, row, account))
-        row += len(sets[-1].rows)
-        if unknown := [key for key in sets[-1].components if key not in compounds]:
-            raise account.error(
-                f"data set {number} refers to no listed compound: {quoted(unknown[0])}."
-            )
-    if not sets:
-        raise account.error("this ThermoML file has no data on pure substances or mixtures.")
-    return compounds, sets
+        found.append(points)
+        account.columns.append(Column(heading, meaning, f"K, kPa, {unit}"))
+        if data.metastable:
+            text = f"The solid of {heading} is a metastable crystal, which dissolves more than the"
+            account.warn(f"{text} stable form and has another melting point.", "metastable-solid")
+    return found
 
 
 def _join_vapours(sets: list[ThermoMLSet]) -> dict[int, int]:
@@ -149,11 +112,13 @@ def _states(data: ThermoMLSet, compound: str) -> list[tuple[float, float]]:
     return list(zip(T.values.tolist(), np.round(fractions, 9).tolist(), strict=True))
 
 
-def _conditions(data: ThermoMLSet) -> tuple[Floats, Floats]:
-    T, P = data.find(_TEMPERATURES), data.find(_PRESSURES)
-    if T is None or P is None:
+def _columns(data: ThermoMLSet, needs_pressure: bool = True, **names: str) -> dict[str, Any]:
+    """The states and the rows of its points, and a column for each of these texts."""
+    T, P, size = data.find(_TEMPERATURES), data.find(_PRESSURES), len(data.rows)
+    if T is None or (P is None and needs_pressure):
         raise _UnusableError("the data set lacks a temperature or a total pressure")
-    return T.values, P.values * 1e3
+    states = {"T": T.values, "P": P.values * 1e3 if P else np.full(size, np.nan), "row": data.rows}
+    return states | {key: repeated(name, size) for key, name in names.items()}
 
 
 def _other_property(data: ThermoMLSet) -> _UnusableError:
@@ -161,7 +126,7 @@ def _other_property(data: ThermoMLSet) -> _UnusableError:
     return _UnusableError(f"{quoted(measured)} is not a solubility or a bubble point")
 
 
-def _together(data: ThermoMLSet, compounds: Compounds) -> tuple[StatedSolubility, str, str]:
+def _together(data: ThermoMLSet) -> tuple[StatedSolubility, str, str]:
     """The solubility of each solid that was measured, with the names of the others."""
     if "Liquid" in data.fluids:
         raise _UnusableError("two solids together in a liquid")
@@ -170,24 +135,22 @@ def _together(data: ThermoMLSet, compounds: Compounds) -> tuple[StatedSolubility
     for solid in [key for key in data.solids if key in measured]:
         others = [key for key in data.solids if key != solid]
         kept = [key for key in data.components if key not in others]
-        points, _, unit = _solubility(
-            attrs.evolve(data, solids=[solid], components=kept), compounds
-        )
-        names = " + ".join(compounds[key][0] for key in others if key in compounds)
-        parts.append(attrs.evolve(points, other_solid=repeated(names or "?", len(points))))
+        points, _, unit = _solubility(attrs.evolve(data, solids=[solid], components=kept))
+        names = repeated(data.name(*others) or "?", len(points))
+        parts.append(attrs.evolve(points, other_solid=names))
     if not parts:
         raise _other_property(data)
     return StatedSolubility.joined(parts), "solubility beside a second solid", unit
 
 
-def _solubility(data: ThermoMLSet, compounds: Compounds) -> tuple[StatedSolubility, str, str]:
+def _solubility(data: ThermoMLSet) -> tuple[StatedSolubility, str, str]:
     solid, size = data.solids[0], len(data.rows)
     fluid = [key for key in dict.fromkeys(data.components) if key != solid]
     dissolved = (each for each in data.quantities if each.name in _BASES and each.compound == solid)
     y = next((each for each in dissolved if not is_crystal(each.phase)), None)
-    if y is None or not fluid or solid not in compounds:
+    if y is None or not fluid or solid not in data.compounds:
         raise _other_property(data)
-    gases = [key for key in fluid if is_gas(compounds[key][0])]
+    gases = [key for key in fluid if is_gas(data.name(key))]
     liquids = [key for key in fluid if key not in gases]
     in_liquid = "Liquid" in data.fluids and bool(liquids)
     if in_liquid and y.phase not in ("Liquid", ""):
@@ -204,7 +167,7 @@ def _solubility(data: ThermoMLSet, compounds: Compounds) -> tuple[StatedSolubili
     if in_liquid:
         solvent, meaning = liquids[0], "solubility in a liquid"
         if gases:
-            gas, x_gas = compounds[gases[0]][0], _gas_in_liquid(data, gases[0], solvent, y)
+            gas, x_gas = data.name(gases[0]), _gas_in_liquid(data, gases[0], solvent, y)
             meaning = "solubility in a gas-expanded liquid"
     elif len(fluid) == 2:
         stated, share, share_basis = _solute_free(data, fluid, y)
@@ -212,27 +175,15 @@ def _solubility(data: ThermoMLSet, compounds: Compounds) -> tuple[StatedSolubili
         is_solvent = gases == [stated] or (len(gases) != 1 and size and share.mean() > 0.5)
         solvent, cosolvent = (stated, other) if is_solvent else (other, stated)
         share = 1 - share if is_solvent else share
-    if in_liquid and not gases and not data.find(_PRESSURES) and (own := data.find(_TEMPERATURES)):
-        T, P = own.values, np.full(size, np.nan)
-    else:
-        T, P = _conditions(data)
+    names = {"solvent": data.name(solvent), "cosolvent": data.name(cosolvent), "gas": gas}
+    names["solute"], names["smiles"] = data.compounds[solid]
+    needs_pressure = not in_liquid or bool(gases)
     points = StatedSolubility(
-        T=T,
-        P=P,
-        solvent=repeated(compounds[solvent][0], size),
-        row=data.rows,
+        **_columns(data, needs_pressure, **names, basis=basis, cosolvent_basis=share_basis),
         y=y.values * factor,
         y_uncertainty=y.uncertainties * factor,
-        basis=repeated(basis, size),
-        solute=repeated(compounds[solid][0], size),
-        smiles=repeated(compounds[solid][1], size),
-        cosolvent=repeated(compounds[cosolvent][0] if cosolvent else "", size),
         cosolvent_fraction=share,
-        cosolvent_basis=repeated(share_basis, size),
-        Tm=np.full(size, np.nan),
-        fusion_enthalpy=np.full(size, np.nan),
-        of_solution=np.full(size, basis in _PER_SOLUTION),
-        gas=repeated(gas, size),
+        of_solution=np.full(size, basis in composition.PER_VOLUME),
         x_gas=x_gas,
     )
     return points, meaning, y.name.lower()
@@ -259,23 +210,22 @@ def _solute_free(
             if each.name in _SOLUTE_FREE:
                 return each.compound, each.values, _SOLUTE_FREE[each.name]
             if each.name == y.name and _BASES[y.name][0] in composition.FRACTIONS:
-                with np.errstate(all="ignore"):
-                    return each.compound, each.values / (1 - y.values), _BASES[y.name][0]
+                return each.compound, each.values / (1 - y.values), _BASES[y.name][0]
     raise _UnusableError("the amount of cosolvent is not a mole or mass fraction")
 
 
-def _vle(data: ThermoMLSet, compounds: Compounds) -> tuple[VLEData, str, str]:
+def _vle(data: ThermoMLSet) -> tuple[VLEData, str, str]:
     known = (*_TEMPERATURES, *_PRESSURES, *_BASES)
     measured = any(each.is_property and each.name in known for each in data.quantities)
     vapours = {phase for phase in data.fluids if phase.startswith(("Gas", "Fluid"))}
     if not measured or not vapours or data.fluids - vapours != {"Liquid"}:
         raise _other_property(data)
-    gases = [key for key in data.components if is_gas(compounds[key][0])]
+    gases = [key for key in data.components if is_gas(data.name(key))]
     if len(set(data.components)) > 2 and gases:
         raise _UnusableError("the pressure over a gas-expanded liquid of three or more components")
     if len(set(data.components)) != 2 or not gases:
         raise _UnusableError("vapour-liquid equilibria that are not of a gas with one solvent")
-    gas = min(gases, key=lambda key: "dioxide" not in compounds[key][0])
+    gas = min(gases, key=lambda key: "dioxide" not in data.name(key))
     (solvent,) = set(data.components) - {gas}
     fractions = {}
     for each in data.quantities:
@@ -284,15 +234,6 @@ def _vle(data: ThermoMLSet, compounds: Compounds) -> tuple[VLEData, str, str]:
             fractions[phase] = each.values if each.compound == gas else 1 - each.values
     if not fractions:
         raise _UnusableError("vapour-liquid equilibria that are not in mole fractions")
-    T, P = _conditions(data)
-    size = len(T)
-    points = VLEData(
-        T=T,
-        P=P,
-        solvent=repeated(compounds[solvent][0], size),
-        row=data.rows,
-        gas=repeated(compounds[gas][0], size),
-        x=fractions.get("x", np.full(size, np.nan)),
-        y=fractions.get("y", np.full(size, np.nan)),
-    )
-    return points, "vapour-liquid equilibria", "mole fraction"
+    x, y = (fractions.get(phase, np.full(len(data.rows), np.nan)) for phase in ("x", "y"))
+    columns = _columns(data, solvent=data.name(solvent), gas=data.name(gas))
+    return VLEData(**columns, x=x, y=y), "vapour-liquid equilibria", "mole fraction"

@@ -36,6 +36,9 @@ _UNCERTAINTIES = {
 _USUAL_COVERAGE = 2.0
 _PIECE = 2**16
 
+Compounds = dict[str, tuple[str, str]]
+"""The name and SMILES under each key."""
+
 
 @attrs.frozen(eq=False)
 class ThermoMLQuantity:
@@ -59,43 +62,58 @@ class ThermoMLSet:
     quantities: list[ThermoMLQuantity]
     rows: Integers
     metastable: bool
+    compounds: Compounds
+
+    def name(self, *keys: str) -> str:
+        return " + ".join(self.compounds[key][0] for key in keys if key in self.compounds)
 
     def find(self, names: tuple[str, ...]) -> ThermoMLQuantity | None:
         return next((each for each in self.quantities if each.name in names), None)
 
 
-def sections(text: str, account: Account) -> Iterator[Element]:
+def data_sets(text: str, account: Account) -> list[ThermoMLSet]:
+    """The points of all sets are numbered through the file, from 1."""
+    account.limit("XML tags", text.count("<"), limits.XML_TAGS)
+    compounds: Compounds = {}
+    sets: list[ThermoMLSet] = []
+    row = 0
+    for element in _sections(text.lstrip(), account):
+        if element.tag == "Compound":
+            compounds[_compound_key(element)] = _name_and_smiles(element, account)
+            continue
+        account.limit("data sets", len(sets) + 1, limits.TABLES_IN_A_FILE)
+        sets.append(_data_set(element, row, compounds, account))
+        row += len(sets[-1].rows)
+        if unknown := [key for key in sets[-1].components if key not in compounds]:
+            cause = f"data set {len(sets)} refers to no listed compound: {quoted(unknown[0])}."
+            raise account.error(cause)
+    if not sets:
+        raise account.error("this ThermoML file has no data on pure substances or mixtures.")
+    return sets
+
+
+def _sections(text: str, account: Account) -> Iterator[Element]:
     """Each compound and data set in turn, with no namespaces in its tags."""
-    _check_prologue(text, account)
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import iterparse
+
     parser: XMLPullParser[Element] = XMLPullParser(["end"])
     try:
+        # Entities can only be declared before the root, so the fast parser is safe after this.
+        prologue = io.StringIO(text[: limits.STUDY_FILE_BYTES])
+        root = _local(next(iterparse(prologue, ["start"], forbid_dtd=True))[1].tag)
+        if root != "DataReport":
+            cause = f"it is XML, but not ThermoML: its root is {quoted(root)}, not 'DataReport'."
+            raise account.error(cause, "Save the table as CSV or .xlsx.")
         for start in range(0, len(text), _PIECE):
             parser.feed(text[start : start + _PIECE])
             for event in parser.read_events():
-                element = event[-1]
-                if isinstance(element, Element):
+                if isinstance(element := event[-1], Element):
                     element.tag, element.tail = _local(element.tag), None
                     if element.tag in ("Compound", "PureOrMixtureData"):
                         yield element
                         element.clear()
         parser.close()
-    except ParseError as error:
-        raise account.error(f"the XML is damaged ({error}).", "Download it again.") from None
-
-
-def _local(tag: str) -> str:
-    return sys.intern(tag.rpartition("}")[2])
-
-
-def _check_prologue(text: str, account: Account) -> None:
-    """Entities can only be declared before the root, so the fast parser is safe after this."""
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import iterparse
-
-    try:
-        _, root = next(
-            iterparse(io.StringIO(text[: limits.STUDY_FILE_BYTES]), ["start"], forbid_dtd=True)
-        )
     except DefusedXmlException:
         raise account.error(
             "it declares XML entities or a DTD, which is unsafe. ThermoML needs neither: "
@@ -103,12 +121,10 @@ def _check_prologue(text: str, account: Account) -> None:
         ) from None
     except ParseError as error:
         raise account.error(f"the XML is damaged ({error}).", "Download it again.") from None
-    if _local(root.tag) != "DataReport":
-        raise account.error(
-            f"it is XML, but not ThermoML: its root is {quoted(_local(root.tag))}, "
-            "not 'DataReport'.",
-            "Save the table as CSV or .xlsx.",
-        )
+
+
+def _local(tag: str) -> str:
+    return sys.intern(tag.rpartition("}")[2])
 
 
 def _text(element: Element, path: str) -> str:
@@ -122,7 +138,7 @@ def _number(text: str | None) -> float:
         return math.nan
 
 
-def compound_key(element: Element | None) -> str:
+def _compound_key(element: Element | None) -> str:
     """The key by which a compound is referred to."""
     if element is None:
         return ""
@@ -130,10 +146,9 @@ def compound_key(element: Element | None) -> str:
     return next((f"{path} {key}" for path in paths if (key := _text(element, path))), "")
 
 
-def name_and_smiles(element: Element, account: Account) -> tuple[str, str]:
-    """A compound's name and SMILES."""
+def _name_and_smiles(element: Element, account: Account) -> tuple[str, str]:
     tags = ("sCommonName", "sIUPACName", "sCASName", "sFormulaMolec")
-    name = next((text for tag in tags if (text := _text(element, tag))), compound_key(element))
+    name = next((text for tag in tags if (text := _text(element, tag))), _compound_key(element))
     smiles, inchi = _text(element, "sSmiles"), _text(element, "sStandardInChI")
     if not smiles and inchi and len(inchi) <= limits.SMILES_LENGTH and not is_gas(name):
         from rdkit import Chem, rdBase
@@ -145,7 +160,9 @@ def name_and_smiles(element: Element, account: Account) -> tuple[str, str]:
     return name, smiles
 
 
-def read_data_set(element: Element, rows_before: int, account: Account) -> ThermoMLSet:
+def _data_set(
+    element: Element, rows_before: int, compounds: Compounds, account: Account
+) -> ThermoMLSet:
     points = element.findall("NumValues")
     size = len(points)
     declared = [child for child in element if child.tag in ("Property", "Variable", "Constraint")]
@@ -154,26 +171,27 @@ def read_data_set(element: Element, rows_before: int, account: Account) -> Therm
     quantities = {}
     for place, child in enumerate(declared):
         key = _text(child, "nPropNumber") or _text(child, "nVarNumber")
-        quantities[child.tag, key if child.tag != "Constraint" else str(place)] = _quantity(
-            child, size
-        )
+        key = str(place) if child.tag == "Constraint" else key
+        quantities[child.tag, key] = _quantity(child, size)
     for place, point in enumerate(points):
         for value in point:
-            tag, short = (
-                ("Property", "Prop") if value.tag == "PropertyValue" else ("Variable", "Var")
-            )
+            tag = "Property" if value.tag == "PropertyValue" else "Variable"
+            short = "Prop" if tag == "Property" else "Var"
             if quantity := quantities.get((tag, _text(value, f"n{short}Number"))):
                 quantity.values[place] = _number(value.findtext(f"n{short}Value"))
                 if tag == "Property":
                     quantity.uncertainties[place] = _uncertainty(value, quantity)
-    phases = [(_text(phase, "ePhase"), compound_key(phase)) for phase in element.findall("PhaseID")]
+    phases = [
+        (_text(phase, "ePhase"), _compound_key(phase)) for phase in element.findall("PhaseID")
+    ]
     return ThermoMLSet(
-        components=[compound_key(component) for component in element.findall("Component")],
+        components=[_compound_key(component) for component in element.findall("Component")],
         solids=[compound for phase, compound in phases if is_crystal(phase)],
         fluids={phase for phase, _ in phases if not is_crystal(phase)},
         quantities=list(quantities.values()),
         rows=np.arange(1, size + 1) + rows_before,
         metastable=any(phase == "Metastable crystal" for phase, _ in phases),
+        compounds=compounds,
     )
 
 
@@ -195,10 +213,8 @@ def _quantity(element: Element, size: int) -> ThermoMLQuantity:
         for tag, (number, _, _, factor, confidence) in _UNCERTAINTIES.items()
         for stated in element.findall(tag)
     }
-    compound, is_property = compound_key(identity), kind == "Property"
-    return ThermoMLQuantity(
-        name, compound, phase, values, np.full(size, np.nan), is_property, coverage
-    )
+    compound, unknown = _compound_key(identity), np.full(size, np.nan)
+    return ThermoMLQuantity(name, compound, phase, values, unknown, kind == "Property", coverage)
 
 
 def _coverage(stated: Element, factor_tag: str, confidence_tag: str) -> float:

@@ -7,12 +7,12 @@ import numpy as np
 
 from scfframe.base.arrays import Texts
 from scfframe.base.spelling import plain
-from scfframe.readers.account import Account, quoted
-from scfframe.readers.cell_table import CellTable
-from scfframe.readers.marks import cell_text
+from scfframe.readers.account import quoted
 from scfframe.readers.names import repeated
-from scfframe.readers.numbers import NOT_MEASURED, Cell, Numbers
+from scfframe.readers.numbers import NOT_MEASURED, Numbers
+from scfframe.readers.reading import Cell, cell_text
 from scfframe.readers.roles import Role
+from scfframe.readers.table import CellTable
 
 BUBBLE, DEW, OTHER = "bubble", "dew", "other"
 
@@ -26,10 +26,8 @@ _TRUE = ("1", "true", "yes", "y", "x", "✓")
 _FALSE = ("0", "false", "no", "n")
 
 
-def transitions(
-    table: CellTable, numbers: Iterable[Numbers], account: Account
-) -> tuple[Texts, list[int]]:
-    """What each row is said to be, or "", and the columns that say so."""
+def transitions(table: CellTable, numbers: Iterable[Numbers]) -> Texts:
+    """What each row is said to be, if anything."""
     marks: dict[str, list[int]] = {}
     for column in numbers:
         for mark, places in column.suffixes.items():
@@ -47,24 +45,21 @@ def transitions(
         if line.mark in marks and (kind := _named(line.text)):
             said[marks[line.mark]] = kind
             line.agreed.add(None)
-    columns = []
     for place in remarks:
         cells = table.cells[place]
         meanings = _meanings(table.headings[place].text, cells)
         if any(meanings.values()):
-            columns.append(place)
+            table.describe(place, "bubble or dew point", ("name", "kind"))
             own = np.array([meanings[cell] for cell in cells], dtype=object)
             said = np.where(own != "", own, said)
-    mention = next(
-        (each.text for each in table.lines if _WORDS[DEW].search(_plain(each.text))), None
-    )
-    if mention and not (said == DEW).any():
-        account.warn(
-            f"{quoted(mention)} mentions dew points, but no row is marked as one. Add a column "
+    mentions = [line.text for line in table.lines if _WORDS[DEW].search(_plain(line.text))]
+    if mentions and not (said == DEW).any():
+        table.account.warn(
+            f"{quoted(mentions[0])} mentions dew points, but no row is marked as one. Add a column "
             "that says 'dew' or 'bubble', or they are all fitted as bubble points.",
             "dew-unmarked",
         )
-    return said, columns
+    return said
 
 
 def _plain(text: str) -> str:
@@ -91,7 +86,5 @@ def _meanings(heading: str, cells: Sequence[Cell]) -> dict[Cell, str]:
     meanings = {cell: _named(word) for cell, word in written.items()}
     if BUBBLE in meanings.values() and DEW not in meanings.values():
         # Beside "bubble", a word that is not understood is no bubble point.
-        return {
-            cell: meanings[cell] or (OTHER if written[cell] in words else "") for cell in written
-        }
+        meanings |= {c: OTHER for c, word in written.items() if word in words and not meanings[c]}
     return meanings

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -11,7 +11,7 @@ from scfframe.base import limits
 from scfframe.base.spelling import plain
 from scfframe.errors import LimitError, ScfframeError, did_you_mean
 from scfframe.readers.account import Account, quoted
-from scfframe.readers.numbers import Cell, Row
+from scfframe.readers.reading import Cell, Row
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -72,9 +72,7 @@ class Workbook:
                     held[column] = last, cells[column]
             yield row + 1, cells
 
-    def first_formula(
-        self, name: str, cells: Collection[tuple[int, int]]
-    ) -> tuple[int, int] | None:
+    def first_formula(self, name: str, cells: list[tuple[int, int]]) -> tuple[int, int] | None:
         """The first of these blank cells, by row and place, that is a formula never calculated."""
         if not self._is_xlsx or not cells:
             return None
@@ -94,12 +92,6 @@ class Workbook:
             saved = kinds(data_only=True) if formulas else {}
             return min((cell for cell in formulas if saved[cell] == "n"), default=None)
         return None
-
-
-def sheets(content: bytes, account: Account) -> Iterator[tuple[Account, Iterator[Row]]]:
-    """The rows of each wanted sheet."""
-    book = Workbook(content, account)
-    return ((account.of_sheet(name), book.rows(name)) for name in book.wanted())
 
 
 def _cell(value: Any) -> Cell:
@@ -135,8 +127,7 @@ def _understood(account: Account) -> Iterator[None]:
                 "the workbook has a password.", "Save a copy without one."
             ) from error
         if "Cell limit" in str(error):
-            raise LimitError(
-                "there are too many cells in a sheet.", remedy=_STRAY, place=account.name
-            ) from error
+            cause = "there are too many cells in a sheet."
+            raise LimitError(cause, remedy=_STRAY, place=account.name) from error
         cause, remedy = "it is damaged, or not a workbook.", "Save the sheet as .xlsx or CSV."
         raise account.error(cause, remedy) from error

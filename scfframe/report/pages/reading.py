@@ -2,18 +2,18 @@
 
 import functools
 import itertools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
-from scfframe.base.document import Block, Document, Figure, Section, Table
+from scfframe.base.document import Document, Figure, Section, Table
+from scfframe.base.english import counted
 from scfframe.readers import LeftOut, Reading
-from scfframe.readers.corrections import letter
-from scfframe.readers.marks import MarkedCell, MarkedSheet
 from scfframe.readers.names import codes
-from scfframe.report.render import style
-from scfframe.report.render.panels import legend
+from scfframe.readers.reading import MarkedCell, MarkedSheet, letter
+from scfframe.report.pages.wording import columns_of
+from scfframe.report.render import json_text, style
 from scfframe.values.measurements import (
     LiquidSolubilityData,
     Measurements,
@@ -23,19 +23,10 @@ from scfframe.values.measurements import (
     distinct,
 )
 
-if TYPE_CHECKING:
-    import matplotlib.figure
-
 _POINTS_DRAWN = 5000
 _CAUTIONS_SHOWN = 4
 _HEADINGS = {
-    "sheet": "sheet",
-    "row": "row",
-    "solute": "solute",
-    "smiles": "smiles",
-    "gas": "gas",
-    "solvent": "solvent",
-    "cosolvent": "cosolvent",
+    **{key: key for key in ("sheet", "row", "solute", "smiles", "gas", "solvent", "cosolvent")},
     "cosolvent_fraction": "cosolvent_mole_fraction",
     "other_solid": "other solid",
     "source": "source",
@@ -52,6 +43,8 @@ _HEADINGS = {
 }
 _SCALES = {"P": 1e6, "fusion_enthalpy": 1e3}
 _NOT_PRINTED = ("smiles", "Tm_K", "dHfus_kJ_mol")
+_SYSTEM = ("solute", "other solid", "gas", "solvent", "cosolvent", "source")
+_RANGES = ("cosolvent_mole_fraction", "T_K", "P_MPa", "x_gas", "x_solute")
 
 
 def content(reading: Reading) -> dict[str, Any]:
@@ -63,10 +56,10 @@ def content(reading: Reading) -> dict[str, Any]:
     return {
         "kind": kind,
         "columns": [attrs.asdict(column) for column in reading.columns],
-        "points": _rows(reading.data),
-        "liquid_points": _rows(reading.liquids),
-        "mixed_solids": _rows(reading.mixed_solids),
-        "melting_points": _rows(reading.melting_points),
+        "points": json_text.rows(reading.data.to_columns()),
+        "liquid_points": json_text.rows(reading.liquids.to_columns()),
+        "mixed_solids": json_text.rows(reading.mixed_solids.to_columns()),
+        "melting_points": json_text.rows(reading.melting_points.to_columns()),
         "left_out": [attrs.asdict(each) for each in reading.left_out],
         "sheets": [attrs.asdict(sheet) for sheet in reading.sheets],
     }
@@ -74,70 +67,59 @@ def content(reading: Reading) -> dict[str, Any]:
 
 def document(reading: Reading, detailed: bool) -> Document:
     data, liquids = reading.data, reading.liquids
-    sections = []
-    # The warnings are what this page is for, so none is folded away.
-    if len(cautions := [n for n in reading.warnings if n.severity == "caution"]) > _CAUTIONS_SHOWN:
-        sections.append(Section("To check", cautions))
-    if assumed := [note.plain for note in reading.warnings if note.severity == "routine"]:
-        sections.append(Section("Assumed", assumed))
-    where = "pure liquids" if not liquids.x_gas.any() else "gas-expanded liquids"
-    if liquids.x_gas.any() and not liquids.x_gas.all():
-        where = "pure and gas-expanded liquids"
+    where = "gas-expanded" if liquids.x_gas.all() else "pure and gas-expanded"
+    where = where if liquids.x_gas.any() else "pure"
     kinds = (
         (data, "", "vapour-liquid equilibria" if isinstance(data, VLEData) else "solubility"),
-        (liquids, "liquid-", f"solubility in {where}"),
+        (liquids, "liquid-", f"solubility in {where} liquids"),
         (reading.mixed_solids, "mixed-", "solubility beside a second solid"),
         (reading.melting_points, "melting-", "melting under pressure"),
     )
     found = [kind for kind in kinds if len(kind[0])]
-    if found:
-        sections.append(
-            Section("Systems", [_systems(own, f"{stem}systems") for own, stem, _ in found])
-        )
-    sections.append(Section("Columns", [_columns(reading)]))
-    if cells := [
-        block for place, sheet in enumerate(reading.sheets) for block in _cells(sheet, place)
-    ]:
-        sections.append(Section("What each cell was taken for", cells))
-    if reading.left_out:
-        sections.append(Section("Left out", [_left_out(reading)]))
+    # The warnings are what this page is for, so none is folded away.
+    cautions = [note for note in reading.warnings if note.severity == "caution"]
+    cells = [table for place, sheet in enumerate(reading.sheets) for table in _cells(sheet, place)]
+    sections = [
+        Section("To check", cautions if len(cautions) > _CAUTIONS_SHOWN else []),
+        Section("Assumed", [note.plain for note in reading.warnings if note.severity == "routine"]),
+        Section("Systems", [_systems(own, f"{stem}systems") for own, stem, _ in found]),
+        Section("Columns", [_columns(reading)]),
+        Section("What each cell was taken for", cells),
+        Section("Left out", [_left_out(reading)] if reading.left_out else []),
+    ]
     for own, stem, what in found:
-        blocks: list[Block] = [_points(own, f"{stem}points"), _figure(own, f"{stem}points")]
-        sections.append(Section(f"Points of {what}" if stem else "Points", blocks))
-    read = ", and ".join(f"{_count(own)} of {what}" for own, _, what in found)
+        columns, draw = _stated(own), functools.partial(_draw, own)
+        printed = [heading for heading in columns if heading not in _NOT_PRINTED]
+        table = Table(f"{stem}points", "As they will be used, in mole fractions.", columns, printed)
+        figure = Figure(f"{stem}points-as-read", "The points as they were read.", draw)
+        sections.append(Section(f"Points of {what}" if stem else "Points", [table, figure]))
+    read = ", and ".join(f"{counted(len(own), 'point')} of {what}" for own, _, what in found)
     verdict = f"Read {read}." if read else "No point can be used."
     return Document(f"Data in {reading.name}", [verdict], sections)
 
 
 def _columns(reading: Reading) -> Table:
-    keys = ["heading", "meaning", "unit"] + ["holds_for"] * any(
-        c.holds_for for c in reading.columns
-    )
+    keys = ["heading", "meaning", "unit", "holds_for"]
+    keys = keys if any(each.holds_for for each in reading.columns) else keys[:-1]
     columns = {key.replace("_", " "): [getattr(c, key) for c in reading.columns] for key in keys}
     return Table("columns", "", columns, main=True)
 
 
 def _cells(sheet: MarkedSheet, place: int) -> list[Table]:
     """The labels that were used, and the rows of numbers with a tag on each cell."""
-    of, suffix = (
-        (f"Sheet '{sheet.name}'. " if sheet.name else ""),
-        (f"-{place + 1}" if place else ""),
-    )
-    labels = [(row.row, [c for c in row.cells if c.role == "label"]) for row in sheet.rows]
-    labels = [(number, cells) for number, cells in labels if cells]
-    said = {
-        "row": [number for number, _ in labels],
-        "label": [" ".join(cell.text for cell in cells) for _, cells in labels],
-        "taken for": [cells[0].meaning for _, cells in labels],
-    }
-    rows = [row for row in sheet.rows if len({c.role for c in row.cells} - {"", "label"}) > 0]
-    rows = [row for row in rows if sum(bool(cell.text) for cell in row.cells) > 1]
-    used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell.text})
+    labels, rows = [], []
+    for row in sheet.rows:
+        if said := [cell for cell in row.cells if cell.role == "label"]:
+            text = " ".join(cell.text for cell in said)
+            labels.append({"row": row.row, "label": text, "taken for": said[0].meaning})
+        if sum(bool(cell.text) for cell in row.cells) > max(len(said), 1):
+            rows.append(row)
     grid: dict[str, list[Any]] = {"row": [row.row for row in rows]}
-    for i in used:
+    for i in sorted({i for row in rows for i, cell in enumerate(row.cells) if cell.text}):
         grid[letter(i)] = [_tagged(row.cells[i]) if i < len(row.cells) else "" for row in rows]
+    of, suffix = f"Sheet '{sheet.name}'." if sheet.name else "", f"-{place + 1}" if place else ""
     more = f" {sheet.more:,} more rows are not shown." if sheet.more else ""
-    tables = [Table(f"labels{suffix}", of.strip(), said)] * bool(labels)
+    tables = [Table(f"labels{suffix}", of, columns_of(labels))] * bool(labels)
     return tables + [Table(f"cells{suffix}", f"{of}{more}".strip(), grid)] * bool(rows)
 
 
@@ -146,25 +128,12 @@ def _tagged(cell: MarkedCell) -> str:
     return f"{cell.text} [{tag}]" if tag else cell.text
 
 
-def _rows(data: Measurements) -> list[dict[str, Any]]:
-    columns = {key: column.tolist() for key, column in data.to_columns().items()}
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-
-def _count(data: Measurements) -> str:
-    return "1 point" if len(data) == 1 else f"{len(data):,} points"
-
-
 def _left_out(reading: Reading) -> Table:
     """Neighbouring rows that share a reason share a line."""
     runs: list[list[LeftOut]] = []
     for each in reading.left_out:
-        last = runs[-1][-1] if runs else None
-        if (
-            last
-            and (each.reason, each.sheet) == (last.reason, last.sheet)
-            and each.row <= last.row + 1
-        ):
+        last = runs[-1][-1] if runs else LeftOut(0, "")
+        if (each.reason, each.sheet) == (last.reason, last.sheet) and each.row <= last.row + 1:
             runs[-1].append(each)
         else:
             runs.append([each])
@@ -182,35 +151,21 @@ def _stated(data: Measurements) -> dict[str, Any]:
         column = columns.get(key)
         if column is None or (key == "sheet" and len(distinct(column)) < 2):
             continue
-        if column.dtype == object:
-            if (column != "").any():
-                stated[heading] = column
-        elif np.nan_to_num(column).any():
+        if (column != "").any() if column.dtype == object else np.nan_to_num(column).any():
             stated[heading] = column / _SCALES[key] if key in _SCALES else column
     return stated
 
 
 def _systems(data: Measurements, name: str) -> Table:
     stated = _stated(data)
-    names: list[str] = [
-        key
-        for key in ("solute", "other solid", "gas", "solvent", "cosolvent", "source")
-        if key in stated
-    ]
+    names = [key for key in _SYSTEM if key in stated]
     system = np.zeros(len(data), dtype=np.intp)
     for key in names:
         system = system * (len(set(stated[key])) + 1) + codes(stated[key])
     order = np.argsort(system, kind="stable")
     _, starts, counts = np.unique(system[order], return_index=True, return_counts=True)
     columns = {key: stated[key][order[starts]] for key in names} | {"points": counts}
-    for key in (
-        "cosolvent_mole_fraction",
-        "T_K",
-        "P_MPa",
-        "x_gas",
-        "x_solute",
-        "x" if "x" in stated else "y",
-    ):
+    for key in (*_RANGES, "x" if "x" in stated else "y"):
         if key in stated:
             low, high = (f.reduceat(stated[key][order], starts) for f in (np.fmin, np.fmax))
             columns[key] = [_span(a, b) for a, b in zip(low, high, strict=True)]
@@ -223,19 +178,7 @@ def _span(low: float, high: float) -> str | None:
     return f"{low:.5g}" if low == high else f"{low:.5g} to {high:.5g}"
 
 
-def _points(data: Measurements, name: str) -> Table:
-    columns = _stated(data)
-    printed = [heading for heading in columns if heading not in _NOT_PRINTED]
-    return Table(name, "As they will be used, in mole fractions.", columns, printed)
-
-
-def _figure(data: Measurements, name: str) -> Figure:
-    return Figure(
-        f"{name}-as-read", "The points as they were read.", functools.partial(_draw, data)
-    )
-
-
-def _draw(data: Measurements, figure: "matplotlib.figure.Figure") -> None:
+def _draw(data: Measurements, figure: style.Sheet) -> None:
     data = data.take(np.arange(0, len(data), len(data) // _POINTS_DRAWN + 1))
     axes = figure.subplots()
     T, P = data.T, data.P / 1e6
@@ -264,7 +207,7 @@ def _draw(data: Measurements, figure: "matplotlib.figure.Figure") -> None:
             label = style.plain(name or "no cosolvent")
             dots = axes.scatter(P[own], amounts[own], c=T[own], marker=marker, label=label, **look)
         if 1 < len(names) <= len(style.MARKERS):
-            legend(figure, [axes])
+            style.legend(figure)
         axes.set(xlabel="$P$ / MPa", ylabel="$y$" if in_fluid else "$x$ of the solid", yscale="log")
     if T.max() > T.min():
         figure.colorbar(dots, label="$T$ / K")
