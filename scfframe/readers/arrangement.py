@@ -26,7 +26,7 @@ from scfframe.readers.roles import (
     find_unit,
     is_gas,
 )
-from scfframe.readers.series import Series
+from scfframe.readers.series import ColumnSeries
 from scfframe.readers.table import SAMPLED, CellTable, Kind, assign_roles
 from scfframe.values.components import name_key
 
@@ -36,7 +36,7 @@ _SET_POINT = re.compile(r"(?i)(?<![a-z])set|nominal")
 _LARGEST_OFFSET = math.log(1.25)
 
 
-def arrange(table: CellTable) -> list[Series]:
+def arrange(table: CellTable) -> list[ColumnSeries]:
     """One series for each column of results."""
     assign_roles(table)
     read_entries(table)
@@ -65,7 +65,7 @@ def arrange(table: CellTable) -> list[Series]:
         if is_solid and (spread := _uncertainty(table, runs[0])) is not None:
             own[Role.UNCERTAINTY] = spread
         columns = [own[Role.COSOLVENT_AMOUNT]] if Role.COSOLVENT_AMOUNT in own else every
-        series.append(Series(table, own, runs, columns))
+        series.append(ColumnSeries(table, own, runs, columns))
     _check_distinct(table, series, lead)
     table.mixtures = {m for each in series for label in each.labels for m in label.mixtures}
     return series
@@ -207,9 +207,9 @@ def _several(table: CellTable, role: Role, places: list[int]) -> InputError:
     return account.ask(cause, f"{OPTIONS[role]}_column", choices, remedy, choices[0], also=also)
 
 
-def _check_distinct(table: CellTable, series: list[Series], lead: Role) -> None:
+def _check_distinct(table: CellTable, series: list[ColumnSeries], lead: Role) -> None:
     """Several columns of results must be at different conditions."""
-    alike: dict[object, list[Series]] = {}
+    alike: dict[object, list[ColumnSeries]] = {}
     for each in series:
         said = frozenset((label.facts, label.mixtures) for label in each.labels if label.topics)
         alike.setdefault(said, []).append(each)

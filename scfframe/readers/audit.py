@@ -16,7 +16,7 @@ from scfframe.readers.names import known_substance
 from scfframe.readers.options import option
 from scfframe.readers.reading import letter
 from scfframe.readers.roles import LIQUIDS, RESULTS, Role, substance_key
-from scfframe.readers.series import Series
+from scfframe.readers.series import ColumnSeries
 from scfframe.readers.table import SAMPLED, CellTable, Kind
 
 _NAME = re.compile(r"(?i)(?!sheet|table|run|data|exp|result|raw)[\w(),'+ -]{4,60}")
@@ -97,7 +97,7 @@ def audit_labels(tables: Sequence[CellTable], names: set[str], account: Account)
     account.passed_over[:] = kept
 
 
-def audit_columns(table: CellTable, every: Sequence[Series]) -> None:
+def audit_columns(table: CellTable, every: Sequence[ColumnSeries]) -> None:
     """Of a column that was not read, but could hold more points or an amount of cosolvent."""
     if table.kind is not Kind.SOLUBILITY:
         return

@@ -19,7 +19,7 @@ from scfframe.readers.numbers import is_gap, measured, parse_columns
 from scfframe.readers.options import option
 from scfframe.readers.quantities import check_cosolvent_unit, given_unit
 from scfframe.readers.roles import STATE, Role, substance_key
-from scfframe.readers.series import Series
+from scfframe.readers.series import ColumnSeries
 
 _AMOUNT = Role.COSOLVENT_AMOUNT
 _LEAVE_OUT = "Leave out --cosolvent-fraction (in a study, cosolvent_fraction under [data])."
@@ -42,7 +42,7 @@ class Cosolvents:
     basis: Texts
 
 
-def cosolvents(series: Series) -> Cosolvents:
+def cosolvents(series: ColumnSeries) -> Cosolvents:
     """The rows whose amount is missing are left out."""
     account, options, size = series.account, series.account.options, len(series.usable)
     series.names(Role.COSOLVENT)
@@ -87,7 +87,7 @@ def cosolvents(series: Series) -> Cosolvents:
     return Cosolvents(names, fractions, basis)
 
 
-def _from_columns(series: Series) -> Cosolvents | None:
+def _from_columns(series: ColumnSeries) -> Cosolvents | None:
     """What the columns of amounts give, with NaN for a blank."""
     columns = (_column(series, place) for place in series.amounts)
     if (first := next(columns, None)) is None:
@@ -102,7 +102,7 @@ def _from_columns(series: Series) -> Cosolvents | None:
     return first
 
 
-def _column(series: Series, place: int) -> Cosolvents:
+def _column(series: ColumnSeries, place: int) -> Cosolvents:
     table, account, heading = series.table, series.account, series.table.headings[place]
     cells, beside = held(table, place), [each.cells for each in series.numbers.values()]
     numbers = next(parse_columns([cells, *beside], account))
@@ -138,7 +138,7 @@ def _nearest(lines: Sequence[Line]) -> tuple[Blend | None, Line | None]:
     return Blend(name), lines[0]
 
 
-def _ask_which(said: Blend, source: Line, lines: Sequence[Line], series: Series) -> None:
+def _ask_which(said: Blend, source: Line, lines: Sequence[Line], series: ColumnSeries) -> None:
     """A text may name several mixtures, or speak of some points only."""
     account, table, label = series.account, series.table, source.label
     if said.number == 0 or account.options.cosolvent_fraction is not None:

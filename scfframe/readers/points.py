@@ -27,7 +27,7 @@ from scfframe.readers.numbers import (
 from scfframe.readers.quantities import Amounts, Quantity, settle_powers, uncertainties
 from scfframe.readers.reading import Cell, cell_text
 from scfframe.readers.roles import DIMENSIONS, NAMES, STATE, STATISTIC, Role, is_gas
-from scfframe.readers.series import IN_VLE, MARKS, Series
+from scfframe.readers.series import IN_VLE, MARKS, ColumnSeries
 from scfframe.readers.table import CellTable, Kind
 from scfframe.readers.transitions import BUBBLE, DEW, OTHER, transitions
 from scfframe.values.measurements import Measurements, MeltingData, VLEData
@@ -57,7 +57,7 @@ def table_points(table: CellTable) -> list[Measurements]:
     return found
 
 
-def _points(series: Series) -> Measurements:
+def _points(series: ColumnSeries) -> Measurements:
     table, cells, size = series.table, series.cells, len(series.usable)
     series.gather()
     for role, heading in series.headings.items():
@@ -91,7 +91,7 @@ def _points(series: Series) -> Measurements:
     return data if series.usable.all() else data.take(series.usable)
 
 
-def _in_si(series: Series, role: Role) -> Floats:
+def _in_si(series: ColumnSeries, role: Role) -> Floats:
     if role not in series.numbers:
         return np.full(len(series.usable), np.nan)
     quantity = series.quantity(series.numbers[role], series.headings[role], role)
@@ -105,7 +105,7 @@ def _in_si(series: Series, role: Role) -> Floats:
     return values
 
 
-def _pass_over_statistics(series: Series, states: list[Iterable[object]]) -> None:
+def _pass_over_statistics(series: ColumnSeries, states: list[Iterable[object]]) -> None:
     """The rows marked as a deviation, or as a mean whose replicates are given."""
     table = series.table
     said: dict[int, re.Match[str]] = {}
@@ -124,7 +124,7 @@ def _pass_over_statistics(series: Series, states: list[Iterable[object]]) -> Non
                 table.account.pass_over([table.rows[place]], reason)
 
 
-def _fractions(series: Series, role: Role) -> Floats:
+def _fractions(series: ColumnSeries, role: Role) -> Floats:
     """Of a gas in a phase, where a gap is no fault."""
     values = series.read_amounts(
         role, Role.LIQUID, series.places[role], series.numbers[role]
@@ -133,7 +133,7 @@ def _fractions(series: Series, role: Role) -> Floats:
     return values
 
 
-def _vle(series: Series, shared: dict[str, Any]) -> VLEData:
+def _vle(series: ColumnSeries, shared: dict[str, Any]) -> VLEData:
     """A lone composition is the vapour's at a dew point, and else the liquid's."""
     x, y = (np.full(len(series.usable), np.nan) for _ in range(2))
     for role, values in ((Role.LIQUID, x), (Role.SOLUBILITY, y)):
@@ -147,7 +147,7 @@ def _vle(series: Series, shared: dict[str, Any]) -> VLEData:
     return VLEData(**shared, gas=_gases(series), x=x, y=y)
 
 
-def _gases(series: Series) -> Texts:
+def _gases(series: ColumnSeries) -> Texts:
     """From their column, or else from a heading such as x_CO2."""
     is_vle = series.table.kind is Kind.VLE
     gas = series.names(Role.SOLUTE if is_vle and Role.GAS not in series.cells else Role.GAS)
@@ -157,7 +157,7 @@ def _gases(series: Series) -> Texts:
     return gas
 
 
-def _solubility(series: Series, shared: dict[str, Any]) -> StatedSolubility:
+def _solubility(series: ColumnSeries, shared: dict[str, Any]) -> StatedSolubility:
     role, table, size = Role.SOLUBILITY, series.table, len(series.usable)
     y = series.read_amounts(role, role, series.lead, series.numbers[role])
     y = _mean(series, y) if len(series.runs) > 1 else y
@@ -190,7 +190,7 @@ def _solubility(series: Series, shared: dict[str, Any]) -> StatedSolubility:
     )
 
 
-def _mean(series: Series, first: Amounts) -> Amounts:
+def _mean(series: ColumnSeries, first: Amounts) -> Amounts:
     """The mean of the runs that have a number, with its standard uncertainty, s/√n."""
     table, account, places, runs = series.table, series.account, series.runs, []
     columns = parse_columns([table.cells[place] for place in places], account)

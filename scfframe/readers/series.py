@@ -35,7 +35,7 @@ _NOMINAL = {Role.TEMPERATURE: 0.005, Role.PRESSURE: 0.03}
 """A label's round value may be this far, relatively, from the measured one."""
 
 
-class Series:
+class ColumnSeries:
     """The `cells` of each role, as if each had a column that was filled in.
 
     `places` has the column of each role: in vapour-liquid data, SOLUBILITY is the vapour's y.
