@@ -36,8 +36,7 @@ from scfframe.thermo.system import listed
 from scfframe.values.components import Component
 
 if TYPE_CHECKING:
-    from scfframe.equilibria.phase import PhaseResult
-    from scfframe.equilibria.posing import StudyFluid
+    from scfframe.equilibria.phase import PhaseResult, StudyFluid
     from scfframe.equilibria.vle import FlashResult, FluidPair, SaturationResult, VLEResult
     from scfframe.fitting.results import Fit
     from scfframe.jobs.antisolvent import GasResult
@@ -274,7 +273,7 @@ class Study(StudySpec):
 
     def fluid(self) -> "StudyFluid":
         """Its solvent, solute and cosolvents under its model, to pose a plugin's problem to."""
-        from scfframe.equilibria.posing import StudyFluid
+        from scfframe.equilibria.phase import StudyFluid
 
         return StudyFluid(self.combination, self._known, self.binaries_among(self._known))
 

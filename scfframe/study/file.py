@@ -16,8 +16,7 @@ from scfframe.base.toml_table import TomlTable, strings
 from scfframe.errors import InputError, PluginError
 from scfframe.fitting.options import FitOptions
 from scfframe.interfaces.fluids import OwnMixing
-from scfframe.models.saved_fit import damage, read_fitted
-from scfframe.models.study_tables import FORMAT
+from scfframe.models.saved_fit import FORMAT, damage, read_fitted
 from scfframe.readers import DataOptions
 from scfframe.study.equations import read_equations
 from scfframe.study.process_tables import TypedUnits, read_design, read_measured

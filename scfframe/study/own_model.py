@@ -49,9 +49,7 @@ def _curve(spec: StudySpec, components: Sequence[Component]) -> Curve:
             f"parameters = {{ {names} }} under [model].",
         )
     curve = CorrelationCurve(
-        solvent=solvent,
-        solute=solute,
-        cosolvents=tuple(cosolvents),
+        components=tuple(components),
         correlation=correlation,
         parameters=spec.correlation_parameters,
     )

@@ -9,12 +9,11 @@ from scfframe import registry
 from scfframe.base.notes import gravest_first
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import InputError
-from scfframe.fitting.as_model import model_of
 from scfframe.fitting.fluid_candidate import FluidCandidate
-from scfframe.fitting.results import Fit
+from scfframe.fitting.results import Fit, model_of
 from scfframe.models.curves import joined_binaries
 from scfframe.models.model import SolubilityModel
-from scfframe.models.study_tables import file_text, fluid_tables
+from scfframe.models.saved_fit import file_text, fluid_tables
 from scfframe.study.spec import Conditions
 
 
