@@ -1,7 +1,8 @@
 """The notes of a gas study: each doubt once for all the solvents, and as grave as it is."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 
 from scfframe.base.english import listing
 from scfframe.base.notes import Note, Severity
@@ -12,13 +13,14 @@ _NEAR, _FAR = 2.0, 20.0
 _MUCH = 10.0
 
 
-def all_notes(result: GasResult, of_models: Iterable[Note]) -> list[Note]:
+def all_notes(result: GasResult) -> list[Note]:
+    """Its own, and then those that it has of its models and measurements."""
     return [
         *_illustration(result),
         *_weak_winner(result),
         *_carried(result),
         *_broken_curves(result),
-        *(_weighed(result, note) for note in of_models),
+        *(_weighed(result, note) for note in result.notes),
     ]
 
 
@@ -94,24 +96,18 @@ def _broken_curves(result: GasResult) -> Iterator[Note]:
         "does, for {}. Dilute quickly, or the product may oil out.",
         "failed": "Some points of the curve did not converge, for {}.",
     }
-    found: dict[tuple[str, Severity], dict[str, list[float]]] = {}
+    found: dict[tuple[str, Severity], dict[str, list[float]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for curve in result.curves:
         for part in filter(None, (curve.binary, curve.ternary)):
             matters = part is curve.deciding and (not result.solute or result.rank(curve))
             name = curve.solvent if part is curve.deciding else f"{curve.solvent} alone"
             for code, status in (("split", "unstable"), ("failed", "failed")):
                 if status in part.curve["status"]:
-                    own = found.setdefault((code, "caution" if matters else "routine"), {})
-                    own.setdefault(name, []).append(curve.T)
-        if (
-            curve.precipitation
-            and curve.precipitation.past_critical
-            and curve.one_fluid
-            and "two-fluids" in curve.one_fluid["status"]
-        ):
-            found.setdefault(("oils-out", "caution"), {}).setdefault(curve.solvent, []).append(
-                curve.T
-            )
+                    found[code, "caution" if matters else "routine"][name].append(curve.T)
+        if curve.past_critical and curve.one_fluid and "two-fluids" in curve.one_fluid["status"]:
+            found["oils-out", "caution"][curve.solvent].append(curve.T)
     for (code, severity), levels in found.items():
         where = listing(f"{name} at {result.units.T(*T)}" for name, T in levels.items())
         yield Note(texts[code].format(where), code, ", ".join(levels), severity)

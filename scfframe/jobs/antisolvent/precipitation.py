@@ -18,8 +18,6 @@ from scfframe.base.arrays import Floats
 from scfframe.equilibria.liquid_paths import Liquids, Path
 from scfframe.jobs.antisolvent.results import Precipitation
 
-JUST_SATURATED = 1e-3
-"""A solution that was made up to the measured solubility must not pass for supersaturated."""
 Stage = tuple[Path, Liquids]
 """A path with its whole trace."""
 
@@ -45,11 +43,11 @@ def yields(liquids: Liquids, initial: float) -> Floats:
 
 
 def precipitation(stages: list[Stage], initial: float, target: float) -> Precipitation:
-    """`stages` are the boiling liquid and then any one fluid. `initial` is r0."""
+    """`stages` are the boiling liquid and then any one fluid. `initial` is r0, if it dissolves."""
     if math.isnan(start := ratio(stages[0][1])[0]):
         why = stages[0][1].reason[0]
         return Precipitation("no-liquid", f"there is no saturated solution, since {why}")
-    if initial > start * (1 + JUST_SATURATED):
+    if math.isnan(initial):
         return Precipitation("supersaturated", "it cannot dissolve the charge")
     initial = min(initial, start * (1 - 1e-6))
     lows = [_least_dissolved(*stage) for stage in stages if np.isfinite(ratio(stage[1])).any()]
@@ -57,27 +55,30 @@ def precipitation(stages: list[Stage], initial: float, target: float) -> Precipi
     if not ratio(best)[0] < initial:
         return Precipitation("none", "the solute stays dissolved at every pressure", yield_max=0.0)
     onset, reached = (_first_below(stages, lows, initial * left) for left in (1, 1 - target))
-    result = Precipitation(
-        "ok",
-        "",
-        P_onset=onset.P,
+    status, reason = "ok", ""
+    if onset.doubt == "unstable" and not onset.stage:
+        status, reason = "split", "the liquid splits in two where the solid would first appear"
+    elif onset.doubt and not onset.stage:
+        status, reason = "failed", "the curve could not be followed where the solid first appears"
+    return Precipitation(
+        status,
+        reason,
+        P_onset=math.nan if reason else onset.P,
         yield_max=float(yields(best, initial)[0]),
         P_yield_max=float(best.P[0]),
         P_target=reached.P,
         x_target=reached.loading,
         past_critical=bool(onset.stage if math.isnan(reached.P) else reached.stage),
     )
-    if not onset.doubt or onset.stage:
-        return result
-    status, reason = "failed", "the curve could not be followed where the solid first appears"
-    if onset.doubt == "unstable":
-        status, reason = "split", "the liquid splits in two where the solid would first appear"
-    return attrs.evolve(result, status=status, reason=reason, P_onset=math.nan)
 
 
 def _first_below(stages: list[Stage], lows: list[Liquids], limit: float) -> _Point:
     """Where r first falls to `limit`, in the stage that needs the least pressure for it."""
     from scipy.optimize import brentq
+
+    def excess(loading: float, path: Path) -> float:
+        x = path.one(loading).x[0]
+        return float(np.nan_to_num(np.log(x[1] / x[2] / limit), nan=1.0))
 
     found = []
     for stage, ((path, traced), low) in enumerate(zip(stages, lows, strict=False)):
@@ -87,12 +88,7 @@ def _first_below(stages: list[Stage], lows: list[Liquids], limit: float) -> _Poi
         before = max(int(np.searchsorted(traced.loading, high - 1e-9)) - 1, 0)
         point, doubt = path.one(high), str(traced.status[before])
         if ratio(traced)[before] >= limit:
-
-            def excess(loading: float, path: Path = path) -> float:
-                x = path.one(loading).x[0]
-                return float(np.nan_to_num(np.log(x[1] / x[2] / limit), nan=1.0))
-
-            root = path.one(brentq(excess, traced.loading[before], high, xtol=1e-10))
+            root = path.one(brentq(excess, traced.loading[before], high, (path,), xtol=1e-10))
             point, doubt = (root, "") if root.stable[0] else (point, str(root.status[0]))
         found.append(_Point(float(point.P[0]), float(point.loading[0]), doubt, stage))
     return min(found, key=lambda point: point.P, default=_Point())

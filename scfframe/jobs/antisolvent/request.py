@@ -1,7 +1,6 @@
 """A study's gas-antisolvent curves, calibrated to whatever solubilities it holds."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 
 import attrs
 import numpy as np
@@ -16,18 +15,19 @@ from scfframe.equilibria.vle import Choice
 from scfframe.equilibria.vle.pair import temperatures
 from scfframe.errors import EstimationError, InputError, MissingPropertyError, ScfframeError
 from scfframe.jobs.antisolvent.caveats import all_notes
-from scfframe.jobs.antisolvent.interactions import GasSolubility, calibrate, uncalibrated
+from scfframe.jobs.antisolvent.interactions import calibrate, uncalibrated
 from scfframe.jobs.antisolvent.one_solvent import Request, solvent_curve, with_solute
-from scfframe.jobs.antisolvent.results import Calibration, GasCurve, GasResult, InLiquid
+from scfframe.jobs.antisolvent.results import GasCurve, GasResult, InLiquid
 from scfframe.jobs.antisolvent.rules import keeping_the_pair
 from scfframe.jobs.antisolvent.solubilities import Measured, in_unit_of, measurements
 from scfframe.jobs.prediction.predict import predict
-from scfframe.properties import identified
 from scfframe.study.fluid_phases import chosen_model
 from scfframe.study.spec import StudySpec
+from scfframe.study.substances import identity
 from scfframe.thermo.system import fluid_warnings
 from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration
+from scfframe.values.measurements import SolubilityData
 
 _MAX_POINTS = 10_000
 _USUAL_YIELD = 0.9
@@ -39,24 +39,24 @@ def gas(spec: StudySpec) -> GasResult:
     """Every solvent at every temperature. The study's `P` or `x` chooses the points to list."""
     antisolvent, request = _request(spec)
     pairs = [chosen_model(spec, [antisolvent, solvent]) for solvent in spec.solvent]
+    curves = [solvent_curve(pair, T, request) for pair in pairs for T in request.T.tolist()]
     result = GasResult(
         antisolvent=pairs[0].fluid.components[0].name,
-        curves=[solvent_curve(pair, T, request) for pair in pairs for T in request.T.tolist()],
+        curves=curves,
         listed=request.P is not None or request.x is not None,
+        notes=[note for pair in pairs for note in (*pair.warnings(request.T), *pair.accuracy())],
     )
-    notes = [note for pair in pairs for note in (*pair.warnings(request.T), *pair.accuracy())]
     if spec.solute is not None:
         measured = measurements(spec)
         if measured.solute.is_liquid:
             text = f"{measured.solute.name} is a liquid, and only a solid is precipitated here."
             raise InputError(text, place=spec.where)
-        with _refusals(spec, measured.solute):
+        try:
             triples = [chosen_model(spec, [antisolvent, measured.solute, s]) for s in spec.solvent]
-            triples, calibrations, doubts = _calibrated(spec, pairs, triples, measured, request.T)
-            result, more = _with_solute(result, triples, measured, request)
-        result = attrs.evolve(result, calibrations=calibrations)
-        notes = [*doubts, *measured.notes, *notes, *more]
-    return attrs.evolve(result, notes=all_notes(result, notes))
+            result = _with_solute(spec, result, triples, measured, request)
+        except ScfframeError as error:
+            raise _refusal(error, spec, measured.solute) from None
+    return attrs.evolve(result, notes=all_notes(result))
 
 
 def _request(spec: StudySpec) -> tuple[str | Component, Request]:
@@ -102,62 +102,59 @@ def _share(wanted: float | str | None, place: str) -> float:
     return share
 
 
-@contextmanager
-def _refusals(spec: StudySpec, solute: Component) -> Iterator[None]:
-    """Each says which study it is about, and that of a salt what a salt needs."""
-    try:
-        yield
-    except ScfframeError as error:
-        if not (isinstance(error, MissingPropertyError) and _is_salt(solute)):
-            raise error if error.place else spec.locate(error) from None
-        raise MissingPropertyError(
-            f"{solute.name} is a salt or a hydrate. Its precipitation is calculated from a "
-            "critical point, which can be estimated only for one neutral molecule.",
-            remedy="Leave out the solute to rank the solvents by their expansion alone. Or name "
-            "the free acid or base as a stand-in, with this form's own melting point and its "
-            "measured solubilities, in each liquid and in the antisolvent.",
-            typed="Or give its Tc, Pc, omega, Tm, fusion_enthalpy and solid_volume under "
-            "[components].",
-            place=spec.where,
-            name=error.name,
-        ) from error
-
-
-def _is_salt(solute: Component) -> bool:
-    try:
-        return "." in (identified(solute).smiles or "")
-    except InputError:
-        return False
+def _refusal(error: ScfframeError, spec: StudySpec, solute: Component) -> ScfframeError:
+    """It says which study it is about, and that of a salt what a salt needs."""
+    if not (isinstance(error, MissingPropertyError) and "." in "".join(identity(solute))):
+        return error if error.place else spec.locate(error)
+    return MissingPropertyError(
+        f"{solute.name} is a salt or a hydrate. Its precipitation is calculated from a "
+        "critical point, which can be estimated only for one neutral molecule.",
+        remedy="Leave out the solute to rank the solvents by their expansion alone. Or name "
+        "the free acid or base as a stand-in, with this form's own melting point and its "
+        "measured solubilities, in each liquid and in the antisolvent.",
+        typed="Or give its Tc, Pc, omega, Tm, fusion_enthalpy and solid_volume under [components].",
+        place=spec.where,
+        name=error.name,
+    )
 
 
 def _with_solute(
-    result: GasResult, triples: Sequence[Choice], measured: Measured, request: Request
-) -> tuple[GasResult, list[Note]]:
-    curves: list[GasCurve] = []
-    notes: list[Note] = []
-    solubilities: list[InLiquid] = []
+    spec: StudySpec, result: GasResult, triples: list[Choice], measured: Measured, request: Request
+) -> GasResult:
+    """With no measurement at all, the model stays as it is."""
+    is_measured, doubts = len(measured.liquids) or len(measured.in_gas), list[Note]()
+    if is_measured and not len(measured.in_gas) and uncalibrated(triples[0]).gas.source == "none":
+        measured, doubts = _predicted(spec, triples[0].fluid.components[0], measured, request.T)
+    curves, solubilities = list[GasCurve](), list[InLiquid]()
+    calibrations, notes = [], [*measured.notes, *result.notes]
     for choice in triples:
+        calibration = uncalibrated(choice)
+        own = [curve for curve in result.curves if curve.solvent == calibration.solvent]
+        has_both_ends = calibration.solvent in measured.liquids.solvent and len(measured.in_gas)
+        if has_both_ends and not spec.binaries:
+            choice = keeping_the_pair(own[0].choice, choice)
+        if is_measured:
+            choice, calibration = calibrate(choice, measured, request.T)
         gas, solute, solvent = choice.fluid.components
         system = SolidFluidSystem(choice.model, gas, solute, [solvent], choice.fluid.binaries)
         choice = attrs.evolve(choice, fluid=system.fluid)
-        own = [
-            with_solute(c, choice, system, request)
-            for c in result.curves
-            if c.solvent == solvent.name
-        ]
+        own = [with_solute(curve, choice, system, request) for curve in own]
         notes += _model_notes(own[0].choice, choice, system, request)
         solubilities += _solubilities(own, system, measured, request)
+        calibrations.append(calibration)
         curves += own
-    completed = attrs.evolve(
+    is_used = any(each.gas.source != "expanded" for each in calibrations)
+    return attrs.evolve(
         result,
         solute=measured.solute.name,
         curves=curves,
         target_yield=request.target_yield,
         charge=request.charge.text.replace("y =", "x =") if request.charge else "",
+        calibrations=calibrations,
         solubilities=solubilities,
         units=measured.units,
+        notes=[*doubts, *notes] if is_used else notes,
     )
-    return completed, notes
 
 
 def _solubilities(
@@ -207,40 +204,10 @@ def _model_notes(
             yield from in_liquid(request.charge, solute, solvent, T)[1]
 
 
-def _calibrated(
-    spec: StudySpec,
-    pairs: list[Choice],
-    triples: list[Choice],
-    measured: Measured,
-    T: Floats,
-) -> tuple[list[Choice], list[Calibration], list[Note]]:
-    """With no measurement at all, the model stays as it is."""
-    before = [uncalibrated(choice) for choice in triples]
-    liquids, points = measured.liquids, measured.in_gas
-    if not len(liquids) and not len(points):
-        return triples, before, []
-    in_gas: GasSolubility | None = None
-    notes: list[Note] = []
-    if len(points):
-        in_gas = GasSolubility(points.T, points.P, points.y, "measured")
-    elif before[0].gas.source == "none":
-        in_gas, notes = _predicted(spec, triples[0].fluid.components[0], measured.solute, T)
-    done = []
-    for pair, triple, ends in zip(pairs, triples, before, strict=True):
-        own = liquids.take(liquids.solvent == ends.solvent)
-        is_free = len(own) > 0 and in_gas is not None and not spec.binaries
-        done.append(
-            calibrate(keeping_the_pair(pair, triple) if is_free else triple, own, in_gas, T)
-        )
-    calibrations = [calibration for _, calibration in done]
-    is_used = any(each.gas.source != "expanded" for each in calibrations)
-    return [choice for choice, _ in done], calibrations, notes if is_used else []
-
-
 def _predicted(
-    spec: StudySpec, antisolvent: Component, solute: Component, T: Floats
-) -> tuple[GasSolubility | None, list[Note]]:
-    levels = np.unique(np.clip(T, *_PREDICTED_T))[:, None]
+    spec: StudySpec, antisolvent: Component, measured: Measured, T: Floats
+) -> tuple[Measured, list[Note]]:
+    solute, levels = measured.solute, np.unique(np.clip(T, *_PREDICTED_T))[:, None]
     try:
         found = predict(solute, antisolvent, levels, _PREDICTED_P, None, spec.combination.predictor)
         is_solid = found.status == "ok"
@@ -252,7 +219,7 @@ def _predicted(
             f"The solubility of {solute.name} in {antisolvent.name} is neither measured nor "
             f"predicted, so the highest yields rest on the bare model. {reason}"
         )
-        return None, [Note(text, "gas-end-assumed", solute.name)]
+        return measured, [Note(text, "gas-end-assumed", solute.name)]
     T, P, y = (column[is_solid] for column in (found.T, found.P, found.y))
     factor = float(np.median(y / found.y_low[is_solid]))
     text = (
@@ -262,4 +229,6 @@ def _predicted(
     )
     notes = [Note(text, "gas-end-predicted", solute.name)]
     notes += [Note(warning, "prediction", solute.name, "routine") for warning in found.warnings]
-    return GasSolubility(T, P, y, "predicted"), notes
+    gas = np.full(len(T), antisolvent.name, dtype=object)
+    in_gas = SolubilityData(T=T, P=P, y=y, solvent=gas, cosolvent_fraction=0 * T)
+    return attrs.evolve(measured, in_gas=in_gas, gas_source="predicted"), notes

@@ -123,6 +123,10 @@ class GasCurve:
         return self.binary.expansion_min
 
     @property
+    def past_critical(self) -> bool:
+        return bool(self.precipitation and self.precipitation.past_critical)
+
+    @property
     def deciding(self) -> Expansion:
         """That of the saturated liquid, if there is a solute."""
         return self.ternary or self.binary

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any
 
 import attrs
 import numpy as np
@@ -20,7 +20,6 @@ from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import LiquidSolubilityData, SolubilityData
 
-GasData = TypeVar("GasData", LiquidSolubilityData, SolubilityData)
 _COMPRESSED = 1e6
 
 
@@ -34,6 +33,8 @@ class Measured:
     amounts: dict[str, Concentration]
     units: TypedUnits
     notes: list[Note]
+    gas_source: str = "measured"
+    """Or "predicted", if a prediction stands in for the points `in_gas`."""
 
 
 def measurements(spec: StudySpec) -> Measured:
@@ -61,7 +62,11 @@ def measurements(spec: StudySpec) -> Measured:
             )
             notes.append(Note(text, "points-unused", point.place))
         elif solvent is antisolvent:
-            in_gas.append(_in_gas(point, solute, antisolvent))
+            if point.P is None:
+                raise InputError(f"A solubility in {solvent.name} needs its P.", place=point.place)
+            at = np.array(point.T), np.array(point.P)
+            y = float(Scales(solvent, solute).mole_fraction(point.solubility, *at, {}))
+            in_gas.append(SolubilityData(**_row(point, solvent, y=y, cosolvent_fraction=0.0)))
         elif point.P is not None and point.P > _COMPRESSED:
             raise InputError(
                 f"A value in {solvent.name} is for the pure liquid, so leave out its pressure.",
@@ -70,7 +75,7 @@ def measurements(spec: StudySpec) -> Measured:
             )
         else:
             x, doubts = in_liquid(point.solubility, solute, solvent, point.T)
-            liquids.append(_row(LiquidSolubilityData, point, solvent, x_solute=x, x_gas=0.0))
+            liquids.append(LiquidSolubilityData(**_row(point, solvent, x_solute=x, x_gas=0.0)))
             amounts[solvent.name] = point.solubility
             notes += doubts
     joined = LiquidSolubilityData.joined(liquids), SolubilityData.joined(in_gas)
@@ -109,23 +114,8 @@ def _solvent_of(
     return found
 
 
-def _in_gas(point: TypedSolubility, solute: Component, antisolvent: Component) -> SolubilityData:
-    if point.P is None:
-        raise InputError(f"A solubility in {antisolvent.name} needs its P.", place=point.place)
-    at = np.array(point.T), np.array(point.P)
-    y = Scales(antisolvent, solute).mole_fraction(point.solubility, *at, {})
-    return _row(SolubilityData, point, antisolvent, y=float(y), cosolvent_fraction=0.0)
-
-
-def _row(
-    kind: type[GasData], point: TypedSolubility, solvent: Component, **values: float
-) -> GasData:
-    """One point, with every column that it does not state left missing."""
-    stated = {"T": point.T, "P": point.P or math.nan, "solvent": solvent.name, **values}
-    missing = {"O": "", "f": math.nan}
-    return kind(
-        **{
-            name: np.array([stated.get(name, missing.get(own.dtype.kind, 0))], own.dtype)
-            for name, own in kind.joined([]).to_columns().items()
-        }
-    )
+def _row(point: TypedSolubility, solvent: Component, **values: float) -> dict[str, Any]:
+    """The columns of one point."""
+    numbers = {"T": point.T, "P": point.P or math.nan, **values}
+    columns = {name: np.array([value]) for name, value in numbers.items()}
+    return columns | {"solvent": np.array([solvent.name], dtype=object)}

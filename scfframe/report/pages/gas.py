@@ -13,12 +13,11 @@ from scfframe.base.english import listing
 from scfframe.equilibria.amounts import molar_mass
 from scfframe.equilibria.vle import Choice
 from scfframe.interfaces import Model
-from scfframe.jobs.antisolvent import Expansion, GasCurve, GasResult
-from scfframe.jobs.antisolvent.results import summary
+from scfframe.jobs.antisolvent.results import Expansion, GasCurve, GasResult, summary
 from scfframe.report.pages.gas_figures import expansion_figures, solute_figures
 from scfframe.report.pages.typed_units import in_units
 from scfframe.report.pages.vle_inputs import citations, inputs_section, model_sentence
-from scfframe.report.pages.wording import columns_of, rounded
+from scfframe.report.pages.wording import columns_of, rounded, tabled
 from scfframe.report.render.json_text import rows
 
 _MOST_SENTENCES, _MOST_ECHOED = 6, 12
@@ -65,12 +64,8 @@ def content(result: GasResult) -> dict[str, Any]:
         for curve in result.curves
     ]
     calibrations = [
-        {
-            "solvent": each.solvent,
-            "illustration": each.is_illustration,
-            "liquid": attrs.asdict(each.liquid),
-            "gas": attrs.asdict(each.gas),
-        }
+        {"solvent": each.solvent, "illustration": each.is_illustration}
+        | {"liquid": attrs.asdict(each.liquid), "gas": attrs.asdict(each.gas)}
         for each in result.calibrations
     ]
     return {
@@ -83,49 +78,29 @@ def content(result: GasResult) -> dict[str, Any]:
 
 
 def document(result: GasResult, detailed: bool) -> Document:
-    choices = [c for curve in result.curves for c in (curve.choice, curve.ternary_choice) if c]
+    curves = result.curves
+    choices = [c for curve in curves for c in (curve.choice, curve.ternary_choice) if c]
     # A calibration leaves the label as it was, and the plain model has the better title.
-    plain = {choice.label: choice for choice in (curve.choice for curve in result.curves)}
-    deciding = [curve.ternary_choice or curve.choice for curve in result.curves]
-    deciding = [attrs.evolve(c, model=plain.get(c.label, c).model) for c in deciding]
-    listed = result.listed
+    plain = {curve.choice.label: curve.choice.model for curve in curves}
+    deciding = [curve.ternary_choice or curve.choice for curve in curves]
+    deciding = [attrs.evolve(c, model=plain.get(c.label, c.model)) for c in deciding]
     whose = f"x and y are the mole fractions of {result.antisolvent} in the liquid and the vapour."
-    points = _points(result.curves, [curve.binary.points for curve in result.curves])
+    table = _points("expansion", whose, {c: c.binary.points for c in curves}, result.listed)
     sections = [
         Section("Ranking", [in_units(block, result.units) for block in _ranking(result)]),
-        Section(
-            "Expansion of the solvent",
-            [
-                *expansion_figures(result),
-                Table("expansion", whose, points, listed and list(points)[:-1]),
-            ],
-        ),
+        Section("Expansion of the solvent", [*expansion_figures(result), *table]),
     ]
+    title = f"{result.antisolvent} as an antisolvent"
     models: list[Model] = [choices[0].model.solver_of("bubble-pressure")]
     if result.solute:
-        points = _points(result.curves, [curve.deciding.points for curve in result.curves])
-        table = Table(
-            "saturated-liquid", f"Beside the solid. {whose}", points, listed and list(points)[:-1]
-        )
-        blocks = [*solute_figures(result), *_calibration_table(result), table, *_one_fluid(result)]
-        sections.append(Section(f"With {result.solute}", blocks))
+        sections.append(Section(f"With {result.solute}", _with_solute(result, whose)))
         models += [choices[-1].model.solver_of("solid-liquid-vapour"), choices[-1].model.solid]
-    return Document(
-        _title(result),
-        [*_conclusion(result), *_footing(result), model_sentence(deciding)],
-        [*sections, inputs_section(choices)],
-        citations(choices, *models),
-    )
-
-
-def _title(result: GasResult) -> str:
-    title = f"{result.antisolvent} as an antisolvent"
-    if result.solute is None:
-        return title
-    title += f" for {result.solute}"
-    if len(result.unmeasured) == len(result.calibrations):
-        return f"{title}: the yields are an illustration"
-    return title
+        title += f" for {result.solute}"
+        if len(result.unmeasured) == len(result.calibrations):
+            title += ": the yields are an illustration"
+    sentences = [*_conclusion(result), *_footing(result), model_sentence(deciding)]
+    sections.append(inputs_section(choices))
+    return Document(title, sentences, sections, citations(choices, *models))
 
 
 def _footing(result: GasResult) -> list[str]:
@@ -141,27 +116,20 @@ def _footing(result: GasResult) -> list[str]:
     ]
 
 
-def _calibration_table(result: GasResult) -> list[Block]:
-    listed = [
-        {
-            "solvent": each.solvent,
-            "end": name,
-            "rests on": _SOURCES[end.source],
-            "points": end.n_points,
-            "AARD / %": round(end.aard_percent, 2),
-        }
+def _with_solute(result: GasResult, whose: str) -> list[Block]:
+    ends = [
+        {"solvent": each.solvent, "end": name, "rests on": _SOURCES[end.source]}
+        | {"points": end.n_points, "AARD / %": round(end.aard_percent, 2)}
         for each in result.calibrations
         for name, end in ((each.solvent, each.liquid), (result.antisolvent, each.gas))
     ]
     caption = "What sets the solute's interaction with each component, and the error that is left."
-    return [Table("calibration", caption, columns_of(listed), terminal=False)]
-
-
-def _one_fluid(result: GasResult) -> list[Block]:
-    if not (found := [(curve, curve.one_fluid) for curve in result.curves if curve.one_fluid]):
-        return []
+    tables = tabled("calibration", caption, columns_of(ends))
+    liquids = {curve: curve.deciding.points for curve in result.curves}
+    tables += _points("saturated-liquid", f"Beside the solid. {whose}", liquids, result.listed)
     caption = "Past the critical point: the saturated fluid, as more antisolvent dilutes it."
-    return [Table("one-fluid", caption, _points(*zip(*found, strict=True)), terminal=False)]
+    tables += _points("one-fluid", caption, {c: c.one_fluid for c in result.curves if c.one_fluid})
+    return [*solute_figures(result), *tables]
 
 
 def _conclusion(result: GasResult) -> list[str]:
@@ -258,17 +226,22 @@ def _ranking(result: GasResult) -> list[Block]:
         f"Solvents are ranked at each temperature by the pressure that precipitates "
         f"{_target(result)}, at equilibrium. At P_min the saturated liquid's molar volume is least."
     )
-    statuses = {"status": [each.status for each in found]}
+    measured = columns_of(
+        [
+            {"solvent": each.solvent, "at": result.units.T(each.T), "solubility": each.text}
+            | {"mole fraction": rounded(each.x, 4)}
+            for each in result.solubilities
+            if each.measured
+        ]
+    )
+    echoed = measured if len(measured.get("at", ())) <= _MOST_ECHOED else ()
+    understood = "The measured solubilities in the pure liquids, as they were understood."
+    limit = "From the starting solution, at equilibrium and with no solvent lost."
     return [
         Table("ranking", caption, columns, printed),
-        *_measured_table(result),
-        Table("solute-free", f"Without the solute. {meaning}", names | solute_free, terminal=False),
-        Table(
-            "precipitation",
-            "From the starting solution, at equilibrium and with no solvent lost.",
-            names | outcome | statuses,
-            terminal=False,
-        ),
+        *tabled("measured", understood, measured, echoed),
+        *tabled("solute-free", f"Without the solute. {meaning}", names | solute_free),
+        *tabled("precipitation", limit, names | outcome | {"status": [f.status for f in found]}),
     ]
 
 
@@ -277,18 +250,6 @@ def _remark(result: GasResult, curve: GasCurve) -> str:
     if curve.solvent in result.unmeasured or found is None:
         return "not measured"
     return "past critical" if found.past_critical else _REMARKS.get(found.status, found.status)
-
-
-def _measured_table(result: GasResult) -> list[Block]:
-    listed = [
-        {"solvent": each.solvent, "at": result.units.T(each.T), "solubility": each.text}
-        | {"mole fraction": rounded(each.x, 4)}
-        for each in result.solubilities
-        if each.measured
-    ]
-    caption = "The measured solubilities in the pure liquids, as they were understood."
-    printed = len(listed) <= _MOST_ECHOED
-    return [Table("measured", caption, columns_of(listed), printed)] if listed else []
 
 
 def _grams_at_the_start(curve: GasCurve) -> float:
@@ -307,13 +268,15 @@ def _minima(parts: Sequence[Expansion]) -> dict[str, Any]:
     }
 
 
-def _points(curves: Sequence[GasCurve], parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    counts = [len(part["P"]) for part in parts]
+def _points(
+    name: str, caption: str, parts: Mapping[GasCurve, Mapping[str, Any]], printed: bool = False
+) -> list[Table]:
+    counts, first = [len(part["P"]) for part in parts.values()], next(iter(parts.values()), {})
     columns = {
-        "solvent": np.repeat(np.array([curve.solvent for curve in curves], dtype=object), counts),
-        "T / K": np.repeat([curve.T for curve in curves], counts),
+        "solvent": np.repeat(np.array([curve.solvent for curve in parts], dtype=object), counts),
+        "T / K": np.repeat([curve.T for curve in parts], counts),
     }
-    for key in (key for key in (*_HEADINGS, "status", "reason") if key in parts[0]):
+    for key in (key for key in (*_HEADINGS, "status", "reason") if key in first):
         heading, factor = _HEADINGS.get(key, (key, 1))
-        columns[heading] = np.concatenate([part[key] for part in parts]) * factor
-    return columns
+        columns[heading] = np.concatenate([part[key] for part in parts.values()]) * factor
+    return tabled(name, caption, columns, list(columns)[:-1] if printed else ()) if parts else []
