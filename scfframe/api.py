@@ -27,10 +27,9 @@ from scfframe.models.model import SolubilityModel
 from scfframe.properties import identify, resolve
 from scfframe.readers import Reading, with_listed_melting_points
 from scfframe.registry import ModelSpec
-from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.file import read_study
 from scfframe.study.own_model import study_model
-from scfframe.study.spec import StudySpec, asks_for_cosolvent
+from scfframe.study.spec import StudySpec, asks_for_cosolvent, check_distinct, check_names
 from scfframe.study.unread import unread
 from scfframe.thermo.system import listed
 from scfframe.values.components import Component

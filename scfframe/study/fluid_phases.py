@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from scfframe.equilibria.vle import Choice, FluidPair, choose
 from scfframe.errors import InputError, ScfframeError
-from scfframe.study.consistency import check_distinct
-from scfframe.study.spec import StudySpec, Substance
+from scfframe.study.spec import StudySpec, Substance, check_distinct
 
 
 def pair_names(spec: StudySpec) -> list[Substance]:
