@@ -24,7 +24,7 @@ from scfframe.readers.numbers import (
     parse_columns,
     parse_number,
 )
-from scfframe.readers.quantities import Amounts, Quantity, settle_powers, uncertainties
+from scfframe.readers.quantities import Amounts, NumberColumn, settle_powers, uncertainties
 from scfframe.readers.reading import Cell, cell_text
 from scfframe.readers.roles import DIMENSIONS, NAMES, STATE, STATISTIC, Role, is_gas
 from scfframe.readers.series import IN_VLE, MARKS, ColumnSeries
@@ -196,7 +196,7 @@ def _mean(series: ColumnSeries, first: Amounts) -> Amounts:
     columns = parse_columns([table.cells[place] for place in places], account)
     for place, numbers in zip(places, columns, strict=True):
         heading = attrs.evolve(table.headings[place], amount=first.unit)
-        run = Quantity(numbers, heading, Role.SOLUBILITY, account).amounts()
+        run = NumberColumn(numbers, heading, Role.SOLUBILITY, account).amounts()
         usable = (run.basis == first.basis) & (run.values > 0) & np.isfinite(run.values)
         if (bad := measured(numbers.cells, ~usable)).any():
             text = f"{quoted(heading.text)} has no usable number in {table.where(bad)}"

@@ -49,7 +49,7 @@ class Amounts:
 
 
 @attrs.define
-class Quantity:
+class NumberColumn:
     """A column of numbers, which takes the units of this `role`."""
 
     numbers: Numbers

@@ -13,7 +13,7 @@ from scfframe.readers.labels import Line, statements
 from scfframe.readers.mixtures import SOME
 from scfframe.readers.names import repeated, tidy_names
 from scfframe.readers.numbers import Numbers, is_blank, is_error, is_gap, parse_number
-from scfframe.readers.quantities import Amounts, Quantity
+from scfframe.readers.quantities import Amounts, NumberColumn
 from scfframe.readers.reading import Cell, Column
 from scfframe.readers.roles import LIQUIDS, NAMES, STATE, Role, find_unit, is_gas, substance_key
 from scfframe.readers.table import CellTable, Kind
@@ -123,8 +123,8 @@ class ColumnSeries:
                 reasons[cell] = f"the {what} is {fault}"
             self.leave_out(bad, [reasons.get(cell, "") for cell in cells])
 
-    def quantity(self, numbers: Numbers, heading: Heading, role: Role) -> Quantity:
-        quantity = Quantity(numbers, heading, role, self.account)
+    def quantity(self, numbers: Numbers, heading: Heading, role: Role) -> NumberColumn:
+        quantity = NumberColumn(numbers, heading, role, self.account)
         quantity.apply_labels(self.lines[0], self.table.headings)
         return quantity
 
