@@ -1,21 +1,25 @@
 """What a predictor believes of one solute, given its published fit and any measured points."""
 
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
+from scfframe import properties
+from scfframe.base import limits
 from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
-from scfframe.equilibria.states import States
+from scfframe.equilibria.states import States, broadcast, checked_conditions
 from scfframe.errors import EstimationError, InputError, PluginError
-from scfframe.interfaces.predictors import Predictor, Prior, SolventStates
-from scfframe.models.estimated import CosolventEffect
+from scfframe.interfaces import Predictor, Prior, SolventStates
+from scfframe.models.estimated import CosolventEffect, cosolvent_named, require_cosolvent, too_much
 from scfframe.models.evidence import posterior
-from scfframe.models.literature import Literature, is_solvent, literature, states_in
+from scfframe.models.guard import Guard
+from scfframe.models.literature import is_solvent, literature, states_in
 from scfframe.models.saved_fit import fractions_of
-from scfframe.properties import completion, resolve
 from scfframe.properties.identity import identified, unknown_name
 from scfframe.values.components import Component, name_key
 from scfframe.values.measurements import SolubilityData, distinct
@@ -24,34 +28,42 @@ _NOTABLE_WIDENING, _NOTABLE_SCATTER = 2.0, 0.3
 _CO2 = "124-38-9"
 
 
-@attrs.frozen(eq=False)
 class Belief:
-    """`data` are the points that it can use, and `known` the published fits. `of` sees to that."""
+    """`data` are the points that it can use, `measured` their cosolvents, and `known` the fits."""
 
-    predictor: Predictor
-    solute: Component
-    data: SolubilityData | None
-    known: Literature | None
-    notes: Sequence[Note]
-
-    @classmethod
-    def of(
-        cls,
-        predictor: Predictor,
-        solute: Component,
-        data: SolubilityData | None,
-        melting_point: float,
-        published: bool,
-    ) -> "Belief":
-        data, notes = (None, []) if data is None else _usable(data, predictor, melting_point)
+    def __init__(
+        self, predictor: Predictor, solute: Component, data: SolubilityData | None, published: bool
+    ) -> None:
+        self.predictor, self.solute = predictor, solute
+        self.guard, self.notes = Guard(predictor.solvent, solute), list[Note]()
+        self.data = None if data is None else self._usable(data)
+        self.measured = list(filter(None, distinct(self.data.cosolvent))) if self.data else []
         weighs = published and predictor.weighs_published
-        known = literature(solute, predictor.solvent) if weighs else None
-        if known and data is not None and (doubt := known.disagreement(solute.name, data)):
-            known, notes = None, [*notes, doubt]
-        return cls(predictor, solute, data, known, notes)
+        self.known = literature(solute, predictor.solvent) if weighs else None
+        if self.known and self.data and (doubt := self.known.disagreement(solute.name, self.data)):
+            self.known = None
+            self.notes.append(doubt)
 
-    def at(self, states: States, cosolvents: Sequence[Component]) -> tuple[Prior, list[Note]]:
-        """ln y at `states`. `cosolvents` are theirs, and include those of the data."""
+    def asked(
+        self,
+        described: Sequence[Component],
+        T: ArrayLike,
+        P: ArrayLike,
+        fractions: Mapping[str, ArrayLike],
+    ) -> tuple[States, tuple[Component, ...]]:
+        """The states and their cosolvents, which include those of the measured points."""
+        solvent, known = self.predictor.solvent, {each.name: each for each in described}
+        cosolvents = {name: known.get(name) or Component(name) for name in self.measured}
+        by_name = {}
+        for name, fraction in fractions.items():
+            cosolvent = cosolvent_named([*cosolvents.values(), *described], name)
+            if cosolvent.name not in cosolvents:
+                require_cosolvent(cosolvent, solvent, self.solute)
+            cosolvents[cosolvent.name], by_name[cosolvent.name] = cosolvent, fraction
+        return checked_states(solvent, list(cosolvents), T, P, by_name), tuple(cosolvents.values())
+
+    def at(self, states: States, cosolvents: tuple[Component, ...]) -> tuple[Prior, list[Note]]:
+        """ln y at states that were `asked`, and the doubts about it."""
         model, data, names = self.predictor, self.data, list(states.cosolvents)
         places = [states]
         if data is not None:
@@ -67,18 +79,20 @@ class Belief:
         count = own + (effect.prior.root.shape[1] if effect else 0)
 
         def respond(place: int, u: Floats) -> tuple[Floats, Floats]:
-            ln_y, slopes = (
-                priors[place].mean + priors[place].effects @ u[:own],
-                priors[place].effects,
-            )
+            slopes = priors[place].effects
+            ln_y = priors[place].mean + slopes @ u[:own]
             if effect is None:
                 return ln_y, slopes
             mean, root = effect.prior.mean, effect.prior.root
             ln_E, rates = effect.at(mean + root @ u[own:], places[place])
             return ln_y + ln_E, np.hstack([slopes, rates @ root])
 
+        doubts = list(attrs.evolve(self.guard, cosolvents=cosolvents).notes(states, data))
+        if effect and (used := [name for name, x in states.fractions.items() if x.any()]):
+            unmeasured = [name for name in used if name not in self.measured]
+            doubts = [*effect.notes(unmeasured), *too_much(states), *doubts]
         if data is None:
-            return Prior(*respond(0, np.zeros(count)), priors[0].scatter), notes
+            return Prior(*respond(0, np.zeros(count)), priors[0].scatter), [*notes, *doubts]
         usual = priors[1].scatter
         found = posterior(functools.partial(respond, 1), count, data, usual, adapts=model.adapts)
         if found.widening > max(_NOTABLE_WIDENING, _NOTABLE_SCATTER / usual.min()):
@@ -89,13 +103,52 @@ class Belief:
             notes.append(Note(text, "scattered-points"))
         ln_y, slopes = respond(0, found.mean)
         updated = Prior(ln_y, slopes @ found.root, found.widening * priors[0].scatter)
-        return updated, [*notes, *found.notes]
+        return updated, [*notes, *found.notes, *doubts]
+
+    def _usable(self, data: SolubilityData) -> SolubilityData | None:
+        """The points that can calibrate, if any can. A note says why the others cannot."""
+        solvent, Tm = self.predictor.solvent, self.guard.melting_point
+        solutes = {name_key(name): name for name in distinct(data.solute) if name}
+        if len(solutes) > 1:
+            first, second, *_ = solutes.values()
+            raise InputError(
+                f"The data hold {len(solutes)} solutes, such as {first} and {second}, and a "
+                "prediction is for one.",
+                typed="Name it as `solute` under [system], or pass only its rows.",
+            )
+        ours = {n: not n or is_solvent(solvent, Component(n)) for n in distinct(data.solvent)}
+        faults = {
+            f"are not in {solvent.name}": ~np.array([ours[n] for n in data.solvent], dtype=bool),
+            "have a cosolvent whose effect cannot be estimated": (data.cosolvent_fraction > 0)
+            & ((data.cosolvent == "") | (solvent.cas != _CO2)),
+            "have no y between 0 and 1": ~((data.y > 0) & (data.y < 1)),
+            f"are at or above the melting point, {Tm:g} K": data.T >= Tm,
+        }
+        kept = np.ones(len(data), dtype=bool)
+        for reason, rows in faults.items():
+            if count := np.count_nonzero(rows & kept):
+                text = f"{count:,} of {len(data):,} measured points {reason}: not used."
+                self.notes.append(Note(text, "points-not-used"))
+            kept &= ~rows
+        if not kept.any():
+            text = "No measured point is usable, so nothing was calibrated."
+            self.notes.append(Note(text, "not-calibrated"))
+        return data.take(kept) or None
+
+
+def checked_states(
+    solvent: Component, names: list[str], T: ArrayLike, P: ArrayLike, x: Mapping[str, ArrayLike]
+) -> States:
+    columns = checked_conditions(names, T, P, x)
+    broadcast(columns[:2])  # A misfit of T and P is reported by their shapes alone.
+    limits.enforce("Grid points", math.prod(broadcast(columns)[0]), limits.ROWS, "Split the grid.")
+    return States(solvent, names, columns)
 
 
 def complete(model: Predictor, solute: Component) -> Component:
     """`solute` with its structure, if it is known, and with all that `model` reads."""
-    solute = resolve(identified(solute), {}, optional=("Tm", *model.optional))
-    return completion.complete(solute, [model])
+    solute = properties.resolve(identified(solute), {}, optional=("Tm", *model.optional))
+    return properties.complete(solute, [model])
 
 
 def states_of(model: Predictor, T: Floats, P: Floats) -> SolventStates:
@@ -119,35 +172,3 @@ def prior_at(model: Predictor, solute: Component, states: SolventStates) -> Prio
             "and a positive scatter."
         )
     return prior
-
-
-def _usable(
-    data: SolubilityData, model: Predictor, melting_point: float
-) -> tuple[SolubilityData | None, list[Note]]:
-    """The points that can calibrate, if any can, and why the others cannot."""
-    solutes = {name_key(name): name for name in distinct(data.solute) if name}
-    if len(solutes) > 1:
-        first, second, *_ = solutes.values()
-        raise InputError(
-            f"The data hold {len(solutes)} solutes, such as {first} and {second}, and a "
-            "prediction is for one.",
-            typed="Name it as `solute` under [system], or pass only its rows.",
-        )
-    ours = {n: not n or is_solvent(model.solvent, Component(n)) for n in distinct(data.solvent)}
-    faults = {
-        f"are not in {model.solvent.name}": ~np.array([ours[n] for n in data.solvent], dtype=bool),
-        "have a cosolvent whose effect cannot be estimated": (data.cosolvent_fraction > 0)
-        & ((data.cosolvent == "") | (model.solvent.cas != _CO2)),
-        "have no y between 0 and 1": ~((data.y > 0) & (data.y < 1)),
-        f"are at or above the melting point, {melting_point:g} K": data.T >= melting_point,
-    }
-    kept, warnings = np.ones(len(data), dtype=bool), []
-    for reason, rows in faults.items():
-        if count := np.count_nonzero(rows & kept):
-            text = f"{count:,} of {len(data):,} measured points {reason}: not used."
-            warnings.append(Note(text, "points-not-used"))
-        kept &= ~rows
-    if not kept.any():
-        text = "No measured point is usable, so nothing was calibrated."
-        return None, [*warnings, Note(text, "not-calibrated")]
-    return data.take(kept), warnings

@@ -20,7 +20,7 @@ from scfframe.base.results import Result
 from scfframe.errors import EstimationError, InputError
 from scfframe.interfaces import Predictor
 from scfframe.jobs.prediction import predict as prediction
-from scfframe.jobs.prediction.belief import states_of
+from scfframe.jobs.prediction.belief import checked_states, states_of
 from scfframe.jobs.prediction.predict import Prediction
 from scfframe.properties import identify
 from scfframe.readers.molecule_list import ListedMolecule, read_molecules
@@ -77,14 +77,12 @@ class Screening(Result):
         rows = []
         for state, (T, P) in enumerate(zip(self.T, self.P, strict=True)):
             found = [
-                {"rank": None, "T": T, "P": P, **description, **_at(molecule, state)}
+                {"T": T, "P": P, **description, **_at(molecule, state)}
                 for molecule, description in zip(self.molecules, self._descriptions, strict=True)
             ]
             found.sort(key=lambda row: -np.nan_to_num(row["y"], nan=-1))
             for rank, row in enumerate(found, 1):
-                if row["status"] == "ok":
-                    row["rank"] = rank
-            rows += found
+                rows.append({"rank": rank if row["status"] == "ok" else None, **row})
         return {name: [row[name] for row in rows] for name in rows[0]}
 
     @functools.cached_property
@@ -166,8 +164,9 @@ def screen(
     T and P broadcast, and are 45 °C and 20 MPa unless given.
     """
     model = registry.get(Predictor, predictor or defaults.PREDICTOR)
-    T, P = prediction.conditions(SCREENING_T if T is None else T, SCREENING_P if P is None else P)
-    T, P = T.ravel(), P.ravel()
+    T, P = SCREENING_T if T is None else T, SCREENING_P if P is None else P
+    states = checked_states(model.solvent, [], T, P, {})
+    T, P = states.T.copy(), states.P.copy()
     # A state that the solvent cannot have is refused once, and not as the fault of every row.
     states_of(model, T, P)
     mixture = {
@@ -187,17 +186,14 @@ def screen(
         raise InputError("There is nothing to screen. Give at least one molecule and one state.")
     limits.enforce("Molecules times states", len(listed) * T.size, limits.ROWS, "Split the list.")
     screened = tuple(_screened(each, T, P, options) for each in listed)
-    found = [each.prediction for each in screened if each.prediction]
-    notes += [
-        n for each in found for n in gravest_first(each.warnings) if n.subject in ("", *mixture)
-    ]
-    warnings = tuple(dict.fromkeys(notes))
+    for found in filter(None, (each.prediction for each in screened)):
+        notes += [note for note in gravest_first(found.warnings) if note.subject in ("", *mixture)]
     return Screening(
         T=T,
         P=P,
         molecules=screened,
         predictor=model,
-        warnings=warnings,
+        warnings=tuple(notes),
         file=file,
         cosolvent_fraction=mixture,
     )

@@ -2,26 +2,24 @@
 
 import functools
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from scfframe import registry
 from scfframe.base.arrays import Floats
 from scfframe.base.document import Block, Document, Figure, Hint, Section, Table, Worded
+from scfframe.base.english import counted
 from scfframe.jobs.prediction.predict import Prediction
 from scfframe.jobs.prediction.published import KnownSolid
 from scfframe.models.cosolvents import CosolventRanking
 from scfframe.report.pages.typed_units import in_units
+from scfframe.report.pages.wording import columns_of, rounded
 from scfframe.report.render import style
 from scfframe.report.render.json_text import rows
 from scfframe.study.process_tables import TypedUnits
 from scfframe.values.components import unit_of
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _MOST_SERIES = 8
 # Measured isotherms are often written as 308.1, 308.15 or 308.2 K.
@@ -52,45 +50,38 @@ def document(result: Prediction, detailed: bool) -> Document:
         "T / K": columns["T"],
         "P / MPa": columns["P"] / 1e6,
         **{f"x {name}": np.ravel(x) for name, x in result.cosolvent_fraction.items()},
-        "y": rounded(columns["y"]),
-        "y low": rounded(columns["y_low"]),
-        "y high": rounded(columns["y_high"]),
+        **with_band(columns),
         "status": columns["status"],
     }
     if result.y_published is not None and not result.cosolvent_fraction:
         columns["y_published"] = np.ravel(result.y_published)
-        table["published fit"] = rounded(columns["y_published"])
+        table["published fit"] = list(map(rounded, columns["y_published"]))
     caption = "The solute's mole fraction, and the band in which 90 % of measurements lie."
     blocks: list[Block] = [in_units(Table("prediction", caption, table), result.units)]
     if np.isfinite(columns["y"]).any():
         blocks.append(_figure(result, columns))
-    sections = [Section("Prediction", blocks)]
+    sentences, sections = _conclusion(result, columns), [Section("Prediction", blocks)]
     if (ranking := result.cosolvent_ranking) is not None:
         state = state_in_words(ranking.T, ranking.P, result.units)
+        sentences.insert(0, ranking.verdict_at(state))
         sections.insert(0, Section("Cosolvents", [ranking_table(ranking, state)]))
     if nearest and len(columns["T"]):
         sections.append(Section("Nearest known solids", [_nearest(nearest, columns, result.units)]))
     solvent = mixture_in_words(result.solvent.name, result.cosolvent_fraction)
-    return Document(
-        f"Predicted solubility of {result.solute.name} in {solvent}",
-        _conclusion(result, columns),
-        [*sections, Section("Inputs", _inputs(result))],
-        list(dict.fromkeys([*result.citations, *(solid.citation for solid in nearest)])),
-    )
+    title = f"Predicted solubility of {result.solute.name} in {solvent}"
+    citations = [*result.citations, *(solid.citation for solid in nearest)]
+    return Document(title, sentences, [*sections, Section("Inputs", _inputs(result))], citations)
 
 
-def ranking_table(ranking: CosolventRanking, state: str = "") -> Table:
-    own = ranking.to_columns()
-    table = {
-        "rank": own["rank"],
-        "cosolvent": own["name"],
-        "times more soluble": [float(f"{value:.2g}") for value in own["enhancement"]],
-        "90 % range": [f"{row.low:.2g} to {row.high:.2g}" for row in ranking.rows],
-        "y": rounded(own["y"]),
-        "from": ["your points" if measured else "structure" for measured in own["measured"]],
-    }
-    state = state or ranking.state
-    return Table("cosolvents", f"With {100 * ranking.fraction:.3g} mol % at {state}.", table)
+def ranking_table(ranking: CosolventRanking, state: str) -> Table:
+    listed = [
+        {"rank": row.rank, "cosolvent": row.name, "times more soluble": rounded(row.enhancement, 2)}
+        | {"90 % range": f"{row.low:.2g} to {row.high:.2g}", "y": rounded(row.y)}
+        | {"from": "your points" if row.measured else "structure"}
+        for row in ranking.rows
+    ]
+    caption = f"With {100 * ranking.fraction:.3g} mol % at {state}."
+    return Table("cosolvents", caption, columns_of(listed))
 
 
 def mixture_in_words(solvent: str, fractions: Mapping[str, Any]) -> str:
@@ -101,9 +92,10 @@ def mixture_in_words(solvent: str, fractions: Mapping[str, Any]) -> str:
     return " with ".join(filter(None, [solvent, " and ".join(parts)]))
 
 
-def rounded(y: ArrayLike) -> Floats:
+def with_band(columns: Mapping[str, Any]) -> dict[str, list[float]]:
     """Three digits are already more than the band supports."""
-    return np.array([float(f"{value:.2e}") for value in np.ravel(y).tolist()])
+    names = ("y", "y_low", "y_high")
+    return {name.replace("_", " "): list(map(rounded, columns[name])) for name in names}
 
 
 def state_in_words(T: float, P: float, units: TypedUnits) -> str:
@@ -118,17 +110,14 @@ def _conclusion(result: Prediction, columns: dict[str, Any]) -> list[str]:
     least, most = f"{y.min():.1e}", f"{y.max():.1e}"
     span = f"is {least}" if least == most else f"runs from {least} to {most} over these conditions"
     factors = np.quantile(y / columns["y_low"][solid], [0, 0.5, 1])
-    narrow, usual, wide = (f"{float(f'{each:.2g}'):,g}" for each in factors)
+    narrow, usual, wide = (f"{rounded(each, 2):,g}" for each in factors)
     factor = f"{narrow} to {wide}" if factors[2] > 1.5 * factors[0] else f"about {usual}"
     sentences = [
         f"The predicted mole fraction {span}.",
         f"Nine measurements in ten lie within a factor of {factor} of such a prediction.",
     ]
-    if (ranking := result.cosolvent_ranking) is not None:
-        sentences.insert(0, ranking.verdict_at(state_in_words(ranking.T, ranking.P, result.units)))
     if result.data is not None:
-        points = "point" if len(result.data) == 1 else "points"
-        sentences.append(f"It is calibrated to {len(result.data):,} measured {points}.")
+        sentences.append(f"It is calibrated to {counted(len(result.data), 'measured point')}.")
     if result.published:
         part = "It rests on" if result.data is None else "Its shape also rests on"
         sentences.append(f"{part} {result.published}, which may be wrong.")
@@ -151,7 +140,7 @@ def _nearest(nearest: list[KnownSolid], columns: dict[str, Any], units: TypedUni
     table = {
         "solid": [solid.name for solid in nearest],
         "similarity": [round(solid.similarity, 2) for solid in nearest],
-        "y": rounded(y[:, state]),
+        "y": list(map(rounded, y[:, state])),
         "SMILES": [solid.smiles for solid in nearest],
     }
     if any(solid.model_supplied for solid in nearest):
@@ -205,12 +194,11 @@ def _draw(
     held: str,
     varied: str,
     levels: Floats,
-    figure: "matplotlib.figure.Figure",
+    sheet: style.Sheet,
 ) -> None:
-    axes = figure.subplots()
-    shown, x_unit = (
-        (units.in_T, units.temperature) if varied == "T" else (units.in_P, units.pressure)
-    )
+    axes = sheet.subplots()
+    axis = {"T": (units.in_T, units.temperature), "P": (units.in_P, units.pressure)}
+    shown, x_unit = axis[varied]
     elsewhere = np.ones(len(measured["y"] if measured else ()), dtype=bool)
     for index, level in enumerate(levels):
         rows = np.flatnonzero(columns[held] == level)
@@ -233,7 +221,7 @@ def _draw(
     if measured and elsewhere.any():
         points = (shown(measured[varied][elsewhere]), measured["y"][elsewhere])
         axes.plot(*points, "o", color=style.GREY, fillstyle="none", label=f"measured, other {held}")
-    axes.set(xlabel=f"${varied}$ / {x_unit}", ylabel="Mole fraction $y$", yscale="log")
+    axes.set(xlabel=f"${varied}$ / {x_unit}", ylabel=style.Y_LABEL, yscale="log")
     if np.ptp(columns[varied]) == 0 and not measured:
         axes.set_xticks(shown(columns[varied][:1]))
     axes.legend()

@@ -1,19 +1,16 @@
 """What `scfframe predict` has to say about a list of molecules."""
 
-import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from scfframe.base.document import Block, Document, Figure, Section, Table, Worded
+from scfframe.base.document import Document, Figure, Section, Table, Worded
 from scfframe.jobs.prediction.screening import Screening
-from scfframe.report.pages.prediction import mixture_in_words, rounded, state_in_words
+from scfframe.report.pages.prediction import mixture_in_words, state_in_words, with_band
 from scfframe.report.pages.typed_units import in_units
+from scfframe.report.pages.wording import columns_of, rounded
 from scfframe.report.render import style
 from scfframe.report.render.json_text import rows
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _DRAWN = 20
 _LONGEST_LABEL = 36
@@ -28,41 +25,35 @@ def content(result: Screening) -> dict[str, Any]:
 
 
 def document(result: Screening, detailed: bool) -> Document:
-    columns = result.to_columns()
-    count = len(result.molecules)
-    ranked = [row for row in rows(columns)[:count] if row["rank"] is not None]
+    columns, count = result.to_columns(), len(result.molecules)
+    first = rows(columns)[:count]
+    ranked = [row for row in first if row["rank"] is not None]
     state = state_in_words(result.T[0], result.P[0], result.units)
     ranking, details = _tables(result, columns)
-    blocks: list[Block] = [in_units(ranking, result.units)]
-    if ranked:
-        shown = ranked[:_DRAWN]
-        caption = f"The {len(shown)} most soluble at {state}, with their 90 % bands."
-        size = (5.0, 0.9 + 0.2 * len(shown))
-        blocks.append(Figure("screening", caption, functools.partial(_draw, shown), size))
-    sections = [Section("Ranking", blocks)]
-    if remarks := sorted(
-        (row["row"], Worded(row["name"], _shortened(row["name"])), row["note"])
-        for row in rows(columns)[:count]
+    remarks = [
+        {"row": row["row"], "molecule": _shortened(row["name"]), "note": row["note"]}
+        for row in sorted(first, key=lambda row: row["row"])
         if row["note"]
-    ):
-        table = dict(zip(("row", "molecule", "note"), zip(*remarks, strict=True), strict=True))
-        sections.append(Section("Rows to check", [Table("rows-to-check", "", table)]))
-    sections.append(Section("Every column", [details], terminal=False))
-    found = (each.prediction for each in result.molecules if each.prediction)
+    ]
+    figures = [_figure(ranked[:_DRAWN], state)] if ranked else []
+    to_check = [Table("rows-to-check", "", columns_of(remarks))] if remarks else []
+    sections = [
+        Section("Ranking", [in_units(ranking, result.units), *figures]),
+        Section("Rows to check", to_check),
+        Section("Every column", [details], terminal=False),
+    ]
     solvent = mixture_in_words(result.predictor.solvent.name, result.cosolvent_fraction)
-    return Document(
-        f"Predicted solubilities in {solvent}",
-        _conclusion(ranked, count, state, len(remarks)),
-        sections,
-        list(dict.fromkeys(citation for each in found for citation in each.citations)),
-    )
+    found = (each.prediction for each in result.molecules if each.prediction)
+    citations = [citation for each in found for citation in each.citations]
+    sentences = _conclusion(ranked, count, state, len(remarks))
+    return Document(f"Predicted solubilities in {solvent}", sentences, sections, citations)
 
 
 def _conclusion(ranked: list[dict[str, Any]], count: int, state: str, remarks: int) -> list[str]:
     if not ranked:
         return [f"No molecule has a prediction at {state}. Each row's note says why."]
     best = ranked[0]
-    factor = float(f"{np.median([row['y'] / row['y_low'] for row in ranked]):.2g}")
+    factor = rounded(np.median([row["y"] / row["y_low"] for row in ranked]), 2)
     sentences = [
         f"At {state}, {best['name']} is predicted to be the most soluble of {len(ranked):,}, with "
         f"a mole fraction of {best['y']:.1e}.",
@@ -81,21 +72,13 @@ def _conclusion(ranked: list[dict[str, Any]], count: int, state: str, remarks: i
 
 def _tables(result: Screening, columns: dict[str, Any]) -> tuple[Table, Table]:
     """The ranking at a glance, and with all that is known of each row."""
-    evidence = [
-        None if status != "ok" else _evidence(published, Tm)
-        for status, published, Tm in zip(
-            columns["status"], columns["published_fit"], columns["Tm"], strict=True
-        )
-    ]
     table = {
         "rank": columns["rank"],
-        "molecule": [Worded(name, _shortened(name)) for name in columns["name"]],
+        "molecule": list(map(_shortened, columns["name"])),
         "T / K": columns["T"],
         "P / MPa": np.divide(columns["P"], 1e6),
-        "y": rounded(columns["y"]),
-        "y low": rounded(columns["y_low"]),
-        "y high": rounded(columns["y_high"]),
-        "from": evidence,
+        **with_band(columns),
+        "from": list(map(_evidence, columns["status"], columns["published_fit"], columns["Tm"])),
         "status": columns["status"],
         "Tm / K": columns["Tm"],
         "nearest known solid": columns["nearest_known"],
@@ -112,22 +95,23 @@ def _tables(result: Screening, columns: dict[str, Any]) -> tuple[Table, Table]:
     return Table("ranking", caption, brief), Table("screening", caption, table)
 
 
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+def _shortened(name: str) -> Worded:
+    return Worded(name, name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…")
 
 
-def _evidence(published: bool, Tm: float) -> str:
-    if published:
-        return "published fit"
-    return "structure" if np.isnan(Tm) else "structure, Tm"
+def _evidence(status: str, published: bool, Tm: float) -> str | None:
+    structure = "structure" if np.isnan(Tm) else "structure, Tm"
+    return None if status != "ok" else "published fit" if published else structure
 
 
-def _draw(shown: list[dict[str, Any]], figure: "matplotlib.figure.Figure") -> None:
-    axes = figure.subplots()
-    y, low, high = (np.array([row[name] for row in shown]) for name in ("y", "y_low", "y_high"))
-    places = np.arange(len(shown))
-    axes.errorbar(y, places, xerr=[y - low, high - y], linestyle="none", **style.series(0))
-    labels = [_shortened(row["name"]) for row in shown]
-    axes.set_yticks(places, labels, parse_math=False)
-    axes.tick_params(axis="y", which="both", left=False, right=False)
-    axes.set(xlabel="Mole fraction $y$", xscale="log", ylim=(len(shown) - 0.5, -0.5))
+def _figure(shown: list[dict[str, Any]], state: str) -> Figure:
+    def draw(sheet: style.Sheet) -> None:
+        axes, places = sheet.subplots(), np.arange(len(shown))
+        y, low, high = (np.array([row[name] for row in shown]) for name in ("y", "y_low", "y_high"))
+        axes.errorbar(y, places, xerr=[y - low, high - y], linestyle="none", **style.series(0))
+        axes.set_yticks(places, [_shortened(row["name"]).words for row in shown], parse_math=False)
+        axes.tick_params(axis="y", which="both", left=False, right=False)
+        axes.set(xlabel=style.Y_LABEL, xscale="log", ylim=(len(shown) - 0.5, -0.5))
+
+    caption = f"The {len(shown)} most soluble at {state}, with their 90 % bands."
+    return Figure("screening", caption, draw, (5.0, 0.9 + 0.2 * len(shown)))
