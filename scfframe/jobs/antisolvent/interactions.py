@@ -15,8 +15,7 @@ from scfframe.base.temperature_tables import interpolation_weights, isotherms
 from scfframe.equilibria.liquid_paths import saturated_at
 from scfframe.equilibria.solubility import SOLUTE, SolidFluidSystem
 from scfframe.equilibria.vle import Choice
-from scfframe.fitting.least_squares import Objective, minimise
-from scfframe.fitting.problem import by_differences
+from scfframe.fitting.least_squares import Objective, by_differences, minimise
 from scfframe.interfaces import Binary, SolidFluidProblem, TemperatureFunction
 from scfframe.jobs.antisolvent.results import Calibration, End
 from scfframe.jobs.antisolvent.rules import adjustable

@@ -11,8 +11,7 @@ from scfframe.base.conditions import as_array
 from scfframe.base.notes import Note
 from scfframe.equilibria.amounts import in_liquid, molar_mass
 from scfframe.equilibria.solubility import SolidFluidSystem
-from scfframe.equilibria.vle import Choice
-from scfframe.equilibria.vle.pair import temperatures
+from scfframe.equilibria.vle import Choice, temperatures
 from scfframe.errors import EstimationError, InputError, MissingPropertyError, ScfframeError
 from scfframe.jobs.antisolvent.caveats import all_notes
 from scfframe.jobs.antisolvent.interactions import calibrate, uncalibrated

@@ -8,8 +8,9 @@ import numpy as np
 from scfframe.base.arrays import Floats, Texts
 from scfframe.equilibria.amounts import Fractions, Scales
 from scfframe.jobs.design.answers import Found, State, records
+from scfframe.models.answer import ANSWERED
 from scfframe.models.curves import UNDETERMINED
-from scfframe.models.model import ANSWERED, SolubilityModel
+from scfframe.models.model import SolubilityModel
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import SolubilityData
 

@@ -16,11 +16,12 @@ import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
-from scfframe.fitting.doubts import STATUS_MEANINGS
+from scfframe.fitting.scores import STATUS_MEANINGS
 from scfframe.jobs.design.answering import MISCIBLE, Models, mixture
 from scfframe.jobs.design.answers import Recovery, State
+from scfframe.models.answer import ANSWERED
 from scfframe.models.curves import UNDETERMINED
-from scfframe.models.model import ANSWERED, SolubilityModel
+from scfframe.models.model import SolubilityModel
 from scfframe.properties import looked_up
 from scfframe.study.process_tables import Pair, TypedUnits
 

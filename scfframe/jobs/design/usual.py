@@ -12,8 +12,7 @@ from scfframe.base.conditions import as_array
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import ScfframeError
-from scfframe.fitting.as_model import model_of
-from scfframe.fitting.results import Fit
+from scfframe.fitting.results import Fit, model_of
 from scfframe.jobs.design import search
 from scfframe.jobs.design.answering import Models
 from scfframe.jobs.design.answers import Crossover, Design, Dissolved, Range, Sweep, Threshold

@@ -1,21 +1,14 @@
 """A fluid and a solid model, as something to fit to melting points under pressure."""
 
-from collections.abc import Sequence
-from typing import Self
-
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
-from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.fluid_candidate import FluidCandidate
-from scfframe.fitting.fluid_problem import FluidProblem
-from scfframe.fitting.problem import Observable, by_differences
-from scfframe.interfaces import Component, Model
+from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
+from scfframe.fitting.least_squares import by_differences
+from scfframe.fitting.problem import Observable
 from scfframe.jobs.melting.line import melt_energy, traced
-from scfframe.thermo.fluid.energy import Varied
-from scfframe.values.keys import ParameterKey
 from scfframe.values.measurements import Measurements
 
 _T_STEP = 1e-5
@@ -28,34 +21,16 @@ class MeltingCandidate(FluidCandidate):
     method = "fitted for the melting line"
     observable = Observable("melting point", "T", "K", "T", "P")
     data: Measurements
-    gas: Component
-    solute: Component
-
-    @property
-    def components(self) -> tuple[Component, ...]:
-        return (self.gas, self.solute)
-
-    @property
-    def models(self) -> tuple[Model, ...]:
-        return (*self.model.fluid_models, self.model.solid)
-
-    def with_components(self, components: Sequence[Component]) -> Self:
-        return attrs.evolve(self, gas=components[0], solute=components[1])
 
     def problem(self, points: Measurements | None = None) -> FluidProblem:
         return _Problem(self, self.data if points is None else points)
 
-    def system(self, varied: Sequence[Varied] = ()) -> SolidFluidSystem:
-        return SolidFluidSystem(self.model, self.gas, self.solute, (), self.binaries, varied)
-
     def slopes(self, values: Floats, T: Floats, P: Floats, x: Floats, y: Floats) -> Floats:
         """d ln T by each unknown, as (points, unknowns), at points of the line of `values`."""
-        system = self.system(self.varied)
-        keys = [ParameterKey(name, (self.solute.name,)) for name in system.solid_properties]
+        system = self.system(varied=True)
 
         def energy(trials: Floats, T: Floats = T) -> Floats:
-            inputs = dict(zip(keys, system.solid_inputs(T), strict=True))
-            columns = Columns(self.terms, system.fluid, T, inputs)
+            columns = Columns(self.terms, system, T)
             states = (columns.tiled(column, len(trials)) for column in (P, x, y))
             return melt_energy(system, *columns.at(trials), *states).reshape(len(trials), -1)
 

@@ -11,8 +11,7 @@ from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.errors import InputError, MissingPropertyError
-from scfframe.fitting.least_squares import Objective, minimise
-from scfframe.fitting.problem import by_differences
+from scfframe.fitting.least_squares import Objective, by_differences, minimise
 from scfframe.fitting.terms import binary_parameters
 from scfframe.interfaces import LIQUID, Binary, Component
 from scfframe.jobs.melting.measured import MeasuredMelt

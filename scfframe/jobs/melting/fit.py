@@ -19,7 +19,7 @@ from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import FitProblem
 from scfframe.fitting.regression import optimum
-from scfframe.fitting.terms import BinaryTerm, Term, binary_parameters, places
+from scfframe.fitting.terms import BinaryTerm, Term, binary_parameters
 from scfframe.fitting.vle import BubbleCandidate
 from scfframe.jobs.melting.band import NINETY, relative_error
 from scfframe.jobs.melting.candidate import MeltingCandidate
@@ -118,19 +118,20 @@ def _parts(
     keys = {str(key.constant) if len(key.of) == 2 else key.name: key for key in fitted}
     shared: dict[str, Any] = {"subject": solute.name, "label": "", "options": _OPTIONS}
     shared |= {"model": system.model, "binaries": system.fluid.binaries, "parameters": keys}
+    shared["components"] = (gas, solute)
     T = solute["Tm"] * np.array([0.9, 1.0])
     span = Measurements(T=T, P=0 * T, solvent=np.full(2, gas.name), row=np.arange(2))
-    candidate = MeltingCandidate(**shared, data=span, gas=gas, solute=solute)
+    candidate = MeltingCandidate(**shared, data=span)
     parts: dict[str, _Part] = {}
     if len(measured.melting_points):
         parts[MELTING] = candidate, candidate.problem(measured.melting_points)
     if len(measured.solubilities):
-        dissolved = EosCandidate(**shared, data=measured.solubilities, solvent=gas, solute=solute)
+        dissolved = EosCandidate(**shared, data=measured.solubilities)
         parts[SOLUBILITIES] = dissolved, dissolved.problem()
     if len(measured.bubbles):
         own = {name: key for name, key in keys.items() if key.name not in system.solid_properties}
         shared |= {"parameters": own, "data": measured.bubbles}
-        molten = BubbleCandidate(**shared, gas=gas, solvent=solute)
+        molten = BubbleCandidate(**shared)
         parts[BUBBLES] = molten, molten.problem()
     return candidate, parts
 
@@ -216,6 +217,6 @@ class _Together(FitProblem):
 def _shares(whole: FluidCandidate, part: FluidCandidate) -> Floats:
     """The matrix that turns the unknowns of `whole` into those of `part`, at its temperatures."""
     unknowns = np.eye(len(whole.free))
-    terms = {t.name: (t, at) for t, at in zip(whole.terms, places(whole.terms), strict=True)}
-    own = [(*terms[term.name], term.ends) for term in part.terms]
-    return np.vstack([term.basis(T) @ unknowns[place] for term, place, T in own])
+    terms = {term.key: term for term in whole.terms}
+    own = [(terms[term.key], term.ends) for term in part.terms]
+    return np.vstack([term.basis(T) @ unknowns[term.place] for term, T in own])

@@ -19,7 +19,7 @@ from scfframe.jobs.melting.choice import SOLID, Basis
 from scfframe.jobs.melting.fit import BUBBLES, MELTING, SOLUBILITIES, MeltFit
 from scfframe.jobs.melting.line import traced
 from scfframe.jobs.melting.measured import MeasuredMelt
-from scfframe.models.study_tables import file_text, fluid_tables
+from scfframe.models.saved_fit import file_text, fluid_tables
 
 _CURVE_POINTS = 241
 _SAME_MELTING_POINT = 1.0

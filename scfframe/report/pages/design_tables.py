@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from scfframe.base.document import Table
-from scfframe.fitting.doubts import STATUS_MEANINGS
+from scfframe.fitting.scores import STATUS_MEANINGS
 from scfframe.jobs.design.answers import Design, Map, Recovery, Selectivity, State, Sweep, Threshold
 from scfframe.jobs.design.search import MOST_COSOLVENT
 from scfframe.report.pages.wording import columns_of, filled, fluid_name, rounded, tabled
