@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from scfframe import Study, registry
-from scfframe.equilibria.vle.pair import both
+from scfframe.equilibria.vle import both
 from scfframe.errors import InputError
 from scfframe.interfaces import EoS, MixingRule
 from scfframe.interfaces.vle import BoundaryProblem
