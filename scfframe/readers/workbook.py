@@ -2,7 +2,6 @@
 
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -11,12 +10,10 @@ from scfframe.base import limits
 from scfframe.base.spelling import plain
 from scfframe.errors import LimitError, ScfframeError, did_you_mean
 from scfframe.readers.account import Account, quoted
+from scfframe.readers.archive import STRAY, Archive
 from scfframe.readers.reading import Cell, Row
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-_ALWAYS_SAFE = 2**24
-_STRAY = "Clear any stray cells far from the table, or save it as CSV."
 
 
 class Workbook:
@@ -25,9 +22,8 @@ class Workbook:
 
         self._content, self._account = content, account
         with _understood(account):
-            parts = _zipped_parts(content, account)
+            self._archive = Archive(content, account) if content.startswith(SIGNATURES[0]) else None
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        self._is_ods, self._is_xlsx = "content.xml" in parts, "xl/workbook.xml" in parts
         self.visible = {
             sheet.name: sheet.visible == SheetVisibleEnum.Visible
             for sheet in self._book.sheets_metadata
@@ -47,14 +43,17 @@ class Workbook:
 
     def rows(self, name: str) -> Iterator[Row]:
         """A merged cell holds for every row that it spans."""
+        is_ods = self._archive and self._archive.is_ods
         with _understood(self._account):
-            sheet = self._book.get_sheet_by_name(name, load_merged_cells=not self._is_ods)
+            if self._archive:
+                self._archive.check_sheet(name)
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=not is_ods)
         if sheet.start is None:
             return
         size = sheet.height * (sheet.width + sheet.start[1])
-        self._account.limit("cells in a sheet", size, limits.CELLS, _STRAY)
+        self._account.limit("cells in a sheet", size, limits.CELLS, STRAY)
         starting: dict[int, list[tuple[int, int]]] = {}
-        merges = [] if self._is_ods else sheet.merged_cell_ranges
+        merges = [] if is_ods else sheet.merged_cell_ranges
         for first, end in merges:
             starting.setdefault(first[0], []).append((first[1], end[0]))
         # The rows come from the top of the sheet, but without its empty columns on the left.
@@ -74,7 +73,7 @@ class Workbook:
 
     def first_formula(self, name: str, cells: list[tuple[int, int]]) -> tuple[int, int] | None:
         """The first of these blank cells, by row and place, that is a formula never calculated."""
-        if not self._is_xlsx or not cells:
+        if not (cells and self._archive and self._archive.is_xlsx):
             return None
         from openpyxl import load_workbook
 
@@ -100,21 +99,6 @@ def _cell(value: Any) -> Cell:
     return str(getattr(value, "value", value))  # An error has its text, such as #N/A, as a value.
 
 
-def _zipped_parts(content: bytes, account: Account) -> list[str]:
-    if not content.startswith(SIGNATURES[0]):
-        return []
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = archive.infolist()
-    allowed = max(_ALWAYS_SAFE, limits.PACKING_RATIO * len(content))
-    account.limit(
-        "bytes when unpacked",
-        sum(part.file_size for part in parts),
-        min(allowed, limits.UNPACKED_WORKBOOK_BYTES),
-        "It may be a zip bomb. If it is a real workbook, save the sheet as CSV.",
-    )
-    return [part.filename for part in parts]
-
-
 @contextmanager
 def _understood(account: Account) -> Iterator[None]:
     try:
@@ -128,6 +112,6 @@ def _understood(account: Account) -> Iterator[None]:
             ) from error
         if "Cell limit" in str(error):
             cause = "there are too many cells in a sheet."
-            raise LimitError(cause, remedy=_STRAY, place=account.name) from error
+            raise LimitError(cause, remedy=STRAY, place=account.name) from error
         cause, remedy = "it is damaged, or not a workbook.", "Save the sheet as .xlsx or CSV."
         raise account.error(cause, remedy) from error

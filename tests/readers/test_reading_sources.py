@@ -1,19 +1,23 @@
 """Workbooks, arrays and text files, and the limits on each."""
 
 import io
+import struct
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
+import python_calamine
+import xlsxwriter
 from numpy.testing import assert_equal
 
-from readers.workbooks import xls, xlsx
+from readers.workbooks import ods, xls, xlsx
 from scfframe.base import limits
 from scfframe.base.text_files import read_text
 from scfframe.errors import InputError, LimitError
 from scfframe.readers import read_data
 
+SHEET = "xl/worksheets/sheet1.xml"
 ROWS = [["T (°C)", "P (MPa)", "10^5 y"], [35, 10, 1.234], [None, 15, "6,5"]]
 
 
@@ -58,11 +62,90 @@ def test_a_zip_bomb_is_refused(read):
         read(bomb)
 
 
-def test_a_sheet_with_a_far_cell_is_refused(read):
-    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
-    change = {"xl/worksheets/sheet1.xml": lambda xml: xml.replace(b"</sheetData>", far)}
+def test_a_part_that_is_larger_than_it_declares_is_refused(read):
+    padded = {SHEET: lambda xml: xml.replace(b"<sheetData>", b"<sheetData>".ljust(2**25))}
+    bomb = repacked(xlsx({"data": ROWS}), padded)
+    size = zipfile.ZipFile(io.BytesIO(bomb)).getinfo(SHEET).file_size
+    with pytest.raises(InputError, match="damaged"):
+        read(bomb.replace(struct.pack("<I", size), struct.pack("<I", 900)))
+
+
+def test_entities_in_a_workbook_are_refused(read):
+    def declared(xml):
+        xml = xml.replace(b"<sst", b'<!DOCTYPE sst [<!ENTITY a "10^5 y">]><sst')
+        return xml.replace(b">10^5 y<", b">&a;<")
+
+    with pytest.raises(InputError, match="damaged"):
+        read(repacked(written(ROWS), {"xl/sharedStrings.xml": declared}))
+
+
+@pytest.fixture
+def never_loaded(monkeypatch):
+    """Fails as a sheet is loaded, which for an .ods file is as it is opened."""
+    opened = python_calamine.CalamineWorkbook.from_filelike
+
+    class Unloaded:
+        def __init__(self, stream):
+            assert b"content.xml" not in stream.getvalue()
+            self.sheets_metadata = opened(stream).sheets_metadata
+
+    monkeypatch.setattr(Unloaded, "from_filelike", Unloaded, raising=False)
+    monkeypatch.setattr(python_calamine, "CalamineWorkbook", Unloaded)
+
+
+def written(rows, far=None):
+    """A workbook as Excel saves it, with each text stored once."""
+    book = xlsxwriter.Workbook(stream := io.BytesIO())
+    sheet = book.add_worksheet()
+    for row, cells in enumerate(rows):
+        sheet.write_row(row, 0, cells)
+    if far is not None:
+        sheet.write("AZ1048576", far, book.add_format({"bold": True}))
+    book.close()
+    return stream.getvalue()
+
+
+def repeated_in_ods(rows, columns, text):
+    """Below a table, one text in every cell of so many rows and columns."""
+    block = (
+        f'<table:table-row table:number-rows-repeated="{rows}"><table:table-cell '
+        f'table:number-columns-repeated="{columns}" office:value-type="string">'
+        f"<text:p>{text}</text:p></table:table-cell></table:table-row></table:table>"
+    )
+    change = {"content.xml": lambda xml: xml.replace(b"</table:table>", block.encode())}
+    return repacked(ods({"data": ROWS[:2]}), change)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [b'<c r="XFD1048576"><v>1</v></c>', b'<c r="AZ1048576"><v>1</v></c>', b"<c><v>1</v></c>" * 50],
+    ids=["last", "addressed", "in order"],
+)
+def test_a_far_cell_is_refused_before_the_sheet_is_loaded(read, never_loaded, cells):
+    far = b'<row r="1048576">' + cells + b"</row></sheetData>"
+    change = {SHEET: lambda xml: xml.replace(b"</sheetData>", far)}
     with pytest.raises(LimitError, match="cells in a sheet"):
         read(repacked(xlsx({"data": ROWS}), change))
+
+
+def test_a_long_sheet_or_an_open_document_is_refused_as_early(read, never_loaded):
+    for content in (written(ROWS + ROWS[1:2] * 3000, far=1), repeated_in_ods(10**6, 50, "x")):
+        with pytest.raises(LimitError, match="cells in a sheet"):
+            read(content)
+
+
+def test_a_long_text_in_many_cells_is_counted_each_time(read, never_loaded):
+    text = "a" * 30_000
+    for content in (written(ROWS + [[text] * 10] * 3600), repeated_in_ods(3600, 10, text)):
+        with pytest.raises(LimitError, match="bytes of text"):
+            read(content)
+
+
+def test_a_far_cell_that_is_blank_or_on_another_sheet_does_no_harm(read):
+    assert len(read(written(ROWS[:2], far="")).data) == 1
+    far = b'<row r="1048576"><c r="AZ1048576"><v>1</v></c></row></sheetData>'
+    change = {SHEET: lambda xml: xml.replace(b"</sheetData>", far)}
+    assert len(read(repacked(xlsx({"old": ROWS, "new": ROWS[:2]}), change), sheet="new").data) == 1
 
 
 @pytest.mark.parametrize(

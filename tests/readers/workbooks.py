@@ -50,11 +50,15 @@ def ods(sheets):
         for name, rows in sheets.items()
     )
     body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
-            "content.xml", f"<office:document-content>{body}</office:document-content>"
+            "content.xml", f"<office:document-content {spaces}>{body}</office:document-content>"
         )
     return stream.getvalue()
 
