@@ -21,6 +21,7 @@ _ALWAYS_SAFE = 2**24
 _QUICKLY_MEASURED = 2**17
 """The bytes of a sheet past which the size that it declares is believed."""
 _SHORTEST_CELL = len('<c t="s"><v>0</v></c>')
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 Sizes = Iterator[tuple[int, int]]
@@ -31,6 +32,8 @@ class Archive:
     def __init__(self, content: bytes, account: Account) -> None:
         self._zip, self._account = zipfile.ZipFile(io.BytesIO(content)), account
         self._parts = {part.filename.lower(): part for part in self._zip.infolist()}
+        self.spellings: dict[str, str] = {}
+        """Each text that is a number but for its superscripts, as it is shown: 12¹ for 121."""
         self.is_ods, self.is_xlsx = "content.xml" in self._parts, "xl/workbook.xml" in self._parts
         # Neither library unpacks more of a part than it declares.
         size = sum(part.file_size for part in self._zip.infolist())
@@ -61,7 +64,7 @@ class Archive:
 
     @functools.cached_property
     def _shared_lengths(self) -> list[int]:
-        return [_length(text) for text in self._elements("xl/sharedstrings.xml", "si")]
+        return [self._note_spelling(text) for text in self._elements("xl/sharedstrings.xml", "si")]
 
     @functools.cached_property
     def _sheet_parts(self) -> dict[str | None, str]:
@@ -73,6 +76,14 @@ class Archive:
             for key, link in sheet.items()
             if key.endswith("}id") and (target := targets.get(link))
         }
+
+    def _note_spelling(self, text: Element) -> int:
+        """Returns its length. A text that is shown in two ways stays as the library gives it."""
+        flat = "".join(text.itertext())
+        if flat.replace(".", "").isdigit():
+            shown = "".join(map(_shown, text))
+            self.spellings[flat] = shown if self.spellings.get(flat, shown) == shown else flat
+        return len(flat)
 
     def _xlsx_sizes(self, name: str) -> Sizes:
         with suppress(LookupError, ValueError):
@@ -96,6 +107,8 @@ class Archive:
                         height, width = max(height, row), max(width, column)
                     if cell.get("t") == "s" and (number := cell.findtext("{*}v")):
                         characters += lengths[int(number)]
+                    elif cell.get("t") == "inlineStr" and len(cell):
+                        self._note_spelling(cell[0])
                 yield height * width, characters
 
     def _ods_sizes(self) -> Sizes:
@@ -113,13 +126,15 @@ class Archive:
                     if len(cell):
                         width = max(width, column)
                     if rows * columns > 1:
-                        characters += rows * columns * _length(cell)
+                        characters += rows * columns * sum(map(len, cell.itertext()))
                 if any(map(len, element)):
                     yield row * width, characters
 
 
-def _length(element: Element) -> int:
-    return sum(map(len, element.itertext()))
+def _shown(run: Element) -> str:
+    text = "".join(run.itertext())
+    is_raised = run.find(".//{*}vertAlign[@val='superscript']") is not None
+    return text.translate(_RAISED) if is_raised else text
 
 
 def _address(text: str) -> tuple[int, int]:

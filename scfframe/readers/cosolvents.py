@@ -138,8 +138,8 @@ def _nearest(lines: Sequence[Line]) -> tuple[Blend | None, Line | None]:
     return Blend(name), lines[0]
 
 
-def _ask_which(said: Blend, source: Line, lines: Sequence[Line], series: ColumnSeries) -> None:
-    """A text may name several mixtures, or speak of some points only."""
+def _ask_which(said: Blend, source: Line, lines: list[Line], series: ColumnSeries) -> None:
+    """A text may name several mixtures or no cosolvent, or speak of some points only."""
     account, table, label = series.account, series.table, source.label
     if said.number == 0 or account.options.cosolvent_fraction is not None:
         return
@@ -156,6 +156,14 @@ def _ask_which(said: Blend, source: Line, lines: Sequence[Line], series: ColumnS
             raise account.error(cause, remedy, f"Or say what holds from a row on: {example}.")
         choices = [account.correction(series.lead, each) for each in offered or ["pure"]]
         raise account.offer(cause, remedy, *choices)
+    names = sorted({each.name for each in table.mixtures} - {"", SOME})
+    if source.is_cell and said.number and not said.name and names and not series.amounts:
+        choices = [account.correction(source.place, str(attrs.evolve(said, name=n))) for n in names]
+        if not source.place:  # A name given to one row would hold for those below it too.
+            first = series.rows[series.lines.index(lines)][0]
+            choices = [account.correction(f"row {table.rows[first]}")]
+        remedy = "Write the name beside each amount."
+        raise account.offer(f"{text} does not name its cosolvent.", remedy, *choices)
     if not source.is_cell and (_IMPURE.search(label.rest) or (is_remark and is_partial)):
         remedy += " Only if it holds for all of them, or is to be ignored, say so."
         choices = [account.correction(source.place, each) for each in (*offered, IGNORE)]

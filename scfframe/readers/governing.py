@@ -190,6 +190,18 @@ def filled(cells: Sequence[Cell], labels: dict[int, str]) -> list[Cell]:
     return result
 
 
+def centred(cells: Sequence[Cell], other: Sequence[Cell]) -> list[Cell]:
+    """`cells` filled in, if they have one value midway down each run of the `other` state."""
+    if not is_gap(cells[0]):
+        return []
+    starts = [place for place, cell in enumerate(other) if cell == other[0]]
+    runs = [cells[start:end] for start, end in itertools.pairwise([*starts, len(cells)])]
+    written = [[cell for cell in run if not is_gap(cell)] for run in runs]
+    if len(runs) < 2 or any(len(values) != 1 for values in written):
+        return []
+    return [values[0] for run, values in zip(runs, written, strict=True) for _ in run]
+
+
 def held(table: CellTable, place: int) -> Sequence[Cell]:
     """A column of cosolvents, in which one written once holds for its group.
 

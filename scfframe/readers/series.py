@@ -6,7 +6,7 @@ import numpy as np
 
 from scfframe.base.arrays import Flags, Floats, Texts
 from scfframe.readers.account import quoted
-from scfframe.readers.governing import filled, govern, is_written_once
+from scfframe.readers.governing import centred, filled, govern, is_written_once
 from scfframe.readers.headings import Heading
 from scfframe.readers.kinds import may_be_gas
 from scfframe.readers.labels import Line, statements
@@ -200,9 +200,15 @@ class ColumnSeries:
                 return
         if place is None or role is Role.OTHER_SOLID or self.table.in_memory:
             return
-        if is_written_once(self.cells[role]) and not (role is Role.PRESSURE and self._has_liquid()):
-            self.cells[role] = filled(self.cells[role], {})
+        cells, others = self.cells[role], [r for r in STATE if r is not role and r in self.places]
+        around = centred(cells, self.cells[others[0]]) if role in STATE and others else []
+        is_grouped = around or is_written_once(cells)
+        if is_grouped and not (role is Role.PRESSURE and self._has_liquid()):
+            self.cells[role] = around or filled(cells, {})
             self.carried.add(role)
+            if around:
+                text = f"Each {role} was taken to hold for the blank cells above and below it."
+                self.account.warn(text, "state-filled")
 
     def _has_liquid(self) -> bool:
         """Whether some solvent has no pressure. Its blanks are then not filled from above."""

@@ -59,6 +59,11 @@ def check_notes(read: Sequence[str], parts: Sequence[Measurements], account: Acc
     stem = Path(account.name.partition(", sheet '")[0]).stem
     in_liquid = (LIQUIDS.search(" ".join(set(part.solvent)).lower()) for part in parts)
     if not account.options.solvent and LIQUIDS.search(as_words(stem)) and not any(in_liquid):
+        has_amount = any(each.name and each.number for each in read_label(stem).mixtures)
+        if has_amount and account.options.cosolvent_fraction is None:
+            cause = f"the file's name, {quoted(stem)}, gives a cosolvent, but no point has any."
+            remedy = "If they do, say so above the table. If not, give its amount as 0."
+            raise account.ask(cause, "cosolvent_fraction", (), remedy, "0")
         text = f"The file's name, {quoted(stem)}, may speak of a cosolvent, but no point has any."
         account.warn(f"{text} If they do, say so above the table.", "label-unused")
     for name in sorted(account.grids.keys() - set(read)):

@@ -58,10 +58,13 @@ class Workbook:
             starting.setdefault(first[0], []).append((first[1], end[0]))
         # The rows come from the top of the sheet, but without its empty columns on the left.
         margin: list[Cell] = [""] * sheet.start[1]
+        shown = self._archive.spellings if self._archive else {}
         held: dict[int, tuple[int, Cell]] = {}
         lines: Iterator[list[Any]] = sheet.iter_rows(preserve_errors=True)
         for row, values in enumerate(lines):
-            cells = margin + [value if type(value) is float else _cell(value) for value in values]
+            cells = margin + [
+                each if type(each) is float else _cell(each, shown) for each in values
+            ]
             if held and any(cell != "" for cell in cells):
                 held = {column: each for column, each in held.items() if each[0] >= row}
                 for column, (_, cell) in held.items():
@@ -93,10 +96,11 @@ class Workbook:
         return None
 
 
-def _cell(value: Any) -> Cell:
+def _cell(value: Any, shown: dict[str, str]) -> Cell:
     if type(value) is int:
         return float(value)
-    return str(getattr(value, "value", value))  # An error has its text, such as #N/A, as a value.
+    text = str(getattr(value, "value", value))  # An error has its text, such as #N/A, as a value.
+    return shown.get(text, text)
 
 
 @contextmanager

@@ -352,11 +352,44 @@ def test_a_label_that_was_not_used_is_a_caution(read):
 
 
 def test_a_cosolvent_in_the_file_s_name_alone_is_a_caution(tmp_path):
-    path = tmp_path / "caffeine_3mol%_ethanol.csv"
+    path = tmp_path / "caffeine_ethanol.csv"
     path.write_text("T_K,P_MPa,y\n308,10,1e-5")
     assert [note.code for note in read_data(path).warnings] == ["label-unused"]
     path.write_text("With 3 mol % ethanol\nT_K,P_MPa,y\n308,10,1e-5")
     assert not read_data(path).warnings
+
+
+def test_a_cosolvent_and_its_amount_in_the_file_s_name_alone_are_a_question(tmp_path):
+    path = tmp_path / "caffeine_3mol%_ethanol.csv"
+    path.write_text("T_K,P_MPa,y\n308,10,1e-5")
+    with pytest.raises(AmbiguousDataError, match="--cosolvent-fraction 0 "):
+        read_data(path)
+    assert mixtures(read_data(path, DataOptions(cosolvent_fraction=0)).data) == [PURE]
+    told = DataOptions(cosolvent="ethanol", cosolvent_fraction=0.04)
+    assert mixtures(read_data(path, told).data) == [ETHANOL]
+
+
+def test_a_state_that_is_centred_in_its_group_holds_for_it(read):
+    rows = ["|10|1", "308|15|2", "|20|3", "|10|4", "318|15|5", "|20|6", "|25|7"]
+    reading = read(HEAD + "\n".join(rows))
+    assert reading.data.T.tolist() == [308] * 3 + [318] * 4
+    assert [note.code for note in reading.warnings] == ["state-filled"]
+    rows[4] = "|15|5"
+    assert read(HEAD + "\n".join(rows)).data.T.tolist() == [308]
+
+
+@pytest.mark.parametrize(
+    ("text", "answered"),
+    [
+        ("Mixture|10 MPa|20 MPa\n4 mol% ethanol|1|\n5 mol%|2|\n4 mol% acetone|3|", []),
+        ("P (MPa)|4 mol% ethanol|5 mol%|4 mol% acetone\n10|1|2|3", [("ethanol", 0.05)]),
+    ],
+)
+def test_an_amount_without_a_name_among_named_ones_is_a_question(read, text, answered):
+    with pytest.raises(AmbiguousDataError, match="does not name its cosolvent") as question:
+        read(f"10^5 y at 308 K\n{text}")
+    data = read(f"10^5 y at 308 K\n{text}", read_as=question.value.choices[-1]).data
+    assert mixtures(data) == [ETHANOL, *answered, ACETONE]
 
 
 def test_a_cosolvent_by_volume_is_refused(read):

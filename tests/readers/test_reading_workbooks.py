@@ -84,3 +84,14 @@ def test_a_formula_that_gives_nothing_is_a_blank(read):
     sheet.write_formula(2, 2, '=IF(A3>0,"",1)', None, " ")
     book.close()
     assert read(stream.getvalue()).data.row.tolist() == [2, 4, 5]
+
+
+@pytest.mark.parametrize("inline", [False, True])
+def test_a_raised_digit_is_no_part_of_the_number(read, tmp_path, inline):
+    book = xlsxwriter.Workbook(tmp_path / "data.xlsx", {"constant_memory": inline})
+    sheet = book.add_worksheet()
+    for row, cells in enumerate([HEADINGS, *ROWS[:2]]):
+        sheet.write_row(row, 0, cells)
+    sheet.write_rich_string(2, 1, "15", book.add_format({"font_script": 1}), "1")
+    book.close()
+    assert read((tmp_path / "data.xlsx").read_bytes()).data.P.tolist() == [10e6, 15e6]
