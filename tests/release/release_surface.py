@@ -39,6 +39,10 @@ JOBS = {
     "solubility band": "solubility saved-recommended.toml",
     "predict name": "predict naproxen",
     "predict list": "predict molecules.csv",
+    "melting": "melting melting.toml",
+    "solubility liquid": "solubility saved-liquid.toml",
+    "solubility cosolvent": "solubility saved-learnt.toml --with ethanol=0.03 --T 318K --P 20MPa",
+    "compare brief": "compare one-solid.csv --solute anthracene --report out",
 }
 COMMANDS = [*(name for name in JOBS if " " not in name), "app"]
 
@@ -99,7 +103,9 @@ def job(name, folder):
     """The JSON keys that a command prints, and the files that it writes."""
     shutil.copytree(STUDIES, folder, dirs_exist_ok=True)
     with contextlib.chdir(folder):
-        result = json.loads(printed([*JOBS[name].split(), "--json", "--out", "out"]))
+        words = JOBS[name].split()
+        folder_flags = [] if "--report" in words else ["--out", "out"]
+        result = json.loads(printed([*words, "--json", *folder_flags]))
     written = (file.relative_to(folder / "out") for file in (folder / "out").rglob("*.*"))
     files = sorted(file.as_posix() for file in written if not file.parts[0].startswith(".fits"))
     return {"keys": sorted(set(key_paths(result))), "files": files}
@@ -122,6 +128,8 @@ def numbers(name):
     study = scfframe.load_study(STUDIES / name)
     if name == "vle.toml":
         return np.ravel(study.bubble_pressure().P).tolist()
+    if name == "saved-melting.toml":
+        return study.melting_line([2e6, 6e6, 15e6]).T.tolist()
     if name == "saved-bubbles.toml":
         return study.bubble_pressure(313.15, [0.2, 0.4]).P.tolist()
     return np.ravel(study.solubility().y_lowest_root).tolist()

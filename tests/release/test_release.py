@@ -1,5 +1,6 @@
 """Everything that each release offered is still there. A record is never edited to pass."""
 
+import html
 import json
 import shutil
 import zipfile
@@ -73,21 +74,31 @@ def test_a_saved_fit_gives_the_same_band(name, records):
         assert surface.band(name) == pytest.approx(then, rel=1e-5, abs=0, nan_ok=True)
 
 
-def test_a_run_folder_of_the_app_opens_whole(tmp_path):
+@pytest.mark.parametrize(
+    ("version", "files"),
+    [
+        ("0.2.0", ["figure.png", "report/report.html", "report/paper/paper.docx"]),
+        ("0.3.0", ["fit-recommended.png", "report/report.html", "report/paper.docx"]),
+    ],
+)
+def test_a_run_folder_of_the_app_opens_whole(version, files, tmp_path):
     folder = tmp_path / "runs"
-    zipfile.ZipFile(HERE / "runs-0.2.0.zip").extractall(folder)
-    (run,), (upload,) = folder.glob("*_compare_*"), (folder / "uploads").iterdir()
-    outcome = json.loads((run / "outcome.json").read_text("utf-8"))
+    zipfile.ZipFile(HERE / f"runs-{version}.zip").extractall(folder)
+    (comparison,), (upload,) = folder.glob("*_compare_*"), (folder / "uploads").iterdir()
     with Server(folder) as server:
-        assert run.name in server.request("").text
-        page = server.request(f"runs/{run.name}")
-        assert page.status == 200
-        assert outcome["summary"]["conclusion"][1][:30] in page.text
+        for run in (file.parent for file in folder.glob("*/outcome.json")):
+            assert run.name in server.request("").text
+            outcome = json.loads((run / "outcome.json").read_text("utf-8"))
+            page = html.unescape(server.request(f"runs/{run.name}").text)
+            # "Next:" names a flag, which is of no use in the page.
+            said = [s for s in outcome["summary"]["conclusion"] if not s.startswith("Next:")]
+            assert said and all(sentence in page for sentence in said)
         assert "Read 8 points" in server.request(f"compare/{upload.name}").text
-        for file in ("figure.png", "report/report.html", "report/paper/paper.docx"):
-            assert file in page.text
-            assert server.request(f"runs/{run.name}/files/{file}").status == 200
-    assert scfframe.load_study(run / "calculator-1.toml").as_model().has_band
+        page = server.request(f"runs/{comparison.name}").text
+        for file in files:
+            assert file in page
+            assert server.request(f"runs/{comparison.name}/files/{file}").status == 200
+    assert scfframe.load_study(comparison / "calculator-1.toml").as_model().has_band
 
 
 def test_the_documented_attributes_of_results_are_kept():
