@@ -1,9 +1,8 @@
-"""What papers derive from solubility data besides a fit: enthalpies, consistency and trends."""
+"""What measured solubilities show by themselves: consistency, enhancement and their sources."""
 
 import functools
 import math
 from collections.abc import Sequence
-from typing import cast
 
 import attrs
 import numpy as np
@@ -18,17 +17,16 @@ from scfframe.base.temperature_tables import isotherms
 from scfframe.datasets.measured_solubility import correlation_candidate
 from scfframe.datasets.subjects import Subject
 from scfframe.errors import ScfframeError
-from scfframe.fitting.fluid_candidate import FluidCandidate
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import SolubilityCandidate
 from scfframe.fitting.results import Fit, fit_candidate
-from scfframe.fitting.scores import Estimate
+from scfframe.fitting.uncertainty import decompose
 from scfframe.interfaces import Correlation
 from scfframe.jobs.prediction.published import PublishedCurve, published_curve
+from scfframe.models.evidence import SourceOffset
 from scfframe.properties import identified, resolve
 from scfframe.properties.reference_density import reference_citation, reference_density
-from scfframe.values.components import CURVES
-from scfframe.values.measurements import SolubilityData
+from scfframe.values.measurements import SolubilityData, distinct
 
 _FEWEST_POINTS = 5
 _FALSE_ALARMS = 0.05
@@ -36,6 +34,7 @@ _SMALLEST_OUTLIER = math.log(1.05)
 _BAR = 1e5
 _STRAIGHT_LINES = ("chrastil", "bartle", "kumar-johnston")
 _SAME_PRESSURE = 0.01
+_MOST_SOURCES, _NOTABLE = 100, 1.15
 _LIKELY_SLIP = 1.5
 """An outlier by less than this factor is more often the line's own fault."""
 
@@ -87,22 +86,53 @@ class Diagnostics:
         return np.asarray(y / (1 - y) * (solute.value / solvent.value) * self.density)
 
     @functools.cached_property
+    def free(self) -> SolubilityData:
+        """The cosolvent-free points."""
+        return self.candidate.data.take(self.candidate.data.cosolvent == "")
+
+    @functools.cached_property
     def enhancement(self) -> Floats:
-        """y over the cosolvent-free y at the same T and P; NaN where that was not measured."""
+        """y over the cosolvent-free y at the same T and P; NaN where that was not measured.
+
+        That y is interpolated in logarithms, along the density if it is known.
+        """
         data = self.candidate.data
-        return _enhancement(data, data.P if self.density is None else self.density)
+        factors, index = np.full(len(data), np.nan), isotherms(data.T)[1]
+        free, along = data.cosolvent == "", np.log(data.P if self.density is None else self.density)
+        for level in np.unique(index[free]):
+            base, own = free & (index == level), ~free & (index == level)
+            nodes, repeat = np.unique(along[base], return_inverse=True)
+            ln_y = np.bincount(repeat, np.log(data.y[base])) / np.bincount(repeat)
+            low, high = data.P[base].min(), data.P[base].max()
+            own &= (data.P >= low * (1 - _SAME_PRESSURE)) & (data.P <= high * (1 + _SAME_PRESSURE))
+            factors[own] = data.y[own] / np.exp(np.interp(along[own], nodes, ln_y))
+        return factors
 
     @functools.cached_property
     def consistency(self) -> Consistency | None:
-        return _consistency(self.candidate)
+        """Of the cosolvent-free points.
+
+        An outlier is over 5 % off the line through the other points, and further than chance would
+        put any point in 19 of 20 data sets.
+        """
+        if (fit := self._correlated("mendez-santiago-teja")) is None:
+            return None
+        free, (residuals, slopes) = self.free, linearised(fit)
+        room = np.maximum(1 - np.einsum("ij,ji->i", slopes, decompose(slopes)[0]), 1e-9)
+        spare = len(free) - fit.regression.rank - 1
+        others = np.maximum(residuals @ residuals - residuals**2 / room, 0) / spare
+        limit = student_factor(spare, 1 - _FALSE_ALARMS / len(free)) * np.sqrt(others * room)
+        outliers = np.abs(residuals) > np.maximum(limit, _SMALLEST_OUTLIER * room)
+        # On one isotherm C is not determined, and only shifts the plot.
+        C = fit.parameters["C"].value if len(isotherms(free.T)[0]) > 1 else 0.0
+        measured, line = (free.T * (np.log(y * free.P / _BAR) - C) for y in (free.y, fit.predicted))
+        density = reference_density(fit.candidate.components[0], free.T, free.P)
+        return Consistency(fit, density, measured, line, outliers)
 
     @functools.cached_property
     def straight_lines(self) -> dict[str, Fit]:
         """Fitted to the cosolvent-free points, by the name of the correlation."""
-        data = self.candidate.data
-        free = data.take(data.cosolvent == "")
-        fits = {name: _correlate(self.candidate, free, name) for name in _STRAIGHT_LINES}
-        return {name: fit for name, fit in fits.items() if fit is not None}
+        return {name: fit for name in _STRAIGHT_LINES if (fit := self._correlated(name))}
 
     @functools.cached_property
     def published(self) -> PublishedCurve | None:
@@ -121,6 +151,18 @@ class Diagnostics:
             notes.append(_outlier_note(self.consistency))
         return notes
 
+    def _correlated(self, name: str) -> Fit | None:
+        """None if there are too few points, or the solvent has no reference density."""
+        own = self.candidate
+        if len(self.free) < _FEWEST_POINTS:
+            return None
+        subject = Subject(own.subject, own.solute, own.solvent, (), self.free)
+        try:
+            candidate = correlation_candidate(subject, registry.get(Correlation, name))
+            return fit_candidate(candidate, FitOptions())[0][0]
+        except ScfframeError:
+            return None
+
 
 def constant_solubility(data: object) -> str:
     """Why nothing is fitted to many states with one y; "" for any other data."""
@@ -135,111 +177,51 @@ def constant_solubility(data: object) -> str:
     )
 
 
-def enthalpies(measured: Diagnostics) -> dict[str, tuple[Estimate, Fit | None]]:
-    """In J/mol, each with the fit that gave it. It needs two cosolvent-free isotherms."""
-    data = measured.candidate.data
-    free = data.take(data.cosolvent == "")
-    if not len(free) or len(isotherms(free.T)[0]) < 2:
-        return {}
-    found: dict[str, tuple[Estimate, Fit | None]] = {}
-    shares, student = [], student_factor(max(len(free) - 3, 1))
-    for kind, name in (("total", "chrastil"), ("vaporisation", "bartle")):
-        fit = measured.straight_lines.get(name)
-        if fit is None or fit.unidentifiable:
-            continue
-        value, gradient = _enthalpy(fit, kind)
-        residuals, slopes = _linearised(fit)
-        influence = gradient @ _inverse(slopes)
-        variance = residuals @ residuals / (fit.regression.freedom)
-        error = math.sqrt(variance * influence @ influence)
-        found[kind] = (_estimate(value, error, student), fit)
-        shares.append(influence * residuals)
-    if len(found) == 2:
-        # Both lines go through the same points, so their errors are paired point by point.
-        error = math.sqrt(((shares[0] - shares[1]) ** 2).sum() * len(free) / (len(free) - 3))
-        value = found["total"][0].value - found["vaporisation"][0].value
-        found["solvation"] = (_estimate(value, error, student), None)
-    return found
+def linearised(fit: Fit) -> tuple[Floats, Floats]:
+    """Its residuals in the logarithm, and their slopes in its parameters."""
+    ln_y, slopes = fit.candidate.problem().ln_predicted(np.array([fit.regression.values]))
+    return fit.regression.ln_observed - ln_y[0], slopes[0]
 
 
-def _consistency(candidate: SolubilityCandidate) -> Consistency | None:
-    """Of the cosolvent-free points.
-
-    An outlier is over 5 % off the line through the other points, and further than chance would
-    put any point in 19 of 20 data sets.
-    """
-    free = candidate.data.take(candidate.data.cosolvent == "")
-    fit = _correlate(candidate, free, "mendez-santiago-teja")
-    if fit is None:
-        return None
-    residuals, slopes = _linearised(fit)
-    room = np.maximum(1 - np.einsum("ij,ji->i", slopes, _inverse(slopes)), 1e-9)
-    spare = len(free) - fit.regression.rank - 1
-    others = np.maximum(residuals @ residuals - residuals**2 / room, 0) / spare
-    limit = student_factor(spare, 1 - _FALSE_ALARMS / len(free)) * np.sqrt(others * room)
-    outliers = np.abs(residuals) > np.maximum(limit, _SMALLEST_OUTLIER * room)
-    # On one isotherm C is not determined, and only shifts the plot.
-    C = fit.parameters["C"].value if len(isotherms(free.T)[0]) > 1 else 0.0
-    measured, line = (free.T * (np.log(y * free.P / _BAR) - C) for y in (free.y, fit.predicted))
-    density = reference_density(fit.candidate.components[0], free.T, free.P)
-    return Consistency(fit, density, measured, line, outliers)
-
-
-def isotherm_fits(ranked: Sequence[Fit]) -> list[Fit]:
-    """One of these equations of state fitted to each isotherm, cosolvent-free where possible.
-
-    It is the first that fits a sublimation pressure with the fewest other parameters, a stable
-    one if there is any. A property such as Tc has no value for each isotherm.
-    """
-
-    def unsuitability(fit: Fit) -> tuple[bool, bool, int, bool]:
-        keys = cast(FluidCandidate, fit.candidate).parameters.values()
-        # A line in T counts as more than a constant, since each isotherm would ignore it.
-        count = len({key.name for key in keys}) + len({key.name for key in keys if key.varying})
-        is_usual = count > 1 and any(key.name in CURVES for key in keys)
-        return fit.candidate.effective, not is_usual, count, bool(fit.unstable_points)
-
-    fits = [fit for fit in ranked if fit.knows_phases and fit.parameters]
-    if not fits:
+def offsets_of(fits: Sequence[Fit]) -> list[SourceOffset]:
+    """Of one model's fits: its own, or else those that it would have found had it fitted them."""
+    fit = fits[0]
+    if fit.regression.offsets or len(fits) > 1 or fit.candidate.solubility is None:
+        return fit.regression.offsets
+    names = distinct(fit.data.source[fit.data.source != ""])
+    if not 1 < len(names) <= _MOST_SOURCES:
         return []
-    chosen = min(fits, key=unsuitability)
-    candidate = chosen.candidate
-    if (own := candidate.solubility) is not None:
-        pure = own.data.cosolvent == ""
-        if pure.any() and np.ptp(own.data.T[pure]) > 1:
-            candidate = candidate.on(pure)
-    if len(isotherms(candidate.data.T)[0]) < 2:
+    members = fit.data.source[:, None] == np.array(names, dtype=object)
+    # The offsets add up to nothing, so that the curve keeps its place between the sources.
+    contrasts = np.vstack([np.eye(len(names) - 1), -np.ones(len(names) - 1)])
+    weights, (residuals, slopes) = np.array(fit.regression.weights), linearised(fit)
+    design = np.hstack([members @ contrasts, slopes]) * weights[:, None]
+    residuals = residuals * weights
+    inverse, flat = decompose(design)
+    spare = len(residuals) - fit.regression.rank - len(names) + 1
+    if spare < 1 or len(flat) > len(fit.regression.values) - fit.regression.rank:
+        return []  # Each source has its own isotherm, say, so that its offset passes for a trend.
+    left = residuals - design @ inverse @ residuals
+    response = contrasts @ inverse[: len(names) - 1]
+    reach = student_factor(spare, 0.9) * np.sqrt(left @ left / spare)
+    ends = np.outer([0, -1, 1], reach * np.linalg.norm(response, axis=1))
+    factors = np.exp(response @ residuals + ends).tolist()
+    return list(map(SourceOffset, names, *factors, members.sum(axis=0).tolist()))
+
+
+def pooling_notes(fits: Sequence[Fit]) -> list[Note]:
+    """For a model that has no offsets, although its sources clearly differ."""
+    offsets = sorted(offsets_of(fits), key=lambda each: each.factor)
+    if fits[0].regression.offsets or not offsets:
         return []
-    try:
-        return fit_candidate(candidate, attrs.evolve(chosen.options, per_isotherm=True))[0]
-    except ScfframeError:  # No isotherm has enough points.
+    low, high = offsets[0], offsets[-1]
+    if high.low <= low.high or high.factor < _NOTABLE * low.factor:
         return []
-
-
-def _correlate(candidate: SolubilityCandidate, data: SolubilityData, name: str) -> Fit | None:
-    """None if there are too few points, or the solvent has no reference density."""
-    if len(data) < _FEWEST_POINTS:
-        return None
-    subject = Subject(candidate.subject, candidate.solute, candidate.solvent, (), data)
-    try:
-        own = correlation_candidate(subject, registry.get(Correlation, name))
-        return fit_candidate(own, FitOptions())[0][0]
-    except ScfframeError:
-        return None
-
-
-def _enhancement(data: SolubilityData, along: Floats) -> Floats:
-    """y over the cosolvent-free y, whose logarithm is interpolated in that of `along`."""
-    factors, index = np.full(len(data), np.nan), isotherms(data.T)[1]
-    free = data.cosolvent == ""
-    for level in np.unique(index[free]):
-        base, own = free & (index == level), ~free & (index == level)
-        nodes, repeat = np.unique(np.log(along[base]), return_inverse=True)
-        ln_y = np.bincount(repeat, np.log(data.y[base])) / np.bincount(repeat)
-        low, high = data.P[base].min(), data.P[base].max()
-        own &= (data.P >= low * (1 - _SAME_PRESSURE)) & (data.P <= high * (1 + _SAME_PRESSURE))
-        factors[own] = data.y[own] / np.exp(np.interp(np.log(along[own]), nodes, ln_y))
-    return factors
+    text = (
+        f"The points of {high.source} lie {high.factor / low.factor:.2g} times as high as those "
+        f"of {low.source}. This model pools them, so its error is in part their disagreement."
+    )
+    return [Note(text, "sources-differ", high.source)]
 
 
 def _outlier_note(found: Consistency) -> Note:
@@ -255,23 +237,3 @@ def _outlier_note(found: Consistency) -> Note:
     )
     is_large = np.abs(np.log(ratios)).max() > np.log(_LIKELY_SLIP)
     return Note(text, "outlier", found.fit.solute, "caution" if is_large else "routine")
-
-
-def _enthalpy(fit: Fit, kind: str) -> tuple[float, Floats]:
-    """The value and its gradient."""
-    derived = fit.candidate.problem().derived(np.array(fit.regression.values))
-    return next((own.value, slope) for own, slope in derived if own.name == f"{kind}_enthalpy")
-
-
-def _linearised(fit: Fit) -> tuple[Floats, Floats]:
-    ln_y, slopes = fit.candidate.problem().ln_predicted(np.array([fit.regression.values]))
-    return np.array(fit.regression.ln_observed) - ln_y[0], slopes[0]
-
-
-def _inverse(slopes: Floats) -> Floats:
-    scale = np.linalg.norm(slopes, axis=0)
-    return np.asarray(np.linalg.pinv(slopes / scale, rcond=1e-10) / scale[:, None])
-
-
-def _estimate(value: float, error: float, student: float) -> Estimate:
-    return Estimate(value, error, value - student * error, value + student * error, "J/mol")

@@ -1,6 +1,7 @@
 """Runs the fits of a comparison: here, in other processes or on a cluster, with one result."""
 
 import concurrent.futures as futures
+import json
 import logging
 import multiprocessing
 import os
@@ -15,20 +16,25 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from scfframe.base.notes import as_note
+from scfframe.base.files import read_sealed, write_sealed
+from scfframe.base.notes import Note, as_note
 from scfframe.compiler.threads import one_thread
-from scfframe.errors import FitError, InputError, ScfframeError
+from scfframe.errors import FitError, InputError, OutputError, ScfframeError
+from scfframe.fitting.digests import digest
 from scfframe.fitting.options import FitOptions
-from scfframe.fitting.problem import Candidate
+from scfframe.fitting.problem import Candidate, Derived, Unknown
+from scfframe.fitting.regression import Regression
 from scfframe.fitting.results import Fit, Skipped
 from scfframe.jobs.comparison.ranking import Comparison
-from scfframe.jobs.comparison.store import FitOutcome, Store, key_of
-from scfframe.jobs.comparison.trials import tried
+from scfframe.jobs.comparison.trials import Trial, tried
 
 MAX_JOBS = 256
 _ENOUGH_FOR_SOME_MODEL = 6
 _CONNECT_SECONDS = 10
 _MOST_WINDOWS_WORKERS = 61
+
+FitOutcome = Trial | str
+"""A fit, or the reason why there is none."""
 
 
 @attrs.frozen(kw_only=True)
@@ -60,15 +66,8 @@ def run(
         if isinstance(item, Skipped):
             skipped.append(item)
         elif isinstance(outcome := runner.outcomes[place], str):
-            skipped.append(
-                Skipped(
-                    item.subject,
-                    item.label,
-                    outcome,
-                    kind=item.kind,
-                    title=item.title,
-                )
-            )
+            failure = Skipped(item.subject, item.label, outcome, kind=item.kind, title=item.title)
+            skipped.append(failure)
         else:
             fits.append(Fit(item, options, outcome.regression, misses=outcome.misses))
     if not fits:
@@ -103,10 +102,8 @@ def dask_executor(address: str) -> Iterator[futures.Executor]:
     with client:
         if not client.nthreads():
             logging.getLogger(__name__).warning(
-                "The scheduler at %s has no workers yet. Waiting for one: start it with "
-                "`dask worker %s`, or press Ctrl-C and use --jobs instead.",
-                address,
-                address,
+                f"The scheduler at {address} has no workers yet. Waiting for one: start it with "
+                f"`dask worker {address}`, or press Ctrl-C and use --jobs instead."
             )
             client.wait_for_workers(1)
         yield client.get_executor(pure=False)
@@ -115,10 +112,9 @@ def dask_executor(address: str) -> Iterator[futures.Executor]:
 class _Runner:
     def __init__(self, options: FitOptions, execution: Execution) -> None:
         self.options, self.execution = options, execution
-        self.store = None if execution.store is None else Store(Path(execution.store))
         self.planned: list[Candidate | Skipped] = []
         self.candidates: dict[int, Candidate] = {}
-        self.keys: dict[int, str] = {}
+        self.files: dict[int, Path] = {}
         self.outcomes: dict[int, FitOutcome] = {}
 
     def run(self, planned: Iterable[Candidate | Skipped]) -> None:
@@ -129,9 +125,9 @@ class _Runner:
         elif self.execution.jobs > 1:
             with _process_pool(self.execution.jobs) as pool:
                 self._spread(pool, arrivals)
-        list(arrivals)
-        if self.execution.executor is None and self.execution.jobs > 1:
+            list(arrivals)
             self._replace_lost_workers()
+        list(arrivals)
         # Whatever an executor lost is done here.
         for place in self._missing():
             self._attempt_here(place)
@@ -143,9 +139,9 @@ class _Runner:
             if isinstance(item, Skipped):
                 continue
             self.candidates[place] = item
-            if self.store is not None:
-                self.keys[place] = key_of(item, self.options)
-                if (kept := self.store.get(self.keys[place])) is not None:
+            if self.execution.store is not None:
+                self.files[place] = Path(self.execution.store, _key(item, self.options))
+                if (kept := _recall(self.files[place])) is not None:
                     self.outcomes[place] = kept
                     continue
             yield place
@@ -161,7 +157,7 @@ class _Runner:
                 continue
             # No progress at all: the first fit may itself be what kills the workers.
             with _process_pool(1) as pool:
-                if not _is_alive(pool):
+                if pool.submit(int).exception() is not None:
                     raise InputError(
                         "The worker processes cannot start. A script that uses jobs must keep "
                         'its work under `if __name__ == "__main__":`.'
@@ -193,8 +189,8 @@ class _Runner:
 
     def _finish(self, place: int, outcome: FitOutcome) -> None:
         self.outcomes[place] = outcome
-        if self.store is not None:
-            self.store.put(self.keys[place], outcome)
+        if place in self.files:
+            _keep(self.files[place], outcome)
         if self.execution.progress is not None:
             self.execution.progress(len(self.outcomes), len(self.candidates))
 
@@ -220,10 +216,6 @@ def _process_pool(jobs: int) -> futures.ProcessPoolExecutor:
     return futures.ProcessPoolExecutor(jobs, context, initializer=_start_worker)
 
 
-def _is_alive(pool: futures.Executor) -> bool:
-    return pool.submit(int).exception() is None
-
-
 def _start_worker() -> None:
     """Leave Ctrl-C to the parent, and end with the parent if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -234,3 +226,44 @@ def _start_worker() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _key(candidate: Candidate, options: FitOptions) -> str:
+    """It changes with the data, the constants, the options, or what the models compute."""
+    try:
+        computed = candidate.fingerprint()
+    except ScfframeError as error:  # The fit will fail for the same reason, which is kept.
+        computed = str(error)
+    return digest(candidate, options, computed)
+
+
+def _keep(file: Path, outcome: FitOutcome) -> None:
+    """So that a run that was stopped redoes only what is missing or changed."""
+    stored: object = outcome
+    if isinstance(outcome, Trial):
+        notes = [note.to_dict() for note in outcome.regression.warnings]
+        stored = attrs.asdict(outcome.regression) | {"warnings": notes, "misses": outcome.misses}
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        write_sealed(file, json.dumps(stored).encode())
+    except OSError as error:
+        raise OutputError(
+            f"Cannot keep a finished fit in {file.parent}: {error.strerror}. "
+            "Free some space or choose another folder; the fits so far are kept."
+        ) from error
+
+
+def _recall(file: Path) -> FitOutcome | None:
+    """None for what is missing or damaged, or was kept in another form."""
+    try:
+        stored = json.loads(read_sealed(file) or b"")
+        if isinstance(stored, str):
+            return stored
+        unknowns = (each | {"bounds": tuple(each["bounds"])} for each in stored["unknowns"])
+        stored["unknowns"] = [Unknown(**each) for each in unknowns]
+        stored["derived"] = [Derived(**each) for each in stored["derived"]]
+        stored["warnings"] = [Note(**each) for each in stored["warnings"]]
+        misses = stored.pop("misses")
+        return Trial(Regression(**stored), misses)
+    except (ValueError, TypeError, KeyError):
+        return None

@@ -13,12 +13,10 @@ from scfframe.fitting.as_model import model_of
 from scfframe.fitting.doubts import doubts
 from scfframe.fitting.problem import Candidate, SolubilityCandidate
 from scfframe.fitting.results import Fit, joined_candidate
-from scfframe.jobs.comparison.diagnostics import Consistency, Diagnostics, isotherm_fits
-from scfframe.jobs.comparison.enthalpies import Enthalpy, implied_by, usual_enthalpies
-from scfframe.jobs.comparison.places import Ranked
-from scfframe.jobs.comparison.recommendation import Recommendation
-from scfframe.jobs.comparison.sources import offsets_of, pooling_notes
-from scfframe.jobs.comparison.trends import Trend, trends
+from scfframe.jobs.comparison import diagnostics, enthalpies
+from scfframe.jobs.comparison.diagnostics import Consistency, Diagnostics
+from scfframe.jobs.comparison.enthalpies import Enthalpy, Trend
+from scfframe.jobs.comparison.recommendation import Ranked, Recommendation
 from scfframe.jobs.design import Design
 from scfframe.jobs.design.usual import fitted_design
 from scfframe.models.evidence import SourceOffset
@@ -103,24 +101,22 @@ class Findings:
     @functools.cached_property
     def offsets(self) -> list[SourceOffset]:
         """Of each laboratory from the lead's curve, if there are several."""
-        return offsets_of(self.lead)
+        return diagnostics.offsets_of(self.lead)
 
     @functools.cached_property
     def design(self) -> Design | None:
-        if self.solubility is None:
-            return None
-        return fitted_design(self.lead, self.conditions, eos=self.eos_beside)
+        return self.solubility and fitted_design(self.lead, self.conditions, eos=self.eos_beside)
 
     @functools.cached_property
     def isotherm_fits(self) -> Sequence[Fit]:
         """One model fitted to each isotherm by itself."""
         if self.ranking:
-            return isotherm_fits([entry.fit for entry in self.ranking])
+            return enthalpies.isotherm_fits([entry.fit for entry in self.ranking])
         return self.lead if self.fit.T is not None else ()
 
     @functools.cached_property
     def trends(self) -> list[Trend]:
-        return trends(self.isotherm_fits)
+        return enthalpies.trends(self.isotherm_fits)
 
     @functools.cached_property
     def enthalpies(self) -> list[Enthalpy]:
@@ -128,23 +124,20 @@ class Findings:
         if self.measured is None:
             return []
         eos = self.lead if self.fit.knows_phases else self.chosen[len(self.lead) :]
-        return [*usual_enthalpies(self.measured), *implied_by(eos)]
+        return [*enthalpies.usual_enthalpies(self.measured), *enthalpies.implied_by(eos)]
 
     @functools.cached_property
     def saved_studies(self) -> dict[str, str]:
         """The text of each study file, by the stem of its name."""
         from scfframe.study.saving import study_text
 
-        files = {"fitted": self.lead}
-        if self.ranking:
-            fits = {"recommended": self.fit, "fitted": self.eos or self.closest_eos}
-            closest = self.closest_eos
-            if closest and closest.unstable_points and closest is not fits["fitted"]:
-                fits["fitted-unstable"] = closest
-            files = {stem: [fit] for stem, fit in fits.items() if fit is not None}
-        if self.unsaved:
-            return {}
-        return {stem: study_text(fits, self.conditions) for stem, fits in files.items()}
+        if not self.ranking:
+            return {} if self.unsaved else {"fitted": study_text(self.lead, self.conditions)}
+        closest = self.closest_eos
+        fits = {"recommended": self.fit, "fitted": self.eos or closest}
+        if closest and closest.unstable_points and closest is not fits["fitted"]:
+            fits["fitted-unstable"] = closest
+        return {stem: study_text([fit], self.conditions) for stem, fit in fits.items() if fit}
 
     @functools.cached_property
     def unsaved(self) -> list[Note]:
@@ -167,10 +160,10 @@ class Findings:
 
     def notes_on(self, fits: Sequence[Fit]) -> list[Note]:
         """Of the points, and of one model of them."""
-        notes = [*self.measured.notes, *pooling_notes(fits)] if self.measured else []
-        if self.recommendation is None or fits[0] is not self.fit:
-            return [*notes, *doubts(fits)]
-        return [*notes, *self.recommendation.warnings, *doubts(fits)]
+        notes = [*self.measured.notes, *diagnostics.pooling_notes(fits)] if self.measured else []
+        if self.recommendation and fits[0] is self.fit:
+            notes += self.recommendation.warnings
+        return [*notes, *doubts(fits)]
 
 
 @attrs.frozen(eq=False, repr=False)

@@ -33,14 +33,8 @@ _UNEVEN = 4.0
 """Weights that differ less than this many times hardly move a curve."""
 
 
-@attrs.frozen
-class _Choice:
-    """None leaves a field to the equation's or the data's default."""
-
-    eos: ModelSpec
-    mixing: ModelSpec | None
-    solid: ModelSpec | None
-    estimators: Any
+_Choice = dict[str, Any]
+"""An eos, a mixing rule, a solid and estimators. None leaves one to its default."""
 
 
 def compare(
@@ -77,17 +71,17 @@ def plan(measured: DataSet) -> list[Candidate | Skipped]:
     planned: dict[str, Candidate | Skipped] = {}
     seen = []
     for choice in _choices(measured):
-        for labels, item in _fitted_ways(measured, choice):
+        for labels, item in _fitted_ways(measured, choice).items():
             # An estimator that the study did not ask for is worth a row only if it matters.
             inputs = item.reason if isinstance(item, Skipped) else _inputs(item)
-            outcome = (choice.eos, choice.mixing, choice.solid, labels, inputs)
+            outcome = (choice["eos"], choice["mixing"], choice["solid"], labels, inputs)
             if measured.spec.compare_options.estimator is not None or outcome not in seen:
                 planned.setdefault(item.model if isinstance(item, Skipped) else item.label, item)
             seen.append(outcome)
     return [*planned.values(), *_correlations(measured)]
 
 
-def spec_label(*specs: Any) -> str:
+def _label(*specs: Any) -> str:
     """A name for models that could not be built or bound."""
     flat = [spec for each in specs for spec in listed(each)]
     names = [s["name"] if isinstance(s, dict) else s for s in flat]
@@ -128,17 +122,18 @@ def _plan_notes(spec: StudySpec, sets: Sequence[DataSet]) -> list[Note]:
 def _replaced_rules(spec: StudySpec) -> Iterator[Note]:
     """For each equation of state that can take none of the mixing rules that the study lists."""
     axes = spec.compare_options
-    for eos in (axes.eos or USUAL_EOS) if axes.mixing and (axes.eos is None or axes.eos) else ():
+    if not (rules := axes.mixing):
+        return
+    for eos in USUAL_EOS if axes.eos is None else axes.eos:
         try:
-            equation, rules = registry.get(EoS, eos), axes.mixing or ()
+            equation = registry.get(EoS, eos)
             if any(_may_fit(rule, equation) for rule in rules):
                 continue
-            titles = listing(
-                (registry.title(registry.get(MixingRule, r)) for r in rules), word="or"
-            )
+            titles = [registry.title(registry.get(MixingRule, rule)) for rule in rules]
         except PluginError:  # It is listed as skipped.
             continue
-        text = f"{registry.title(equation)} cannot take {titles}, so it has its own mixing rule."
+        text = f"{registry.title(equation)} cannot take {listing(titles, word='or')}"
+        text += ", so it has its own mixing rule."
         yield Note(text, "mixing-replaced", equation.name, "caution" if axes.eos else "routine")
 
 
@@ -152,8 +147,9 @@ def _choices(measured: DataSet) -> list[_Choice]:
     chains = [own.estimators] if own.estimators else measured.usual_estimators()
     if axes.estimator is not None and usual_solids is not None:
         chains = [listed(chain) for chain in axes.estimator] or [()]
-    grid = itertools.product(_fluids(measured), solids, chains)
-    return [_Choice(eos, rule, solid, chain) for (eos, rule), solid, chain in grid]
+    fluids: list[_Choice] = [{"eos": eos, "mixing": rule} for eos, rule in _fluids(measured)]
+    grid = itertools.product(fluids, solids, chains)
+    return [fluid | {"solid": solid, "estimators": chain} for fluid, solid, chain in grid]
 
 
 def _fluids(measured: DataSet) -> list[tuple[ModelSpec, ModelSpec | None]]:
@@ -186,43 +182,31 @@ def _fluids(measured: DataSet) -> list[tuple[ModelSpec, ModelSpec | None]]:
     return pairs
 
 
-def _fitted_ways(
-    measured: DataSet, choice: _Choice
-) -> list[tuple[Labels, FluidCandidate | Skipped]]:
+def _fitted_ways(measured: DataSet, choice: _Choice) -> dict[Labels, FluidCandidate | Skipped]:
     """One model with each of its sets of parameters, which all know those that they contain."""
-    spec = measured.spec
-    name = spec_label(choice.eos, choice.mixing, choice.solid, choice.estimators)
+    spec, name = measured.spec, _label(*choice.values())
     try:
-        model = spec.combination.replacing(
-            eos=choice.eos,
-            mixing=choice.mixing,
-            solid=choice.solid,
-            estimators=choice.estimators,
-            correlation=None,
-        )
+        model = spec.combination.replacing(**choice, correlation=None)
     except (IncompatibleModelsError, PluginError) as error:
-        return [((), Skipped(measured.name, name, _reason(error), kind="eos"))]
+        return {(): _skipped(measured, name, error, "eos")}
     sets = spec.compare_options.parameters
     if sets is None and spec.fit_options.parameters is not None:
         sets = [spec.fit_options.parameters]
     elif sets is None:
         sets = measured.parameter_sets(model)
-    ways: list[tuple[Labels, FluidCandidate | Skipped]] = []
-    labels: Labels
+    ways: dict[Labels, FluidCandidate | Skipped] = {}
     for labels in dict.fromkeys(map(tuple, sets)):
         try:
-            ways.append((labels, measured.rival(model, labels)))
+            ways[labels] = measured.rival(model, labels)
         except ScfframeError as error:
             label = f"{name} [{spell(labels)}]"
-            skipped = Skipped(
-                measured.name, label, _reason(error), kind="eos", title=model.fluid_title
-            )
-            ways.append((labels, skipped))
-    family = [item.parameters for _, item in ways if not isinstance(item, Skipped)]
-    for place, (labels, item) in enumerate(ways):
-        if not isinstance(item, Skipped):
-            simpler = tuple(each for each in family if is_nested(each, item.parameters))
-            ways[place] = labels, attrs.evolve(item, simpler=simpler)
+            ways[labels] = _skipped(measured, label, error, "eos", model.fluid_title)
+    family = {labels: item for labels, item in ways.items() if not isinstance(item, Skipped)}
+    for labels, item in family.items():
+        simpler = (
+            f.parameters for f in family.values() if is_nested(f.parameters, item.parameters)
+        )
+        ways[labels] = attrs.evolve(item, simpler=tuple(simpler))
     return ways
 
 
@@ -231,11 +215,12 @@ def _correlations(measured: DataSet) -> Iterator[Candidate | Skipped]:
         try:
             yield measured.correlation(each)
         except ScfframeError as error:
-            yield Skipped(measured.name, spec_label(each), _reason(error), kind="correlation")
+            yield _skipped(measured, _label(each), error, "correlation")
 
 
-def _reason(error: ScfframeError) -> Note:
-    return Note(str(error), "skipped", typed=error.typed)
+def _skipped(of: DataSet, model: str, error: ScfframeError, kind: str, title: str = "") -> Skipped:
+    reason = Note(str(error), "skipped", typed=error.typed)
+    return Skipped(of.name, model, reason, kind=kind, title=title)
 
 
 def _inputs(candidate: FluidCandidate) -> list[Any]:

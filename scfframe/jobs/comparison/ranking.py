@@ -12,25 +12,13 @@ from scfframe.base.english import listing
 from scfframe.base.notes import Note, as_note
 from scfframe.fitting.results import Fit, Skipped
 from scfframe.jobs.comparison.findings import Findings, FittingResult
-from scfframe.jobs.comparison.places import Ranked, ranked
-from scfframe.jobs.comparison.recommendation import Recommendation, rivals_among
+from scfframe.jobs.comparison.recommendation import Ranked, Recommendation, ranked, rivals_among
 from scfframe.values.measurements import distinct
 
 LEVEL_WITHIN = 2.0
 """Models within this much AICc of the best cannot be told apart from it by the data."""
-SCORES = (
-    "solute",
-    "model",
-    "kind",
-    "n_parameters",
-    "n_points",
-    "aard_percent",
-    "cv_aard_percent",
-    "averr_percent",
-    "rmse_log10",
-    "adjusted_r2",
-    "aicc",
-)
+_ERRORS = ("aard_percent", "cv_aard_percent", "averr_percent", "rmse_log10", "adjusted_r2", "aicc")
+SCORES = ("solute", "model", "kind", "n_parameters", "n_points", *_ERRORS)
 
 
 @attrs.frozen
@@ -102,24 +90,14 @@ class Comparison(FittingResult):
                 field = peers if entry.fit.model in complete else entries
                 ahead = sum(other.rank < entry.rank for other in field)
                 places[entry.fit.model].append((entry.fit, ahead / max(len(field) - 1, 1)))
-        rows = [
-            Overall(
-                model=model,
-                kind=own[0][0].kind,
-                n_solutes=len(own),
-                wins=sum(place == 0 for _, place in own),
-                mean_place=statistics.fmean(place for _, place in own),
-                median_aard_percent=statistics.median(fit.aard_percent for fit, _ in own),
-            )
-            for model, own in places.items()
-        ]
+        rows = []
+        for model, own in places.items():
+            fits, shares = zip(*own, strict=True)
+            mean, median = statistics.fmean(shares), statistics.median(f.aard_percent for f in fits)
+            rows.append(Overall(model, fits[0].kind, len(own), shares.count(0), mean, median))
+        half = len(self.findings) / 2
         return sorted(
-            rows,
-            key=lambda row: (
-                row.model not in complete,
-                2 * row.n_solutes < len(self.findings),
-                row.mean_place,
-            ),
+            rows, key=lambda row: (row.model not in complete, row.n_solutes < half, row.mean_place)
         )
 
     @property

@@ -1,8 +1,8 @@
-"""Which one of a solute's fitted models to use, and why. docs/comparison.md gives the evidence."""
+"""The order of one solute's fits, and which to use. docs/comparison.md gives the evidence."""
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -25,6 +25,19 @@ _RIVALS, _OUTCLASSED = 6, 4.0
 _AT_BOUND = ("at-bound", "unphysical-parameter")
 _IMPLAUSIBLE = ("negative-enthalpy", "far-from-reference")
 _UNPHYSICAL, _UNUSABLE, _UNBELIEVABLE, _DOUBTFUL = 4, 3, 2, 1
+
+
+@attrs.frozen(eq=False)
+class Ranked:
+    """A fit's place among those of its solute.
+
+    Models that give the very same curve share a rank, and `tied_with` names the first of them.
+    """
+
+    fit: Fit
+    rank: int
+    delta_aicc: float
+    tied_with: str | None = None
 
 
 class _Fault(NamedTuple):
@@ -191,7 +204,7 @@ class Recommendation:
     @functools.cached_property
     def _faults(self) -> dict[Fit, list[_Fault]]:
         has_prior = any(fit.candidate.has_prior for fit in self.fits)
-        return {fit: _faults(fit, has_prior) for fit in self.fits}
+        return {fit: list(_faults(fit, has_prior)) for fit in self.fits}
 
     @functools.cached_property
     def _weights(self) -> Floats:
@@ -200,14 +213,28 @@ class Recommendation:
         return point_weights(candidate.data)[hidden_parts(candidate).nonzero()[1]]
 
 
+def ranked(fits: Sequence[Fit]) -> list[Ranked]:
+    # Ties are grouped in the order of the plan first, so that rounding noise cannot reorder them.
+    ties: list[list[Fit]] = []
+    for fit in fits:
+        if same := next((tie for tie in ties if tie[0].has_curve_of(fit)), None):
+            same.append(fit)
+        else:
+            ties.append([fit])
+    ties.sort(key=lambda tie: (math.isnan(tie[0].aicc), tie[0].aicc))
+    places: list[Ranked] = []
+    for first, *others in ties:
+        rank, delta = len(places) + 1, first.aicc - ties[0][0].aicc if places else 0.0
+        places.append(Ranked(first, rank, delta))
+        places += [Ranked(fit, rank, delta, first.model) for fit in others]
+    return places
+
+
 def rivals_among(fits: Sequence[Fit]) -> dict[Fit, list[Fit]]:
     """For each of one solute's fits, the leading models that differ from it."""
     leading: list[Fit] = []
-    usable = [
-        fit
-        for fit in fits
-        if not fit.is_degenerate and all(f.gravity < _UNUSABLE for f in _faults(fit, False))
-    ]
+    judged = Recommendation(fits)
+    usable = [fit for fit in fits if not fit.is_degenerate and judged._gravity(fit) < _UNUSABLE]
     for fit in sorted(usable, key=_adjusted_aard):
         # One that fits far worse than the best says nothing of where the truth may lie.
         if leading and _adjusted_aard(fit) > _OUTCLASSED * _adjusted_aard(leading[0]):
@@ -224,39 +251,38 @@ def _adjusted_aard(fit: Fit) -> float:
     return max(fit.aard_percent, 1e-4) * fit.n_points / max(fit.n_points - fit.regression.rank, 1)
 
 
-def _faults(fit: Fit, beside_learnt: bool) -> list[_Fault]:
+def _faults(fit: Fit, beside_learnt: bool) -> Iterator[_Fault]:
     """The gravest first. What the data cannot settle counts only where a prior can settle it."""
-    faults, cautions = [], [note for note in fit.caveats if note.severity != "routine"]
+    cautions = [note for note in fit.caveats if note.severity != "routine"]
     codes = {note.code for note in fit.caveats}
     if codes.intersection(_AT_BOUND):
         clause = "a parameter of it lies at a bound or outside its physical range"
-        faults.append(_Fault(_UNPHYSICAL, "unphysical parameter", clause))
+        yield _Fault(_UNPHYSICAL, "unphysical parameter", clause)
     if statuses := list(fit.unstable_points.values()):
         verb = "melts" if set(statuses) == {"melt"} else "unstable"
         where = f"at {len(statuses)} of {fit.n_points} points"
-        faults.append(_Fault(_UNUSABLE, f"{verb} {where}", f"it is not stable {where}"))
+        yield _Fault(_UNUSABLE, f"{verb} {where}", f"it is not stable {where}")
     elif "unstable" in codes:
-        faults.append(_Fault(_UNUSABLE, "unstable", "it is not stable at every point"))
+        yield _Fault(_UNUSABLE, "unstable", "it is not stable at every point")
     if fit.candidate.fits_mixtures_apart:
         clause = "it is a separate fit for each solvent mixture"
-        faults.append(_Fault(_UNUSABLE, "one fit for each mixture", clause))
+        yield _Fault(_UNUSABLE, "one fit for each mixture", clause)
     for name in (note.subject.replace("_", " ") for note in cautions if note.code in _IMPLAUSIBLE):
-        faults.append(_Fault(_UNBELIEVABLE, f"implausible {name}", f"its {name} is implausible"))
+        yield _Fault(_UNBELIEVABLE, f"implausible {name}", f"its {name} is implausible")
     if _misses_the_melt(fit):
         clause = "it cannot follow the points above the melting point"
-        faults.append(_Fault(_UNBELIEVABLE, "cannot follow the melt", clause))
+        yield _Fault(_UNBELIEVABLE, "cannot follow the melt", clause)
     if any(note.code == "no-bubble-point" for note in cautions):
-        faults.append(_Fault(_DOUBTFUL, "no bubble point", "it misses a measured bubble point"))
+        yield _Fault(_DOUBTFUL, "no bubble point", "it misses a measured bubble point")
     if UNTIED in codes:
         clause = "its critical constants are not tied to the melting point"
-        faults.append(_Fault(_DOUBTFUL, "blind to melting", clause))
+        yield _Fault(_DOUBTFUL, "blind to melting", clause)
     if fit.is_degenerate or (beside_learnt and fit.unidentifiable):
         clause = "the data do not determine its parameters"
-        faults.append(_Fault(_DOUBTFUL, "undetermined parameters", clause))
+        yield _Fault(_DOUBTFUL, "undetermined parameters", clause)
     if _guesses_fractions(fit):
         clause = "one measured fraction cannot test its trend with the cosolvent"
-        faults.append(_Fault(_DOUBTFUL, "untested in the fraction", clause))
-    return faults
+        yield _Fault(_DOUBTFUL, "untested in the fraction", clause)
 
 
 def _misses_the_melt(fit: Fit) -> bool:

@@ -12,7 +12,7 @@ from scfframe.base.document import Block, Figure
 from scfframe.fitting.doubts import aard_of, is_varied, symbols
 from scfframe.fitting.results import Fit
 from scfframe.jobs.comparison.diagnostics import Diagnostics
-from scfframe.jobs.comparison.trends import Trend
+from scfframe.jobs.comparison.enthalpies import Trend
 from scfframe.properties import identified
 from scfframe.properties.reference_density import reference_density
 from scfframe.report.pages.measured import ERROR_BARS

@@ -15,7 +15,7 @@ from scfframe.fitting.as_model import model_of
 from scfframe.fitting.doubts import STATUS_MEANINGS, symbols
 from scfframe.fitting.problem import Unknown
 from scfframe.fitting.results import Fit
-from scfframe.jobs.comparison.trends import Trend
+from scfframe.jobs.comparison.enthalpies import Trend
 from scfframe.report.pages.series import Plane, fluid_names
 from scfframe.report.pages.vle_inputs import fluid_inputs
 from scfframe.report.pages.wording import columns_of, model_cell, rounded

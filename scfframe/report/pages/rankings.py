@@ -6,9 +6,8 @@ from scfframe.base.document import Block, Table, Worded
 from scfframe.base.english import listing
 from scfframe.fitting.results import Fit
 from scfframe.jobs.comparison.findings import Findings
-from scfframe.jobs.comparison.places import Ranked
 from scfframe.jobs.comparison.ranking import LEVEL_WITHIN, Comparison, Overall
-from scfframe.jobs.comparison.recommendation import Recommendation
+from scfframe.jobs.comparison.recommendation import Ranked, Recommendation
 from scfframe.report.pages import fit_tables
 from scfframe.report.pages.wording import columns_of, model_cell
 
