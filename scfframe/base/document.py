@@ -78,6 +78,8 @@ class Figure:
     size: tuple[float, float] = (3.5, 2.9)
     main: bool = False
     """Whether the page opens with it and `plot()` gives it, and not the first of its document."""
+    likeness: object = attrs.field(default=None, kw_only=True, repr=False)
+    """If given, it is equal for figures that differ only in their words. They are drawn once."""
 
 
 @attrs.frozen(eq=False)
@@ -143,21 +145,35 @@ class Document:
         return list(dict.fromkeys(b for b in self.blocks if isinstance(b, Table | Figure)))
 
     @property
+    def figures(self) -> list[Figure]:
+        return [each for each in self.exhibits if isinstance(each, Figure)]
+
+    @property
+    def printed_tables(self) -> list[Table]:
+        return [b for b in self.exhibits if isinstance(b, Table) and (b.main or b.terminal)]
+
+    @property
     def main_figure(self) -> Figure | None:
-        figures = [block for block in self.blocks if isinstance(block, Figure)]
-        return max(figures, key=lambda figure: figure.main, default=None)
+        return max(self.figures, key=lambda figure: figure.main, default=None)
 
     @property
     def main_table(self) -> Table | None:
-        tables = [b for b in self.blocks if isinstance(b, Table) and (b.main or b.terminal)]
-        return max(tables, key=lambda table: table.main, default=None)
+        return max(self.printed_tables, key=lambda table: table.main, default=None)
+
+    def without(self, *shown: Block | None) -> list[Section]:
+        """The sections that hold more than routine notes and the blocks `shown` elsewhere."""
+        rest = (
+            attrs.evolve(own, blocks=[b for b in own.blocks if not (_is_routine(b) or b in shown)])
+            for own in self.sections
+        )
+        return [section for section in rest if section.blocks]
 
     def notes_of(self, severity: Severity) -> list[Note]:
         """Each once. Those within sections stay there, unless they are routine."""
         own = [*(text for text in self.conclusion if isinstance(text, Note)), *self.notes]
-        own += [block for block in self.blocks if isinstance(block, Note) and is_routine(block)]
+        own += [block for block in self.blocks if isinstance(block, Note) and _is_routine(block)]
         return [note for note in gravest_first(own) if note.severity == severity]
 
 
-def is_routine(block: Block) -> bool:
+def _is_routine(block: Block) -> bool:
     return isinstance(block, Note) and block.severity == "routine"

@@ -8,7 +8,6 @@ import attrs
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LINEAR = str.maketrans("{}", "()", "\\")
 _MARKUP = re.compile(r"(\{\}|\$[^$]+\$)")
 _OPENING, _CLOSING = ("{", "(", "[", r"\left"), ("}", ")", "]", r"\right")
 _LONGEST_LINE = 56
@@ -138,9 +137,11 @@ def figures(number: str) -> str:
     """A formatted number as it is printed: "-1.2e-05" as "−1.2 × 10⁻⁵"."""
     mantissa, _, exponent = number.partition("e")
     mantissa = mantissa.removesuffix(".").replace("-", "−").replace("inf", "∞")
-    if not exponent:
-        return mantissa
-    return f"{mantissa}{NO_BREAK}×{NO_BREAK}10{str(int(exponent)).translate(_RAISED)}"
+    return f"{mantissa}{NO_BREAK}×{NO_BREAK}{power_of_ten(exponent)}" if exponent else mantissa
+
+
+def power_of_ten(exponent: str) -> str:
+    return f"10{str(int(exponent)).translate(_RAISED)}"
 
 
 def glyphs(latex: str) -> int:
@@ -149,13 +150,6 @@ def glyphs(latex: str) -> int:
         r"\\(frac|left|right|mathrm)|[{}_^ ]", "", re.sub(r"\\ln|\\exp|\\quad", "xxx", latex)
     )
     return len(re.sub(r"\\[a-zA-Z]+", "x", re.sub("[-+=]", "...", shown)))
-
-
-def linear(latex: str) -> str:
-    """Formulas as one line of plain characters."""
-    plain = re.sub(r"\\(left|right|mathrm|text|quad|,)", "", "; ".join(Math(latex, "").lines))
-    plain = re.sub(r"_\{([^{}]*)\}", r"_\1", plain).replace("; +", " +").replace("; -", " -")
-    return plain.replace("}{", ")/(").replace(r"\frac", "").translate(_LINEAR)
 
 
 def ranges(numbers: Iterable[int], prefix: str = "") -> str:

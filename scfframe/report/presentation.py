@@ -10,28 +10,28 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
-from scfframe.base.document import Document, Figure
-from scfframe.base.notes import Note, gravest_first
+from scfframe.base.document import Document
+from scfframe.base.notes import gravest_first
 from scfframe.base.results import Result
 from scfframe.errors import InputError
-from scfframe.report.render.digest import digest
-from scfframe.report.render.images import drawn
 from scfframe.report.render.json_text import json_pieces
-from scfframe.report.render.notebook import notebook_html
-from scfframe.report.render.writer import write_brief, write_report
-
-if TYPE_CHECKING:
-    import matplotlib.figure
+from scfframe.report.render.notes import digest
+from scfframe.report.render.page import notebook_html
+from scfframe.report.render.style import Sheet
+from scfframe.report.render.writer import write_report
 
 
 def content(result: Result) -> Mapping[str, Any]:
     found: Mapping[str, Any] = _page(result).content(result)
     notes = gravest_first(result.warnings)
-    return {**found, "warnings": notes, "notes": [_facts(note) for note in notes]}
+    facts = [
+        {"text": n, "code": n.code, "subject": n.subject, "severity": n.severity} for n in notes
+    ]
+    return {**found, "warnings": notes, "notes": facts}
 
 
 def document(result: Result, detailed: bool) -> Document:
@@ -48,25 +48,24 @@ def to_dict(result: Result) -> Any:
     return json.loads("".join(json_pieces(content(result))))
 
 
-def report(
-    result: Result, folder: str | os.PathLike[str], overwrite: bool, brief: bool = False
-) -> Path:
-    whole, read = document(result, True), inputs(result)
-    if brief:
-        return write_brief(whole, folder, overwrite, inputs=read)
-    return write_report(whole, folder, overwrite, result=content(result), inputs=read)
+def report(result: Result, folder: str | os.PathLike[str], overwrite: bool, brief: bool) -> Path:
+    whole, found = document(result, True), None if brief else content(result)
+    return write_report(whole, folder, overwrite, brief=brief, result=found, inputs=inputs(result))
 
 
-def plot(result: Result) -> "matplotlib.figure.Figure":
-    figure = document(result, True).main_figure
-    if figure is None:
+def plot(result: Result) -> Sheet:
+    from scfframe.report.render.images import drawn
+
+    if (figure := document(result, True).main_figure) is None:
         raise InputError("This result has no point to draw. Its `to_columns()` says why.")
     return drawn(figure)
 
 
-def figures(result: Result) -> dict[str, "matplotlib.figure.Figure"]:
-    every = [each for each in document(result, True).exhibits if isinstance(each, Figure)]
-    return {each.name: drawn(each) for each in sorted(every, key=lambda each: not each.main)}
+def figures(result: Result) -> dict[str, Sheet]:
+    from scfframe.report.render.images import drawn
+
+    every = sorted(document(result, True).figures, key=lambda each: not each.main)
+    return {each.name: drawn(each) for each in every}
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -75,10 +74,6 @@ def summary(result: Result) -> dict[str, Any]:
 
 def notebook_table(result: Result) -> str:
     return notebook_html(document(result, False))
-
-
-def _facts(note: Note) -> dict[str, str]:
-    return {"text": note, "code": note.code, "subject": note.subject, "severity": note.severity}
 
 
 def _page(result: Result) -> Any:

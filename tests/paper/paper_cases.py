@@ -12,9 +12,9 @@ from docx.oxml.ns import qn
 
 from scfframe.base.document import Equation, Figure, Table
 from scfframe.report.paper.section import paper_of
-from scfframe.report.render.excel import excel_file
 from scfframe.report.render.latex import latex_file
 from scfframe.report.render.printed import Numbering, PrintedTable, boxed
+from scfframe.report.render.spreadsheets import excel_file
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−\xa0", "-0123456789- ")

@@ -17,8 +17,8 @@ from scfframe import registry
 from scfframe.base.document import Document, Figure, Section, Table
 from scfframe.base.prose import Math
 from scfframe.report.paper.section import paper_of
-from scfframe.report.render.excel import excel_file
 from scfframe.report.render.images import drawn
+from scfframe.report.render.spreadsheets import excel_file
 from scfframe.report.render.word import word_file
 from scfframe.report.render.word_math import office_math
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import scfframe
 from scfframe.cli import main
-from scfframe.report.render.ticks import shown_labels
+from scfframe.report.render.images import shown_labels
 
 EXAMPLE = Path(scfframe.__file__).parent / "examples" / "anthracene"
 SMILES = "c1ccc2cc3ccccc3cc2c1"

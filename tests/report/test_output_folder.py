@@ -13,7 +13,7 @@ import pytest
 
 from scfframe.base.document import Document, Figure, Section, Table
 from scfframe.errors import OutputError
-from scfframe.report.render import record
+from scfframe.report.render import folder as record
 from scfframe.report.render.writer import write_brief, write_report
 
 

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from scfframe.base.document import Document, Figure, Section, Table
 from scfframe.base.notes import Note
-from scfframe.report.render import cells, csv_table, json_text, style
+from scfframe.report.render import cells, json_text, spreadsheets, style
 from scfframe.report.render.images import render
 from scfframe.report.render.latex import escape, latex_table
 from scfframe.report.render.terminal import show
@@ -111,7 +111,7 @@ def test_the_terminal_obeys_no_markup():
 def test_csv_keeps_numbers_exact_and_formulas_inert(tmp_path):
     texts = ["=1+1", " @A1", "\t+x", "-2+3", "-1.5e-3", 'a,"b"', "(-)-menthol"]
     numbers = np.array([-1 / 3, 1e-300, np.nan, 0.1 + 0.2, 1, 2, 3])
-    csv_table.write_csv(Table("", "", {"=a": texts, "b": numbers}), tmp_path / "t.csv")
+    spreadsheets.write_csv(Table("", "", {"=a": texts, "b": numbers}), tmp_path / "t.csv")
     headings, *rows = read_csv(tmp_path / "t.csv")
     assert headings == ["'=a", "b"]
     assert [row[0] for row in rows] == ["'=1+1", "' @A1", "' +x", "'-2+3", *texts[4:]]
@@ -119,10 +119,10 @@ def test_csv_keeps_numbers_exact_and_formulas_inert(tmp_path):
 
 
 def test_csv_streams(tmp_path, monkeypatch):
-    monkeypatch.setattr(csv_table, "_ROWS_AT_ONCE", 700)
+    monkeypatch.setattr(cells, "_ROWS_AT_ONCE", 700)
     table = Table("", "", {"n": np.arange(60_000), "status": "ok"})
     tracemalloc.start()
-    csv_table.write_csv(table, tmp_path / "t.csv")
+    spreadsheets.write_csv(table, tmp_path / "t.csv")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < table.columns["n"].nbytes
@@ -130,7 +130,7 @@ def test_csv_streams(tmp_path, monkeypatch):
 
 
 def test_json_streams(monkeypatch):
-    monkeypatch.setattr(json_text, "_ROWS_AT_ONCE", 300)
+    monkeypatch.setattr(cells, "_ROWS_AT_ONCE", 300)
     columns = {"n": np.arange(30_000.0), "status": "ok"}
     columns["n"][-2:] = np.nan, np.inf
     content = {"points": json_text.Rows(columns, {301: {"phases": [1]}}), "β": np.float32(0.5)}
@@ -241,8 +241,8 @@ def test_figures_reproduce_whatever_the_users_settings():
     images = render(figure)
     with matplotlib.rc_context({"lines.linewidth": 9, "savefig.dpi": 20}):
         again = render(Figure("", "", functools.partial(figure.draw)))
-    assert (again.svg, again.png) == (images.svg, images.png)
-    assert int.from_bytes(images.png[16:20]) == 1050
+    assert (again.svg, again.png()) == (images.svg, images.png())
+    assert int.from_bytes(images.png()[16:20]) == 1050
     assert "10⁻⁵" in images.svg.decode()
 
 

@@ -9,12 +9,11 @@ import pytest
 from report.report_cases import overlaps, page_text, table
 from scfframe.base.document import Document, Figure, Section, Table, Worded
 from scfframe.base.notes import Note
-from scfframe.report.render.images import drawn
-from scfframe.report.render.notebook import notebook_html
-from scfframe.report.render.panels import legend, panels
+from scfframe.report.render.images import drawn, shown_labels
+from scfframe.report.render.page import notebook_html
+from scfframe.report.render.style import legend, panels
 from scfframe.report.render.terminal import show
 from scfframe.report.render.text import SPELL_OUT
-from scfframe.report.render.ticks import shown_labels
 from scfframe.report.render.writer import write_report
 
 NOTES = [
@@ -98,7 +97,7 @@ def test_log_axes_keep_two_labels_and_none_overlap(span, final):
         every = panels(sheet, 3, "x", "y")
         for index, axes in enumerate(every):
             axes.loglog(*[2.3e-5 * np.array([1, span])] * 2, label=f"{'WIDE ' * 6}{index}")
-        legend(sheet, every)
+        legend(sheet)
 
     sheet = drawn(Figure("", "", draw, (7.0, 2.5)), final)
     assert not overlaps(sheet)

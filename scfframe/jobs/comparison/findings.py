@@ -9,10 +9,9 @@ import attrs
 from scfframe.base.notes import Note, as_note
 from scfframe.base.results import Result
 from scfframe.errors import InputError, ScfframeError, did_you_mean
-from scfframe.fitting.as_model import model_of
-from scfframe.fitting.doubts import doubts
 from scfframe.fitting.problem import Candidate, SolubilityCandidate
-from scfframe.fitting.results import Fit, joined_candidate
+from scfframe.fitting.results import Fit, joined_candidate, model_of
+from scfframe.fitting.scores import doubts
 from scfframe.jobs.comparison import diagnostics, enthalpies
 from scfframe.jobs.comparison.diagnostics import Consistency, Diagnostics
 from scfframe.jobs.comparison.enthalpies import Enthalpy, Trend
@@ -105,7 +104,9 @@ class Findings:
 
     @functools.cached_property
     def design(self) -> Design | None:
-        return self.solubility and fitted_design(self.lead, self.conditions, eos=self.eos_beside)
+        if self.solubility is None:
+            return None
+        return fitted_design(self.lead, self.conditions, eos=self.eos_beside)
 
     @functools.cached_property
     def isotherm_fits(self) -> Sequence[Fit]:

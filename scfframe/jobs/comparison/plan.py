@@ -195,6 +195,7 @@ def _fitted_ways(measured: DataSet, choice: _Choice) -> dict[Labels, FluidCandid
     elif sets is None:
         sets = measured.parameter_sets(model)
     ways: dict[Labels, FluidCandidate | Skipped] = {}
+    labels: Labels
     for labels in dict.fromkeys(map(tuple, sets)):
         try:
             ways[labels] = measured.rival(model, labels)

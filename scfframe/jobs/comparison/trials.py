@@ -9,10 +9,10 @@ from scfframe.base.arrays import Flags, Floats, Integers
 from scfframe.base.english import counted
 from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
-from scfframe.fitting.doubts import is_varied
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
 from scfframe.fitting.regression import Regression, held_out, regress
+from scfframe.fitting.scores import is_varied
 from scfframe.values.measurements import SolubilityData
 
 _SPARE_POINTS = 3

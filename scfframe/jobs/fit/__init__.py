@@ -15,7 +15,8 @@ from scfframe.fitting.results import Fit, fit_candidate
 from scfframe.jobs.comparison.diagnostics import constant_solubility
 from scfframe.jobs.comparison.enthalpies import Trend
 from scfframe.jobs.comparison.findings import FittingResult
-from scfframe.models.model import ModelSolubility, SolubilityModel
+from scfframe.models.answer import ModelSolubility
+from scfframe.models.model import SolubilityModel
 from scfframe.study.spec import StudySpec
 
 

@@ -1,29 +1,27 @@
-"""Fits in figures: over the data, as parity and residuals, and against temperature."""
+"""The figures of fits and of their data, for the page and for the paper."""
 
 import functools
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from scfframe.base.arrays import Floats
-from scfframe.base.document import Block, Figure
-from scfframe.fitting.doubts import aard_of, is_varied, symbols
+from scfframe.base.document import Figure
+from scfframe.base.prose import Text, text
+from scfframe.base.temperature_tables import isotherms
+from scfframe.equilibria.amounts import molar_mass
 from scfframe.fitting.results import Fit
+from scfframe.fitting.scores import is_varied, symbols
 from scfframe.jobs.comparison.diagnostics import Diagnostics
-from scfframe.jobs.comparison.enthalpies import Trend
+from scfframe.jobs.comparison.enthalpies import Trend, determining
+from scfframe.jobs.comparison.findings import Findings
 from scfframe.properties import identified
 from scfframe.properties.reference_density import reference_density
-from scfframe.report.pages.measured import ERROR_BARS
-from scfframe.report.pages.series import PURE_SOLVENT, Plane, Quantity, Series
-from scfframe.report.pages.wording import model_name, percent
+from scfframe.report.pages.series import ERROR_BARS, PURE_SOLVENT, Plane, Series
+from scfframe.report.pages.wording import substance
 from scfframe.report.render import style
-from scfframe.report.render.panels import DENSITY_LABEL, legend, panel_size, panels, sparse_ticks
-
-if TYPE_CHECKING:
-    import matplotlib.axes
-    import matplotlib.figure
 
 MOST_DRAWN = 6
 """Of several solutes, so many get figures of their own."""
@@ -31,205 +29,259 @@ _CURVE_POINTS = 48
 _MOST_TRENDS = 6
 _BORROWED_REACH = 1.5
 """How far in P a prior's curve is drawn to either side of a lone pressure."""
+_BAR, _BARTLE_DENSITY = 1e5, 700.0
 
 
 def curves_figure(
-    name: str, fits: Sequence[Fit], main: bool = False, measured: Diagnostics | None = None
+    name: str,
+    fits: Sequence[Fit],
+    model: str,
+    main: bool = False,
+    measured: Diagnostics | None = None,
+    by_density: bool = False,
 ) -> Figure:
-    """One model over its data, and beside the published curve of what was `measured`.
+    """One `model` over its data, and beside the published curve of what was `measured`.
 
     `fits` holds its global fit, or one for each isotherm.
     """
-    plane = Plane.of(fits)
-    series = Series(plane.candidate.data)
-    bands = ", with their 95 % bands" if fits[0].options.bootstrap else ""
-    caption = (
-        f"{plane.candidate.observable.name.capitalize()} of {fits[0].solute}: measured (symbols), "
-        f"and calculated (lines{bands}) by {model_name(fits[0])}. AARD {percent(aard_of(fits))}."
+    first, plane = fits[0], Plane(fits)
+    caption = text(
+        "{} of {}{}. Symbols are measured, and lines are calculated with {}.",
+        first.candidate.observable.name.capitalize(),
+        substance(first.solute),
+        " against the density of the pure solvent" * by_density,
+        model,
     )
-    if fits[0].regression.offsets:
+    if (refits := first.options.bootstrap) and first.candidate.has_prior:
+        caption += text(" Bands are 95~% posterior intervals of the curve.")
+    elif refits and first.parameters:
+        caption += text(" Bands are 95~% intervals from {} bootstrap refits.", str(refits))
+    if first.regression.offsets:
         caption += " The lines run between the sources, and the AARD allows for their offsets."
-    if np.isfinite(plane.error).any():
-        caption += f" {ERROR_BARS}"
     if any(fit.unstable_points for fit in fits):
-        caption += " At open symbols, the fitted root is not the model's stable state."
-    if not (measured and measured.published and np.isfinite(measured.published.y).any()):
-        measured = None
-    else:
+        caption += " At open symbols, the line is not the model's stable state."
+    caption += ERROR_BARS * bool(np.isfinite(plane.error).any())
+    if measured and measured.published and np.isfinite(measured.published.y).any():
         caption += " Dashed lines are a published fit."
-    draw = functools.partial(_draw_curves, fits, plane, series, measured)
-    return Figure(name, caption + series.omissions, draw, panel_size(len(series.fluids)), main)
+    else:
+        measured = None
+    drawing = (list(fits), measured, by_density)
+    draw = functools.partial(_draw_curves, *drawing)
+    return Series(plane.data).figure(name, caption, draw, main=main, likeness=drawing)
 
 
-def density_figure(name: str, fits: Sequence[Fit], measured: Diagnostics) -> Figure:
-    """`curves_figure` against the pure solvent's density, which must be known."""
-    assert measured.density is not None
-    solvent, plane = identified(measured.candidate.solvent), Plane.of(fits)
-    plane = attrs.evolve(
-        plane,
-        abscissa=Quantity("P", "ρ / kg m⁻³", DENSITY_LABEL),
-        across=functools.partial(reference_density, solvent),
-    )
-    series = Series(plane.candidate.data)
-    caption = f"The same against the pure solvent's density.{series.omissions}"
-    draw = functools.partial(_draw_curves, fits, plane, series, None)
-    return Figure(name, caption, draw, panel_size(len(series.fluids)))
+def parity_figure(every: Sequence[Findings]) -> Figure:
+    """Of one solute's chosen models, or of the leading model of each of several."""
+    first = every[0]
+    groups = {own.solute: own.lead for own in every}
+    if len(every) == 1:
+        groups = {fit.title: [fit] for fit in first.chosen} | {first.fit.title: list(first.lead)}
+    elif len(every) > MOST_DRAWN:
+        groups = {f"all {len(every):,} data sets": [fit for own in every for fit in own.lead]}
 
+    def draw(sheet: style.Sheet) -> None:
+        parity, residuals = sheet.subplots(1, 2)
+        for index, (name, fits) in enumerate(groups.items()):
+            plane = Plane(fits)
+            look = {"linestyle": "none", "fillstyle": "none", **style.series(index)}
+            parity.plot(plane.y, plane.calculated, label=style.plain(name), **look)
+            residuals.plot(plane.x, 100 * (plane.calculated / plane.y - 1), **look)
+        quantity, scale = plane.ordinate.label, "log" if plane.ordinate.logarithmic else "linear"
+        parity.set(xlabel=f"{quantity}, measured", ylabel=f"{quantity}, calculated")
+        parity.set(xscale=scale, yscale=scale)
+        limits = [*parity.get_xlim(), *parity.get_ylim()]
+        ends = min(limits), max(limits)
+        parity.plot(ends, ends, **style.GUIDE)
+        parity.set(xlim=ends, ylim=ends)
+        residuals.axhline(0, **style.GUIDE)
+        residuals.set(xlabel=plane.abscissa.label, ylabel="Deviation / %")
+        style.sparse_ticks(residuals)
+        style.legend(sheet)
 
-def parity_figure(name: str, groups: Mapping[str, Sequence[Fit]], main: bool = False) -> Figure:
-    """Each group of fits has its own symbol, and its name in the legend."""
     caption = (
         "Calculated against measured values (left), and their deviations (right), as "
         "(calculated − measured) / measured. A pattern in them is a trend that the model misses."
     )
-    return Figure(name, caption, functools.partial(_draw_parity, groups), (7.0, 3.3), main)
+    return Figure("parity", caption, draw, (7.0, 3.3), len(every) > 1, likeness=groups)
 
 
-def overview_figure(groups: Mapping[str, Sequence[Fit]]) -> Figure:
-    if len(groups) > MOST_DRAWN:
-        groups = {
-            f"all {len(groups):,} data sets": [fit for fits in groups.values() for fit in fits]
-        }
-    return parity_figure("parity", groups, main=True)
-
-
-def trend_figures(fits: Sequence[Fit], trends: Sequence[Trend]) -> list[Block]:
+def trend_figures(fits: Sequence[Fit], trends: Sequence[Trend]) -> list[Figure]:
     source = f"from each isotherm by itself: {fits[0].title}. Bars are 95 % intervals."
-    figures: list[Block] = []
-    if binary := [trend for trend in trends if trend.enthalpy is None][:_MOST_TRENDS]:
-        caption = f"Binary parameters against temperature, {source}"
-        figures.append(
-            Figure("k-against-T", caption, functools.partial(_draw_trends, fits, binary))
+    binary = [trend for trend in trends if trend.enthalpy is None][:_MOST_TRENDS]
+    pressures = [trend for trend in trends if trend.enthalpy]
+    return [
+        Figure(name, f"{subject}, {source}", functools.partial(_draw_trends, fits, own))
+        for name, subject, own in (
+            ("k-against-T", "Binary parameters against temperature", binary),
+            ("clapeyron", "The Clapeyron line of the sublimation pressure", pressures),
         )
-    if pressures := [trend for trend in trends if trend.enthalpy is not None]:
-        caption = f"The Clapeyron line of the sublimation pressure, {source}"
-        figures.append(
-            Figure("clapeyron", caption, functools.partial(_draw_trends, fits, pressures))
-        )
-    return figures
+        if own
+    ]
 
 
-@attrs.frozen(eq=False)
-class _Isotherm:
-    """Where one curve goes. It takes its fluid from the point at `row`; `grid` is in SI."""
+def data_figure(measured: Diagnostics, against: str, x: Floats, label: str) -> Figure:
+    data = measured.candidate.data
+    series, bars = Series(data), ERROR_BARS * bool(np.isfinite(data.y_uncertainty).any())
 
-    axes: "matplotlib.axes.Axes"
-    fluid: str
-    colour: str
-    row: int
-    T: float
-    grid: Floats
+    def draw(sheet: style.Sheet) -> None:
+        series.draw_panels(sheet, label, style.Y_LABEL, x, data.y, data.y_uncertainty)
+        sheet.axes[0].set_yscale("log")
+        style.legend(sheet)
+
+    caption = f"The measured solubility against {against}.{bars}"
+    return series.figure(f"solubility-against-{against}", caption, draw)
+
+
+def sources_figure(own: Findings) -> Figure:
+    def draw(sheet: style.Sheet) -> None:
+        axes = sheet.add_subplot(xlabel=style.P_LABEL, ylabel="Measured $y$ / curve")
+        data, ratios = own.fit.data, own.fit.data.y / own.fit.curve(own.fit.data)
+        for index, each in enumerate(own.offsets[: len(style.MARKERS)]):
+            rows, look = data.source == each.source, style.series(index)
+            label = f"{style.plain(each.source)}: {each.factor:.2f}"
+            axes.plot(data.P[rows] / 1e6, ratios[rows], linestyle="none", label=label, **look)
+            axes.axhline(each.factor, color=look["color"], linewidth=0.7)
+            axes.axhspan(each.low, each.high, color=look["color"], alpha=0.15, linewidth=0)
+        axes.axhline(1, **style.GUIDE)
+        style.sparse_ticks(axes)
+        style.legend(sheet)
+
+    caption = "Each point over the curve, and each source's offset with its 90 % interval."
+    return Figure("sources", caption, draw)
+
+
+def consistency_figures(measured: Diagnostics) -> list[Figure]:
+    if (found := measured.consistency) is None:
+        return []
+    data = measured.free
+
+    def draw(sheet: style.Sheet) -> None:
+        ylabel = "[$T$ ln($yP$ / bar) − $CT$] / K"
+        axes, x = sheet.add_subplot(xlabel=style.DENSITY_LABEL, ylabel=ylabel), found.density
+        error, order = data.T * data.y_uncertainty / data.y, np.argsort(x)
+        Series(data).draw(axes, PURE_SOLVENT, x, found.measured, error)
+        axes.plot(x[order], found.line[order], color=style.GREY, zorder=1)
+        if found.outliers.any():
+            place = (x[found.outliers], found.measured[found.outliers])
+            axes.plot(*place, "o", color="black", fillstyle="none", markersize=8, label="outlier")
+        style.legend(sheet)
+
+    words = " With one isotherm, $C$ is taken as zero and only its straightness is tested."
+    rest = text(words * (len(isotherms(data.T)[0]) == 1))
+    rest += " Outliers are ringed." if found.outliers.any() else " No point is an outlier."
+    words = "Méndez-Santiago-Teja test{}: consistent isotherms fall on one line.{}{}"
+    return [Figure("consistency", _of_free(measured, words, rest), draw, likeness=found)]
+
+
+def lines_figure(measured: Diagnostics, panels: str) -> Figure:
+    """The data in the coordinates of its `straight_lines`, which `panels` names."""
+    fits, data = measured.straight_lines, measured.free
+
+    def draw(sheet: style.Sheet) -> None:
+        every = sheet.subplots(1, len(fits), squeeze=False).flat
+        for axes, letter, (name, fit) in zip(every, "abc", fits.items(), strict=False):
+            x, (y, line), xlabel, ylabel = _straightened(name, fit)
+            for own in Series(data).draw(axes, PURE_SOLVENT, x, y, data.y_uncertainty / data.y):
+                rows = np.flatnonzero(own.rows)[np.argsort(x[own.rows])]
+                axes.plot(x[rows], line[rows], color=own.colour, zorder=1.5)
+            axes.set(xlabel=xlabel, ylabel=ylabel, title=f"({letter}) {fit.title}")
+            axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
+        style.legend(sheet)
+
+    words = "Straight-line plots{}: {}. Lines are least-squares fits in ln~$y$.{}"
+    return Figure("straight-lines", _of_free(measured, words, panels), draw, (7.0, 2.6))
+
+
+def _of_free(measured: Diagnostics, template: str, middle: str) -> Text:
+    """A caption that begins by saying which points are drawn, and ends with their bars."""
+    free = " of the cosolvent-free points" * (len(measured.free) < len(measured.candidate.data))
+    bars = ERROR_BARS * bool(np.isfinite(measured.free.y_uncertainty).any())
+    return text(template, free, middle, bars)
+
+
+def _straightened(name: str, fit: Fit) -> tuple[Floats, Floats, str, str]:
+    """The x, the measured and calculated y, and the labels, that make this correlation a line."""
+    (solvent, solute, *_), y = fit.candidate.components, np.array([fit.data.y, fit.predicted])
+    density = reference_density(solvent, fit.data.T, fit.data.P)
+    if name == "bartle":
+        labels = "($ρ$ − 700 kg m⁻³) / kg m⁻³", "ln($yP$ / bar)"
+        return density - _BARTLE_DENSITY, np.log(y * fit.data.P / _BAR), *labels
+    if name == "kumar-johnston":
+        return density, np.log(y), "$ρ$ / kg m⁻³", "ln $y$"
+    amount, unit = y / (1 - y) * density / solvent["molar_mass"], "mol m⁻³"
+    if math.isfinite(mass := molar_mass(solute)):
+        amount, unit = amount * mass, "g L⁻¹"
+    return np.log(density), np.log(amount), "ln($ρ$ / kg m⁻³)", f"ln($S$ / {unit})"
 
 
 def _draw_curves(
-    fits: Sequence[Fit],
-    plane: Plane,
-    series: Series,
-    measured: Diagnostics | None,
-    figure: "matplotlib.figure.Figure",
+    fits: Sequence[Fit], measured: Diagnostics | None, by_density: bool, sheet: style.Sheet
 ) -> None:
-    every = panels(figure, len(series.fluids), plane.abscissa.label, plane.ordinate.label)
+    plane, candidate = Plane(fits), fits[0].candidate
+    against, ordinate = candidate.observable.against, plane.ordinate
+    along = getattr(plane.data, against)
+
+    def placed(T: float | Floats, values: Floats) -> Floats:
+        if not by_density:
+            return plane.abscissa.factor * values
+        solvent = identified(candidate.components[0])
+        return reference_density(solvent, np.full(len(values), T), values)
+
+    def grid(x: Floats) -> Floats:
+        reach = _BORROWED_REACH if candidate.has_prior and not is_varied(x) else 1.0
+        # Solubility changes fastest at the lowest pressures.
+        space = np.geomspace if ordinate.logarithmic else np.linspace
+        return space(x.min() / reach, x.max() * reach, _CURVE_POINTS)
+
     hollow = np.concatenate([np.isin(range(f.n_points), list(f.unstable_points)) for f in fits])
-    # Solubility changes fastest at the lowest pressures.
-    space = np.geomspace if plane.ordinate.logarithmic else np.linspace
-    lines = []
-    for axes, (name, fluid) in zip(every, series.fluids.items(), strict=True):
-        series.draw_points(axes, name, plane.x, plane.y, plane.error, hollow)
-        for T, rows, look in series.isotherms(fluid):
-            x = getattr(plane.candidate.data, plane.abscissa.column)[rows]
-            reach = _BORROWED_REACH if fits[0].candidate.has_prior and not is_varied(x) else 1.0
-            grid = space(x.min() / reach, x.max() * reach, _CURVE_POINTS)
-            lines.append(_Isotherm(axes, name, look["color"], int(rows.argmax()), T, grid))
-    if plane.ordinate.logarithmic:
-        every[0].set_yscale("log")
+    label = style.DENSITY_LABEL if by_density else plane.abscissa.label
+    points = placed(plane.data.T, along), plane.y, plane.error, hollow
+    lines = Series(plane.data).draw_panels(sheet, label, ordinate.label, *points)
+    if ordinate.logarithmic:
+        sheet.axes[0].set_yscale("log")
     owner = np.repeat(np.arange(len(fits)), [fit.n_points for fit in fits])
     for place, fit in enumerate(fits):
-        if own := [line for line in lines if owner[line.row] == place]:
-            _draw_fit(fit, plane, own)
-    if plane.ordinate.logarithmic:  # A wild band or curve must not flatten the data.
-        low, high = every[0].get_ylim()
+        if not (own := [line for line in lines if owner[line.rows.argmax()] == place]):
+            continue
+        states = attrs.evolve(
+            plane.data.take(np.repeat([line.rows.argmax() for line in own], _CURVE_POINTS)),
+            T=np.repeat([line.T for line in own], _CURVE_POINTS),
+            **{against: np.concatenate([grid(along[line.rows]) for line in own])},
+        )
+        found = np.reshape([fit.curve(states), *fit.band(states)], (3, len(own), -1))
+        for line, y, low, high in zip(own, *(ordinate.factor * found), strict=True):
+            x = placed(line.T, grid(along[line.rows]))
+            line.axes.plot(x, y, color=line.colour, marker="_" if x[0] == x[-1] else "", zorder=1.5)
+            line.axes.fill_between(x, low, high, color=line.colour, alpha=0.18, linewidth=0)
+    if ordinate.logarithmic:  # A wild band or curve must not flatten the data.
+        low, high = sheet.axes[0].get_ylim()
         limits = [max(low, plane.y.min() / 10), min(high, plane.y.max() * 10)]
-        if measured:
-            pure = [line for line in lines if line.fluid == PURE_SOLVENT]
-            limits += _draw_published(measured, plane, pure)
-        every[0].set_ylim(min(limits), max(limits))
-    legend(figure, every)
+        for axes, fluid, T, rows, colour in lines:
+            P = grid(along[rows])
+            curve = measured.published_at(T, P) if measured and fluid == PURE_SOLVENT else None
+            if curve is not None and np.isfinite(curve.y).any():
+                axes.plot(placed(T, P), curve.y, "--", color=colour, linewidth=0.7, zorder=1)
+                axes.plot([], [], "--", color=style.GREY, linewidth=0.7, label=curve.label)
+                limits += [np.nanmedian(curve.y) / 1.5, np.nanmedian(curve.y) * 1.5]
+        sheet.axes[0].set_ylim(min(limits), max(limits))
+    style.legend(sheet)
 
 
-def _draw_fit(fit: Fit, plane: Plane, lines: Sequence[_Isotherm]) -> None:
-    points = attrs.evolve(
-        plane.candidate.data.take(np.repeat([line.row for line in lines], _CURVE_POINTS)),
-        T=np.repeat([line.T for line in lines], _CURVE_POINTS),
-        **{plane.abscissa.column: np.concatenate([line.grid for line in lines])},
-    )
-    found = np.reshape([fit.curve(points), *fit.band(points)], (3, len(lines), -1))
-    for line, curve, low, high in zip(lines, *(plane.ordinate.factor * found), strict=True):
-        x = plane.placed(line.T, line.grid)
-        line.axes.plot(x, curve, color=line.colour, marker="_" if x[0] == x[-1] else "", zorder=1.5)
-        line.axes.fill_between(x, low, high, color=line.colour, alpha=0.18, linewidth=0)
-
-
-def _draw_published(measured: Diagnostics, plane: Plane, lines: Sequence[_Isotherm]) -> list[float]:
-    """Returns limits of y that keep the middle of each curve in view."""
-    limits: list[float] = []
-    for line in lines:
-        curve = measured.published_at(line.T, line.grid)
-        if curve is not None and np.isfinite(curve.y).any():
-            x = plane.abscissa.factor * line.grid
-            line.axes.plot(x, curve.y, "--", color=line.colour, linewidth=0.7, zorder=1)
-            line.axes.plot([], [], "--", color=style.GREY, linewidth=0.7, label=curve.label)
-            limits += [np.nanmedian(curve.y) / 1.5, np.nanmedian(curve.y) * 1.5]
-    return limits
-
-
-def _draw_parity(groups: Mapping[str, Sequence[Fit]], figure: "matplotlib.figure.Figure") -> None:
-    parity, residuals = figure.subplots(1, 2)
-    for index, (name, fits) in enumerate(groups.items()):
-        plane = Plane.of(fits)
-        calculated = plane.ordinate.factor * np.concatenate([fit.predicted for fit in fits])
-        look = {"linestyle": "none", "fillstyle": "none", **style.series(index)}
-        parity.plot(plane.y, calculated, label=style.plain(name), **look)
-        residuals.plot(plane.x, 100 * (calculated / plane.y - 1), **look)
-    quantity, scale = plane.ordinate.label, "log" if plane.ordinate.logarithmic else "linear"
-    parity.set(xlabel=f"{quantity}, measured", ylabel=f"{quantity}, calculated")
-    parity.set(xscale=scale, yscale=scale)
-    limits = [*parity.get_xlim(), *parity.get_ylim()]
-    ends = min(limits), max(limits)
-    parity.plot(ends, ends, color=style.GREY, linewidth=0.6, zorder=0)
-    parity.set(xlim=ends, ylim=ends)
-    residuals.axhline(0, color=style.GREY, linewidth=0.6, zorder=0)
-    residuals.set(xlabel=plane.abscissa.label, ylabel="Deviation / %")
-    sparse_ticks(residuals)
-    legend(figure, [parity])
-
-
-def _draw_trends(
-    fits: Sequence[Fit], trends: Sequence[Trend], figure: "matplotlib.figure.Figure"
-) -> None:
-    axes, is_pressure = figure.subplots(), trends[0].enthalpy is not None
+def _draw_trends(fits: Sequence[Fit], trends: Sequence[Trend], sheet: style.Sheet) -> None:
+    axes = sheet.add_subplot(xlabel=style.T_LABEL, ylabel="Binary parameter")
     for index, trend in enumerate(trends):
-        name, look = trend.parameter, style.series(index)
-        own = [
-            (fit.T, estimate.value, estimate.low, estimate.high)
-            for fit in fits
-            if (estimate := fit.parameters.get(name))
-            and not any(name in group for group in fit.unidentifiable)
-        ]
-        T, value, low, high = np.array(own).T
+        own = [(f.T, f.parameters[trend.parameter]) for f in determining(trend.parameter, fits)]
+        T, value, low, high = np.array([(T, e.value, e.low, e.high) for T, e in own]).T
         x, line = T, trend.a.value + trend.b.value * T
-        label = style.plain(symbols(fits)[name])
-        if trend.enthalpy is not None:
+        if trend.enthalpy:
             x, line = 1e3 / T, np.exp(trend.a.value + trend.b.value / T)
+        label, look = style.plain(symbols(fits)[trend.parameter]), style.series(index)
         if np.isfinite(trend.r_squared):
             label += f", $R²$ = {trend.r_squared:.4f}"
-        axes.errorbar(
-            x, value, [value - low, high - value], linestyle="none", elinewidth=0.7, **look
-        )
+        axes.errorbar(x, value, [value - low, high - value], ls="none", elinewidth=0.7, **look)
         axes.plot(x, line, color=look["color"])
         axes.plot([], [], label=label, **look)
-    if is_pressure:
+    if trends[0].enthalpy:
         axes.set(xlabel="1000 K / $T$", ylabel="Sublimation pressure / Pa", yscale="log")
-    else:
-        axes.set(xlabel="$T$ / K", ylabel="Binary parameter")
-    sparse_ticks(axes)
-    legend(figure, [axes])
+    style.sparse_ticks(axes)
+    style.legend(sheet)

@@ -1,4 +1,4 @@
-"""Fits in tables: their parameters, points, trends, inputs and sources."""
+"""Fits in tables: their parameters, points, trends, enthalpies, inputs and sources."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from scfframe.base.document import Block, Code, Section, Table, Worded
+from scfframe.base.document import Block, Code, Table, Worded
 from scfframe.base.english import listing
-from scfframe.base.notes import Note
 from scfframe.errors import ScfframeError
-from scfframe.fitting.as_model import model_of
-from scfframe.fitting.doubts import STATUS_MEANINGS, symbols
-from scfframe.fitting.problem import Unknown
-from scfframe.fitting.results import Fit
-from scfframe.jobs.comparison.enthalpies import Trend
-from scfframe.report.pages.series import Plane, fluid_names
-from scfframe.report.pages.vle_inputs import fluid_inputs
-from scfframe.report.pages.wording import columns_of, model_cell, rounded
+from scfframe.fitting.results import Fit, model_of
+from scfframe.fitting.scores import STATUS_MEANINGS, symbols
+from scfframe.jobs.comparison.diagnostics import Diagnostics
+from scfframe.jobs.comparison.enthalpies import CLOSE_ENOUGH, WIDEST_SHARE, Enthalpy
+from scfframe.jobs.comparison.findings import Findings
+from scfframe.report.pages.series import Plane, Series, fluid_names
+from scfframe.report.pages.vle_inputs import fluid_tables
+from scfframe.report.pages.wording import columns_of, filled, model_cell, rounded, tabled
 
 _MOST_EXPLAINED = 4
 _BRIEF = ("solute", "T / K", "points", "AARD / %", "CV AARD / %", "AVERR / %", "unstable points")
@@ -68,10 +67,6 @@ def brief(columns: Mapping[str, Sequence[Any]], headings: Sequence[str]) -> dict
 
 def parameter_blocks(suffix: str, fits: Sequence[Fit], main: bool = False) -> list[Block]:
     """One model's equation and fitted values, and those beside what was given or estimated."""
-    blocks: list[Block] = []
-    if equation := fits[0].candidate.equation:
-        blocks.append(Code(equation))
-    blocks += parameters_table(f"parameters{suffix}", fits, main)
     listed = [
         {"T / K": fit.T, "quantity": Worded(each.name, each.meaning)}
         | {"fitted": rounded(each.value, 4), "given or estimated": rounded(each.reference, 4)}
@@ -80,35 +75,39 @@ def parameter_blocks(suffix: str, fits: Sequence[Fit], main: bool = False) -> li
         for each in fit.regression.derived
         if each.effective or math.isfinite(each.reference)
     ]
-    if listed:
-        caption = "Fitted values beside the given or estimated ones, and their ratio."
-        blocks.append(
-            Table(f"beside-inputs{suffix}", caption, columns_of(listed, ["T / K"]), False)
-        )
-    return blocks
+    caption = "Fitted values beside the given or estimated ones, and their ratio."
+    beside = tabled(f"beside-inputs{suffix}", caption, columns_of(listed, ["T / K"]))
+    fitted = parameters_table(f"parameters{suffix}", fits, main)
+    return [Code(fits[0].candidate.equation), *fitted, *beside]
 
 
-def parameters_table(name: str, fits: Sequence[Fit], main: bool = False) -> list[Block]:
+def parameters_table(name: str, fits: Sequence[Fit], main: bool = False) -> list[Table]:
     """It has a column for the solute, the model or T only if that varies."""
-    listed = [_parameter_row(fit, each) for fit in fits for each in fit.regression.unknowns]
-    if not listed:
-        return []
-    optional = ["T / K", "unit", "note", "meaning"]
-    columns = columns_of(listed, optional, unless_alike=["solute", "model"])
-    if len(listed) > 1 and len(set(columns.get("meaning", ()))) == 1:
-        del columns["meaning"]
+    listed = []
+    for fit in fits:
+        for unknown in fit.regression.unknowns:
+            found, digits = fit.parameters[unknown.name], fit.candidate.digits
+            # A table shows four digits of a calculated number, and all of one that is rounded.
+            value = rounded(found.value, digits) if digits > 4 else found.value
+            is_loose = any(unknown.name in group for group in fit.unidentifiable)
+            note = _UNDETERMINED if is_loose else "effective value" * unknown.effective
+            listed.append(
+                {"solute": fit.solute, "model": model_cell(fit), "T / K": fit.T}
+                | {"parameter": Worded(unknown.name, unknown.symbol), "value": value}
+                | {"standard error": found.stderr, "low": found.low, "high": found.high}
+                | {"unit": found.unit, "note": note, "meaning": unknown.meaning}
+            )
+    alike = ["solute", "model", "meaning"] if len(listed) > 1 else ["solute", "model"]
+    columns = columns_of(listed, ["T / K", "unit", "note", "meaning"], unless_alike=alike)
     whose = "" if main or "model" in columns else f" of {fits[0].title}"
     caption = f"Fitted parameters{whose}, with 95 % intervals."
     if any(fit.candidate.effective for fit in fits):
         caption += f" {_EFFECTIVE}"
-    unprinted = ["standard error", "note"]
-    if len(listed) > _MOST_EXPLAINED:
-        unprinted.append("meaning")
-    printed = [key for key in columns if key not in unprinted]
-    return [Table(name, caption, columns, printed if main else False, main)]
+    hidden = ["standard error", "note", *(["meaning"] if len(listed) > _MOST_EXPLAINED else [])]
+    return tabled(name, caption, columns, [k for k in columns if main and k not in hidden], main)
 
 
-def correlation_table(name: str, fits: Sequence[Fit]) -> list[Block]:
+def correlation_table(name: str, fits: Sequence[Fit]) -> list[Table]:
     """One model's correlation matrix; those of separate isotherms stand one below another."""
     symbol = symbols(fits)
     if len(symbol) < 2:
@@ -123,34 +122,63 @@ def correlation_table(name: str, fits: Sequence[Fit]) -> list[Block]:
     ]
     caption = f"The correlation matrix of {fits[0].title}."
     caption += " Near ±1, one parameter can make up for another."
-    return [Table(name, caption, columns_of(listed, ["T / K"]), terminal=False)]
+    return tabled(name, caption, columns_of(listed, ["T / K"]))
 
 
-def points_table(name: str, fits: Sequence[Fit]) -> Table:
-    listed = []
-    for fit in fits:
-        plane, statuses = Plane.of([fit]), fit.regression.statuses or [""] * fit.n_points
-        calculated = plane.ordinate.factor * fit.predicted
-        for i, fluid in enumerate(fluid_names(fit.data, without="")):
-            listed.append(
-                {
-                    "cosolvent": fluid,
-                    "T / K": fit.data.T[i],
-                    plane.abscissa.heading: plane.x[i],
-                    plane.ordinate.heading: plane.y[i],
-                    f"calculated {plane.ordinate.heading}": calculated[i],
-                    "deviation / %": tidy(100 * (calculated[i] / plane.y[i] - 1)),
-                    "status": Worded(statuses[i], STATUS_MEANINGS.get(statuses[i], "")),
-                }
-            )
+def points_table(fits: Sequence[Fit]) -> list[Table]:
+    plane, statuses = Plane(fits), [each for fit in fits for each in fit.regression.statuses]
+    columns = {
+        "cosolvent": fluid_names(plane.data, without=""),
+        "T / K": plane.data.T,
+        plane.abscissa.heading: plane.x,
+        plane.ordinate.heading: plane.y,
+        f"calculated {plane.ordinate.heading}": plane.calculated,
+        "deviation / %": list(map(tidy, 100 * (plane.calculated / plane.y - 1))),
+        "status": [Worded(each, STATUS_MEANINGS.get(each, "")) for each in statuses],
+    }
     caption = f"Each measured point, as calculated by {fits[0].title}."
-    return Table(name, caption, columns_of(listed, ["cosolvent", "status"]), terminal=False)
+    return tabled("calculated", caption, filled(columns))
 
 
-def trends_table(name: str, fits: Sequence[Fit], trends: Sequence[Trend]) -> Table:
+def measurements_table(measured: Diagnostics) -> list[Table]:
+    data, mass = measured.candidate.data, measured.mass_per_volume
+    columns: dict[str, Any] = {"T / K": data.T, "P / MPa": data.P / 1e6, "y": data.y}
+    columns["uncertainty of y"] = data.y_uncertainty
+    caption = f"The measured mole fractions y of {measured.candidate.subject}."
+    if measured.density is not None:
+        columns["ρ / kg m⁻³"] = measured.density
+        caption += " ρ is the pure solvent's density."
+    if mass is not None:
+        columns["S / g L⁻¹"] = mass
+        caption += " S is the solute's mass in a litre of fluid of that molar density."
+    if data.cosolvent_fraction.any():
+        fluid = {"cosolvent": data.cosolvent, "cosolvent / mol %": 100 * data.cosolvent_fraction}
+        columns = fluid | columns
+    if np.isfinite(measured.enhancement).any():
+        columns["enhancement"] = list(map(rounded, measured.enhancement.tolist()))
+        caption += (
+            " The enhancement is y over the cosolvent-free y at the same T and P, "
+            "interpolated along the measured isotherm where need be."
+        )
+    if Series(data).sources:
+        columns["source"] = data.source
+    return tabled("measurements", caption, filled(columns))
+
+
+def offsets_table(name: str, own: Findings) -> list[Table]:
+    listed = [
+        {"source": each.source, "points": each.points, "factor": rounded(each.factor)}
+        | {"low": rounded(each.low), "high": rounded(each.high)}
+        for each in own.offsets
+    ]
+    caption = "How many times as high as the curve each source lies, with 90 % intervals."
+    return tabled(name, caption, columns_of(listed))
+
+
+def trends_table(name: str, own: Findings) -> list[Table]:
     listed = [
         {
-            "parameter": Worded(trend.parameter, symbols(fits)[trend.parameter]),
+            "parameter": Worded(trend.parameter, symbols(own.isotherm_fits)[trend.parameter]),
             "line": "a + b T" if trend.enthalpy is None else "ln(P / Pa) = a + b / T",
             "a": trend.a.value,
             "standard error of a": trend.a.stderr,
@@ -158,16 +186,38 @@ def trends_table(name: str, fits: Sequence[Fit], trends: Sequence[Trend]) -> Tab
             "standard error of b": trend.b.stderr,
             "R²": trend.r_squared,
         }
-        for trend in trends
+        for trend in own.trends
     ]
     caption = "Straight lines through the isotherms' values, with T in K. Their errors come from"
     caption += " the values' own, or from the scatter about the line if that is wider."
-    if any(math.isnan(trend.r_squared) for trend in trends):
+    if any(math.isnan(trend.r_squared) for trend in own.trends):
         caption += " Two isotherms give no R²."
-    return Table(name, caption, columns_of(listed), terminal=False)
+    return tabled(name, caption, columns_of(listed))
 
 
-def scores_tables(fits: Sequence[Fit], main: bool = False) -> list[Block]:
+def enthalpy_blocks(every: Sequence[Enthalpy]) -> list[Block]:
+    listed = []
+    for each in (each for each in every if each.is_determined):
+        found, known = each.estimate, each.reference if math.isfinite(each.reference) else None
+        value, low, high = (round(J / 1e3, 1) for J in (found.value, found.low, found.high))
+        listed.append(
+            {"enthalpy": each.kind, "ΔH / kJ mol⁻¹": value, "low": low, "high": high}
+            | {"from": each.source, "given or estimated": known and round(known / 1e3, 1)}
+            | {"origin": each.reference_origin, "factor": known and rounded(found.value / known)}
+        )
+    caption = (
+        "Apparent enthalpies, with 95 % intervals. They are slopes of fitted models against "
+        "1/T, not calorimetric values. The correlations are fitted to cosolvent-free points."
+    )
+    columns = columns_of(listed, ["given or estimated", "origin", "factor"])
+    blocks: list[Block] = [*tabled("enthalpies", caption, columns)]
+    if loose := [f"{e.kind}, from {e.source.words}" for e in every if not e.is_determined]:
+        within = f"±{100 * WIDEST_SHARE:g} % or ±{CLOSE_ENOUGH / 1e3:g} kJ/mol"
+        blocks.append(f"Left out, as the data do not fix them to {within}: {'; '.join(loose)}.")
+    return blocks
+
+
+def scores_tables(fits: Sequence[Fit], main: bool = False) -> list[Table]:
     listed = [
         {"solute": fit.solute, "T / K": fit.T, "points": fit.n_points} | scores(fit) for fit in fits
     ]
@@ -178,75 +228,35 @@ def scores_tables(fits: Sequence[Fit], main: bool = False) -> list[Block]:
     return [Table("errors", "The errors of each fit.", brief(columns, _BRIEF), main, main), every]
 
 
-def equations_table(fits: Sequence[Fit]) -> list[Block]:
-    equations = {model_cell(fit): fit.candidate.equation for fit in fits if fit.candidate.equation}
-    if not equations:
-        return []
-    columns = {"model": list(equations), "equation": list(equations.values())}
-    caption = "The correlations. With a cosolvent, the density is still the pure solvent's."
-    return [Table("equations", caption, columns, terminal=False)]
-
-
-def caveats_table(name: str, fits: Sequence[Fit]) -> list[Block]:
-    sharers: dict[tuple[str, Note], list[Worded]] = {}
+def caveats_table(name: str, fits: Sequence[Fit]) -> list[Table]:
+    sharers: dict[tuple[str, str], list[Worded]] = {}
     for fit in fits:
         for note in fit.caveats:
             sharer = model_cell(fit) if fit.T is None else Worded(f"{fit.T:g} K")
             sharers.setdefault((fit.solute, note), []).append(sharer)
+    is_mixed = len({fit.solute for fit in fits}) > 1
     listed = [
-        {"solute": solute, "caveat": note}
+        {"solute": solute * is_mixed, "caveat": note}
         | {"applies to": Worded(listing(own, 3), listing((each.words for each in own), 2))}
         for (solute, note), own in sharers.items()
     ]
-    if not listed:
-        return []
-    columns = columns_of(listed)
-    if len({fit.solute for fit in fits}) == 1:
-        del columns["solute"]
-    return [Table(name, "The assumptions and doubts behind these fits.", columns, terminal=False)]
+    caption = "The assumptions and doubts behind these fits."
+    return tabled(name, caption, columns_of(listed, ["solute"]))
 
 
-def fitted_inputs(models: Sequence[Sequence[Fit]]) -> Section:
+def input_tables(models: Sequence[Sequence[Fit]]) -> list[Table]:
     """The properties and binary parameters of these models, each given by its fits."""
     fluids = []
-    for fits in models:
-        first = fits[0]
-        if len(fits) == 1:
+    for first, *others in models:
+        if not others:
             fluids += first.candidate.with_values(np.array(first.regression.values)).fluids()
         elif first.candidate.solubility is None:
             fluids += first.candidate.fluids()
         else:
             with suppress(ScfframeError):  # The note on the file that is not saved says why.
-                system = model_of(fits).system
+                system = model_of([first, *others]).system
                 fluids += [] if system is None else [system.fluid]
-    section = fluid_inputs(fluids)
-    if any(len(fits) > 1 and fits[0].candidate.solubility is None for fits in models):
-        # Each isotherm has its own binary parameters, which the table of fitted ones gives.
-        return Section(section.heading, section.blocks[:1])
-    return section
-
-
-def citations(fits: Sequence[Fit]) -> list[str]:
-    candidates = {fit.model: fit.candidate for fit in fits}.values()
-    return [citation for candidate in candidates for citation in candidate.citations]
-
-
-def _parameter_row(fit: Fit, unknown: Unknown) -> dict[str, Any]:
-    estimate, note = fit.parameters[unknown.name], "effective value" if unknown.effective else ""
-    if any(unknown.name in group for group in fit.unidentifiable):
-        note = _UNDETERMINED
-    digits = fit.candidate.digits
-    return {
-        "solute": fit.solute,
-        "model": model_cell(fit),
-        "T / K": fit.T,
-        "parameter": Worded(unknown.name, unknown.symbol),
-        # A table shows four digits of a calculated number, and all of one that is rounded.
-        "value": rounded(estimate.value, digits) if digits > 4 else estimate.value,
-        "standard error": estimate.stderr,
-        "low": estimate.low,
-        "high": estimate.high,
-        "unit": estimate.unit,
-        "note": note,
-        "meaning": unknown.meaning,
-    }
+    tables = fluid_tables(fluids)
+    # Each isotherm may have its own binary parameters, which the table of fitted ones gives.
+    is_split = any(len(fits) > 1 and fits[0].candidate.solubility is None for fits in models)
+    return tables[:1] if is_split else tables

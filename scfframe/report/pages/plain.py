@@ -16,7 +16,7 @@ def document(result: Result, detailed: bool) -> Document:
         return own
     lines = [f"{name}: {value}" for name, value in result.own_values().items()]
     tables = [Table("points", "In SI units.", columns)] if (columns := _columns(result)) else []
-    return Document(type(result).__name__, lines, [Section("Points", tables)] if tables else [])
+    return Document(type(result).__name__, lines, [Section("Points", tables)])
 
 
 def _columns(result: Result) -> dict[str, Any]:

@@ -1,28 +1,19 @@
 """A comparison in tables: its leading models, all of them, and those that were not fitted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from scfframe.base.document import Block, Table, Worded
 from scfframe.base.english import listing
 from scfframe.fitting.results import Fit
 from scfframe.jobs.comparison.findings import Findings
-from scfframe.jobs.comparison.ranking import LEVEL_WITHIN, Comparison, Overall
+from scfframe.jobs.comparison.ranking import LEVEL_WITHIN, Comparison
 from scfframe.jobs.comparison.recommendation import Ranked, Recommendation
 from scfframe.report.pages import fit_tables
-from scfframe.report.pages.wording import columns_of, model_cell
+from scfframe.report.pages.wording import columns_of, model_cell, tabled, transposed
 
 _LEADING_ROWS, _OVERALL_ROWS = 5, 8
-_BRIEF = (
-    "model",
-    "parameters",
-    "AARD / %",
-    "CV AARD / %",
-    "hidden error / %",
-    "score",
-    "rank",
-    "ΔAICc",
-    "unstable points",
-)
+_ERRORS = ("AARD / %", "CV AARD / %", "hidden error / %")
+_BRIEF = ("model", "parameters", *_ERRORS, "score", "rank", "ΔAICc", "unstable points")
 _PRINTED = ("model", "AARD / %", "score", "verdict")
 _AXIS_NAMES = {
     "eos": "equation of state",
@@ -34,7 +25,7 @@ _AXIS_NAMES = {
 _CLEARLY_LESS = 0.8
 
 
-def leaders_table(name: str, own: Findings, main: bool = False) -> Table:
+def leaders_table(name: str, own: Findings, main: bool = False) -> list[Table]:
     """The first few curves by the rule's score, the equation of state, and the first by AICc."""
     judged, entries = own.recommendation, {entry.fit: entry for entry in own.ranking}
     assert judged is not None
@@ -54,27 +45,43 @@ def leaders_table(name: str, own: Findings, main: bool = False) -> Table:
     if "score" in columns:
         caption += " Score: the error at hidden points"
         caption += "; tripled for rivals of the learnt one." if judged.learnt else "."
-    printed = [key for key in _PRINTED if key in columns]
-    return Table(name, caption, columns, printed if main else False, main)
+    return tabled(name, caption, columns, _PRINTED if main else (), main)
 
 
 def all_models(comparison: Comparison) -> list[Block]:
     fits = [entry.fit for entry in comparison.ranking]
-    blocks: list[Block] = [
-        *_tied_rules(comparison.ranking),
-        _ranking_table(comparison),
-        *fit_tables.equations_table(fits),
+    named = {(fit.solute, fit.model): fit for fit in fits}
+    listed, ties = [], []
+    for entry in comparison.ranking:
+        fit, twin = entry.fit, named.get((entry.fit.solute, entry.tied_with or ""))
+        row = _row(entry, comparison.recommendation(fit.solute))
+        listed.append({"solute": fit.solute, **row, "same curve as": twin and model_cell(twin)})
+        first, second = (twin or fit).candidate, fit.candidate
+        if [axis for axis in first.axes if first.axes[axis] != second.axes.get(axis)] == ["mixing"]:
+            pair = " and ".join(sorted(each.axis_titles["mixing"] for each in (first, second)))
+            ties.append(
+                f"{pair} tie: the fitted parameters absorb their difference, so the data "
+                "cannot favour either."
+            )
+    ranking = columns_of(listed, ["unstable points", "same curve as"], unless_alike=["solute"])
+    caption = (
+        "Every model, ranked by AICc, which charges for each parameter that the data determine. "
+        f"The data cannot tell apart models within {LEVEL_WITHIN:g} of one another. "
+    )
+    equations = {model_cell(fit): fit.candidate.equation for fit in fits if fit.candidate.equation}
+    correlations = "The correlations. With a cosolvent, the density is still the pure solvent's."
+    skipped = [
+        {"solute": each.solute, "model": Worded(each.model, each.title), "reason": each.reason}
+        for each in comparison.skipped
+    ]
+    return [
+        *dict.fromkeys(ties),
+        *tabled("ranking", caption + fit_tables.DEFINITIONS, ranking),
+        *tabled("equations", correlations, transposed(("model", "equation"), equations.items())),
         *fit_tables.parameters_table("all-parameters", fits),
         *fit_tables.caveats_table("caveats", fits),
+        *tabled("skipped", "The models that could not be fitted.", columns_of(skipped)),
     ]
-    if comparison.skipped:
-        listed = [
-            {"solute": each.solute, "model": Worded(each.model, each.title), "reason": each.reason}
-            for each in comparison.skipped
-        ]
-        caption = "The models that could not be fitted."
-        blocks.append(Table("skipped", caption, columns_of(listed), terminal=False))
-    return blocks
 
 
 def effects_blocks(comparison: Comparison) -> list[Block]:
@@ -84,10 +91,8 @@ def effects_blocks(comparison: Comparison) -> list[Block]:
     names = [_AXIS_NAMES.get(axis, axis) for axis in effects]
     most, *sizes = effects.values()
     text = f"The {names[0]} moves the AARD by {most:.1f} percentage points"
-    if sizes:
-        others = (f"the {name} ({size:.1f})" for name, size in zip(names[1:], sizes, strict=True))
-        text += f"; then {listing(others)}"
-    text += "."
+    others = (f"the {name} ({size:.1f})" for name, size in zip(names[1:], sizes, strict=True))
+    text += f"; then {listing(others)}." if sizes else "."
     if "estimator" in effects and "eos" in effects:
         low, high = sorted([effects["estimator"], effects["eos"]])
         verb = "more than" if effects["estimator"] == high else "less than"
@@ -99,73 +104,43 @@ def effects_blocks(comparison: Comparison) -> list[Block]:
         "effect on the AARD / percentage points": list(map(fit_tables.tidy, effects.values())),
     }
     caption = "How much each choice matters: the median range among fits that differ in it alone."
-    return [text, Table("axis-effects", caption, columns, terminal=False)]
+    return [text, *tabled("axis-effects", caption, columns)]
 
 
-def overall_blocks(comparison: Comparison, noun: str) -> list[Block]:
-    return [
-        _overall_table("best-overall", comparison, comparison.overall_alike[:_OVERALL_ROWS], noun),
-        _overall_table("overall", comparison, comparison.overall, noun),
-    ]
+def summary_table(every: Sequence[Findings], noun: str) -> list[Table]:
+    listed, of_eos = [], ("best stable equation of state", "its AARD / %")
+    for own in every:
+        eos = own.eos if own.eos and own.eos.regression.statuses else None
+        eos = None if eos and eos.unstable_points else eos
+        listed.append(
+            {
+                noun: own.solute,
+                "points": own.fit.n_points,
+                Worded("best model", "recommended model"): model_cell(own.fit),
+                "AARD / %": fit_tables.tidy(own.fit.aard_percent),
+                "CV AARD / %": fit_tables.tidy(own.fit.cv_aard_percent),
+                of_eos[0]: eos and model_cell(eos),
+                of_eos[1]: eos and fit_tables.tidy(eos.aard_percent),
+            }
+        )
+    columns, caption = columns_of(listed, of_eos), "AARD is the mean deviation from the data."
+    return tabled(f"best-by-{noun}", caption, columns, list(columns)[:4], main=True)
 
 
-def summary_table(every: Sequence[Findings], noun: str) -> Table:
-    listed = [
-        {
-            noun: own.solute,
-            "points": own.fit.n_points,
-            Worded("best model", "recommended model"): model_cell(own.fit),
-            "AARD / %": fit_tables.tidy(own.fit.aard_percent),
-            "CV AARD / %": fit_tables.tidy(own.fit.cv_aard_percent),
-            "best stable equation of state": None,
-            "its AARD / %": None,
-        }
-        for own in every
-    ]
-    for row, own in zip(listed, every, strict=True):
-        if own.eos and own.eos.regression.statuses and not own.eos.unstable_points:
-            row["best stable equation of state"] = model_cell(own.eos)
-            row["its AARD / %"] = fit_tables.tidy(own.eos.aard_percent)
-    columns = columns_of(listed, ["best stable equation of state", "its AARD / %"])
-    caption = "AARD is the mean deviation from the data."
-    return Table(f"best-by-{noun}", caption, columns, list(columns)[:4], main=True)
-
-
-def _overall_table(
-    name: str, comparison: Comparison, overall: Sequence[Overall], noun: str
-) -> Table:
+def overall_tables(comparison: Comparison, noun: str) -> Iterator[Table]:
     titles = {fit.model: model_cell(fit) for fit in comparison.fits}
-    listed = [
-        {
-            "model": titles[row.model],
-            f"{noun}s": row.n_solutes,
-            "wins": row.wins,
-            "mean place": round(row.mean_place, 3),
-            "median AARD / %": fit_tables.tidy(row.median_aard_percent),
-        }
-        for row in overall
-    ]
-    caption = "Models by mean place in the AICc ranking: 0 is always first, and 1 always last."
-    if len({row.n_solutes for row in overall}) > 1:
-        caption += f" Compare only rows that have the same {noun}s."
-    return Table(name, caption, columns_of(listed), terminal=False)
-
-
-def _ranking_table(comparison: Comparison) -> Table:
-    ranking = comparison.ranking
-    titles = {(entry.fit.solute, entry.fit.model): model_cell(entry.fit) for entry in ranking}
-    listed = [
-        {"solute": entry.fit.solute, **_row(entry, comparison.recommendation(entry.fit.solute))}
-        | {"same curve as": titles.get((entry.fit.solute, entry.tied_with or ""))}
-        for entry in ranking
-    ]
-    caption = (
-        "Every model, ranked by AICc, which charges for each parameter that the data determine. "
-        f"The data cannot tell apart models within {LEVEL_WITHIN:g} of one another. "
-        + fit_tables.DEFINITIONS
-    )
-    columns = columns_of(listed, ["unstable points", "same curve as"], unless_alike=["solute"])
-    return Table("ranking", caption, columns, terminal=False)
+    best = comparison.overall_alike[:_OVERALL_ROWS]
+    for name, overall in (("best-overall", best), ("overall", comparison.overall)):
+        listed = [
+            {"model": titles[row.model], f"{noun}s": row.n_solutes, "wins": row.wins}
+            | {"mean place": round(row.mean_place, 3)}
+            | {"median AARD / %": fit_tables.tidy(row.median_aard_percent)}
+            for row in overall
+        ]
+        caption = "Models by mean place in the AICc ranking: 0 is always first, and 1 always last."
+        if len({row.n_solutes for row in overall}) > 1:
+            caption += f" Compare only rows that have the same {noun}s."
+        yield Table(name, caption, columns_of(listed), terminal=False)
 
 
 def _short_name(fit: Fit, beside: Sequence[Fit]) -> Worded:
@@ -192,22 +167,3 @@ def _row(entry: Ranked, judged: Recommendation) -> dict[str, object]:
     place = {"rank": entry.rank, "model": model_cell(entry.fit)}
     rule = {"hidden error / %": judged.hidden_error(entry.fit), "score": judged.score(entry.fit)}
     return place | scores | {"ΔAICc": entry.delta_aicc, "unstable points": unstable} | rule
-
-
-def _tied_rules(ranking: Sequence[Ranked]) -> list[str]:
-    """About the mixing rules that give the very same curve."""
-    candidates = {(entry.fit.solute, entry.fit.model): entry.fit.candidate for entry in ranking}
-    pairs = []
-    for entry in ranking:
-        second = entry.fit.candidate
-        first = candidates.get((entry.fit.solute, entry.tied_with or ""), second)
-        changed = [axis for axis in first.axes if first.axes[axis] != second.axes.get(axis)]
-        if changed == ["mixing"]:
-            pairs.append(
-                " and ".join(sorted(each.axis_titles["mixing"] for each in (first, second)))
-            )
-    return [
-        f"{pair} tie: the fitted parameters absorb their difference, so the data "
-        "cannot favour either."
-        for pair in dict.fromkeys(pairs)
-    ]

@@ -1,50 +1,50 @@
 """What `scfframe solubility` has to say."""
 
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
-from scfframe.base.arrays import Floats
+from scfframe import registry
 from scfframe.base.document import Block, Document, Figure, Section, Table
 from scfframe.base.english import counted, listing
-from scfframe.equilibria.solubility import SolidFluidSystem
+from scfframe.equilibria.scoring import Score
 from scfframe.jobs.design import spread
 from scfframe.jobs.solubility import Solubility, row_key
+from scfframe.models.answer import ANSWERED, ModelSolubility
+from scfframe.models.correlation import CorrelationCurve
+from scfframe.models.estimated import EstimatedCurve
 from scfframe.models.guard import SPLITS
-from scfframe.models.model import ANSWERED, ModelSolubility
-from scfframe.report.pages import band
+from scfframe.models.model import SolubilityModel
 from scfframe.report.pages.design import design_blocks, design_json
-from scfframe.report.pages.scored import score_blocks, score_json, score_sentence
-from scfframe.report.pages.vle_inputs import fluid_inputs
-from scfframe.report.pages.wording import columns_of, fluid_name, span
+from scfframe.report.pages.series import Series
+from scfframe.report.pages.vle_inputs import fluid_tables
+from scfframe.report.pages.wording import columns_of, fluid_name, span, tabled
 from scfframe.report.render import style
-from scfframe.report.render.json_text import Rows
-from scfframe.report.render.panels import P_LABEL, Y_LABEL, legend
+from scfframe.report.render.json_text import Rows, rows
 from scfframe.values.components import PressureCurve, unit_of
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _MOST_SERIES = 6
 _MOST_DRAWN = 2_000
 _MOST_MARKED = 25
 _MOST_TIE_LINES = 10_000
+_LINE_POINTS = 80
+_WORTH_A_FACTOR = 2.0
 _AXES = {
-    "P": (P_LABEL, 1e-6),
+    "P": (style.P_LABEL, 1e-6),
     "cosolvent_fraction": ("Cosolvent / mol %", 100.0),
-    "T": ("$T$ / K", 1.0),
+    "T": (style.T_LABEL, 1.0),
 }
 
 
 def content(found: ModelSolubility) -> dict[str, Any]:
     result = Solubility.of(found)
-    answers, score = result.design, result.against_data
-    points = Rows(
-        result.to_columns() | _splits(result),
-        {row: {"phases": p} for row, p in result.phases.items()},
-    )
+    phases = {row: {"phases": own} for row, own in result.phases.items()}
+    measured = None
+    if score := result.against_data:
+        points = rows(score.to_columns())
+        measured = {"aard_percent": score.aard_percent, "factor": score.factor, "points": points}
     properties = {
         component.name: {
             name: {
@@ -67,11 +67,11 @@ def content(found: ModelSolubility) -> dict[str, Any]:
         for b in result.binaries
     }
     return {
-        "points": points,
+        "points": Rows(result.to_columns() | _splits(result), phases),
         "properties": properties,
         "binaries": binaries,
-        "measured": score and score_json(score),
-        "design": answers and design_json(answers),
+        "measured": measured,
+        "design": result.design and design_json(result.design),
     }
 
 
@@ -85,26 +85,19 @@ def document(found: ModelSolubility, detailed: bool) -> Document:
         if np.isfinite(columns["y_lowest_root"]).any():
             blocks.append(_figure(result, columns))
         blocks += _tie_lines(result, columns)
-    against = score_blocks(score, result.study, detailed) if score else []
-    solvent, solute = model.solvent.name, model.solute.name
     cosolvents = [name for name, x in result.fractions.items() if x.any()]
-    fluid = f"{solvent} with {listing(cosolvents)}" if cosolvents else solvent
-    models, inputs = model.curve.models, band.correlation_inputs(model)
+    fluid = model.solvent.name + (f" with {listing(cosolvents)}" if cosolvents else "")
+    models = model.curve.models
     if (system := model.system) is not None:
         models += (*system.model.estimators, system.solver)
-        inputs = _inputs(system)
     return Document(
-        f"Solubility of {solute} in {fluid}",
+        f"Solubility of {model.solute.name} in {fluid}",
+        [_score_sentence(score) if score else "", _conclusion(result, columns), _named(model)],
         [
-            *([score_sentence(score)] if score else []),
-            _conclusion(result, columns),
-            band.model_sentence(model),
-        ],
-        [
-            Section("Against the measurements", against),
+            Section("Against the measurements", _scored(score, result, detailed) if score else ()),
             Section("Solubility", blocks),
             Section("Design questions", design_blocks(answers) if answers else ()),
-            inputs,
+            Section("Inputs", _inputs(model)),
         ],
         [each.citation for each in models],
     )
@@ -115,15 +108,72 @@ def _splits(result: Solubility) -> dict[str, Any]:
     return {"solvent_splits": np.ravel(result.solvent_splits)} if is_warned else {}
 
 
-def _inputs(system: SolidFluidSystem) -> Section:
-    section = fluid_inputs([system.fluid])
-    blocks = [
-        attrs.evolve(block, terminal=["parameter", "value", "origin"])
-        if isinstance(block, Table) and "parameter" in block.columns
-        else block
-        for block in section.blocks
+def _inputs(model: SolubilityModel) -> list[Table]:
+    if model.system is not None:
+        return fluid_tables([model.system.fluid], printed=("parameter", "value", "origin"))
+    curve = model.curve.fitted if isinstance(model.curve, EstimatedCurve) else model.curve
+    if not isinstance(curve, CorrelationCurve):
+        return []
+    values = [
+        str(own) if len(own.coefficients) > 1 else f"{own.coefficients[0]:.10g}"
+        for own in curve.functions.values()
     ]
-    return attrs.evolve(section, blocks=blocks)
+    columns = {"parameter": list(curve.functions), "value": values}
+    return [Table("parameters", f"{curve.correlation.equation}.", columns, not model.has_band)]
+
+
+def _named(model: SolubilityModel) -> str:
+    if model.measured is None or not model.has_band:
+        if model.system is not None and not model.solute.is_liquid:
+            solid = registry.title(model.system.model.solid)
+            return f"Model: {model.title}; the solid from {solid}."
+        return f"Model: {model.title}."
+    return (
+        f"Model: {model.title}, fitted to {counted(len(model.measured), 'point')}. A new "
+        "measurement should fall between low and high nine times in ten."
+    )
+
+
+def _score_sentence(score: Score) -> str:
+    count, total = int(np.isfinite(score.y).sum()), counted(len(score.y), "measured point")
+    if not count:
+        return f"The model gives no value at any of the {total}."
+    which = total if count == len(score.y) else f"{count:,} of {total}"
+    sentence = f"Against {which}, the mean error (AARD) is {score.aard_percent:,.1f} %"
+    factor = max(score.factor, 1 / score.factor) if score.factor > 0 else 1.0
+    if factor < _WORTH_A_FACTOR:
+        return f"{sentence}."
+    side = "high" if score.factor > 1 else "low"
+    return f"{sentence}: the model is {float(f'{factor:.2g}'):,g} times too {side} on average."
+
+
+def _scored(score: Score, result: Solubility, detailed: bool) -> list[Block]:
+    data = score.data
+    columns: dict[str, Any] = {"T / K": data.T, "P / MPa": data.P / 1e6}
+    if data.cosolvent_fraction.any():
+        columns |= {"cosolvent": data.cosolvent, "mol %": 100 * data.cosolvent_fraction}
+    columns |= {"y, measured": data.y, "y, calculated": score.y}
+    columns |= {"error / %": score.error_percent, "status": score.status}
+    caption = "The calculated value is the lowest root, and is stable where the status is 'ok'."
+    table = Table("against-measurements", caption, columns)
+    if not detailed:
+        return [table]
+    series = Series(data)
+
+    def draw(sheet: style.Sheet) -> None:
+        lines = series.draw_panels(sheet, style.P_LABEL, style.Y_LABEL, data.P / 1e6, data.y)
+        for axes, _, T, own, colour in lines:
+            P = np.linspace(0.98 * data.P[own].min(), 1.02 * data.P[own].max(), _LINE_POINTS)
+            cosolvent, fraction = data.cosolvent[own][0], data.cosolvent_fraction[own][0]
+            line = result.study.solubility(T, P, {cosolvent: fraction} if cosolvent else 0.0)
+            axes.plot(P / 1e6, line.y_lowest_root, ":", color=colour)
+            axes.plot(P / 1e6, np.where(line.status == "ok", line.y, np.nan), color=colour)
+        sheet.axes[0].set_yscale("log")
+        style.legend(sheet)
+
+    caption = "Measured (symbols) and calculated (lines) solubilities."
+    caption += " A dotted line is not the model's stable state."
+    return [table, series.figure("measured-and-calculated", caption, draw, main=True)]
 
 
 def _conclusion(result: Solubility, columns: dict[str, Any]) -> str:
@@ -131,7 +181,7 @@ def _conclusion(result: Solubility, columns: dict[str, Any]) -> str:
     if not len(y):
         return f"No point has one stable fluid beside the {result.model.solute.state}."
     found = f"The solute's mole fraction is {span((y.min(), y.max()), '.3e')}"
-    if len(columns["y"]) == 1 and band.is_in(columns):
+    if len(columns["y"]) == 1 and _has_band(columns):
         return f"{found} (90 % band {columns['y_low'][0]:.2e} to {columns['y_high'][0]:.2e})."
     if any(status == "unchecked" for status, _ in result.outcomes):
         return f"{found}."
@@ -147,8 +197,18 @@ def _points_table(result: Solubility, columns: dict[str, Any]) -> Table:
         "P / MPa": columns["P"] / 1e6,
         **{f"{name} / mol %": 100 * x for name, x in result.fractions.items()},
         "y": columns["y"],
-        **band.table_columns(columns),
-        **_in_the_liquid(result),
+    }
+    if _has_band(columns):
+        table |= {"y, low": columns["y_low"], "y, high": columns["y_high"]}
+    if np.any(columns.get("extrapolated", False)):
+        table["extrapolated"] = np.where(columns["extrapolated"], "yes", "no")
+    if result.system is not None and result.model.solute.may_melt:
+        table[f"x, {result.model.solvent.name} in the liquid"] = x = np.full(
+            len(table["y"]), np.nan
+        )
+        for lines in result._tie_lines:
+            x[lines.rows] = lines.x[:, 1, 0]
+    table |= {
         "y, lowest root": columns["y_lowest_root"],
         **{key.replace("_", " "): np.where(on, "yes", "no") for key, on in _splits(result).items()},
         "status": columns["status"],
@@ -165,16 +225,7 @@ def _points_table(result: Solubility, columns: dict[str, Any]) -> Table:
     return Table("solubility", caption, table, [key for key in table if key not in hidden])
 
 
-def _in_the_liquid(result: Solubility) -> dict[str, Floats]:
-    if result.system is None or not result.model.solute.may_melt:
-        return {}
-    x = np.full(np.size(result.y), np.nan)
-    for lines in result._tie_lines:
-        x[lines.rows] = lines.x[:, 1, 0]
-    return {f"x, {result.model.solvent.name} in the liquid": x}
-
-
-def _tie_lines(result: Solubility, columns: dict[str, Any]) -> list[Block]:
+def _tie_lines(result: Solubility, columns: dict[str, Any]) -> list[Table]:
     phases = result.phases
     listed = [
         {"T / K": columns["T"][row], "P / MPa": columns["P"][row] / 1e6}
@@ -188,8 +239,7 @@ def _tie_lines(result: Solubility, columns: dict[str, Any]) -> list[Block]:
     caption = "The two fluids that coexist, the solute-lean one first."
     if len(phases) > _MOST_TIE_LINES:
         caption += f" These are the first {_MOST_TIE_LINES:,} pairs; --json gives them all."
-    table = Table("tie-lines", caption, columns_of(listed, ["cosolvent / mol %"]), terminal=False)
-    return [table] if listed else []
+    return tabled("tie-lines", caption, columns_of(listed, ["cosolvent / mol %"]))
 
 
 def _figure(result: Solubility, columns: dict[str, Any]) -> Figure:
@@ -220,32 +270,35 @@ def _figure(result: Solubility, columns: dict[str, Any]) -> Figure:
     caption = "The calculated solubility"
     if len(series) < len(levels):
         caption += f", on {len(series)} of the {len(levels):,} curves"
-    caption += ". The shading is the 90 % prediction band." if band.is_in(columns) else "."
+    caption += ". The shading is the 90 % prediction band." if _has_band(columns) else "."
     if not all(_is_sound(points).all() for points in series.values()):
         caption += " Crosses on a dotted line show the lowest root where the status is not 'ok'."
     return Figure("solubility-curves", caption, functools.partial(_draw, series, varied))
+
+
+def _has_band(points: dict[str, Any]) -> bool:
+    return "y_low" in points and bool(np.isfinite(points["y_low"]).any())
 
 
 def _is_sound(points: dict[str, Any]) -> Any:
     return np.isin(points["status"], ANSWERED)
 
 
-def _draw(
-    series: dict[str, dict[str, Any]], varied: str, figure: "matplotlib.figure.Figure"
-) -> None:
-    axes, (label, factor) = figure.subplots(), _AXES[varied]
+def _draw(series: dict[str, dict[str, Any]], varied: str, sheet: style.Sheet) -> None:
+    label, factor = _AXES[varied]
+    axes = sheet.add_subplot(xlabel=label, ylabel=style.Y_LABEL)
     for index, (name, points) in enumerate(series.items()):
         look, x, sound = style.series(index), factor * points[varied], _is_sound(points)
         every = max(1, len(x) // (_MOST_MARKED // 2)) if len(x) > _MOST_MARKED else 1
         y = np.where(sound, points["y"], np.nan)
         axes.plot(x, y, label=style.plain(name), markevery=every, markersize=3, **look)
         if "y_low" in points:
-            band.shade(axes, x, points, look["color"])
+            low, high = points["y_low"], points["y_high"]
+            axes.fill_between(x, low, high, where=low > 0, color=look["color"], alpha=0.15, lw=0)
         root = np.where(sound, np.nan, points["y_lowest_root"])
         axes.plot(x, root, ":", color=look["color"])
         marked = spread(np.flatnonzero(~sound), _MOST_MARKED // 2)
         axes.plot(x[marked], root[marked], "x", color=look["color"])
-    axes.set(xlabel=label, ylabel=Y_LABEL)
     if any((points["y_lowest_root"] > 0).any() for points in series.values()):
         axes.set_yscale("log")
-    legend(figure, [axes])
+    style.legend(sheet)

@@ -1,12 +1,11 @@
 """The models and values behind a vle or gas result."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from scfframe.base.document import Block, Section, Table, Worded
+from scfframe.base.document import Section, Table, Worded
 from scfframe.equilibria.vle import Choice
 from scfframe.interfaces import Model
-from scfframe.report.pages.wording import span
+from scfframe.report.pages.wording import span, tabled, transposed
 from scfframe.thermo.fluid import Fluid
 from scfframe.values.components import PressureCurve, Property, unit_of
 
@@ -30,44 +29,29 @@ def inputs_section(choices: Sequence[Choice]) -> Section:
 
 
 def fluid_inputs(fluids: Sequence[Fluid]) -> Section:
-    """The properties and binary parameters, with their origins."""
-    properties = {
-        (
-            component.name,
-            Worded(name, name.replace("_", " ")),
-            _spelled(name, known),
-            known.origin,
-            known.method,
-        ): None
+    return Section("Inputs", fluid_tables(fluids))
+
+
+def fluid_tables(fluids: Sequence[Fluid], printed: Sequence[str] = ()) -> list[Table]:
+    """The properties and binary parameters, with their origins. `printed` is of the latter."""
+    properties = dict.fromkeys(
+        (own.name, Worded(name, name.replace("_", " ")), _spelled(name, p), p.origin, p.method)
         for fluid in fluids
-        for component in fluid.components
-        for name, known in component.properties.items()
+        for own in fluid.components
+        for name, p in own.properties.items()
         if name != "identity"
-    }
-    binaries = {
-        (Worded(binary.label, binary.words), str(binary.value), binary.origin, binary.method): None
-        for fluid in fluids
-        for binary in fluid.binaries
-    }
-    tables = (
-        ("properties", "Component properties.", ("component", "property"), properties),
-        ("binary-parameters", "Binary parameters.", ("parameter",), binaries),
     )
-    blocks: list[Block] = [
-        Table(name, caption, _columns((*keys, "value", "origin", "source"), rows), terminal=False)
-        for name, caption, keys, rows in tables
-        if rows
-    ]
-    return Section("Inputs", blocks)
+    every = (binary for fluid in fluids for binary in fluid.binaries)
+    binaries = {(Worded(b.label, b.words), str(b.value), b.origin, b.method): None for b in every}
+    pure = transposed(("component", "property", "value", "origin", "source"), properties)
+    pairs = transposed(("parameter", "value", "origin", "source"), binaries)
+    tables = tabled("properties", "Component properties.", pure)
+    return tables + tabled("binary-parameters", "Binary parameters.", pairs, printed)
 
 
 def citations(choices: Sequence[Choice], *others: Model) -> list[str]:
     models = [*(model for choice in choices for model in choice.model.fluid_models), *others]
-    return list(dict.fromkeys(model.citation for model in models if model.citation))
-
-
-def _columns(headings: Sequence[str], rows: Mapping[Any, None]) -> dict[str, Any]:
-    return dict(zip(headings, zip(*rows, strict=True), strict=True))
+    return [model.citation for model in models]
 
 
 def _spelled(name: str, known: Property) -> str:

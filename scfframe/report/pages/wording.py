@@ -1,6 +1,7 @@
 """Small pieces of English, and of tables, that several reports share."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +30,10 @@ def fluid_name(cosolvent: str, fraction: float) -> str:
     return f"{100 * fraction:.4g} mol % {cosolvent}" if cosolvent else "no cosolvent"
 
 
+def substance(name: str) -> str:
+    return re.sub(r"(?<!\S)CO2(?!\S)", "CO₂", name)
+
+
 def model_cell(fit: "Fit") -> Worded:
     return Worded(fit.model, fit.title)
 
@@ -54,6 +59,11 @@ def columns_of(
     idle = [key for key in optional if not any(columns.get(key, ()))]
     idle += [key for key in unless_alike if len(set(columns.get(key, ()))) == 1]
     return {key: cells for key, cells in columns.items() if key not in idle}
+
+
+def transposed(headings: Iterable[str], rows: Iterable[Sequence[Any]]) -> dict[str, Any]:
+    """Rows of cells as a table's columns. With no row there is no column."""
+    return dict(zip(headings, zip(*rows, strict=True), strict=False))
 
 
 def filled(columns: Mapping[str, Any], *kept: str) -> dict[str, Any]:

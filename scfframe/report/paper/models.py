@@ -1,4 +1,4 @@
-"""The tables of the models: their equations, their parameters and their errors."""
+"""The tables of the models: their equations, parameters, errors and inputs."""
 
 import itertools
 import math
@@ -9,33 +9,19 @@ from typing import Any
 from scfframe import registry
 from scfframe.base.document import Rounded, Table
 from scfframe.base.english import listing
-from scfframe.base.prose import (
-    NO_BREAK,
-    LineBreak,
-    Math,
-    Text,
-    cite,
-    figures,
-    joined,
-    linear,
-    series,
-    text,
-)
+from scfframe.base.prose import NO_BREAK, LineBreak, Math, Text, cite, figures, joined, series, text
 from scfframe.base.symbols import SUBSCRIPTS
-from scfframe.fitting.doubts import STATUS_MEANINGS
 from scfframe.fitting.problem import ModelInput
 from scfframe.fitting.results import Fit
+from scfframe.fitting.scores import STATUS_MEANINGS
 from scfframe.fitting.stated import Stated, numbers_in
+from scfframe.interfaces import Model
+from scfframe.properties.citations import citations
+from scfframe.report.pages.wording import substance
 from scfframe.report.paper.modelling import Modelling, sources
-from scfframe.report.paper.wording import (
-    Footnotes,
-    capitalised,
-    number,
-    rows_named,
-    substance,
-    typeset,
-)
+from scfframe.report.paper.wording import Footnotes, capitalised, number, rows_named, typeset
 from scfframe.report.render.word_math import office_math
+from scfframe.values.components import Property
 
 _DOUBTS = {
     "unstable": "The model is not stable at some of the measured conditions.",
@@ -52,17 +38,27 @@ _FORMS = {
     "linear": "$a$ and $b$ give a parameter as $a$ + $b$$T$.",
     "inverse": "$a$ and $b$ give a parameter as $a$ + $b$/$T$.",
 }
+_MEANINGS = {
+    "m": "segment number",
+    "sigma": "segment diameter",
+    "epsilon_k": "dispersion energy",
+    "na": "association sites of type A",
+    "nb": "association sites of type B",
+    "kappa_ab": "association volume",
+    "epsilon_k_ab": "association energy",
+    "unifac_groups": "UNIFAC groups",
+}
+_LINEAR = str.maketrans("{}", "()", "\\")
+_AT_LENGTH = {"fitted": "Regressed", "estimated": "Estimated"}
+FORMULA = ("estimator.formula",)
 
 
 def model_tables(modelling: Modelling) -> list[Table]:
-    return [
-        *_forms(modelling),
-        *_parameters("correlations", modelling, modelling.correlations, Footnotes()),
-        *_formulas(modelling),
-        *_parameters(
-            "equations of state", modelling, modelling.equations_of_state, _numbering(modelling)
-        ),
-    ]
+    correlations = _parameters("correlations", modelling, modelling.correlations, Footnotes())
+    eos = _parameters(
+        "equations of state", modelling, modelling.equations_of_state, _key(modelling)
+    )
+    return [*_forms(modelling), *correlations, *_formulas(modelling), *eos, *_inputs(modelling)]
 
 
 def parameters_sheet(modelling: Modelling) -> list[Table]:
@@ -77,9 +73,13 @@ def parameters_sheet(modelling: Modelling) -> list[Table]:
     return Footnotes().under("Parameters", "The fitted parameters, with all their digits.", rows)
 
 
-def equation(latex: str, plain: str) -> Math | None:
-    """None if it is not LaTeX that both formats can set."""
-    math = Math(latex, plain or linear(latex))
+def _equation(latex: str, plain: str = "") -> Math | None:
+    """None if it is not LaTeX that both formats can set. `plain` defaults to its spelling."""
+    if not plain:
+        plain = re.sub(r"\\(left|right|mathrm|text|quad|,)", "", "; ".join(Math(latex, "").lines))
+        plain = re.sub(r"_\{([^{}]*)\}", r"_\1", plain).replace("; +", " +").replace("; -", " -")
+        plain = plain.replace("}{", ")/(").replace(r"\frac", "").translate(_LINEAR)
+    math = Math(latex, plain)
     return math if math.lines and all(map(office_math, math.lines)) else None
 
 
@@ -87,7 +87,7 @@ def form_of(fit: Fit) -> tuple[Math | str, Text]:
     """A correlation's equation, and its units."""
     plain, _, units = fit.candidate.equation.partition(";")
     units = re.sub(r"^y [^,]*mole fractions?(, )?", "", units.strip())
-    return equation(fit.candidate.latex, plain) or plain, typeset(units)
+    return _equation(fit.candidate.latex, plain) or plain, typeset(units)
 
 
 def _define_form(each: Stated, footnotes: Footnotes) -> None:
@@ -97,7 +97,7 @@ def _define_form(each: Stated, footnotes: Footnotes) -> None:
         footnotes.define("log₁₀({}/Pa) = $A$ − $B$/$T$.", typeset(each.form))
 
 
-def input_value(fit: Fit, each: ModelInput, footnotes: Footnotes) -> Text:
+def _input_value(fit: Fit, each: ModelInput, footnotes: Footnotes) -> Text:
     if isinstance(each.known.value, Mapping):
         return Text(", ".join(f"{n:g} {group}" for group, n in each.known.value.items()))
     places = {own.name: str(n) for n, own in enumerate(fit.candidate.components, start=1)}
@@ -105,13 +105,7 @@ def input_value(fit: Fit, each: ModelInput, footnotes: Footnotes) -> Text:
     found = numbers_in(each.symbol + pair, each.known.value, each.unit, fit.data.T)
     for one in found:
         _define_form(one, footnotes)
-    values = (
-        text(
-            "{}~=~{}" + "~{}" * bool(v.unit), typeset(v.symbol), figures(f"{v.value:z.6g}"), v.unit
-        )
-        for v in found
-    )
-    return joined(values, "; ")
+    return joined((_equal(v, figures(f"{v.value:z.6g}")) for v in found), "; ")
 
 
 def instability(fits: Sequence[Fit]) -> str:
@@ -159,18 +153,13 @@ def _formulas(modelling: Modelling) -> list[Table]:
                 key = (model.kind, registry.title(model), model.citation, latex)
                 users.setdefault(key, []).append(modelling.labels[fit])
     kinds = [model.kind for fit in modelling.equations_of_state for model in fit.candidate.models]
-    rows = [
-        {
-            "Model": Text(capitalised(title.removeprefix("the ")), cite(citation))
-            + f" ({rows_named(users[kind, title, citation, latex])})",
-            "Equations": Text(
-                equation(latex, "") or ("As in the cited source" if citation else "–")
-            ),
-        }
-        for kind, title, citation, latex in sorted(users, key=lambda key: kinds.index(key[0]))
-    ]
-    footnotes = Footnotes()
-    footnotes.define(
+    rows = []
+    for kind, title, citation, latex in sorted(users, key=lambda key: kinds.index(key[0])):
+        labels = rows_named(users[kind, title, citation, latex])
+        name = Text(capitalised(title.removeprefix("the ")), cite(citation), f" ({labels})")
+        form = _equation(latex) or ("As in the cited source" if citation else "–")
+        rows.append({"Model": name, "Equations": Text(form)})
+    footnotes = Footnotes(
         "$v$ is the molar volume of a phase, and $z_i$ the mole fraction of component $i$ in it. "
         "Binary parameters are symmetric, and zero for $i$ = $j$."
     )
@@ -178,13 +167,12 @@ def _formulas(modelling: Modelling) -> list[Table]:
     return footnotes.under("formulas", caption, rows)
 
 
-def _numbering(modelling: Modelling) -> Footnotes:
-    footnotes = Footnotes()
+def _key(modelling: Modelling) -> Footnotes:
+    """To the subscripts and marks of the equations of state."""
+    footnotes, components = Footnotes(), enumerate(modelling.first.candidate.components, start=1)
     if modelling.is_single:
-        components = enumerate(modelling.first.candidate.components, start=1)
-        footnotes.define(
-            "Subscript {}.", series(f"{n} is {substance(c.name)}" for n, c in components)
-        )
+        names = series(f"{n} is {substance(each.name)}" for n, each in components)
+        footnotes.define("Subscript {}.", names)
     elif modelling.first.solubility:
         footnotes.define("Subscripts number the solvent, the solute and any cosolvents, in order.")
     else:
@@ -206,18 +194,17 @@ def _parameters(
         footnotes.define("A dash means that the model could not be tested in that way.")
     if any(each.series for fit in fits for each in modelling.numbers[fit]):
         footnotes.define("Standard errors rest on the scatter of all the mixtures together.")
-    leads = {own.fit for own in modelling.systems if own.ranking}
     rows = []
     for fit in fits:
-        notes = ["The recommended model."] if fit in leads else []
+        own = modelling.listed[fit]
+        notes = ["The recommended model."] if own.ranking and fit is own.fit else []
         if modelling.is_partial(fit):
             notes.append(f"Fitted to the {fit.n_points} cosolvent-free points alone.")
         if fit.unstable_points:
             notes.append(f"Not the model's stable state {instability([fit])}.")
         if fit.candidate.has_prior:
-            notes.append(
-                text("The prior constrains the coefficients, so $p$ is an effective count.")
-            )
+            words = "The prior constrains the coefficients, so $p$ is an effective count."
+            notes.append(text(words))
         title = Text(capitalised(fit.candidate.model_title), footnotes.mark(*notes, *doubts(fit)))
         rows.append(
             {"No.": modelling.labels[fit]}
@@ -243,27 +230,17 @@ def _percentage(value: float) -> Rounded | None:
 
 def _values(fit: Fit, numbers: Sequence[Stated], footnotes: Footnotes) -> Text:
     """A line for each solvent mixture that has values of its own."""
-    lines = [
-        Text(
-            mixture and f"With {re.sub(r' %$', ' mol %', mixture)}: ",
-            joined((_value(v, footnotes) for v in own), "; "),
-        )
-        for mixture, own in itertools.groupby(numbers, lambda each: each.series)
-    ]
-    if offsets := fit.regression.offsets:
+    lines = []
+    for mixture, own in itertools.groupby(numbers, lambda each: each.series):
+        values = joined((_value(each, footnotes) for each in own), "; ")
+        lines.append(Text(mixture and f"With {re.sub(r' %$', ' mol %', mixture)}: ", values))
+    if factors := [f"{each.source} {each.factor:.4f}" for each in fit.regression.offsets]:
         footnotes.define("A point's calculated $y$ is multiplied by the factor of its source.")
-        lines.append(
-            Text("Factors: ", joined((f"{o.source} {o.factor:.4f}" for o in offsets), "; "))
-        )
-    if fit.knows_phases and (assumed := _assumed(fit)):
+        lines.append(Text("Factors: ", joined(factors, "; ")))
+    if fit.knows_phases and (pairs := [each for each in fit.assumed if len(each.of) == 2]):
+        assumed = dict.fromkeys(_input_value(fit, each, Footnotes()) for each in pairs)
         lines.append(Text("Assumed: ", joined(assumed, "; ")))
     return joined(lines, LineBreak())
-
-
-def _assumed(fit: Fit) -> list[Text]:
-    """The binary parameters that were neither fitted nor known."""
-    pairs = (each for each in fit.assumed if len(each.of) == 2)
-    return list(dict.fromkeys(input_value(fit, each, Footnotes()) for each in pairs))
 
 
 def _value(each: Stated, footnotes: Footnotes) -> Text:
@@ -273,17 +250,61 @@ def _value(each: Stated, footnotes: Footnotes) -> Text:
     printed = _fixed(each.value / 10**power, each.last_digit - power)
     if each.error > 0:
         error = each.error / 10**power
-        printed += f"~±~{_fixed(error, math.floor(math.log10(error)) - 1)}"
+        printed += f"{NO_BREAK}±{NO_BREAK}{_fixed(error, math.floor(math.log10(error)) - 1)}"
         printed = f"({printed})" if power or each.unit else printed
     elif not each.is_determined:
-        footnotes.define(
-            "A value marked † is not determined by the data, and only reproduces the curve."
-        )
-    tail = figures(f"e{power}") * bool(power) + (each.unit and NO_BREAK + each.unit)
-    return text(
-        f"{{}}~=~{printed}{{}}", typeset(each.symbol), tail + "†" * (not each.is_determined)
+        words = "A value marked † is not determined by the data, and only reproduces the curve."
+        footnotes.define(words)
+    return _equal(each, printed + figures(f"e{power}") * bool(power)) + "†" * (
+        not each.is_determined
     )
+
+
+def _equal(each: Stated, printed: str) -> Text:
+    return text("{}~=~{}", typeset(each.symbol), printed + (each.unit and NO_BREAK + each.unit))
 
 
 def _fixed(value: float, last_digit: int) -> str:
     return figures(f"{round(value, -last_digit):z.{max(-last_digit, 0)}f}")
+
+
+def _inputs(modelling: Modelling) -> list[Table]:
+    footnotes = Footnotes()
+    users: dict[tuple[str, str], dict[tuple[Text, Text], list[str]]] = {}
+    owners = list(dict.fromkeys(each.of for _, each in modelling.inputs))
+    for fit, each in sorted(modelling.inputs, key=lambda pair: owners.index(pair[1].of)):
+        if len(each.of) == 1 or each.known.origin != "assumed":  # Others stand by the parameters.
+            meaning = "binary parameter" if each.of[1:] else _MEANINGS.get(each.name, each.meaning)
+            whose = substance(" + ".join(each.of)), meaning
+            known = _input_value(fit, each, footnotes), _origin(each.known, footnotes)
+            users.setdefault(whose, {}).setdefault(known, []).append(modelling.labels[fit])
+    rows: list[dict[str, Any]] = [
+        {"Substance": owner, "Property": capitalised(meaning), "Value": value, "Origin": origin}
+        | {"Used in": rows_named(labels)}
+        for (owner, meaning), values in users.items()
+        for (value, origin), labels in values.items()
+    ]
+    caption = "Inputs of the models that were not fitted, and their origins."
+    return footnotes.under("inputs", caption, rows)
+
+
+def models_behind(known: Property) -> list[Model]:
+    installed = registry.keys() if known.models else ()
+    return [registry.load(key) for key in known.models if key in installed]
+
+
+def _origin(known: Property, footnotes: Footnotes) -> Text:
+    sources, word = cite(*citations([known])), _AT_LENGTH.get(known.origin)
+    estimators = [model for model in models_behind(known) if model.kind == "estimator"]
+    if word and not estimators:
+        return Text(word, sources, footnotes.mark(f"{capitalised(known.method)}."))
+    if known.origin == "databank":
+        return Text("Literature", sources or f": {known.method}")
+    if known.models == FORMULA:
+        return Text("From the molecular formula", sources)
+    if word:
+        titles = [model.title or model.name for model in estimators if model.name != "formula"]
+        return Text(f"{word}: {listing(titles, 99) or known.method}", sources)
+    if known.origin == "assumed":
+        return Text("Assumed")
+    return Text("Given", "" if known.method == "given" else f" ({known.method})", sources)

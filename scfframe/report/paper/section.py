@@ -1,64 +1,92 @@
 """Puts the section together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from scfframe import registry
-from scfframe.base.document import Block, Document, Section
+from scfframe.base.document import Block, Document, Figure, Section
 from scfframe.base.english import listing
-from scfframe.base.prose import Mention, Text
+from scfframe.base.prose import Mention, Text, series
+from scfframe.fitting.results import Fit
 from scfframe.interfaces import Correlation
-from scfframe.report.paper import discussion, results, tables
-from scfframe.report.paper.figures import figures_of
-from scfframe.report.paper.inputs import inputs_table, models_behind
+from scfframe.report.pages import fit_figures
+from scfframe.report.pages.series import Plane
+from scfframe.report.paper import results, tables
 from scfframe.report.paper.methods import methods
-from scfframe.report.paper.modelling import Modelling
-from scfframe.report.paper.models import model_tables, parameters_sheet
+from scfframe.report.paper.modelling import Modelling, sources
+from scfframe.report.paper.models import model_tables, models_behind, parameters_sheet
+from scfframe.report.render.style import Sheet
+
+_PARITY = (
+    "Calculated against measured values (left), and the relative deviations, "
+    "(calculated − measured)/measured (right)."
+)
 
 
-def paper_of(result: Any, drawn: Iterable[Block] = (), brief: bool = False) -> Document:
-    """Of a comparison or a fit. `drawn` are the blocks of its page."""
+def paper_of(result: Any, brief: bool = False) -> Document:
+    """Of a comparison or a fit."""
     modelling = Modelling(result, brief)
-    first, (figures, linear) = modelling.first, figures_of(modelling, drawn)
-    listed = [
-        *tables.measurements_table(modelling),
-        *model_tables(modelling),
-        *inputs_table(modelling),
-        *tables.enhancement_table(modelling),
-        *tables.enthalpies_table(modelling),
-    ]
-    present = {each.name for each in listed} | {each.name for each in figures}
-    findings: list[Block] = [results.several(modelling, present)]
-    if modelling.is_single:
-        findings = [
-            *results.leading_model(modelling, first),
-            discussion.consistency(modelling, first),
-            results.other_models(modelling, first),
-            discussion.crossover(modelling, first),
-        ]
-    findings += [discussion.enhancement(modelling), discussion.enthalpies(modelling)]
-    opening = [results.summary(modelling), results.measurements(modelling, present)]
+    listed = [*tables.measurements_table(modelling), *model_tables(modelling)]
+    listed += [*tables.enhancement_table(modelling), *tables.enthalpies_table(modelling)]
+    opening, has_inputs = results.opening(modelling), any(t.name == "inputs" for t in listed)
     sections = [
-        Section("Methods", methods(modelling, present)),
-        Section("Results and discussion", list(filter(None, findings))),
+        Section("Methods", methods(modelling, has_inputs)),
+        Section("Results and discussion", results.discussion(modelling)),
     ]
     prose = [*opening, *(block for section in sections for block in section.blocks)]
-    listed, figures = _as_mentioned(listed, prose), _as_mentioned(figures, prose)
+    leads = dict(_figures(modelling))
+    figures = _as_mentioned(list(leads), prose)
     twins = [
-        attrs.evolve(linear[each.name], name=f"figure-{n}-{each.name}-linear")
+        _linear(each, f"figure-{n}-{each.name}-linear", Plane(leads[each]))
         for n, each in enumerate(figures, start=1)
-        if each.name in linear
+        if leads[each] and Plane(leads[each]).ordinate.logarithmic
     ]
     return Document(
-        f"Modelling of the {first.candidate.observable.name}",
+        f"Modelling of the {modelling.first.candidate.observable.name}",
         opening,
-        [*sections, Section("", [*listed, *figures])],
+        [*sections, Section("", [*_as_mentioned(listed, prose), *figures])],
         notes=result.warnings,
         remarks=_remarks(modelling),
         extras=[*tables.model_sheet(modelling), *parameters_sheet(modelling), *twins],
     )
+
+
+def _figures(modelling: Modelling) -> Iterator[tuple[Figure, Sequence[Fit]]]:
+    """Each with its fits, if it is offered with a linear axis too."""
+
+    def curves(name: str, fits: Sequence[Fit]) -> Figure:
+        words, by_density = modelling.words(fits), name == "density"
+        return fit_figures.curves_figure(name, fits, words, name == "fit", by_density=by_density)
+
+    yield attrs.evolve(fit_figures.parity_figure(modelling.systems), caption=_PARITY), ()
+    if not modelling.is_single:
+        for n, own in enumerate(modelling.systems if modelling.is_detailed else (), start=1):
+            yield curves(f"fit-{n}", own.lead), own.lead
+        return
+    own = modelling.first
+    yield curves("fit", own.lead), own.lead
+    if measured := own.measured:
+        if measured.density is not None:
+            yield curves("density", own.lead), own.lead
+        yield from ((each, ()) for each in fit_figures.consistency_figures(measured))
+        if not modelling.is_brief and measured.straight_lines:
+            pairs = zip("abc", measured.straight_lines.values(), strict=False)
+            panels = series(Text(f"({letter}) {fit.title}", sources(fit)) for letter, fit in pairs)
+            yield fit_figures.lines_figure(measured, panels), ()
+    if own.eos_beside and not modelling.is_brief:
+        yield curves("equation-of-state", [own.eos_beside]), ()
+
+
+def _linear(figure: Figure, name: str, plane: Plane) -> Figure:
+    def draw(sheet: Sheet) -> None:
+        figure.draw(sheet)
+        for axes in sheet.axes:
+            axes.set(yscale="linear", ylim=(0, 1.15 * (plane.y + np.nan_to_num(plane.error)).max()))
+
+    return Figure(name, figure.caption, draw, figure.size)
 
 
 def _as_mentioned(exhibits: Sequence[Any], prose: Sequence[Block]) -> list[Any]:

@@ -8,23 +8,20 @@ import numpy as np
 
 from scfframe.base.arrays import Floats
 from scfframe.base.document import Rounded, Table
-from scfframe.base.prose import Text, text
+from scfframe.base.prose import Text, symbol, text
 from scfframe.base.temperature_tables import isotherms
 from scfframe.jobs.comparison.enthalpies import Enthalpy
 from scfframe.jobs.comparison.findings import Findings
 from scfframe.report.pages.series import Plane
+from scfframe.report.pages.wording import substance
 from scfframe.report.paper.modelling import Modelling, sources
-from scfframe.report.paper.wording import Footnotes, number, rows_named, span, substance, typeset
+from scfframe.report.paper.wording import Footnotes, number, rows_named, span, typeset
 from scfframe.report.render import cells
 
 Row = dict[str, Any]
 
-ENTHALPY_SYMBOLS = {
-    "total": "$ΔH_total$",
-    "vaporisation": "$ΔH_vap$",
-    "solvation": "$ΔH_solv$",
-    "sublimation": "$ΔH_sub$",
-}
+_SUBSCRIPTS = {"total": "total", "vaporisation": "vap", "solvation": "solv", "sublimation": "sub"}
+ENTHALPY_SYMBOLS = {kind: symbol("ΔH", subscript) for kind, subscript in _SUBSCRIPTS.items()}
 _DENSITY = "$ρ$ / (kg~m⁻³)"
 _PURE_MASS, _MIXED_MASS = "$S$ / (g~L⁻¹)", "(1~−~$x$)$S$ / (g~L⁻¹)"
 _MEANINGS = {
@@ -43,13 +40,13 @@ _STEPS_IN_T, _STEPS_IN_P = 4, 20
 
 def measurements_table(modelling: Modelling) -> list[Table]:
     rows = [row for own in modelling.systems for row in _measurements(modelling, own)]
-    footnotes, first = Footnotes(), modelling.first
-    if first.solubility:
-        _define(footnotes, rows)
-    elif len(first.candidate.components) == 2:
-        footnotes.define("$x$ is the mole fraction of the gas in the liquid.")
+    if modelling.first.solubility:
+        footnotes = _definitions(rows)
+    elif len(modelling.first.candidate.components) == 2:
+        footnotes = Footnotes("$x$ is the mole fraction of the gas in the liquid.")
     else:
-        footnotes.define("$x$ is a mole fraction in the liquid. The solute-free one is the gas's.")
+        words = "$x$ is a mole fraction in the liquid. The solute-free one is the gas's."
+        footnotes = Footnotes(words)
     caption = f"Measured {modelling.subject}, and the values of the {modelling.role} model."
     return footnotes.under("measurements", caption, rows)
 
@@ -85,7 +82,7 @@ def enthalpies_table(modelling: Modelling) -> list[Table]:
     rows = [
         modelling.whose(own.solute)
         | {
-            "Enthalpy": text(f"{{}}, {ENTHALPY_SYMBOLS[each.kind]}", each.kind.title()),
+            "Enthalpy": Text(f"{each.kind.title()}, ", ENTHALPY_SYMBOLS[each.kind]),
             "Model": enthalpy_source(modelling, each),
             "$ΔH$ / (kJ~mol⁻¹)": number(each.estimate.value / 1e3, ".1f"),
             "Lower~limit": number(each.estimate.low / 1e3, ".1f"),
@@ -111,17 +108,14 @@ def model_sheet(modelling: Modelling) -> list[Table]:
     """For someone who has a spreadsheet and no scfframe."""
     systems = [own for own in modelling.systems if own.solubility and not own.unsaved]
     rows = [row for own in systems if modelling.is_detailed for row in _grid(modelling, own)]
-    footnotes = Footnotes()
-    _define(footnotes, rows)
+    footnotes = _definitions(rows)
     footnotes.define("A new measurement should lie between $y$ low and $y$ high nine times in ten.")
     caption = f"The {modelling.subject} by the {modelling.role} model, with its 90 % band."
     return footnotes.under(f"{modelling.role.title()} model", caption, rows)
 
 
-def _define(footnotes: Footnotes, rows: list[Row]) -> None:
-    for heading, meaning in _MEANINGS.items():
-        if any(row.get(heading) for row in rows):
-            footnotes.define(meaning)
+def _definitions(rows: list[Row]) -> Footnotes:
+    return Footnotes(*(words for key, words in _MEANINGS.items() if any(r.get(key) for r in rows)))
 
 
 def _mixtures(own: Findings) -> list[tuple[str, float]]:
@@ -170,41 +164,39 @@ def _round_steps(values: Floats, count: int) -> Floats:
 
 
 def _measurements(modelling: Modelling, own: Findings) -> list[Row]:
-    plane, measured, data = Plane.of(own.lead), own.measured, own.candidate.data
-    calculated = plane.ordinate.factor * np.concatenate([fit.predicted for fit in own.lead])
-    columns: dict[str, Any]
+    plane, measured, data = Plane(own.lead), own.measured, own.candidate.data
+
+    def in_form(values: Floats | None, form: str) -> list[Rounded | None]:
+        return [None] * len(data) if values is None else [number(v, form) for v in values.tolist()]
+
+    columns: dict[str, Any] = {"$T$ / K": _as_given(data.T)}
     if measured is None:
-        columns = {"$T$ / K": _as_given(data.T)}
-        if "P" not in (plane.abscissa.column, plane.ordinate.column) and hasattr(data, "P"):
+        observable = own.candidate.observable
+        if "P" not in (observable.against, observable.column) and hasattr(data, "P"):
             columns["$P$ / MPa"] = _as_given(data.P / 1e6)
         x, y = (typeset(each.heading) for each in (plane.abscissa, plane.ordinate))
         columns |= {x: _as_given(plane.x), y: _as_given(plane.y)}
         columns["Uncertainty"] = _as_given(plane.error)
-        columns[Text("Calculated ", y)] = _in_form(calculated, "#.4g", len(data))
+        columns[Text("Calculated ", y)] = in_form(plane.calculated, "#.4g")
     else:
         has_offsets = any(fit.regression.offsets for fit in modelling.listed)
         fraction = np.where(data.cosolvent_fraction > 0, 100 * data.cosolvent_fraction, np.nan)
+        mass = _MIXED_MASS if modelling.has_cosolvent else _PURE_MASS
         columns = {
             "Source": data.source.tolist() if has_offsets else [None] * len(data),
             "Cosolvent": [substance(name) or None for name in data.cosolvent],
             "$x$ / mol~%": _as_given(fraction),
-            "$T$ / K": _as_given(data.T),
+            **columns,
             "$P$ / MPa": _as_given(data.P / 1e6),
-            _DENSITY: _in_form(measured.density, ".2f", len(data)),
+            _DENSITY: in_form(measured.density, ".2f"),
             "$y$": _as_given(data.y),
-            "$u$($y$)": _in_form(data.y_uncertainty, ".1e", len(data)),
-            _MIXED_MASS if modelling.has_cosolvent else _PURE_MASS: _in_form(
-                measured.mass_per_volume, "#.3g", len(data)
-            ),
-            "$e$": _in_form(measured.enhancement, ".2f", len(data)),
-            "$y_calc$": _in_form(calculated, ".2e", len(data)),
+            "$u$($y$)": in_form(data.y_uncertainty, ".1e"),
+            mass: in_form(measured.mass_per_volume, "#.3g"),
+            "$e$": in_form(measured.enhancement, ".2f"),
+            "$y_calc$": in_form(plane.calculated, ".2e"),
         }
     rows = zip(*columns.values(), strict=True)
     return [modelling.whose(own.solute) | dict(zip(columns, row, strict=True)) for row in rows]
-
-
-def _in_form(values: Floats | None, form: str, count: int) -> list[Rounded | None]:
-    return [None] * count if values is None else [number(each, form) for each in values.tolist()]
 
 
 def _as_given(column: Floats) -> list[Rounded | None]:

@@ -6,8 +6,6 @@ import string
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import attrs
-
 from scfframe.base.document import Rounded, Table
 from scfframe.base.english import listing
 from scfframe.base.prose import NO_BREAK, Span, Text, figures, joined, ranges, symbol, text
@@ -21,12 +19,12 @@ _SYMBOL = re.compile(
 _SPELLINGS = {"rho": "ρ", "alpha": "α", "beta": "β", "m3": "m³", "cm3": "cm³", "CO2": "CO₂"}
 
 
-@attrs.define
 class Footnotes:
     """The notes under one table, lettered as they are first needed."""
 
-    _marks: dict[str, str] = attrs.field(factory=dict)
-    _definitions: dict[str, None] = attrs.field(factory=dict)
+    def __init__(self, *definitions: str) -> None:
+        self._marks: dict[str, str] = {}
+        self._definitions = dict.fromkeys(map(text, definitions))
 
     def define(self, template: str, *values: Any) -> None:
         """A note on the whole table, which needs no mark."""
@@ -58,9 +56,8 @@ def number(value: float, form: str) -> Rounded | None:
 
 def spelt(count: int, noun: str) -> str:
     """As in "three points"."""
-    return (
-        f"{_NUMBERS[count] if count < len(_NUMBERS) else f'{count:,}'} {noun}{'s' * (count != 1)}"
-    )
+    written = _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+    return f"{written} {noun}{'s' * (count != 1)}"
 
 
 def percent(value: float) -> str:
@@ -93,13 +90,9 @@ def typeset(words: str) -> Text:
     return Text(*parts, words[done:])
 
 
-def substance(name: str) -> str:
-    return re.sub(r"(?<!\S)CO2(?!\S)", "CO₂", name)
-
-
 def mixture_name(cosolvent: str, fraction: float) -> str:
     return wording.fluid_name(cosolvent, fraction).replace(" mol %", f"{NO_BREAK}mol{NO_BREAK}%")
 
 
 def substances(names: Iterable[str], word: str = "and") -> str:
-    return listing(map(substance, names), 6, word)
+    return listing(map(wording.substance, names), 6, word)

@@ -1,28 +1,27 @@
 """The values in a table: lined up, made plain, and rounded for reading."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
-
-import attrs
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from scfframe.base.document import Rounded, in_words
 from scfframe.base.prose import Text
 from scfframe.report.render.text import one_line
 
 MISSING = "–"
-_USUAL_DIGITS = 4
-_TYPED_DIGITS = 6
-_MOST_DIGITS = 8
+_USUAL_DIGITS, _TYPED_DIGITS, _MOST_DIGITS = 4, 6, 8
+_ROWS_AT_ONCE = 10_000
 
 
-@attrs.frozen
-class PrintedColumn:
+class PrintedColumn(NamedTuple):
     """A column as a reader sees it."""
 
     heading: str
     cells: Sequence[str]
     numeric: bool
+
+    def spelt(self, respell: Callable[[str], str]) -> "PrintedColumn":
+        return PrintedColumn(respell(self.heading), list(map(respell, self.cells)), self.numeric)
 
 
 def row_count(columns: Mapping[str, Any]) -> int:
@@ -47,6 +46,13 @@ def values(column: Any, start: int, stop: int) -> list[Any]:
     if part.dtype.kind == "f":
         part = np.where(np.isnan(part), np.array(None), part)
     return list(part.tolist())
+
+
+def in_parts(columns: Mapping[str, Any]) -> Iterator[list[list[Any]]]:
+    """The `values` of a few rows at a time, so that memory does not grow with the table."""
+    count = row_count(columns)
+    for start in range(0, count, _ROWS_AT_ONCE):
+        yield [values(each, start, min(start + _ROWS_AT_ONCE, count)) for each in columns.values()]
 
 
 def is_number(value: Any) -> bool:
@@ -137,9 +143,8 @@ def _exponent(number: float) -> int:
 
 
 def _is_column(column: Any) -> bool:
-    if isinstance(column, str):
-        return False
-    return isinstance(column, Sequence) or getattr(column, "ndim", 0) > 0
+    is_listed = isinstance(column, Sequence) and not isinstance(column, str)
+    return is_listed or getattr(column, "ndim", 0) > 0
 
 
 def _length(column: Any) -> int:

@@ -1,17 +1,28 @@
-"""Replaces an earlier run's files all at once, and no one else's."""
+"""Replaces an earlier run's files all at once, and no one else's, by the record of each run."""
 
+import hashlib
+import importlib.metadata
+import json
 import os
+import platform
+import re
 import shutil
 import uuid
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import attrs
 
 from scfframe.errors import OutputError
-from scfframe.report.render.record import RECORDS, files_under, is_unedited, read_record, sha256
+from scfframe.version import __version__
 
+RECORD, PAGE = "record.json", "report.html"
+RECORDS = (PAGE, RECORD)
+"""A brief report has no file to spare, so its record is the last line of its page."""
+FORMAT = 1
+_OPENING, _CLOSING = b"\n<!-- scfframe record ", b" -->\n"
 _STAGE_PREFIX = ".scfframe-staging-"
 _NAMES_LISTED = 5
 
@@ -70,7 +81,7 @@ class OutputFolder:
             self._swap(new, old)
         except BaseException:
             # Files still set aside could not be put back, and must not be lost.
-            if not files_under(old):
+            if not _files_under(old):
                 shutil.rmtree(stage, ignore_errors=True)
             raise
         for finished in self.path.glob(f"{_STAGE_PREFIX}*"):
@@ -78,7 +89,7 @@ class OutputFolder:
 
     def _swap(self, new: Path, old: Path) -> None:
         # The record moves last: until then it vouches for the new files from the stage.
-        names = sorted(files_under(new), key=lambda name: [name == each for each in RECORDS[::-1]])
+        names = sorted(_files_under(new), key=lambda name: [name == each for each in RECORDS[::-1]])
         self.check(names)
         ours = self._ours()
         leaving = (ours - self.input_names(ours)).union(names)
@@ -116,12 +127,12 @@ class OutputFolder:
         left = [path for name in RECORDS for path in self.path.glob(f"{_STAGE_PREFIX}*/*/{name}")]
         records = [*current.values(), *map(read_record, left)]
         listings = [record["files"] for record in records if record]
-        ours = {name for name, record in current.items() if is_unedited(record)}
+        ours = {name for name, record in current.items() if _is_unedited(record)}
         # Only what is found here counts, so a record cannot claim a file elsewhere.
         present = os.listdir(self.path)
         for folder in _subfolders([name for files in listings for name in files]) & set(present):
             if _is_plain_folder(self.path / folder):
-                present += [f"{folder}/{name}" for name in files_under(self.path / folder)]
+                present += [f"{folder}/{name}" for name in _files_under(self.path / folder)]
         for name in present:
             hashes = [files[name] for files in listings if files.get(name)]
             entry = self.path / name
@@ -151,3 +162,82 @@ def _is_plain_folder(path: Path) -> bool:
 def _move(name: str, source: Path, destination: Path) -> None:
     (destination / name).parent.mkdir(parents=True, exist_ok=True)
     os.replace(source / name, destination / name)
+
+
+def write_record(
+    folder: Path, command: Sequence[str], inputs: Iterable[Path], citations: Iterable[str]
+) -> None:
+    """Describe a run whose files are all that `folder` holds."""
+    record = {
+        "format": FORMAT,
+        "command": list(command),
+        "inputs": [{"path": str(path), "sha256": sha256(path)} for path in dict.fromkeys(inputs)],
+        "versions": _versions(),
+        "citations": list(citations),
+        "files": {name: sha256(folder / name) for name in _files_under(folder)},
+    }
+    text = json.dumps({**record, "checksum": _checksum(record)}, indent=2)
+    (folder / RECORD).write_bytes(f"{text}\n".encode())
+
+
+def append_record(folder: Path, command: Sequence[str]) -> None:
+    """List the other files in the page. It names no path, since a page gets sent around."""
+    page = (folder / PAGE).read_bytes()
+    files = {name: sha256(folder / name) for name in _files_under(folder) if name != PAGE}
+    record = {"command": list(command[:2]), "files": files}
+    checksum = _checksum(record | {"page": hashlib.sha256(page).hexdigest()})
+    text = json.dumps(record | {"checksum": checksum}).replace(">", r"\u003e")
+    (folder / PAGE).write_bytes(page + _OPENING + text.encode() + _CLOSING)
+
+
+def _files_under(folder: Path) -> list[str]:
+    """Paths from `folder`, with forward slashes. No link to a folder is followed."""
+    paths = (Path(parent, name) for parent, _, names in os.walk(folder) for name in names)
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """A record, or nothing if the file is missing or is something else."""
+    try:
+        content = path.read_bytes() if path.is_file() else b""
+        page, _, text = content.removesuffix(_CLOSING).rpartition(_OPENING)
+        record = json.loads(text) | ({"page": hashlib.sha256(page).hexdigest()} if page else {})
+    except (OSError, ValueError, TypeError, RecursionError):
+        return {}
+    shape = {"command": list, "files": dict, "checksum": str}
+    return dict(record) if all(isinstance(record.get(k), t) for k, t in shape.items()) else {}
+
+
+def _is_unedited(record: dict[str, Any]) -> bool:
+    content = {key: value for key, value in record.items() if key != "checksum"}
+    return record.get("checksum") == _checksum(content)
+
+
+def sha256(path: Path) -> str | None:
+    """The hash of a file. None for what cannot be read again, such as a pipe."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def _versions() -> dict[str, Any]:
+    packages = {entry.dist for entry in importlib.metadata.entry_points(group="scfframe")}
+    libraries = {}
+    with suppress(importlib.metadata.PackageNotFoundError):
+        for requirement in importlib.metadata.requires("scfframe") or ():
+            if "extra ==" not in requirement:
+                name = re.split(r"[^\w.-]", requirement)[0]
+                with suppress(importlib.metadata.PackageNotFoundError):
+                    libraries[name] = importlib.metadata.version(name)
+    return {
+        "scfframe": __version__,
+        "python": platform.python_version(),
+        "plugins": dict(sorted((package.name, package.version) for package in packages if package)),
+        "libraries": libraries,
+    }

@@ -1,5 +1,6 @@
 """Strict JSON from results that hold NumPy values, NaN and infinity."""
 
+import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,8 +10,6 @@ from typing import Any
 import attrs
 
 from scfframe.report.render import cells
-
-_ROWS_AT_ONCE = 10_000
 
 
 @attrs.frozen
@@ -23,17 +22,16 @@ class Rows:
     columns: Mapping[str, Any]
     further: Mapping[int, Mapping[str, Any]] = attrs.field(factory=dict)
 
-    def between(self, start: int, stop: int) -> list[dict[str, Any]]:
-        lists = [cells.values(column, start, stop) for column in self.columns.values()]
-        return [
-            dict(zip(self.columns, row, strict=True), **self.further.get(place, {}))
-            for place, row in enumerate(zip(*lists, strict=True), start)
-        ]
+    def in_parts(self) -> Iterator[list[dict[str, Any]]]:
+        further = (self.further.get(place, {}) for place in itertools.count())
+        for part in cells.in_parts(self.columns):
+            pairs = zip(zip(*part, strict=True), further, strict=False)
+            yield [dict(zip(self.columns, row, strict=True), **more) for row, more in pairs]
 
 
 def rows(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     """A table as one object a row. A single value stands for a whole column."""
-    return Rows(columns).between(0, cells.row_count(columns))
+    return [row for part in Rows(columns).in_parts() for row in part]
 
 
 def json_pieces(content: Mapping[str, Any]) -> Iterator[str]:
@@ -41,15 +39,14 @@ def json_pieces(content: Mapping[str, Any]) -> Iterator[str]:
     yield "{"
     for place, (key, value) in enumerate(content.items()):
         yield f"{', ' * bool(place)}{json.dumps(str(key))}: "
-        if not isinstance(value, Rows):
+        if isinstance(value, Rows):
+            yield "["
+            yield from (
+                ", " * bool(n) + _text(part)[1:-1] for n, part in enumerate(value.in_parts())
+            )
+            yield "]"
+        else:
             yield _text(value)
-            continue
-        count = cells.row_count(value.columns)
-        yield "["
-        for start in range(0, count, _ROWS_AT_ONCE):
-            part = value.between(start, min(start + _ROWS_AT_ONCE, count))
-            yield ", " * bool(start) + _text(part)[1:-1]
-        yield "]"
     yield "}\n"
 
 

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from scfframe.base.document import Block, Document, Equation, Figure, Section, Table
 from scfframe.base.prose import Cite, LineBreak, Math, Mention, Piece, Text
 from scfframe.base.symbols import letter_name
-from scfframe.report.render.printed import BOX_HEADING, Numbering, PrintedTable, boxed, word_for
+from scfframe.report.render import printed
+from scfframe.report.render.printed import Numbering, PrintedTable
 from scfframe.report.render.text import one_line, script_of
 
 _FRAGMENT_ROWS = 1_000
@@ -85,12 +86,12 @@ _STYLES = {"italic": r"\textit", "subscript": r"\textsubscript", "superscript": 
 def latex_file(document: Document) -> bytes:
     """Its figures are the PNG files beside it."""
     numbering, blocks = Numbering(document), [_PREAMBLE]
-    if notes := [rf"{_text(note, numbering)} \\" for note in boxed(document)]:
-        head = rf"\hline\textbf{{{BOX_HEADING}}} \\"
+    if notes := [rf"{_text(note, numbering)} \\" for note in printed.boxed(document)]:
+        head = rf"\hline\textbf{{{printed.BOX_HEADING}}} \\"
         box = [r"{\small\begin{longtable}{|p{0.95\linewidth}|}", head, *notes]
         blocks.append("\n".join([*box, r"\hline\end{longtable}\addtocounter{table}{-1}}"]))
     blocks.append(rf"\section{{{escape(document.title)}}}")
-    for section in (Section("", document.sentences), *document.sections):
+    for section in printed.running(document):
         if section.heading:
             blocks.append(rf"\subsection{{{escape(section.heading)}}}")
         for block in section.blocks:
@@ -107,10 +108,10 @@ def latex_file(document: Document) -> bytes:
 
 def latex_table(table: Table, stem: str) -> str:
     """A fragment, which floats if it fits on a page. `stem` names its files."""
-    printed = PrintedTable.of(table, _FRAGMENT_ROWS, f"{stem}.csv has them all")
+    laid_out = PrintedTable.of(table, _FRAGMENT_ROWS, f"{stem}.csv has them all")
     numbering = Numbering(Document("", [], [Section("", [table])]))
-    floats = sum(part.lines for part in printed.parts) <= _LINES_ON_A_PAGE
-    body = _table(printed, f"tab:{stem}", numbering, floats)
+    floats = sum(part.lines for part in laid_out.parts) <= _LINES_ON_A_PAGE
+    body = _table(laid_out, f"tab:{stem}", numbering, floats)
     return f"% Needs \\usepackage{{array,booktabs,longtable}}\n{body}\n"
 
 
@@ -175,7 +176,7 @@ def _piece(piece: Piece, numbering: Numbering) -> str:
     if isinstance(piece, Mention):
         block = numbering.named[piece.name]
         command = r"\eqref" if isinstance(block, Equation) else r"\ref"
-        return f"{word_for(block)}~{command}{{{block.name}}}"
+        return f"{printed.word_for(block)}~{command}{{{block.name}}}"
     if isinstance(piece, Math):
         return r"\newline ".join(
             rf"$\displaystyle {line}{_STRUT * ('frac' in line)}$" for line in piece.lines

@@ -1,33 +1,24 @@
-"""A document as one HTML page that needs no other file, no script and no network."""
+"""A document as HTML that needs no other file, script or network: a page, or a notebook's cell."""
 
 import base64
+import html
 import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scfframe.base.document import (
-    Block,
-    Code,
-    Document,
-    Equation,
-    Figure,
-    Section,
-    Table,
-    is_routine,
-)
+from scfframe.base.document import Block, Code, Document, Equation, Figure, Table, in_words
 from scfframe.base.notes import Note
-from scfframe.report.render.digest import table_view
-from scfframe.report.render.images import render
-from scfframe.report.render.notes import HEADINGS, summary
+from scfframe.report.render.notes import HEADINGS, summary, table_view
 from scfframe.report.render.text import printable
 from scfframe.version import __version__
 
-ROWS = 1_000
+_PAGE_ROWS, _NOTEBOOK_ROWS = 1_000, 30
 _ROWS_WITHOUT_SCROLLING = 30
 _LONGEST_UNWRAPPED_TEXT = 24
 _PIXELS_PER_INCH = 128
 """A third more than life size, since a screen is further away than paper."""
-
+# Jupyter reads text between two dollar signs as mathematics, except within these classes.
+_VERBATIM = 'class="tex2jax_ignore mathjax_ignore"'
 
 Links = Mapping[str, str]
 """Files by the words that lead to them."""
@@ -61,17 +52,11 @@ def page_html(
             return {"kind": block.severity, "heading": heading, "text": block.words}
         return {"kind": "code" if isinstance(block, Code) else "text", "text": block}
 
-    opening = (document.main_figure, document.main_table)
-    folded = [
-        Section(each.heading, [b for b in each.blocks if b not in opening and not is_routine(b)])
-        for each in document.sections
-    ]
     page = templates.get_template("page.html").render(
         document=document,
         summary=summary(document),
-        sections=[section for section in folded if section.blocks],
+        sections=document.without(document.main_figure, document.main_table),
         papers=papers,
-        citations=list(dict.fromkeys(filter(None, document.citations))),
         view=view,
         others=others,
         version=__version__,
@@ -80,7 +65,7 @@ def page_html(
 
 
 def _table(table: Table) -> dict[str, Any]:
-    view = table_view(table, table.columns, ROWS)
+    view = table_view(table, table.columns, _PAGE_ROWS)
     longest = (max(map(len, column)) for column in zip(*view["rows"], strict=True))
     kinds = ["prose" if length > _LONGEST_UNWRAPPED_TEXT else "word" for length in longest]
     pairs = itertools.zip_longest(view["numeric"], kinds)
@@ -94,12 +79,47 @@ def _table(table: Table) -> dict[str, Any]:
 
 
 def _figure(figure: Figure) -> dict[str, Any]:
-    images = render(figure, vector=False)
-    is_vector = 0 < len(images.svg) < len(images.png)
-    content = base64.b64encode(images.svg if is_vector else images.png).decode("ascii")
+    from scfframe.report.render.images import render
+
+    svg, png = render(figure, vector=False)
+    is_vector = 0 < len(svg) < len(png())
+    content = base64.b64encode(svg if is_vector else png()).decode("ascii")
     return {
         "kind": "figure",
         "source": f"data:image/{'svg+xml' if is_vector else 'png'};base64,{content}",
         "width": round(figure.size[0] * _PIXELS_PER_INCH),
         "height": round(figure.size[1] * _PIXELS_PER_INCH),
     }
+
+
+def notebook_html(document: Document) -> str:
+    """The headline, the warnings that matter, the main table, and the other notes folded."""
+    opening, parts = summary(document), [f"<p><strong>{_text(document.title)}</strong></p>"]
+    for text in (*opening.alarms, *opening.sentences, *opening.cautions):
+        heading = f"<strong>{HEADINGS[text.severity]}:</strong> " if isinstance(text, Note) else ""
+        parts.append(f"<p>{heading}{_text(in_words(text))}</p>")
+    if document.main_table:
+        parts.append(_notebook_table(document.main_table))
+    if opening.footnote:
+        listed = "".join(f"<li>{_text(note.words)}</li>" for note in opening.folded)
+        parts.append(f"<details><summary>{opening.footnote}</summary><ul>{listed}</ul></details>")
+    return f"<div {_VERBATIM}>{''.join(parts)}</div>"
+
+
+def _notebook_table(table: Table) -> str:
+    view = table_view(table, table.printed_columns, _NOTEBOOK_ROWS)
+    styles = [f'style="text-align: {"right" if each else "left"}"' for each in view["numeric"]]
+
+    def row(tag: str, texts: list[str]) -> str:
+        own = (f"<{tag} {s}>{_text(text)}</{tag}>" for s, text in zip(styles, texts, strict=True))
+        return f"<tr>{''.join(own)}</tr>"
+
+    head, body = row("th", view["headings"]), "".join(row("td", each) for each in view["rows"])
+    cut = f" The first {_NOTEBOOK_ROWS} of {view['count']:,} rows; to_columns() has them all."
+    caption = _text(table.caption + cut * (view["count"] > _NOTEBOOK_ROWS))
+    grid = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+    return f"{grid}<p><small>{caption}</small></p>"
+
+
+def _text(text: str) -> str:
+    return html.escape(printable(text))

@@ -1,27 +1,78 @@
-"""What Word, LaTeX and Excel share: the numbers of things, the box of notes, a table's layout."""
+"""What is printed: the widths of columns, and on paper the numbers of things and the notes."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Self
 
 import attrs
+from rich.cells import cell_len
 
-from scfframe.base.document import Document, Equation, Figure, Table
+from scfframe.base.document import Document, Equation, Figure, Hint, Section, Table
 from scfframe.base.prose import NO_BREAK, Cite, Math, Mention, Piece, Span, Text, glyphs, ranges
 from scfframe.base.prose import figures as in_figures
 from scfframe.report.render import cells
+from scfframe.report.render.cells import PrintedColumn
 from scfframe.report.render.notes import headed
 from scfframe.report.render.text import safe_stem
-from scfframe.report.render.widths import GAP, Room
 
 BOX_HEADING = "Notes to the authors. Settle them, then delete this box."
-_ROWS = 300
-_CROWDED = 86
+GAP = 2
+_LONGEST_WHOLE_HEADING = 8
+_ROWS, _CROWDED = 300, 86
+Numbered = Table | Figure | Equation
+
+
+@attrs.frozen
+class Room:
+    """In characters. Text wraps to fit a table in `width`, and past `limit` the table is split."""
+
+    width: int
+    limit: int
+    longest_word: int = 32
+    narrowest_prose: int = 18
+
+    def fitted(self, columns: Sequence[PrintedColumn]) -> Iterator[dict[int, int]]:
+        """The widths by the columns' places, for each part. Each repeats the first column."""
+        least: dict[int, int] = {}
+        for place, own in enumerate(map(self._least_width, columns)):
+            if len(least) > 1 and total_width([*least.values(), own]) > self.limit:
+                yield self._shared(columns, least)
+                least = {0: least[0]}
+            least[place] = own
+        if least:
+            yield self._shared(columns, least)
+
+    def _shared(self, columns: Sequence[PrintedColumn], least: Mapping[int, int]) -> dict[int, int]:
+        """Takes room from the column with the most to spare until the part fits."""
+        most = {i: max(map(cell_len, [columns[i].heading, *columns[i].cells, " "])) for i in least}
+        widths = {i: min(most[i], max(self.width, least[i])) for i in least}
+        # Headings of numbers wrap first: that costs one line, not one for each row.
+        for numeric in (True, False):
+            kind = [i for i in least if columns[i].numeric == numeric]
+            while total_width(widths.values()) > self.width and (
+                loose := [i for i in kind if widths[i] > least[i]]
+            ):
+                widths[max(loose, key=lambda i: widths[i] - least[i])] -= 1
+        return widths
+
+    def _least_width(self, column: PrintedColumn) -> int:
+        words = [word for text in column.cells for word in text.split(" ")]
+        if cell_len(column.heading) <= _LONGEST_WHOLE_HEADING:
+            words.append(column.heading)
+        else:
+            words += column.heading.replace("-", "- ").split(" ")
+        word = min(max(map(cell_len, words)), self.longest_word)
+        cell = max(map(cell_len, column.cells), default=0)
+        return max(word, cell if column.numeric else min(cell, self.narrowest_prose))
+
+
+def total_width(widths: Collection[int]) -> int:
+    return sum(widths) + GAP * (len(widths) - 1)
+
+
 _PAGE = Room(width=80, limit=106, longest_word=70, narrowest_prose=12)
 """The width allows for a computer that puts a wider font in the place of Times."""
-
-Numbered = Table | Figure | Equation
 
 
 def word_for(block: Numbered) -> str:
@@ -32,6 +83,12 @@ def boxed(document: Document) -> list[str]:
     """All that stands apart from the text: the warnings, the remarks, then the routine notes."""
     warnings = [*document.notes_of("alarm"), *document.notes_of("caution")]
     return list(map(headed, [*warnings, *document.remarks, *document.notes_of("routine")]))
+
+
+def running(document: Document) -> list[Section]:
+    """The text, without what is in the box or is meant for a terminal."""
+    opening = [each for each in document.sentences if not isinstance(each, Hint)]
+    return [Section("", opening), *document.without()]
 
 
 class Numbering:
@@ -51,8 +108,9 @@ class Numbering:
         self.named = {block.name: block for block in self.numbers}
         pieces = (piece for each in texts if isinstance(each, Text) for piece in each.pieces)
         cited = [source for piece in pieces if isinstance(piece, Cite) for source in piece.sources]
-        sources = dict.fromkeys(filter(None, [*cited, *document.citations]))
+        sources = dict.fromkeys([*cited, *document.citations])
         self.references = {source: number for number, source in enumerate(sources, start=1)}
+        self.bibliography = [f"[{number}] {source}" for source, number in self.references.items()]
 
     def stem(self, figure: Figure) -> str:
         return f"figure-{self.numbers[figure]}-{safe_stem(figure.name)}"
@@ -94,30 +152,17 @@ class PrintedTable:
     def of(cls, table: Table, most: int = _ROWS, rest: str = "tables.xlsx has more") -> Self:
         """Its first `most` rows. `rest` says where the others are."""
         columns = [
-            attrs.evolve(each, cells=list(map(in_figures, each.cells))) if each.numeric else each
+            each._replace(cells=list(map(in_figures, each.cells))) if each.numeric else each
             for each in cells.readable(table.columns, most)
         ]
-        outlines = [
-            cells.PrintedColumn(_outline(c.heading), list(map(_outline, c.cells)), c.numeric)
-            for c in columns
-        ]
-        parts = []
+        outlines, parts = [column.spelt(_outline) for column in columns], []
         for widths in _PAGE.fitted(outlines):
-            own, whole = [columns[i] for i in widths], sum(widths.values()) + GAP * len(widths)
-            heights = (
-                [math.ceil(len(cell) / width) for cell in outlines[i].cells]
-                for i, width in widths.items()
-            )
-            parts.append(
-                Part(
-                    [column.heading for column in own],
-                    list(zip(*(column.cells for column in own), strict=True)),
-                    [column.numeric for column in own],
-                    [(width + GAP) / whole for width in widths.values()],
-                    sum(map(max, zip(*heights, strict=True))),
-                    whole > _CROWDED,
-                )
-            )
+            headings, texts, numeric = zip(*(columns[i] for i in widths), strict=True)
+            whole = sum(widths.values()) + GAP * len(widths)
+            shares = [(width + GAP) / whole for width in widths.values()]
+            heights = ([math.ceil(len(c) / widths[i]) for c in outlines[i].cells] for i in widths)
+            rows, lines = list(zip(*texts, strict=True)), sum(map(max, zip(*heights, strict=True)))
+            parts.append(Part(headings, rows, numeric, shares, lines, whole > _CROWDED))
         count = cells.row_count(table.columns)
         cut = [f"The first {most:,} of {count:,} rows; {rest}."] if count > most else []
         return cls(table.caption, parts, [*cut, *table.footnotes])

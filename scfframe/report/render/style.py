@@ -33,6 +33,10 @@ def series(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
+def dashes(index: int) -> str:
+    return LINE_STYLES[index % len(LINE_STYLES)]
+
+
 def plain(text: str) -> str:
     """A user's text as a matplotlib label that shows just as it was written."""
     label = printable(text)
@@ -96,39 +100,3 @@ def legend(sheet: Sheet) -> None:
 def _shape(count: int) -> tuple[int, int]:
     columns = 2 if count == 4 else min(count, 3)
     return math.ceil(count / columns), columns
-
-
-def settings() -> dict[Any, Any]:
-    """For `matplotlib.rc_context`. It overrides a user's own settings, so figures reproduce."""
-    import matplotlib
-    from matplotlib.rcsetup import cycler
-
-    defaults = matplotlib.rcParamsDefault
-    return {
-        **{key: defaults[key] for key in defaults if key != "backend"},
-        "axes.formatter.limits": (-3, 5),
-        "axes.formatter.useoffset": False,
-        "axes.labelsize": 8.5,
-        "axes.linewidth": 0.6,
-        "axes.prop_cycle": cycler(color=COLOURS),
-        "axes.titlesize": 8.5,
-        "axes.titley": 1.0,
-        "errorbar.capsize": 1.5,
-        "font.size": 8,
-        "image.cmap": "cividis",
-        "legend.fontsize": 7,
-        "legend.frameon": False,
-        "legend.labelspacing": 0.3,
-        "legend.title_fontsize": 7,
-        "lines.linewidth": 1.1,
-        "lines.markeredgewidth": 0.7,
-        "lines.markersize": 3.8,
-        "svg.hashsalt": "scfframe",
-        # Far enough below the axis to clear a label at the foot of the other one.
-        "xtick.major.pad": 4.5,
-        "xtick.minor.pad": 4.5,
-        **{f"{axis}tick.direction": "in" for axis in "xy"},
-        **{f"{axis}tick.labelsize": 7.5 for axis in "xy"},
-        **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
-        **{f"{axis}tick.minor.width": 0.4 for axis in "xy"},
-    }

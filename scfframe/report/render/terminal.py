@@ -9,12 +9,12 @@ import attrs
 import rich.console
 from rich.cells import cell_len, chop_cells
 
-from scfframe.base.document import Block, Code, Document, Table, is_routine
+from scfframe.base.document import Code, Document, Table
 from scfframe.base.notes import Note
 from scfframe.report.render import cells, notes
 from scfframe.report.render.cells import PrintedColumn
+from scfframe.report.render.printed import GAP, Room, total_width
 from scfframe.report.render.text import encodable, one_line, printable
-from scfframe.report.render.widths import GAP, Room, total_width
 
 TERMINAL_ROWS = 100
 PIPE_ROWS = 1_000
@@ -61,8 +61,12 @@ class _Layout:
         yield from self._prose(document.title, "bold")
         for block in (*summary.alarms, *summary.sentences, *summary.cautions):
             yield from self._sentence(block)
-        for section in document.sections:
-            blocks = [block for block in section.blocks if _is_printed(block)]
+        for section in document.without():
+            blocks = [
+                block
+                for block in section.blocks
+                if isinstance(block, str) or (isinstance(block, Table) and block.terminal)
+            ]
             if blocks and section.terminal:
                 yield "", ""
                 if not document.one_screen:
@@ -71,14 +75,11 @@ class _Layout:
         if summary.footnote:
             yield from self._prose(f"{summary.footnote}, listed in the report (--report).", "dim")
 
-    def _blocks(self, blocks: Sequence[Block]) -> Iterator[Line]:
+    def _blocks(self, blocks: Sequence[str | Table]) -> Iterator[Line]:
         for index, block in enumerate(blocks):
             if index and (isinstance(block, Table) or isinstance(blocks[index - 1], Table)):
                 yield "", ""
-            if isinstance(block, Table):
-                yield from self._table(block)
-            elif isinstance(block, str):
-                yield from self._sentence(block)
+            yield from self._table(block) if isinstance(block, Table) else self._sentence(block)
 
     def _sentence(self, text: str) -> Iterator[Line]:
         if isinstance(text, Code):  # A line break would spoil it for pasting.
@@ -99,12 +100,8 @@ class _Layout:
         if not count:
             yield "No rows.", "dim"
             return
-        columns = [
-            PrintedColumn(
-                self._encodable(c.heading), list(map(self._encodable, c.cells)), c.numeric
-            )
-            for c in cells.readable(table.printed_columns, self.most_rows)
-        ]
+        readable = cells.readable(table.printed_columns, self.most_rows)
+        columns = [column.spelt(self._encodable) for column in readable]
         for index, part in enumerate(Room(self.width, self.width).fitted(columns)):
             if index:
                 yield "", ""
@@ -115,12 +112,6 @@ class _Layout:
 
     def _encodable(self, text: str) -> str:
         return encodable(text, self.encoding)
-
-
-def _is_printed(block: Block) -> bool:
-    if isinstance(block, Table):
-        return bool(block.terminal)
-    return isinstance(block, str) and not is_routine(block)
 
 
 def _lines(columns: list[PrintedColumn], widths: list[int]) -> Iterator[str]:

@@ -4,7 +4,7 @@ import io
 import itertools
 import unicodedata
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 import docx
@@ -14,28 +14,11 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Pt, RGBColor, Twips
 
-from scfframe.base.document import (
-    Block,
-    Document,
-    Equation,
-    Figure,
-    Hint,
-    Section,
-    Table,
-    is_routine,
-)
+from scfframe.base.document import Block, Document, Equation, Figure, Table
 from scfframe.base.prose import NO_BREAK, LineBreak, Math, Mention, Piece, Span, Text
-from scfframe.report.render.images import render
+from scfframe.report.render import printed
 from scfframe.report.render.notes import headed
-from scfframe.report.render.printed import (
-    BOX_HEADING,
-    Numbered,
-    Numbering,
-    Part,
-    PrintedTable,
-    boxed,
-    word_for,
-)
+from scfframe.report.render.printed import Numbered, Numbering, Part, PrintedTable, word_for
 from scfframe.report.render.text import one_line, script_of
 from scfframe.report.render.word_math import office_math
 
@@ -68,23 +51,22 @@ _BREAK = "<w:r><w:br/></w:r>"
 
 
 def word_file(document: Document) -> bytes:
-    for figure in (each for each in document.exhibits if isinstance(each, Figure)):
-        render(figure, vector=False)
+    # All are drawn first, so that each is compressed while the next is drawn.
+    for figure in document.figures:
+        _picture(figure)
     writer = _Writer(Numbering(document))
-    if notes := boxed(document):
+    if notes := printed.boxed(document):
         writer.box(notes)
-    writer.add(_paragraph(writer.runs(document.title), "Heading1"))
-    opening = [each for each in document.sentences if not isinstance(each, Hint)]
-    for section in (Section("", opening), *document.sections):
-        blocks = [block for block in section.blocks if not is_routine(block)]
-        if section.heading and blocks:
-            writer.add(_paragraph(writer.runs(section.heading), "Heading2"))
-        for block in blocks:
+    writer.write(document.title, "Heading1")
+    for section in printed.running(document):
+        if section.heading:
+            writer.write(section.heading, "Heading2")
+        for block in section.blocks:
             writer.block(block)
-    if references := writer.numbering.references:
-        writer.add(_paragraph(_run("References"), "Heading2"))
-    for source, number in references.items():
-        writer.add(_paragraph(writer.runs(f"[{number}] {source}"), "Bibliography"))
+    if writer.numbering.bibliography:
+        writer.write("References", "Heading2")
+    for source in writer.numbering.bibliography:
+        writer.write(source, "Bibliography")
     saved = io.BytesIO()
     writer.document.save(saved)
     return _undated(saved)
@@ -112,9 +94,15 @@ class _Writer:
     def runs(self, words: str) -> str:
         return "".join(map(self._piece, Text(words).pieces))
 
+    def write(self, words: str, style: str = "Normal") -> None:
+        self.add(_paragraph(self.runs(words), style))
+
     def box(self, notes: Sequence[str]) -> None:
         """A table of one cell, which goes with one deletion."""
-        lines = [_run(BOX_HEADING, "bold"), *(_run("• ") + self.runs(note) for note in notes)]
+        lines = [
+            _run(printed.BOX_HEADING, "bold"),
+            *(_run("• ") + self.runs(note) for note in notes),
+        ]
         cell = "".join(_paragraph(line, "AuthorNote") for line in lines)
         rules = "".join(_rule(side, 8) for side in ("top", "left", "bottom", "right"))
         look = f'<w:tcBorders>{rules}</w:tcBorders><w:shd w:val="clear" w:fill="FFF6E0"/>'
@@ -128,7 +116,7 @@ class _Writer:
         elif isinstance(block, Figure):
             self._figure(block)
         else:
-            self.add(_paragraph(self.runs(headed(block))))
+            self.write(headed(block))
 
     def _equation(self, block: Equation) -> None:
         tab = "<w:r><w:tab/></w:r>"
@@ -137,9 +125,9 @@ class _Writer:
         self.add(_paragraph(lines + tab + number, "Equation"))
 
     def _table(self, block: Table) -> None:
-        printed, parts = PrintedTable.of(block), []
+        table, parts = PrintedTable.of(block), []
         under = f'<w:tcBorders>{_rule("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
-        for part in printed.parts:
+        for part in table.parts:
             widths = [round(share * _WIDTH) for share in part.shares]
             headings = self._cells(part.headings, part, _KEEP)
             rows = [_row(headings, widths, under, "<w:cantSplit/><w:tblHeader/>")]
@@ -147,7 +135,7 @@ class _Writer:
             rows += [_row(self._cells(row, part, keep), widths) for row in part.rows]
             parts.append(_table(widths, "".join(rows)))
         gap = _paragraph("", "TableNote")
-        notes = "".join(_paragraph(self.runs(note), "TableNote") for note in printed.footnotes)
+        notes = "".join(_paragraph(self.runs(note), "TableNote") for note in table.footnotes)
         self.add(self._caption(block, _KEEP) + gap.join(parts) + notes + gap)
 
     def _cells(self, row: Sequence[str], part: Part, keep: str) -> list[str]:
@@ -162,7 +150,7 @@ class _Writer:
         paragraph.paragraph_format.keep_with_next = True
         paragraph.paragraph_format.space_after = Pt(0)
         width = min(Inches(block.size[0]), Twips(_WIDTH))
-        paragraph.add_run().add_picture(io.BytesIO(render(block, vector=False).png), width)
+        paragraph.add_run().add_picture(io.BytesIO(_picture(block)()), width)
         self.add(self._caption(block))
 
     def _caption(self, block: Table | Figure, layout: str = "") -> str:
@@ -212,6 +200,12 @@ class _Writer:
         stops = styles["Equation"].paragraph_format.tab_stops
         stops.add_tab_stop(Twips(_WIDTH // 2), WD_TAB_ALIGNMENT.CENTER)
         stops.add_tab_stop(Twips(_WIDTH), WD_TAB_ALIGNMENT.RIGHT)
+
+
+def _picture(figure: Figure) -> Callable[[], bytes]:
+    from scfframe.report.render.images import render
+
+    return render(figure, vector=False).png
 
 
 def _run(words: str, look: str = "") -> str:

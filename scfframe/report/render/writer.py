@@ -9,21 +9,12 @@ from typing import Any
 
 import attrs
 
-from scfframe.base.document import Block, Code, Document, Figure, Section, Table
+from scfframe.base.document import Code, Document, Figure, Section, Table
 from scfframe.errors import OutputError
-from scfframe.report.render.csv_table import write_csv
-from scfframe.report.render.folder import OutputFolder
-from scfframe.report.render.images import render
+from scfframe.report.render import folder as records
+from scfframe.report.render.folder import PAGE, RECORD, OutputFolder
 from scfframe.report.render.json_text import json_pieces
 from scfframe.report.render.page import Links, page_html
-from scfframe.report.render.record import (
-    FORMAT,
-    PAGE,
-    RECORD,
-    append_record,
-    read_record,
-    write_record,
-)
 from scfframe.report.render.text import FileNames, split_suffix
 
 RESULT = "result.json"
@@ -32,41 +23,8 @@ _PAPER, _FIGURES = "paper", "figures"
 _RECOMMENDED, _FITTED = "recommended", "fitted"
 
 Place = str | os.PathLike[str]
-Progress = Callable[[int, int], None]
 Files = dict[str, Callable[[Path], object]]
 """What writes each file, by its path from the folder."""
-
-
-def write_brief(
-    document: Document,
-    folder: Place,
-    overwrite: bool = False,
-    *,
-    inputs: Sequence[Place] = (),
-    command: Sequence[str] = (),
-    progress: Progress = lambda done, total: None,
-) -> Path:
-    """Write the page, the Word file, the workbook, the figures and the model to use.
-
-    The arguments and the result are those of `write_report`.
-    """
-    from scfframe.report.render.printed import Numbering
-
-    paper = page = with_recommended_alone(document)
-    if page.paper:
-        paper = page.paper(True)
-        page = _with_figures_of(paper, page)
-    numbering = Numbering(paper)
-    figures = [each for each in paper.exhibits if isinstance(each, Figure)]
-    pictures = {each: f"{_FIGURES}/{numbering.stem(each)}.png" for each in figures}
-    models = _attachments(page, FileNames())
-    # The Word file draws the figures.
-    files = _office(paper, "") | models | {n: _image(f, vector=False) for f, n in pictures.items()}
-    links: dict[Table | Figure, Links] = {f: {"PNG": n} for f, n in pictures.items()}
-    papers = {name: name for name in (_WORD, _WORKBOOK)}
-    files[PAGE] = lambda path: path.write_bytes(page_html(page, links, papers, list(models)))
-    target = OutputFolder(Path(folder), overwrite, [Path(path) for path in inputs])
-    return _write(target, files, lambda stage: append_record(stage, command), progress)
 
 
 def write_report(
@@ -74,71 +32,45 @@ def write_report(
     folder: Place,
     overwrite: bool = False,
     *,
+    brief: bool = False,
     result: Mapping[str, Any] | None = None,
     inputs: Sequence[Place] = (),
     command: Sequence[str] = (),
-    progress: Progress = lambda done, total: None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Path:
     """Write every table and figure in every format, and return the path of the page.
 
+    If `brief`, write the page, the Word file, the workbook, the figures and the model to use.
     An earlier report in `folder` is replaced. Other files are replaced only with `overwrite`,
     and `inputs` never. `result` becomes result.json; `inputs` and `command` go in the record.
     """
-    from scfframe.report.render.latex import latex_table
-
-    target, names = OutputFolder(Path(folder), overwrite, [Path(p) for p in inputs]), FileNames()
-    names.reserve([PAGE, RESULT, RECORD, _PAPER])
-    files = _attachments(document, names)
-    if result is not None:
-        files[RESULT] = _text(json_pieces({"format": FORMAT, **result}))
-    others = [*files, RECORD]
-    links: dict[Table | Figure, Links] = {}
+    target = OutputFolder(Path(folder), overwrite, [Path(path) for path in inputs])
     with _explained(target.path):
-        names.reserve(target.input_names())
-    for each in document.exhibits:
-        if isinstance(each, Table):
-            stem = names.claim(each.name, ".csv", ".tex")
-            links[each] = {"CSV": f"{stem}.csv", "LaTeX": f"{stem}.tex"}
-            files[f"{stem}.csv"] = functools.partial(write_csv, each)
-            files[f"{stem}.tex"] = _text([latex_table(each, stem)])
-        else:
-            stem = names.claim(each.name, ".svg", ".png")
-            links[each] = {"SVG": f"{stem}.svg", "PNG": f"{stem}.png"}
-            files |= _images(each, stem)
-    papers = {}
-    if document.paper:
-        files |= _paper_folder(document.paper(False))
-        papers = {name: f"{_PAPER}/{name}" for name in (_WORD, _LATEX, _WORKBOOK)}
-    files[PAGE] = lambda path: path.write_bytes(page_html(document, links, papers, others))
-
-    def record(stage: Path) -> None:
-        write_record(stage, command, target.inputs, document.citations)
-
-    return _write(target, files, record, progress)
-
-
-def check_folder(folder: Path, overwrite: bool, command: Sequence[str], brief: bool) -> None:
-    """Refuse, before any work is done, a folder in which the writing is set to fail."""
-    with _explained(folder):
-        earlier = read_record(folder / (PAGE if brief else RECORD))
-        # The same command is likely to write the same files again.
-        repeated = earlier["files"] if earlier and earlier["command"][:2] == [*command[:2]] else ()
-        certain = [_WORD, _WORKBOOK] if brief else [RESULT, RECORD]
-        OutputFolder(folder, overwrite).check([PAGE, *certain, *repeated])
-
-
-def _write(
-    target: OutputFolder, files: Files, record: Callable[[Path], None], progress: Progress
-) -> Path:
-    with _explained(target.path):
+        files = _few_files(document) if brief else _all_files(document, result, target)
         target.check(files)
         with target.staged() as stage:
             for done, (name, write) in enumerate(files.items()):
                 progress(done, len(files))
                 (stage / name).parent.mkdir(exist_ok=True)
                 write(stage / name)
-            record(stage)
+            if brief:
+                records.append_record(stage, command)
+            else:
+                records.write_record(stage, command, target.inputs, document.citations)
     return target.path / PAGE
+
+
+write_brief = functools.partial(write_report, brief=True)
+
+
+def check_folder(folder: Path, overwrite: bool, command: Sequence[str], brief: bool) -> None:
+    """Refuse, before any work is done, a folder in which the writing is set to fail."""
+    with _explained(folder):
+        earlier = records.read_record(folder / (PAGE if brief else RECORD))
+        # The same command is likely to write the same files again.
+        repeated = earlier["files"] if earlier and earlier["command"][:2] == [*command[:2]] else ()
+        certain = [_WORD, _WORKBOOK] if brief else [RESULT, RECORD]
+        OutputFolder(folder, overwrite).check([PAGE, *certain, *repeated])
 
 
 def with_recommended_alone(document: Document) -> Document:
@@ -154,32 +86,64 @@ def with_recommended_alone(document: Document) -> Document:
     return attrs.evolve(document, conclusion=conclusion, attachments=saved)
 
 
-def _with_figures_of(paper: Document, document: Document) -> Document:
-    """So that a brief report draws no figure for its page alone."""
-    figures: list[Block] = [each for each in paper.exhibits if isinstance(each, Figure)]
-    sections = [
-        attrs.evolve(each, blocks=[b for b in each.blocks if not isinstance(b, Figure)])
-        for each in document.sections
-    ]
-    return attrs.evolve(document, sections=[Section("Figures", figures), *sections])
-
-
-def _paper_folder(paper: Document) -> Files:
-    from scfframe.report.render.latex import latex_file
+def _few_files(document: Document) -> Files:
     from scfframe.report.render.printed import Numbering
 
-    numbering = Numbering(paper)
-    files: Files = {}
-    for each in (*paper.exhibits, *paper.extras):
-        if isinstance(each, Figure):
-            stem = each.name if each in paper.extras else numbering.stem(each)
-            files |= _images(each, f"{_PAPER}/{stem}")
-    files[f"{_PAPER}/{_LATEX}"] = lambda path: path.write_bytes(latex_file(paper))
-    return files | _office(paper, f"{_PAPER}/")
+    paper = page = with_recommended_alone(document)
+    if page.paper:  # No figure is drawn for the page alone.
+        paper = page.paper(True)
+        sections = [Section("Figures", paper.figures)]
+        for own in page.sections:
+            rest = [block for block in own.blocks if not isinstance(block, Figure)]
+            sections.append(Section(own.heading, rest))
+        page = attrs.evolve(page, sections=sections)
+    numbering, models = Numbering(paper), _attachments(page, FileNames())
+    pictures = {each: f"{_FIGURES}/{numbering.stem(each)}.png" for each in paper.figures}
+    # The Word file draws the figures.
+    files = _office(paper, "") | models
+    files |= {name: functools.partial(_write_image, each) for each, name in pictures.items()}
+    links: dict[Table | Figure, Links] = {each: {"PNG": name} for each, name in pictures.items()}
+    papers = {name: name for name in (_WORD, _WORKBOOK)}
+    return files | {PAGE: lambda path: path.write_bytes(page_html(page, links, papers, [*models]))}
+
+
+def _all_files(document: Document, result: Mapping[str, Any] | None, target: OutputFolder) -> Files:
+    from scfframe.report.render.latex import latex_file, latex_table
+    from scfframe.report.render.printed import Numbering
+    from scfframe.report.render.spreadsheets import write_csv
+
+    names = FileNames()
+    names.reserve([PAGE, RESULT, RECORD, _PAPER])
+    files = _attachments(document, names)
+    if result is not None:
+        files[RESULT] = _text(json_pieces({"format": records.FORMAT, **result}))
+    others, papers, links = [*files, RECORD], {}, dict[Table | Figure, Links]()
+    names.reserve(target.input_names())
+    for each in document.exhibits:
+        if isinstance(each, Table):
+            stem = names.claim(each.name, ".csv", ".tex")
+            links[each] = {"CSV": f"{stem}.csv", "LaTeX": f"{stem}.tex"}
+            files[f"{stem}.csv"] = functools.partial(write_csv, each)
+            files[f"{stem}.tex"] = _text([latex_table(each, stem)])
+        else:
+            stem = names.claim(each.name, ".svg", ".png")
+            links[each] = {"SVG": f"{stem}.svg", "PNG": f"{stem}.png"}
+            files |= _images(each, stem)
+    if document.paper:
+        paper = document.paper(False)
+        numbering = Numbering(paper)
+        for each in (*paper.figures, *paper.extras):
+            if isinstance(each, Figure):
+                stem = each.name if each in paper.extras else numbering.stem(each)
+                files |= _images(each, f"{_PAPER}/{stem}")
+        papers = {name: f"{_PAPER}/{name}" for name in (_WORD, _LATEX, _WORKBOOK)}
+        files[papers[_LATEX]] = lambda path: path.write_bytes(latex_file(paper))
+        files |= _office(paper, f"{_PAPER}/")
+    return files | {PAGE: lambda path: path.write_bytes(page_html(document, links, papers, others))}
 
 
 def _office(paper: Document, prefix: str) -> Files:
-    from scfframe.report.render.excel import excel_file
+    from scfframe.report.render.spreadsheets import excel_file
     from scfframe.report.render.word import word_file
 
     return {
@@ -194,11 +158,14 @@ def _attachments(document: Document, names: FileNames) -> Files:
 
 
 def _images(figure: Figure, stem: str) -> Files:
-    return {f"{stem}.svg": _image(figure, vector=True), f"{stem}.png": _image(figure, vector=False)}
+    return dict.fromkeys([f"{stem}.svg", f"{stem}.png"], functools.partial(_write_image, figure))
 
 
-def _image(figure: Figure, vector: bool) -> Callable[[Path], object]:
-    return lambda path: path.write_bytes(getattr(render(figure, vector), path.suffix[1:]))
+def _write_image(figure: Figure, path: Path) -> None:
+    from scfframe.report.render.images import render
+
+    images = render(figure, vector=path.suffix == ".svg")
+    path.write_bytes(images.svg if path.suffix == ".svg" else images.png())
 
 
 def _text(pieces: Iterable[str]) -> Callable[[Path], object]:

@@ -1,12 +1,13 @@
-"""A document's tables as a workbook: a sheet for each, with every digit of every number."""
+"""Tables as CSV and as a workbook: every digit of every number, and no cell that would be run."""
 
+import csv
 import datetime
+import functools
 import io
 import math
-from collections.abc import Sequence
+import re
+from pathlib import Path
 from typing import Any
-
-import xlsxwriter
 
 from scfframe.base.document import Document, Rounded, Table, in_words
 from scfframe.base.prose import NO_BREAK, Text
@@ -14,6 +15,8 @@ from scfframe.report.render import cells
 from scfframe.report.render.printed import Numbering, boxed
 from scfframe.report.render.text import one_line, safe_stem
 
+_FORMULA = re.compile(r"\s*[-=+@－＝＋＠]")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NO_DATE = datetime.datetime(1980, 1, 1)
 _HEADING_ROW = 2
 _MOST_ROWS = 50_000
@@ -21,7 +24,34 @@ _WIDEST, _NUMBER_WIDTH = 60, 10
 _LONGEST_NAME = 31
 
 
+def write_csv(table: Table, path: Path) -> None:
+    # Without the byte-order mark, Excel garbles every character outside ASCII.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_inert, table.columns))
+        for part in cells.in_parts(table.columns):
+            writer.writerows(zip(*map(_fields, part), strict=True))
+
+
+def _fields(values: list[Any]) -> list[Any]:
+    kinds = set(map(type, values))
+    if kinds <= {int, float, type(None)}:
+        return values
+    if kinds == {str}:
+        inert = {text: _inert(text) for text in set(values)}
+        return [inert[text] for text in values]
+    return [value if cells.is_number(value) else _inert(cells.as_text(value)) for value in values]
+
+
+def _inert(text: str) -> str:
+    line = one_line(text)
+    return f"'{line}" if _FORMULA.match(line) and not _NUMBER.fullmatch(line) else line
+
+
 def excel_file(document: Document) -> bytes:
+    """A sheet for each table, for the notes and for the references."""
+    import xlsxwriter
+
     saved, numbering = io.BytesIO(), Numbering(document)
     with xlsxwriter.Workbook(saved, {"in_memory": True}) as book:
         book.set_properties({"created": _NO_DATE})
@@ -33,8 +63,10 @@ def excel_file(document: Document) -> bytes:
         for table in document.extras:
             if isinstance(table, Table):
                 writer.table(table, table.name, table.caption)
-        writer.lines("Notes", boxed(document))
-        writer.lines("References", [f"[{n}] {each}" for each, n in numbering.references.items()])
+        for name, lines in ("Notes", boxed(document)), ("References", numbering.bibliography):
+            sheet = lines and book.add_worksheet(name)
+            for row, line in enumerate(lines):
+                writer.write(sheet, row, 0, line, writer.text)
     return saved.getvalue()
 
 
@@ -44,35 +76,29 @@ class _Writer:
         # The prefix keeps "=..." as text even after its cell is edited.
         self.text = book.add_format({"quote_prefix": True})
         self.bold = book.add_format({"quote_prefix": True, "bold": True})
-        self.numbers: dict[str, Any] = {}
+        self.numeric = functools.cache(lambda code: book.add_format({"num_format": code}))
 
     def table(self, table: Table, name: str, caption: str) -> None:
         sheet = self.book.add_worksheet(name[:_LONGEST_NAME])
-        self._write(sheet, 0, 0, caption, self.bold)
+        self.write(sheet, 0, 0, caption, self.bold)
         count = cells.row_count(table.columns)
         if count > _MOST_ROWS:
             cut = f"The first {_MOST_ROWS:,} of {count:,} rows. --out DIR writes them all."
-            self._write(sheet, 1, 0, cut, self.bold)
+            self.write(sheet, 1, 0, cut, self.bold)
         count = min(count, _MOST_ROWS)
         for place, (heading, column) in enumerate(table.columns.items()):
-            widths = [self._write(sheet, _HEADING_ROW, place, heading, self.bold)]
+            widths = [self.write(sheet, _HEADING_ROW, place, heading, self.bold)]
             for row, cell in enumerate(cells.values(column, 0, count), start=_HEADING_ROW + 1):
-                widths.append(self._write(sheet, row, place, cell, self.text))
+                widths.append(self.write(sheet, row, place, cell, self.text))
             sheet.set_column(place, place, min(max(widths) + 2, _WIDEST))
         for row, note in enumerate(table.footnotes, start=_HEADING_ROW + count + 2):
-            self._write(sheet, row, 0, note, self.text)
+            self.write(sheet, row, 0, note, self.text)
         sheet.freeze_panes(_HEADING_ROW + 1, 0)
 
-    def lines(self, name: str, lines: Sequence[str]) -> None:
-        if lines:
-            sheet = self.book.add_worksheet(name)
-            for row, line in enumerate(lines):
-                self._write(sheet, row, 0, line, self.text)
-
-    def _write(self, sheet: Any, row: int, column: int, cell: Any, look: Any) -> int:
+    def write(self, sheet: Any, row: int, column: int, cell: Any, look: Any) -> int:
         """Returns the cell's width in characters."""
         if cells.is_number(cell) and math.isfinite(cell):
-            form = self._number_format(cell.printed) if isinstance(cell, Rounded) else None
+            form = self.numeric(_format_code(cell.printed)) if isinstance(cell, Rounded) else None
             sheet.write_number(row, column, cell, form)
             return _NUMBER_WIDTH
         words = in_words(cell) if isinstance(cell, str) else cells.as_text(cell)
@@ -82,10 +108,7 @@ class _Writer:
             sheet.write_string(row, column, words + " " * words.startswith("<r>"), look)
         return len(words)
 
-    def _number_format(self, printed: str) -> Any:
-        mantissa, _, exponent = printed.partition("e")
-        decimals = len(mantissa.partition(".")[2])
-        code = f"{0:.{decimals}f}" + ("E+00" if exponent else "")
-        if code not in self.numbers:
-            self.numbers[code] = self.book.add_format({"num_format": code})
-        return self.numbers[code]
+
+def _format_code(printed: str) -> str:
+    mantissa, _, exponent = printed.partition("e")
+    return f"{0:.{len(mantissa.partition('.')[2])}f}" + ("E+00" if exponent else "")
