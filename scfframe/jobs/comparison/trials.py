@@ -11,7 +11,7 @@ from scfframe.base.temperature_tables import isotherms
 from scfframe.errors import FitError
 from scfframe.fitting.options import FitOptions
 from scfframe.fitting.problem import Candidate
-from scfframe.fitting.regression import Regression, held_out, regress
+from scfframe.fitting.regression import Regression, cross_validated, regress
 from scfframe.fitting.scores import is_varied
 from scfframe.values.measurements import SolubilityData
 
@@ -35,15 +35,9 @@ def tried(candidate: Candidate, options: FitOptions) -> Trial:
     problem = candidate.problem()
     require_states(candidate, len(problem.unknowns))
     regression = regress(problem, options, spare_points=_SPARE_POINTS)
-    # One batch of refits serves both the rule and the error on left-out isotherms.
-    isotherm, parts = isotherms(problem.T)[1] % _MOST_FOLDS, hidden_parts(candidate)
-    folds, place = np.unique(np.vstack([_each(isotherm), parts]), axis=0, return_inverse=True)
-    predicted = held_out(problem, options, regression, folds)[place.ravel()]
-    left_out = predicted[isotherm, np.arange(len(isotherm))]
-    if np.isfinite(left_out).all():
-        regression = attrs.evolve(regression, ln_left_out=left_out.tolist())
-    misses = predicted[isotherm.max() + 1 :] - regression.ln_observed
-    return Trial(regression, misses[parts].tolist())
+    parts = hidden_parts(candidate)
+    regression, predicted = cross_validated(problem, options, regression, parts)
+    return Trial(regression, (predicted - regression.ln_observed)[parts].tolist())
 
 
 def require_states(candidate: Candidate, parameters: int) -> None:

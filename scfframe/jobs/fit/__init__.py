@@ -5,23 +5,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
-from numpy.typing import ArrayLike
 
 from scfframe.base.notes import Note
 from scfframe.datasets.data_set import DataSet
-from scfframe.equilibria.states import CosolventFraction
 from scfframe.errors import FitError, ScfframeError
-from scfframe.fitting.results import Fit, fit_candidate
+from scfframe.fitting.results import Fit, Modelled, fit_candidate
 from scfframe.jobs.comparison.diagnostics import constant_solubility
 from scfframe.jobs.comparison.enthalpies import Trend
 from scfframe.jobs.comparison.findings import FittingResult
-from scfframe.models.answer import ModelSolubility
 from scfframe.models.model import SolubilityModel
 from scfframe.study.spec import StudySpec
 
 
 @attrs.frozen(eq=False)
-class FitResult(FittingResult):
+class FitResult(FittingResult, Modelled):
     page = "fit"
 
     @property
@@ -31,17 +28,6 @@ class FitResult(FittingResult):
 
     def fits_of(self, solute: str) -> list[Fit]:
         return self._by_solute.get(solute, [])
-
-    def solubility(
-        self,
-        T: ArrayLike,
-        P: ArrayLike,
-        cosolvent_fraction: CosolventFraction = 0.0,
-        *,
-        stability: bool = True,
-    ) -> ModelSolubility:
-        """y with its 90 % prediction band, if there is one solute."""
-        return self.as_model().solubility(T, P, cosolvent_fraction, stability=stability)
 
     def as_model(self, solute: str | None = None) -> SolubilityModel:
         """The values of separate isotherms become tables."""
