@@ -15,7 +15,7 @@ from scfframe.base.temperature_tables import interpolation_weights, isotherms
 from scfframe.equilibria.liquid_paths import saturated_at
 from scfframe.equilibria.solubility import SOLUTE, SolidFluidSystem
 from scfframe.equilibria.vle import Choice
-from scfframe.fitting.least_squares import Objective, by_differences, minimise
+from scfframe.fitting.least_squares import log_fit
 from scfframe.interfaces import Binary, SolidFluidProblem, TemperatureFunction
 from scfframe.jobs.antisolvent.results import Calibration, End
 from scfframe.jobs.antisolvent.rules import adjustable
@@ -147,13 +147,7 @@ class _Model:
             return self._ln_x(points, {partner: k @ weights for partner, k in by_partner(values)})
 
         start = np.hstack([np.broadcast_to(self.k[each](levels), len(levels)) for each in partners])
-        low, high = (np.full(len(start), bound) for bound in self.bounds)
-        found = minimise(
-            lambda values: (ln_x(values), by_differences(ln_x, values)),
-            Objective("log", _ln_measured(points)[None], np.ones((1, len(points)))),
-            start[None],
-            (low, high),
-        )
+        found = log_fit(ln_x, _ln_measured(points), start[None], self.bounds)
         self.k |= {partner: _Table(levels, k) for partner, k in by_partner(found.values[0])}
         return self._end("expanded", points)
 
@@ -184,9 +178,8 @@ class _Model:
         if isinstance(points, LiquidSolubilityData):
             x = saturated_at(system, batch, _loading(points), P)[0]
         else:
-            ln_solid = system.ln_solid_fugacity(batch, P, system.solid_inputs(T))[0]
             gas = system.solvent_fractions(len(P), [np.zeros(len(P))])
-            problem = SolidFluidProblem(P, gas, SOLUTE, ln_solid, stability=False)
+            problem = SolidFluidProblem(P, gas, SOLUTE, system.ln_solid(batch, P), stability=False)
             x = system.solver.solve(batch, problem).y_lowest_root
         return np.log(x).reshape(count, -1)
 

@@ -21,8 +21,7 @@ from scfframe.jobs.antisolvent.rules import keeping_the_pair
 from scfframe.jobs.antisolvent.solubilities import Measured, in_unit_of, measurements
 from scfframe.jobs.prediction.predict import predict
 from scfframe.study.fluid_phases import chosen_model
-from scfframe.study.spec import StudySpec
-from scfframe.study.substances import identity
+from scfframe.study.spec import StudySpec, identity
 from scfframe.thermo.system import fluid_warnings
 from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration

@@ -12,10 +12,8 @@ from scfframe.base.notes import Note
 from scfframe.datasets import subjects
 from scfframe.equilibria.amounts import Scales, in_liquid
 from scfframe.errors import InputError, did_you_mean
-from scfframe.study.consistency import check_names
 from scfframe.study.process_tables import TypedSolubility, TypedUnits, read_measured
-from scfframe.study.spec import StudySpec
-from scfframe.study.substances import find, identity
+from scfframe.study.spec import StudySpec, check_names, find, identity
 from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import LiquidSolubilityData, SolubilityData

@@ -30,8 +30,7 @@ from scfframe.models.guard import Guard
 from scfframe.models.model import SolubilityModel
 from scfframe.properties import identified
 from scfframe.study.process_tables import DesignOptions, read_design
-from scfframe.study.spec import StudySpec, asks_for_cosolvent
-from scfframe.study.substances import find
+from scfframe.study.spec import StudySpec, asks_for_cosolvent, find
 from scfframe.values.components import Component
 from scfframe.values.concentration import Concentration
 from scfframe.values.measurements import SolubilityData
@@ -111,8 +110,8 @@ def _answers(
     if options.rank_cosolvents:
         best = answers["map"].best
         usual = (best.T, best.P) if best else (float(np.median(T)), float(np.median(P)))
-        fraction = sum(fluid.values()) or USUAL_FRACTION
-        ranking = rank_cosolvents(models.main, *(options.extractor or usual), fraction)
+        state, fraction = options.extractor or usual, sum(fluid.values()) or USUAL_FRACTION
+        ranking = rank_cosolvents(models.main, state[0], state[1], fraction)
         answers["cosolvent_ranking"] = ranking
         notes += ranking.notes
 
@@ -159,10 +158,10 @@ def experiments_alone(spec: StudySpec, options: DesignOptions, target: object) -
 
     def is_sound(T: Floats, P: Floats) -> Flags:
         states = States(solvent, list(fluid), [T, P, *(np.full(len(T), x) for x in fluid.values())])
-        split = [rows for _, rows in guard.splits(states)] if fluid else []
+        split = guard.is_split(states) if fluid else False
         molten, doubtful = T >= guard.melting_point, guard.may_have_melted(T, P, done)
         # Where all of the range is doubtful, the prediction's own warning says so.
-        return np.asarray(~np.any([molten, doubtful & ~doubtful.all(), *split], axis=0))
+        return ~(molten | (doubtful & ~doubtful.all()) | split)
 
     advice, at, doubts = next_states(guard, is_sound, options, (T, P), done, fluid)
     result = Design(solute=guard.solute.name, solvent=solvent.name, experiments=advice)

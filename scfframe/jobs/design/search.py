@@ -6,6 +6,7 @@ scanned and each change is then narrowed down, so a feature finer than the scan 
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -112,13 +113,13 @@ def _least(target: Concentration, lines: _Lines, grid: Floats, sought: str) -> l
     enough = np.where(mixes, 1.0, scan.y) >= wanted
     edges = np.where(mixes, whole, [scan.y_high, np.where(scan.y_low > 0, scan.y_low, np.nan)])
     top, foot = np.log(edges / wanted)
-    first, reached = enough.argmax(axis=1), enough.any(axis=1)
+    first, reached = enough.argmax(axis=1), np.any(enough, axis=1)
     least = _narrow(lambda v: excess(v) >= 0, grid[np.maximum(first - 1, 0)], grid[first])
     jumps = ~(np.abs(excess(least[:, None])[:, 0]) <= _SAME_LN_Y)
     nearest = np.where(reached, first, np.nan_to_num(scan.y).argmax(axis=1))
     models, T, P = lines(np.where(reached, least, grid[nearest])[:, None])
     found = []
-    for row, fields in enumerate(records(dict, **models.columns(T, P))):
+    for row, fields in enumerate(records(dict[str, Any], **models.columns(T, P))):
         if fields["status"] != MISCIBLE and not reached[row]:
             fields |= {"status": "not-reached", sought: math.nan}
         elif fields["status"] != MISCIBLE:

@@ -5,7 +5,7 @@ enough, what the data do not fix stays where it was, and the band holds the doub
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -21,14 +21,16 @@ from scfframe.fitting.problem import FitProblem
 from scfframe.fitting.regression import optimum
 from scfframe.fitting.terms import BinaryTerm, Term, binary_parameters
 from scfframe.fitting.vle import BubbleCandidate
-from scfframe.jobs.melting.band import NINETY, relative_error
-from scfframe.jobs.melting.candidate import MeltingCandidate
-from scfframe.jobs.melting.line import traced
+from scfframe.jobs.melting.line import MeltingCandidate, traced
 from scfframe.jobs.melting.measured import MeasuredMelt
+from scfframe.values.components import Component
 from scfframe.values.keys import ParameterKey
 from scfframe.values.measurements import Measurements, SolubilityData
 
 MELTING, BUBBLES, SOLUBILITIES = "melting points", "bubble points", "solubilities"
+NINETY = 1.645
+_ERRORS = {"estimated": 0.35, "databank": 0.1}
+"""Relative too. An estimated fusion enthalpy has a median error of a quarter."""
 _SCATTER = {MELTING: 0.002, BUBBLES: 0.07, SOLUBILITIES: 0.2}
 """What a good model misses each by, in ln T, ln P and ln y. It weighs the kinds."""
 _INDEPENDENT = 8
@@ -42,7 +44,6 @@ _DRIFT = 500.0
 _SHIFTS = ((0.0, 0.0), (0.3, 0.0), (-0.3, 0.0), (-0.2, -0.6), (0.2, 0.6))
 """Starts for the main and the optional binary parameters, in those errors. Bubble pressures have
 false minima where the model's liquid splits."""
-_Part = tuple[FluidCandidate, FitProblem]
 _OPTIONS = FitOptions(weighted=True, bounds={"fusion_volume": (0.0, 1.0)})
 
 
@@ -70,69 +71,95 @@ class MeltFit:
         return np.asarray(NINETY * T * np.sqrt(variance))
 
 
+def relative_error(solute: Component, name: str) -> float:
+    """The standard error to allow in a property. A given one is taken at its word."""
+    return _ERRORS.get(solute.properties[name].origin, 0.0)
+
+
 def fitted_melt(system: SolidFluidSystem, measured: MeasuredMelt) -> MeltFit:
     """The melt's own points go first, since they say which solubilities are a solid's."""
     points = measured.solubilities
-    first = _fitted(system, attrs.evolve(measured, solubilities=SolubilityData.joined([])))
+    first = _Together(system, attrs.evolve(measured, solubilities=SolubilityData.joined([]))).fit()
     line = traced(first.system, points.P)
     # Past the end of so rough a line, a point that is warmer than that end may still be a melt's.
     solid = points.take(~(points.T > np.where(points.P > line.end_P, line.end_T, line.T)))
     if not len(solid):
         return first
-    return _fitted(system, attrs.evolve(measured, solubilities=solid), first)
+    return _Together(system, attrs.evolve(measured, solubilities=solid), first).fit()
 
 
-def _fitted(
-    system: SolidFluidSystem, measured: MeasuredMelt, start: MeltFit | None = None
-) -> MeltFit:
-    errors = _errors(system, measured)
-    candidate, parts = _parts(system, measured, list(errors))
-    before = candidate.values_in(candidate)
-    fitted = candidate if start is None else start.candidate.with_values(start.values)
-    stiffness = block_diag(*(_stiffness(term, errors[term.key]) for term in candidate.terms))
-    shifts = _SHIFTS if parts.keys() - {MELTING} else _SHIFTS[:1]
-    starts = candidate.values_in(fitted) + np.array(
-        [
-            [_shift(t, *each) * errors[t.key] for t in candidate.terms for _ in t.ends]
-            for each in shifts
-        ]
-    )
-    problem = _Together(candidate, parts, before, stiffness, starts)
-    values = optimum(problem, _OPTIONS)
-    ln_predicted, slopes = (each[0] for each in problem.ln_predicted(values[None]))
-    misses = np.split(ln_predicted - np.log(problem.observed), problem.stops)
-    by_kind = dict(zip(parts, misses, strict=False))
-    # A kind that is missed by more than was allowed for tells that much less.
-    allowed = [_allowed(max(_SCATTER[kind], _rms(own)), len(own)) for kind, own in by_kind.items()]
-    jacobian = np.nan_to_num(slopes / np.concatenate([*allowed, np.ones(len(values))])[:, None])
-    loose = np.linalg.inv(stiffness)
-    response = loose @ np.linalg.pinv(jacobian @ loose)
-    return MeltFit(candidate, values, response @ response.T, by_kind)
+class _Together(FitProblem):
+    """The points of each kind, and then one for each unknown: e to its distance from `before`."""
+
+    def __init__(
+        self, system: SolidFluidSystem, measured: MeasuredMelt, start: MeltFit | None = None
+    ) -> None:
+        self.errors = _errors(system, measured)
+        own, parts = _parts(system, measured, self.errors)
+        points = measured.melting_points
+        problems = [part.problem(points if part is own else None) for part in parts.values()]
+        self.candidate, self.parts = own, dict(zip(parts, problems, strict=True))
+        self.unknowns, self.before = own.problem().unknowns, own.values_in(own)
+        self.first = own.values_in(start.candidate.with_values(start.values) if start else own)
+        self.stiffness = block_diag(*(_stiffness(t, self.errors[t.key]) for t in own.terms))
+        self.shares = [_shares(own, part) for part in parts.values()]
+        ones = np.ones(len(self.before))
+        self.T = np.concatenate([*(problem.T for problem in problems), ones])
+        self.observed = np.concatenate([*(problem.observed for problem in problems), ones])
+        self.uncertainty = self.observed * self._allowed(_SCATTER)
+
+    def ln_predicted(self, values: Floats) -> tuple[Floats, Floats]:
+        found, slopes = [], []
+        for problem, shares in zip(self.parts.values(), self.shares, strict=True):
+            ln_own, own = problem.ln_predicted(values @ shares.T)
+            found.append(ln_own)
+            slopes.append(own @ shares)
+        found.append((values - self.before) @ self.stiffness.T)
+        slopes.append(np.tile(self.stiffness, (len(values), 1, 1)))
+        return np.concatenate(found, axis=1), np.concatenate(slopes, axis=1)
+
+    def starts(self) -> Floats:
+        terms = [term for term in self.candidate.terms for _ in term.ends]
+        shifts = _SHIFTS if self.parts.keys() - {MELTING} else _SHIFTS[:1]
+        steps = [[_shift(term, *each) * self.errors[term.key] for term in terms] for each in shifts]
+        return np.asarray(self.first + steps)
+
+    def fit(self) -> MeltFit:
+        values = optimum(self, _OPTIONS)
+        ln_predicted, slopes = (each[0] for each in self.ln_predicted(values[None]))
+        stops = np.cumsum([len(problem.T) for problem in self.parts.values()])
+        parts = np.split(ln_predicted - np.log(self.observed), stops)
+        misses = dict(zip(self.parts, parts, strict=False))
+        # A kind that is missed by more than was allowed for tells that much less.
+        allowed = self._allowed({kind: max(_SCATTER[kind], _rms(misses[kind])) for kind in misses})
+        loose = np.linalg.inv(self.stiffness)
+        response = loose @ np.linalg.pinv(np.nan_to_num(slopes / allowed[:, None]) @ loose)
+        return MeltFit(self.candidate, values, response @ response.T, misses)
+
+    def _allowed(self, scatter: Mapping[str, float]) -> Floats:
+        """The standard error of each point, given that of each kind."""
+        counts = {kind: len(problem.T) for kind, problem in self.parts.items()}
+        errors = [scatter[kind] * math.sqrt(max(1, n / _INDEPENDENT)) for kind, n in counts.items()]
+        return np.repeat([*errors, 1.0], [*counts.values(), len(self.before)])
 
 
 def _parts(
-    system: SolidFluidSystem, measured: MeasuredMelt, fitted: Sequence[ParameterKey]
-) -> tuple[MeltingCandidate, dict[str, _Part]]:
-    """The model with all its unknowns, and a problem for each kind of point that was measured."""
-    gas, solute = system.fluid.components
+    system: SolidFluidSystem, measured: MeasuredMelt, fitted: Iterable[ParameterKey]
+) -> tuple[MeltingCandidate, dict[str, FluidCandidate]]:
+    """The model with all its unknowns, and a candidate for each kind of point that was measured."""
     keys = {str(key.constant) if len(key.of) == 2 else key.name: key for key in fitted}
-    shared: dict[str, Any] = {"subject": solute.name, "label": "", "options": _OPTIONS}
-    shared |= {"model": system.model, "binaries": system.fluid.binaries, "parameters": keys}
-    shared["components"] = (gas, solute)
-    T = solute["Tm"] * np.array([0.9, 1.0])
-    span = Measurements(T=T, P=0 * T, solvent=np.full(2, gas.name), row=np.arange(2))
-    candidate = MeltingCandidate(**shared, data=span)
-    parts: dict[str, _Part] = {}
-    if len(measured.melting_points):
-        parts[MELTING] = candidate, candidate.problem(measured.melting_points)
-    if len(measured.solubilities):
-        dissolved = EosCandidate(**shared, data=measured.solubilities)
-        parts[SOLUBILITIES] = dissolved, dissolved.problem()
-    if len(measured.bubbles):
+    shared: dict[str, Any] = {"subject": system.solute.name, "label": "", "options": _OPTIONS}
+    shared |= {"model": system.model, "binaries": system.fluid.binaries}
+    shared["components"] = system.components
+    T = system.solute["Tm"] * np.array([0.9, 1.0])
+    span = Measurements(T=T, P=0 * T, solvent=np.full(2, system.solvent.name))
+    candidate = MeltingCandidate(**shared, parameters=keys, data=span)
+    parts: dict[str, FluidCandidate] = {MELTING: candidate} if measured.melting_points else {}
+    if dissolved := measured.solubilities:
+        parts[SOLUBILITIES] = EosCandidate(**shared, parameters=keys, data=dissolved)
+    if bubbles := measured.bubbles:
         own = {name: key for name, key in keys.items() if key.name not in system.solid_properties}
-        shared |= {"parameters": own, "data": measured.bubbles}
-        molten = BubbleCandidate(**shared)
-        parts[BUBBLES] = molten, molten.problem()
+        parts[BUBBLES] = BubbleCandidate(**shared, parameters=own, data=bubbles)
     return candidate, parts
 
 
@@ -146,10 +173,6 @@ def _stiffness(term: Term, error: float) -> Floats:
         return np.array([[1 / error]])
     slope = _DRIFT / (term.ends[1] - term.ends[0])
     return np.asarray(np.array([[0.5, 0.5], [-slope, slope]]) / error)
-
-
-def _allowed(scatter: float, count: int) -> Floats:
-    return np.full(count, scatter * math.sqrt(max(1, count / _INDEPENDENT)))
 
 
 def _rms(misses: Floats) -> float:
@@ -176,42 +199,6 @@ def _errors(system: SolidFluidSystem, measured: MeasuredMelt) -> dict[ParameterK
         if (error := size * relative_error(solute, name)) > 0:
             errors[ParameterKey(name, (solute.name,))] = error
     return errors
-
-
-class _Together(FitProblem):
-    """The points of each part, and then one for each unknown: e to its distance from `before`."""
-
-    def __init__(
-        self,
-        candidate: MeltingCandidate,
-        parts: Mapping[str, _Part],
-        before: Floats,
-        stiffness: Floats,
-        starts: Floats,
-    ) -> None:
-        self.unknowns = candidate.problem().unknowns
-        self.before, self.stiffness, self._starts = before, stiffness, starts
-        self.parts = [(problem, _shares(candidate, own)) for own, problem in parts.values()]
-        problems, ones = [problem for problem, _ in self.parts], np.ones(len(before))
-        self.T = np.concatenate([*(problem.T for problem in problems), ones])
-        self.observed = np.concatenate([*(problem.observed for problem in problems), ones])
-        counts = [len(problem.T) for problem in problems]
-        scatter = [_allowed(_SCATTER[kind], n) for kind, n in zip(parts, counts, strict=True)]
-        self.uncertainty = self.observed * np.concatenate([*scatter, ones])
-        self.stops = np.cumsum(counts)
-
-    def ln_predicted(self, values: Floats) -> tuple[Floats, Floats]:
-        found, slopes = [], []
-        for problem, shares in self.parts:
-            ln_own, own = problem.ln_predicted(values @ shares.T)
-            found.append(ln_own)
-            slopes.append(own @ shares)
-        found.append((values - self.before) @ self.stiffness.T)
-        slopes.append(np.tile(self.stiffness, (len(values), 1, 1)))
-        return np.concatenate(found, axis=1), np.concatenate(slopes, axis=1)
-
-    def starts(self) -> Floats:
-        return self._starts
 
 
 def _shares(whole: FluidCandidate, part: FluidCandidate) -> Floats:

@@ -1,27 +1,17 @@
 """Gathers what a study's files say of one solid under one gas."""
 
-from typing import TypeVar
-
 import attrs
 import numpy as np
 
+from scfframe.base.arrays import Flags, Texts
 from scfframe.base.notes import Note
 from scfframe.datasets.subjects import UNNAMED
 from scfframe.errors import InputError
 from scfframe.readers import DataOptions, Reading, examine, usable
-from scfframe.study.consistency import check_distinct, check_names
-from scfframe.study.spec import StudySpec, Substance
-from scfframe.study.substances import find
+from scfframe.study.spec import StudySpec, Substance, check_distinct, check_names, find
 from scfframe.values.components import Component, Property
-from scfframe.values.measurements import (
-    Measurements,
-    MeltingData,
-    SolubilityData,
-    VLEData,
-    distinct,
-)
+from scfframe.values.measurements import MeltingData, SolubilityData, VLEData, distinct
 
-Points = TypeVar("Points", bound=Measurements)
 _ONE_BAR = 1.5e5
 """In Pa. A melting point measured below this is the pure solid's."""
 
@@ -71,26 +61,23 @@ def measured_melt(spec: StudySpec) -> MeasuredMelt:
     check_distinct(spec, [gas, solute])
     check_names(spec, [gas, solute])
 
-    def own(points: Points, gas_column: str, solid_column: str) -> Points:
-        kept = np.ones(len(points), dtype=bool)
-        for column, wanted in ((gas_column, gas), (solid_column, solute)):
-            names = getattr(points, column)
-            same = [n for n in distinct(names) if not n or find(spec.component(n), [wanted])]
-            kept &= np.isin(names, same)
-        return points.take(kept)
+    def are(names: Texts, wanted: Component) -> Flags:
+        same = [n for n in distinct(names) if not n or find(spec.component(n), [wanted])]
+        return np.isin(names, same)
 
     total = len(melting) + len(bubbles) + len(solubilities)
-    melting = own(melting, "solvent", "solute")
-    bubbles = own(bubbles.take((bubbles.x > 0) & (bubbles.x < 1)), "gas", "solvent")
-    solubilities = own(solubilities.take(solubilities.cosolvent_fraction == 0), "solvent", "solute")
+    melting = melting.take(are(melting.solvent, gas) & are(melting.solute, solute))
+    is_mixed, is_pure = (bubbles.x > 0) & (bubbles.x < 1), solubilities.cosolvent_fraction == 0
+    bubbles = bubbles.take(is_mixed & are(bubbles.gas, gas) & are(bubbles.solvent, solute))
+    is_ours = are(solubilities.solvent, gas) & are(solubilities.solute, solute)
+    solubilities = solubilities.take(is_pure & is_ours)
     notes = [note for reading in readings for note in reading.warnings]
     used = len(melting) + len(bubbles) + len(solubilities)
+    which = f"{solute.name} in pure {gas.name}"
     if total and not used:
-        raise InputError(f"The data have no points of {solute.name} in pure {gas.name}.")
+        raise InputError(f"The data have no points of {which}.")
     if used < total:
-        text = (
-            f"{total - used} points are not of {solute.name} in pure {gas.name}, and are not used."
-        )
+        text = f"{total - used} points are not of {which}, and are not used."
         notes.append(Note(text, "points-unused", solute.name, "routine"))
     if spec.cosolvent or options.cosolvent:
         text = f"The line is for pure {gas.name}. A cosolvent can melt the solid sooner."

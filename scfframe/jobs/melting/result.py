@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -14,13 +14,23 @@ from scfframe.base.notes import Note
 from scfframe.base.results import Result
 from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.interfaces import ATMOSPHERE, LIQUID, Binary, Component, MeltingSolution
-from scfframe.jobs.melting.band import estimated_half_band
-from scfframe.jobs.melting.choice import SOLID, Basis
-from scfframe.jobs.melting.fit import BUBBLES, MELTING, SOLUBILITIES, MeltFit
+from scfframe.jobs.melting.fit import (
+    BUBBLES,
+    MELTING,
+    NINETY,
+    SOLUBILITIES,
+    MeltFit,
+    relative_error,
+)
 from scfframe.jobs.melting.line import traced
 from scfframe.jobs.melting.measured import MeasuredMelt
 from scfframe.models.saved_fit import file_text, fluid_tables
 
+Basis = Literal["estimated", "fitted", "own"]
+
+SOLID = "melting-curve"
+_UPTAKE_ERROR = 0.4
+"""The relative standard error of the drop that an estimated uptake causes: see docs/melting.md."""
 _CURVE_POINTS = 241
 _SAME_MELTING_POINT = 1.0
 _TESTED_MELTING_POINTS = (300.0, 405.0)
@@ -101,7 +111,7 @@ class MeltingLine(Result):
         if self._fit is not None and len(P):
             half = self._fit.half_band(T, P, x, y)
         elif self.basis == "estimated":
-            half = estimated_half_band(self.components[1], T, P)
+            half = _estimated_half_band(self.system.solute, T, P)
         return MeltingCurve(P, T, x, y, half)
 
     @functools.cached_property
@@ -161,7 +171,7 @@ class MeltingLine(Result):
         yield from self._notes
         yield from self._doubts_of_the_solid()
         yield from self._doubts_of_the_data()
-        name = self.components[1].name
+        name = self.system.solute.name
         low, high = _TESTED_MELTING_POINTS
         if self.basis == "estimated" and not low <= self.pure_T <= high:
             text = (
@@ -185,7 +195,7 @@ class MeltingLine(Result):
         return f"MeltingLine(T={self.T!r}, status={self.status!r})"
 
     def _doubts_of_the_solid(self) -> Iterator[Note]:
-        name, Tm = self.components[1].name, self.system.melting_point
+        name, Tm = self.system.solute.name, self.system.melting_point
         typed = f'With solid = "{SOLID}" under [model], it melts as the substance does.'
         if math.isnan(self.pure_T):
             text = f"This model's solid never melts, which says nothing of {name} itself."
@@ -199,7 +209,7 @@ class MeltingLine(Result):
             yield Note(text, "model-melting-point", name, "alarm", typed=typed)
         T, P = np.full(2, self.pure_T), np.array([1.0, 2.0]) * ATMOSPHERE
         fluid = self.system.fluid.at(T)
-        solid = self.system.ln_solid_fugacity(fluid, P, self.system.solid_inputs(T))[0]
+        solid = self.system.ln_solid(fluid, P)
         liquid = np.log(P) + fluid.phase(P, np.tile([0.0, 1.0], (2, 1)), LIQUID).ln_phi[:, 1]
         if np.diff(solid - liquid)[0] > 1e-9:
             text = (
@@ -209,9 +219,9 @@ class MeltingLine(Result):
             yield Note(text, "melts-under-pressure", name, typed=typed)
 
     def _doubts_of_the_data(self) -> Iterator[Note]:
-        name, total = self.components[1].name, len(self.measured.solubilities)
+        name, total = self.system.solute.name, len(self.measured.solubilities)
         above, near = (int(each.sum()) for each in self.molten)
-        if near and not self.components[1].is_liquid:
+        if near and not self.system.solute.is_liquid:
             count, place = (above, "above the line") if above else (near, "within the line's band")
             text = (
                 f"{count} of the {total} measured solubilities {'lie' if count > 1 else 'lies'} "
@@ -250,3 +260,15 @@ class MeltingLine(Result):
             P = np.linspace(ATMOSPHERE, found.end_P * (1 - 1e-4), _CURVE_POINTS)
             found = traced(self.system, P)
         return P, found, end
+
+
+def _estimated_half_band(solute: Component, T: Floats, P: Floats) -> Floats:
+    """In K. The line is the pure solid's rise with pressure, less the drop that the gas causes."""
+    Tm = solute["Tm"]
+    rise = Tm * solute["fusion_volume"] * (P - ATMOSPHERE) / solute["fusion_enthalpy"]
+    errors = [
+        _UPTAKE_ERROR * (Tm + rise - T),
+        relative_error(solute, "fusion_volume") * rise,
+        relative_error(solute, "fusion_enthalpy") * (Tm - T),
+    ]
+    return np.asarray(NINETY * np.linalg.norm(errors, axis=0))

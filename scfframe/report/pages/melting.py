@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from scfframe.jobs.melting.fit import MELTING
 from scfframe.report.pages.vle_inputs import fluid_inputs
 from scfframe.report.render import style
 from scfframe.report.render.json_text import Rows
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _MOST_TEMPERATURES = 5
 _ENDS = {
@@ -59,7 +56,7 @@ def document(result: MeltingLine, detailed: bool) -> Document:
         f"Melting of {solute} under {gas}",
         [*_findings(result), _basis(result)],
         [Section("Melting line", blocks), fluid_inputs([result.system.fluid])],
-        list(dict.fromkeys(each.citation for each in models if each.citation)),
+        [each.citation for each in models],
         {"fitted.toml": result.study_text()} if is_saved else {},
     )
 
@@ -87,17 +84,12 @@ def _findings(result: MeltingLine) -> list[str]:
     if math.isfinite(lowest["T_low"]):
         low, high = (lowest[edge] - 273.15 for edge in ("T_low", "T_high"))
         band = f" (90 % band {low:.{digits}f} to {high:.{digits}f} °C)"
+    what, pure = f"lowers the melting point of {solute}", _celsius(result.pure_T)
+    least = f"{'about ' * (not digits)}{_celsius(lowest['T'], digits)}{band}"
     if drop < 0.5:
-        sentences = [
-            f"{whose} hardly lowers the melting point of {solute}, {_celsius(result.pure_T)}, "
-            f"up to {_MPa(top)}."
-        ]
+        sentences = [f"{whose} hardly {what}, {pure}, up to {_MPa(top)}."]
     else:
-        sentences = [
-            f"{whose} lowers the melting point of {solute} from {_celsius(result.pure_T)} to "
-            f"{'about ' * (not digits)}{_celsius(lowest['T'], digits)}{band}, "
-            f"at {_MPa(lowest['P'])}."
-        ]
+        sentences = [f"{whose} {what} from {pure} to {least}, at {_MPa(lowest['P'])}."]
     if band:
         safe = math.floor(float(np.min(result.curve.T - result.curve.half_band)) - 273.15)
         sentences.append(f"To keep it solid up to {_MPa(top)}, stay below {safe} °C.")
@@ -154,8 +146,8 @@ def _MPa(P: float) -> str:
     return f"{P / 1e6:.3g} MPa"
 
 
-def _draw(result: MeltingLine, figure: "matplotlib.figure.Figure") -> None:
-    axes, curve, colour = figure.subplots(), result.curve, style.COLOURS[0]
+def _draw(result: MeltingLine, sheet: style.Sheet) -> None:
+    axes, curve, colour = sheet.subplots(), result.curve, style.COLOURS[0]
     gaps = 1 + np.flatnonzero(np.diff(curve.P) > 1.5 * np.diff(curve.P).min(initial=np.inf))
     T, P, half = (np.insert(c, gaps, np.nan) for c in (curve.T, curve.P / 1e6, curve.half_band))
     axes.fill_betweenx(P, T - half, T + half, color=colour, alpha=0.18, lw=0)
@@ -173,6 +165,6 @@ def _draw(result: MeltingLine, figure: "matplotlib.figure.Figure") -> None:
     for index, (label, own) in enumerate(series.items(), start=1):
         if len(own):
             axes.plot(own.T, own.P / 1e6, linestyle="", label=label, **style.series(index))
-    axes.set(xlabel="$T$ / K", ylabel="$P$ / MPa")
+    axes.set(xlabel=style.T_LABEL, ylabel=style.P_LABEL)
     axes.set_ylim(bottom=0)
-    figure.legend(loc="outside lower center", ncols=2)
+    sheet.legend(loc="outside lower center", ncols=2)

@@ -149,7 +149,8 @@ def _nearest(nearest: list[KnownSolid], columns: dict[str, Any], units: TypedUni
 
 
 def _inputs(result: Prediction) -> list[Block]:
-    rows = [("predictor", Worded(result.predictor.name, registry.title(result.predictor)), "", "")]
+    predictor = Worded(result.predictor.name, registry.title(result.predictor))
+    rows: list[tuple[str, ...]] = [("predictor", predictor, "", "")]
     if result.solute.smiles:
         rows.append(("structure", result.solute.smiles, "", ""))
     for name, known in result.properties.items():
