@@ -134,12 +134,10 @@ def take_power(text: str) -> tuple[set[int], str]:
 
     Journals write both y × 10⁵ and y × 10⁻⁵ above a 6.66 that stands for 6.66 × 10⁻⁵.
     """
-    powers = set()
-    for match in _POWER.finditer(text):
-        zeros = match["zeros"]
-        powers.add(
-            len(zeros) if zeros else abs(int(match["raised"] or match["e"] or match["flat"]))
-        )
+    powers = {
+        len(m["zeros"]) if m["zeros"] else abs(int(m["raised"] or m["e"] or m["flat"]))
+        for m in _POWER.finditer(text)
+    }
     rest = _POWER.sub("\t", text)
     if re.search(r"y|solub|frac|\bs\b", rest):
         rest = re.sub(r"x ?\(?\t|\t ?x(?= ?[ys])", " ", rest)
@@ -160,8 +158,7 @@ def parse_amount(text: str) -> Amount:
     line = re.sub(rf"\b({_UNIT}) (?:solute|co2)\b(?! fraction)", r"\1", " ".join(tokens))
     basis, size, line = _take_ratio(line)
     symbol = subscript = logarithm = ""
-    words = []
-    kinds = set()
+    words, kinds = [], set()
     for token in dict.fromkeys(line.split()):
         if match := _SYMBOL.fullmatch(token):
             if match[1] or not symbol:
@@ -179,18 +176,9 @@ def parse_amount(text: str) -> Amount:
     # Saving as Windows-1252 turns 10⁵ into 10?, which must not pass for a factor of ten.
     if len(powers) > 1 or is_garbled:
         words.append("10^?")
-    basis = _basis(basis, kinds, symbol)
-    return Amount(
-        basis,
-        max(powers, default=0),
-        size,
-        logarithm,
-        symbol,
-        subscript,
-        tuple(words),
-        of_solution="solution" in kinds,
-        replicate=replicate[1] if replicate else "",
-    )
+    basis, power = _basis(basis, kinds, symbol), max(powers, default=0)
+    of_solution, run = "solution" in kinds, replicate[1] if replicate else ""
+    return Amount(basis, power, size, logarithm, symbol, subscript, tuple(words), of_solution, run)
 
 
 def _take_ratio(line: str) -> tuple[str | None, float, str]:

@@ -24,10 +24,8 @@ def interpolation_weights(nodes: Floats, at: Floats) -> Floats:
     left = np.where(beyond, order[0], order[piece])
     right = np.where(beyond, order[-1], order[piece + 1])
     share = ((at - nodes[left]) / (nodes[right] - nodes[left]))[..., None]
-    index = np.arange(len(nodes))
-    return np.asarray(
-        (1 - share) * (index == left[..., None]) + share * (index == right[..., None])
-    )
+    only = np.eye(len(nodes))
+    return np.asarray((1 - share) * only[left] + share * only[right])
 
 
 def outside_table(nodes: Sequence[float], T: Floats) -> bool:
@@ -38,11 +36,9 @@ def isotherms(T: Floats) -> tuple[Floats, Integers]:
     """The temperature of each isotherm, rising, and the isotherm of each point."""
     distinct, inverse = np.unique(T, return_inverse=True)
     starts = [0]
-    while True:
-        following = int(np.searchsorted(distinct, distinct[starts[-1]] + ISOTHERM_WIDTH, "right"))
-        if following == len(distinct):
-            break
-        starts.append(following)
+    ends = np.searchsorted(distinct, distinct + ISOTHERM_WIDTH, "right")
+    while ends[starts[-1]] < len(distinct):
+        starts.append(int(ends[starts[-1]]))
     index = np.searchsorted(starts, inverse, "right") - 1
     # Averaging offsets keeps the temperature exact when all of an isotherm's points share it.
     lowest = distinct[starts]

@@ -33,18 +33,6 @@ class ResidualEnergy:
             key: np.concatenate([group[key] for group in groups]) for key in _COEFFICIENTS
         }
 
-    def _weights(self, tau: Floats) -> Floats:
-        """The part of each term that depends on τ alone, as states by terms."""
-        c = self._columns
-        bell = c["beta"] * (tau - c["gamma"]) ** 2
-        exponent = c["t"] * np.log(tau) - bell
-        # Gao's terms for ammonia, and Lemmon's for R125.
-        if (own := c["b"] > 0).any():
-            exponent[:, own] += bell[:, own] + 1 / (bell[:, own] + c["b"][own])
-        if (own := c["m"] > 0).any():
-            exponent[:, own] -= tau ** c["m"][own]
-        return np.asarray(c["n"] * np.exp(exponent))
-
     def derivatives(self, tau: Floats, delta: Floats) -> Floats:
         """Three rows: the energy over RT, δ times its first derivative, and δ² times its second."""
         found = np.empty((3, len(tau)))
@@ -60,8 +48,15 @@ class ResidualEnergy:
 
     def _ordinary(self, tau: Floats, delta: Floats) -> list[Floats]:
         c, ln_delta = self._columns, np.log(delta)
+        bell = c["beta"] * (tau - c["gamma"]) ** 2
+        of_tau = c["t"] * np.log(tau) - bell
+        # Gao's terms for ammonia, and Lemmon's for R125.
+        if (own := c["b"] > 0).any():
+            of_tau[:, own] += bell[:, own] + 1 / (bell[:, own] + c["b"][own])
+        if (own := c["m"] > 0).any():
+            of_tau[:, own] -= tau ** c["m"][own]
         decay, offset = c["g"] * np.exp(c["l"] * ln_delta), delta - c["epsilon"]
-        terms = self._weights(tau) * np.exp(c["d"] * ln_delta - decay - c["eta"] * offset**2)
+        terms = c["n"] * np.exp(of_tau) * np.exp(c["d"] * ln_delta - decay - c["eta"] * offset**2)
         # δ times the derivative of each term's logarithm, and δ² times its second derivative.
         slope = c["d"] - c["l"] * decay - 2 * c["eta"] * delta * offset
         bend = -c["d"] - c["l"] * (c["l"] - 1) * decay - 2 * c["eta"] * delta**2

@@ -22,6 +22,7 @@ _CAS = re.compile(r"([0-9]{2,7})-([0-9]{2})-([0-9])")
 _ABBREVIATION = re.compile(r"(?=.*[BPSIF])[A-Z]{2,5}")
 _TWO_NAMES = re.compile(r"(.+?) \((.+)\)")
 _INITIALS = re.compile(r"(?!HCL|HBR|[IVX]+$)[A-Z]{2,5}")
+_LABEL = re.compile(r"[A-Za-z]{1,3}")
 _MASS_TOLERANCE = 0.01
 
 
@@ -36,8 +37,7 @@ def identify(query: str) -> Component:
     doubt, the notes of the property `identity` say what it was.
     """
     text = typed_plainly(query)
-    match = _read(text)
-    if match is None:
+    if not (match := _read(text)):
         raise MissingPropertyError(unknown_name(text))
     return Component(query, match.smiles, match.cas, **match.properties)
 
@@ -51,12 +51,12 @@ def identified(component: Component) -> Component:
     if smiles and smiles != (plainest := neutral_drawing(typed_plainly(smiles))):
         return identified(Component(name, plainest, cas, **component.properties))
     if cas:
-        match = _by_name(typed_plainly(cas))
-        if match is None:
+        if not (match := _by_name(typed_plainly(cas))):
             return component
     elif smiles:
         match = _by_structure(smiles, typed_plainly(name))
-    elif _is_label(component):
+    elif "Tc" in component and _LABEL.fullmatch(name.strip()) and looks_like_smiles(name.strip()):
+        # A few letters that come with their own constants, such as "S", are not meant as a SMILES.
         return component
     else:
         match = _read(typed_plainly(name))
@@ -96,12 +96,6 @@ def unknown_name(text: str) -> str:
     return f"{text!r:.200} is not a known name or a SMILES. Give its SMILES or CAS number."
 
 
-def _is_label(component: Component) -> bool:
-    """A few letters that come with their own constants, such as "S", are not meant as a SMILES."""
-    name = component.name.strip()
-    return name.isalpha() and len(name) <= 3 and looks_like_smiles(name) and "Tc" in component
-
-
 def _misnamed(component: Component, match: Component | None) -> str | None:
     """A note if the name is that of a known substance with another structure."""
     name = component.name.strip()
@@ -127,13 +121,14 @@ def _read(text: str) -> Component | None:
         return _by_name(text)
     match = _by_structure(text) or Component(text)
     found = Component(match.name, neutral_drawing(text), match.cas, **match.properties)
-    rival = _other_reading(text)
     if _ABBREVIATION.fullmatch(text) and not match.cas:
+        from rdkit import Chem
+
         raise InputError(
             f"'{text}' could be an abbreviation or a SMILES. Give the full name or the CAS number, "
-            f"or write the SMILES as {_spelt_out(text)}."
+            f"or write the SMILES as {Chem.MolToSmiles(molecule(text), allHsExplicit=True)}."
         )
-    if rival is None:
+    if not (rival := _other_reading(text)):
         return found
     known_as = f" ({match.name})" if match.cas else ""
     doubt = f"'{text}' was read as a SMILES{known_as}. If you meant {rival}, give its full name."
@@ -143,17 +138,10 @@ def _read(text: str) -> Component | None:
     return found.with_properties(identity=reading)
 
 
-def _spelt_out(smiles: str) -> str:
-    from rdkit import Chem
-
-    return str(Chem.MolToSmiles(molecule(smiles), allHsExplicit=True))
-
-
 def _by_two_names(text: str) -> Component | None:
     """Such as "Vitamin D3 (cholecalciferol)". The bracket may name a salt, so both must agree."""
     parts = _TWO_NAMES.fullmatch(text)
-    first = _unambiguous(parts[1]) if parts else None
-    if parts is None or first is None:
+    if parts is None or not (first := _unambiguous(parts[1])):
         return None
     if _INITIALS.fullmatch(parts[2]) and set(parts[2]) <= set(parts[1].upper()):
         return first
@@ -168,29 +156,26 @@ def _by_two_names(text: str) -> Component | None:
     return Component(first.name, first.smiles, first.cas)
 
 
-def _other_reading(smiles: str) -> str | None:
+def _other_reading(smiles: str) -> str:
     """What else a short SMILES such as CO or BPS could mean."""
     if not smiles.isalpha() or len(smiles) > 5:
-        return None
-    named = _unambiguous(smiles)
-    symbols = re.findall(r"[A-Z][a-z]?", smiles)
-    if len(set(symbols)) == len(symbols):
-        other = f" or {named.name}" if named and not _is(smiles, named) else ""
-        return f"the formula {smiles}{other}"
-    return named.name if named and not _is(smiles, named) else None
+        return ""
+    named, symbols = _unambiguous(smiles), re.findall(r"[A-Z][a-z]?", smiles)
+    formula = [f"the formula {smiles}"] if len(set(symbols)) == len(symbols) else []
+    return " or ".join([*formula, *([named.name] if named and not _is(smiles, named) else [])])
 
 
 def _by_name(text: str) -> Component | None:
     match = next(filter(None, (databank.identify(text) for databank in databanks())), None)
-    if match and match.smiles and "+" in match.smiles and not _smiles_problem(match.smiles):
-        match = Component(match.name, neutral_drawing(match.smiles), match.cas, **match.properties)
-    if match is None or match.cas or not match.smiles or _smiles_problem(match.smiles):
+    if match is None or not (smiles := match.smiles):
         return match
+    # RDKit is not loaded for a match that has its CAS number and no charge.
+    if (match.cas and "+" not in smiles) or _smiles_problem(smiles):
+        return match
+    smiles = neutral_drawing(smiles)
     # Another databank may know the structure, and have its constants.
-    known = _by_structure(match.smiles) or match
-    return Component(
-        match.name, match.smiles, known.cas, **{**known.properties, **match.properties}
-    )
+    known = match if match.cas else _by_structure(smiles) or match
+    return Component(match.name, smiles, known.cas, **{**known.properties, **match.properties})
 
 
 def _unambiguous(text: str) -> Component | None:
@@ -213,11 +198,8 @@ def _by_structure(smiles: str, name: str = "") -> Component | None:
 
 
 def _is(smiles: str, match: Component) -> bool:
-    if match.smiles == smiles:
-        return True
-    if not match.smiles or _smiles_problem(match.smiles):
-        return False
-    return same_skeleton(smiles, match.smiles)
+    other = match.smiles or ""
+    return other == smiles or (not _smiles_problem(other) and same_skeleton(smiles, other))
 
 
 def _conflict(component: Component, match: Component) -> str | None:

@@ -25,6 +25,7 @@ _CITATIONS = {
         "Ref. Data 25 (1996) 1509, https://doi.org/10.1063/1.555991"
     )
 }
+_Limit = Floats | float
 _MAX_STEPS = 200
 _TOLERANCE = 1e-11
 _SEEDING_STRIDE = 64
@@ -40,29 +41,38 @@ def reference_density(
     """
     fluid = _fluid(solvent.cas, solvent.name)
     T, P = np.broadcast_arrays(np.asarray(T, dtype=float), np.asarray(P, dtype=float))
-    inside = np.ones(T.shape, dtype=bool)
-    for bad, reason in fluid.faults(T.ravel(), P.ravel()):
-        if strict:
-            _refuse(bad, solvent.name, T.ravel(), P.ravel(), reason)
-        inside &= ~bad.reshape(T.shape)
+    shape, T, P = T.shape, T.ravel(), P.ravel()
+
+    def refuse(bad: Flags, T: Floats, P: Floats, reason: str) -> None:
+        if strict and bad.any():
+            raise InputError(
+                f"There is no reference density of {solvent.name} at {T[bad][0]:g} K and "
+                f"{P[bad][0] / 1e6:g} MPa: {reason}. Check the units of T and P, or leave such "
+                "states out."
+            )
+
+    T_min, T_max, P_max = (fluid.equation[key] for key in ("T_min", "T_max", "P_max"))
+    inside = (T >= T_min) & (T <= T_max) & (P > 0) & (P <= P_max)
+    span = f"{T_min:g} to {T_max:g} K and above 0 up to {P_max / 1e6:g} MPa"
+    refuse(~inside, T, P, f"its equation holds from {span}")
+    frozen = P > fluid.melting_pressure(T)
+    refuse(frozen, T, P, "it is a solid there")
+    inside &= ~frozen
     # Complex numbers sort as pairs, many times faster than the rows of a matrix.
     states, rows = np.unique(T[inside] + 1j * P[inside], return_inverse=True)
     solve = _remembered if len(states) <= _REMEMBERED_STATES else _remembered.__wrapped__
-    density = solve(solvent.cas, solvent.name, states.tobytes())
-    if strict:
-        no_root = "its equation has no root there"
-        _refuse(np.isnan(density), solvent.name, states.real, states.imag, no_root)
-    found = np.full(T.shape, np.nan)
+    density = solve(fluid, states.tobytes())
+    refuse(np.isnan(density), states.real, states.imag, "its equation has no root there")
+    found = np.full(len(T), np.nan)
     found[inside] = density[rows]
-    return found
+    return found.reshape(shape)
 
 
 @functools.lru_cache(maxsize=256)
-def _remembered(cas: str | None, name: str, packed: bytes) -> Floats:
+def _remembered(fluid: "_Fluid", packed: bytes) -> Floats:
     """Every model of a comparison asks for the same states."""
-    fluid, states = _fluid(cas, name), np.frombuffer(packed, dtype=complex)
-    molar_mass: float = fluid.equation["molar_mass"]
-    return fluid.molar_density(states.real, states.imag) * molar_mass
+    states = np.frombuffer(packed, dtype=complex)
+    return fluid.molar_density(states.real, states.imag) * float(fluid.equation["molar_mass"])
 
 
 def freezing_line(solvent: Component) -> tuple[Floats, Floats]:
@@ -82,21 +92,11 @@ def reference_citation(solvent: Component) -> str:
     return f"Density of {solvent.name}: {source}"
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class _Fluid:
     energy: ResidualEnergy
     equation: Mapping[str, Any]
     """Its constants, melting line and rough saturation curves, which only bracket the roots."""
-
-    def faults(self, T: Floats, P: Floats) -> list[tuple[Flags, str]]:
-        """The states that have no density, with the reason."""
-        T_min, T_max, P_max = (self.equation[key] for key in ("T_min", "T_max", "P_max"))
-        inside = (T >= T_min) & (T <= T_max) & (P > 0) & (P <= P_max)
-        span = f"{T_min:g} to {T_max:g} K and above 0 up to {P_max / 1e6:g} MPa"
-        return [
-            (~inside, f"its equation holds from {span}"),
-            (P > self.melting_pressure(T), "it is a solid there"),
-        ]
 
     def molar_density(self, T: Floats, P: Floats) -> Floats:
         """Of the vapour-like and the liquid-like root, the one of lower Gibbs energy."""
@@ -144,13 +144,7 @@ class _Fluid:
         return np.where(np.isnan(seeds), rough, seeds)
 
     def _root(
-        self,
-        T: Floats,
-        P: Floats,
-        start: Floats,
-        lowest: Floats | float,
-        highest: Floats | float,
-        branch: int,
+        self, T: Floats, P: Floats, start: Floats, lowest: _Limit, highest: _Limit, branch: int
     ) -> Floats:
         """Newton's method inside a shrinking bracket; NaN where the branch has no root.
 
@@ -222,26 +216,15 @@ def _ancillary(curve: Mapping[str, Any], T: Floats) -> Floats:
     return np.asarray(curve["reducing_value"] * np.exp(scale * total))
 
 
-def _refuse(bad: Flags, name: str, T: Floats, P: Floats, reason: str) -> None:
-    if bad.any():
-        first = int(bad.argmax())
-        raise InputError(
-            f"There is no reference density of {name} at {T[first]:g} K and {P[first] / 1e6:g} "
-            f"MPa: {reason}. Check the units of T and P, or leave such states out."
-        )
-
-
 @functools.lru_cache(maxsize=32)
 def _fluid(cas: str | None, name: str) -> _Fluid:
     table = resources.files(__package__).joinpath("reference_equations.jsonl")
     for line in table.read_text(encoding="utf-8").splitlines():
-        if cas is not None and cas not in line:
-            continue
-        equation = json.loads(line)
-        if equation["cas"] == cas or (
-            not cas and name_key(name) in map(name_key, equation["names"])
-        ):
-            return _Fluid(ResidualEnergy(equation["terms"]), equation)
+        if not cas or cas in line:
+            equation = json.loads(line)
+            keys = [equation["cas"]] if cas else map(name_key, equation["names"])
+            if (cas or name_key(name)) in keys:
+                return _Fluid(ResidualEnergy(equation["terms"]), equation)
     raise InputError(
         f"There is no reference equation for the density of {name}"
         f"{f' (CAS {cas})' if cas else ''}, and correlations need one. Name a pure solvent such as "

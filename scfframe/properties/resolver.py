@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
@@ -14,7 +14,9 @@ from scfframe.interfaces.model import Model
 from scfframe.interfaces.properties import PropertyEstimator
 from scfframe.properties.identity import databanks, identified, unknown_name
 from scfframe.values.components import CURVES, DIMENSIONS, Component, Property
+from scfframe.values.declared import DeclaredProperty
 
+_Estimators = Sequence[PropertyEstimator]
 _RISING = ("Tm", "Tb", "Tc")
 _HIGHEST_CREDIBLE_TB = 950.0
 """In K. Past it, unfitted solubilities have missed by five decades or more."""
@@ -38,16 +40,15 @@ _EXAMPLES = {
 class _Unavailable(EstimationError):
     """Every source of a property failed. The message already names the estimators."""
 
-    def __init__(self, *args: object, is_final: bool = False) -> None:
-        super().__init__(*args)
-        self.is_final = is_final
-        """Whether it already says what the other methods can do."""
+
+class _Final(_Unavailable):
+    """It also says what the other methods can do."""
 
 
 def resolve(
     component: Component,
     needs: Mapping[str, str],
-    estimators: Sequence[PropertyEstimator] = (),
+    estimators: _Estimators = (),
     *,
     optional: Sequence[str] = (),
 ) -> Component:
@@ -62,9 +63,7 @@ def resolve(
     if all(name in component for name in (*needs, *optional)):
         return component
     resolver = Resolver(component, tuple(estimators))
-    found = resolver.component
-    for name in optional:
-        found = resolver.with_measured(found, name)
+    found = functools.reduce(resolver.with_measured, optional, resolver.component)
     for name, model in needs.items():
         try:
             found = resolver.with_property(found, name)
@@ -73,6 +72,33 @@ def resolve(
     added = found.properties.keys() - {"identity", *component.properties}
     is_told = found.properties.get("identity") is not resolver.component.properties.get("identity")
     return found if added or is_told else component
+
+
+def complete(
+    component: Component, models: Iterable[Model], estimators: _Estimators = ()
+) -> Component:
+    """`component` with all that some models read, in the units that they declare.
+
+    A property in a model's `defaults` is assumed, and marked so, if it is not known.
+    """
+    models = list(models)
+    needs = {name: f"'{model.name}'" for model in models for name in model.requires}
+    component = resolve(component, needs, estimators)
+    found = dict(component.properties)
+    for model in models:
+        for name, value in model.defaults.items():
+            found.setdefault(name, Property(value, "assumed", f"the default of {model.name}"))
+        for name in (*model.requires, *model.defaults):
+            known, where = found[name], f"{name} of {component.name}"
+            if isinstance(name, DeclaredProperty):
+                given = f"{known.value!r} {known.unit}" if known.unit else known.value
+                found[name] = attrs.evolve(known, value=name.value_of(given, where), unit=name.unit)
+            elif known.unit:
+                raise InputError(
+                    f"{where}: '{model.name}' declares no unit for it, so '{known.unit}' cannot be "
+                    "converted. Give a bare number."
+                )
+    return component.with_properties(**found)
 
 
 def looked_up(component: Component, name: str, default: float = math.nan) -> float:
@@ -115,7 +141,7 @@ class Resolver:
     def __init__(
         self,
         component: Component,
-        estimators: Sequence[PropertyEstimator] = (),
+        estimators: _Estimators = (),
         overridden: Sequence[str] = (),
         *,
         use_databanks: bool = True,
@@ -145,9 +171,10 @@ class Resolver:
 
     def with_measured(self, component: Component, name: str) -> Component:
         """`component` with a databank's value, unless a given Tm, Tb or Tc contradicts it."""
-        found = None if name in component else self.measured(name)
-        if found is None:
-            return component if name in component else self._with_reason(component, name)
+        if name in component:
+            return component
+        if (found := self.measured(name)) is None:
+            return self._with_reason(component, name)
         # A constant that was regressed together with others does not go with another set of them.
         others = [component.properties.get(key) for key in found.inputs]
         if others and all(other and other.origin != "databank" for other in others):
@@ -167,12 +194,10 @@ class Resolver:
         is_described = bool(_OF_A_SOLID & _firm(component).keys())
         if name == "Tm" and not is_described and (state := self.measured("state")):
             component = component.with_properties(state=state)
-        reason = self.measured(f"{name}_set_aside") if name not in self.overridden else None
-        if reason is None:
+        if name in self.overridden or not (reason := self.measured(f"{name}_set_aside")):
             return component
-        known = component.properties.get(
-            "identity", Property(component.name, "databank", reason.method)
-        )
+        known = component.properties.get("identity")
+        known = known or Property(component.name, "databank", reason.method)
         notes = tuple(dict.fromkeys((*known.notes, *reason.notes)))
         return component.with_properties(identity=attrs.evolve(known, notes=notes))
 
@@ -196,56 +221,59 @@ class Resolver:
 
     def _estimated(self, component: Component, name: str, chain: Sequence[str]) -> Component:
         configured = [estimator for estimator in self.estimators if name in estimator.provides]
-        found, refusals = self._first(
-            component, name, configured or self._default_chain(component, name), chain
-        )
+        tried = configured or self._default_chain(component, name)
+        found, refusals = self._first(component, name, tried, chain)
+        texts = {label: str(refusal) for label, refusal in refusals.items()}
+        reasons = tuple(dict.fromkeys(texts.values()))
+        if found is not None and refusals:
+            value = found.properties[name]
+            notes = (*value.notes, *reasons) if configured else value.notes
+            value = attrs.evolve(value, notes=notes, details={**value.details, "refused": texts})
+            return found.with_properties(**{name: value})
         if found is not None:
-            texts = {label: str(refusal) for label, refusal in refusals.items()}
-            return _with_refusals(found, name, texts, as_notes=bool(configured))
-        if not refusals:
-            raise _Unavailable(f"No estimator provides {name}.")
+            return found
         if not configured:
-            first = next(iter(refusals.values()))
-            if first.is_final or len(refusals) == 1:
+            first = next(iter(refusals.values()), _Unavailable(f"No estimator provides {name}."))
+            if isinstance(first, _Final) or len(refusals) <= 1:
                 raise first
-            raise _Unavailable(f"{first} No other method succeeds.", is_final=True)
-        reasons = " ".join(dict.fromkeys(map(str, refusals.values())))
-        is_final = any(refusal.is_final for refusal in refusals.values())
-        rivals = [
-            rival for rival in self._default_chain(component, name) if rival not in configured
-        ]
-        better, _ = self._first(component, name, rivals, chain)
-        if better is not None and not is_final:
-            reasons += f" The estimator '{better.properties[name].method}' can give {name}."
-        raise _Unavailable(reasons, is_final=is_final or better is not None)
+            raise _Final(f"{first} No other method succeeds.")
+        reason = " ".join(reasons)
+        if any(isinstance(refusal, _Final) for refusal in refusals.values()):
+            raise _Final(reason)
+        rivals = [each for each in self._default_chain(component, name) if each not in configured]
+        if better := self._first(component, name, rivals, chain)[0]:
+            method = better.properties[name].method
+            raise _Final(f"{reason} The estimator '{method}' can give {name}.")
+        raise _Unavailable(reason)
 
-    def with_estimate(
-        self,
-        component: Component,
-        name: str,
-        estimator: PropertyEstimator,
-        chain: Sequence[str] = (),
+    def _with_estimate(
+        self, component: Component, name: str, estimator: PropertyEstimator, chain: Sequence[str]
     ) -> Component:
         """`component` with one estimator's value of `name`, checked against what else is known."""
-        inputs = estimator.inputs(name)
-        for needed in inputs:
+        for needed in estimator.inputs(name):
             component = self.with_property(component, needed, (*chain, name))
-        estimate = estimator.estimate(name, component)
-        _check(name, estimate, estimator)
-        notes = [*estimate.notes, *estimator.caveats, *self._doubts(component, name, estimate)]
-        used = [
-            component.properties[each] for each in estimate.inputs or inputs if each in component
-        ]
+        found = estimator.estimate(name, component)
+        if not isinstance(found, Property):
+            raise PluginError(
+                f"The estimator '{estimator.name}' must return a Property for {name}."
+            )
+        if name in DIMENSIONS:
+            lowest = 0 if DIMENSIONS[name].positive else -math.inf
+            if not lowest < found.value < math.inf:
+                raise EstimationError(f"Its estimate is unphysical: {name} = {found.value:.5g}.")
+        notes = [*found.notes, *estimator.caveats, *self._doubts(component, name, found.value)]
+        inputs = found.inputs or estimator.inputs(name)
+        used = [component.properties[each] for each in inputs if each in component]
         models = [_key(estimator), *(key for known in used for key in known.models)]
-        estimate = attrs.evolve(
-            estimate,
-            origin="assumed" if estimate.origin == "assumed" else "estimated",
+        found = attrs.evolve(
+            found,
+            origin="assumed" if found.origin == "assumed" else "estimated",
             method=registry.label(estimator),
-            inputs=estimate.inputs or inputs,
+            inputs=inputs,
             notes=tuple(dict.fromkeys(notes)),
             models=tuple(dict.fromkeys(models)),
         )
-        return component.with_properties(**{name: estimate})
+        return component.with_properties(**{name: found})
 
     def explain(self, name: str, model: str, refusal: EstimationError) -> MissingPropertyError:
         """The error for a property that cannot be had, starting with its root cause."""
@@ -272,77 +300,60 @@ class Resolver:
         return unknown if needs_structure else f"{refusal} {unknown}"
 
     def _first(
-        self,
-        component: Component,
-        name: str,
-        estimators: Sequence[PropertyEstimator],
-        chain: Sequence[str],
+        self, component: Component, name: str, estimators: _Estimators, chain: Sequence[str]
     ) -> tuple[Component | None, dict[str, _Unavailable]]:
         """The outcome of the first estimator that succeeds, and the refusals before it."""
         refusals: dict[str, _Unavailable] = {}
         for estimator in estimators:
             label = registry.label(estimator)
             try:
-                return self.with_estimate(component, name, estimator, chain), refusals
+                return self._with_estimate(component, name, estimator, chain), refusals
             except _Unavailable as missing_input:
                 refusals[label] = missing_input
             except EstimationError as refusal:
-                refusals[label] = _Unavailable(
-                    f"{str(refusal).rstrip('.')} ('{label}', for {name})."
-                )
+                reason = str(refusal).rstrip(".")
+                refusals[label] = _Unavailable(f"{reason} ('{label}', for {name}).")
         return None, refusals
 
     def _default_chain(self, component: Component, name: str) -> list[PropertyEstimator]:
-        def anchored(estimator: PropertyEstimator) -> bool:
-            needed = set(estimator.anchors) & set(estimator.inputs(name))
-            return needed <= _firm(functools.reduce(self.with_measured, needed, component)).keys()
-
-        ranked = [
-            (rank, estimator)
-            for estimator in registry.available_models(PropertyEstimator)
-            if name in estimator.provides
-            and (rank := estimator.rank(name)) is not None
-            and anchored(estimator)
-        ]
+        ranked = []
+        for estimator in registry.available_models(PropertyEstimator):
+            if name in estimator.provides and (rank := estimator.rank(name)) is not None:
+                anchors = set(estimator.anchors) & set(estimator.inputs(name))
+                known = functools.reduce(self.with_measured, anchors, component)
+                if anchors <= _firm(known).keys():
+                    ranked.append((rank, estimator))
         return [estimator for _, estimator in sorted(ranked, key=lambda pair: pair[0])]
 
-    def _doubts(self, component: Component, name: str, estimate: Property) -> list[str]:
+    def _doubts(self, component: Component, name: str, T: float) -> list[str]:
         """Notes on a temperature that is out of order with the others; Tb >= Tc is refused."""
         if name not in _RISING:
             return []
         known = functools.reduce(self.with_measured, _RISING, component).properties
         fatal = {key: known[key] for key in ("Tb", "Tc") if key in known and name != "Tm"}
-        if clash := _disorder(name, estimate.value, fatal):
+        if clash := _disorder(name, T, fatal):
             raise EstimationError(f"Its estimate is unphysical: {clash}.")
         notes: list[str] = []
-        if name == "Tc" and "Tb" in known and known["Tb"].origin == "estimated":
-            notes += _outside_range(known["Tb"].value)
-        if clash := _disorder(name, estimate.value, known):
+        Tb = known.get("Tb")
+        if name == "Tc" and Tb and Tb.origin == "estimated" and Tb.value > _HIGHEST_CREDIBLE_TB:
+            text = (
+                "The estimates are far outside their methods' range: they rest on a boiling point "
+                f"of {Tb.value:.0f} K, and few have been measured above 660 K. A solubility "
+                "calculated from them without a fit can be wrong by many orders of magnitude."
+            )
+            typed = "Use `scfframe predict`, or fit measured points."
+            notes.append(Note(text, "estimates-out-of-range", severity="alarm", typed=typed))
+        if clash := _disorder(name, T, known):
             notes.append(_doubt(clash))
-        if (unused := self.measured(name)) and (
-            clash := _disorder(name, unused.value, _firm(component))
-        ):
+        unused = self.measured(name)
+        if unused and (clash := _disorder(name, unused.value, _firm(component))):
             text = f"The value from {unused.method} is not used: {clash}."
             notes.append(Note(text, "temperatures-out-of-order"))
         return notes
 
 
-def _outside_range(Tb: float) -> list[Note]:
-    if Tb <= _HIGHEST_CREDIBLE_TB:
-        return []
-    text = (
-        "The estimates are far outside their methods' range: they rest on a boiling point of "
-        f"{Tb:.0f} K, and few have been measured above 660 K. A solubility calculated from them "
-        "without a fit can be wrong by many orders of magnitude."
-    )
-    typed = "Use `scfframe predict`, or fit measured points."
-    return [Note(text, "estimates-out-of-range", severity="alarm", typed=typed)]
-
-
 def _firm(component: Component) -> dict[str, Property]:
-    return {
-        key: found for key, found in component.properties.items() if found.origin != "estimated"
-    }
+    return {key: each for key, each in component.properties.items() if each.origin != "estimated"}
 
 
 def _key(model: Model) -> str:
@@ -358,33 +369,9 @@ def _disorder(name: str, value: float, others: Mapping[str, Property]) -> str | 
     if name not in _RISING:
         return None
     for other in _RISING:
-        if other == name or other not in others:
-            continue
-        below = _RISING.index(name) < _RISING.index(other)
-        if (value >= others[other].value) if below else (value <= others[other].value):
-            return (
-                f"{name} = {value:.5g} K is not {'below' if below else 'above'} "
-                f"{other} = {others[other].value:.5g} K ({others[other].method})"
-            )
+        if other != name and (known := others.get(other)):
+            below = _RISING.index(name) < _RISING.index(other)
+            if (value >= known.value) if below else (value <= known.value):
+                ours = f"{name} = {value:.5g} K is not {'below' if below else 'above'}"
+                return f"{ours} {other} = {known.value:.5g} K ({known.method})"
     return None
-
-
-def _check(name: str, estimate: object, estimator: PropertyEstimator) -> None:
-    if not isinstance(estimate, Property):
-        raise PluginError(f"The estimator '{estimator.name}' must return a Property for {name}.")
-    if name in DIMENSIONS:
-        value = estimate.value
-        if not math.isfinite(value) or (DIMENSIONS[name].positive and value <= 0):
-            raise EstimationError(f"Its estimate is unphysical: {name} = {value:.5g}.")
-
-
-def _with_refusals(
-    component: Component, name: str, refusals: Mapping[str, str], *, as_notes: bool
-) -> Component:
-    if not refusals:
-        return component
-    found = component.properties[name]
-    notes = tuple(dict.fromkeys(refusals.values())) if as_notes else ()
-    details = {**found.details, "refused": dict(refusals)}
-    found = attrs.evolve(found, notes=(*found.notes, *notes), details=details)
-    return component.with_properties(**{name: found})

@@ -20,7 +20,7 @@ _ORDER = (
     "molar_mass", "Tb", "Tc", "Pc", "Vc", "omega", "Tm", "fusion_enthalpy", "solid_volume",
     "vapour_pressure", "sublimation_pressure",
 )  # fmt: skip
-_OF_SOLIDS = ("solid_volume", "fishtine", *CURVES)
+_OF_SOLIDS = {"solid_volume", "fishtine", *CURVES}
 _ESSENTIAL = ("Tb", "Tc", "Pc")
 _ROOM_TEMPERATURE = 293.15
 TEMPERATURES = np.array([308.15, 318.15, 328.15])
@@ -47,12 +47,18 @@ class Survey(Result):
 
     @functools.cached_property
     def methods(self) -> dict[str, Answer]:
-        names = [*self.best.properties, *self.best.refused]
-        given = {
-            k: known for k, known in self.compound.properties.items() if known.origin == "given"
-        }
-        bare = Component(self.compound.name, self.compound.smiles, self.compound.cas, **given)
-        return by_method(bare, names)
+        """The measured values, then each estimator's, chained on its own estimates."""
+        names, compound = [*self.best.properties, *self.best.refused], self.compound
+        given = {key: each for key, each in compound.properties.items() if each.origin == "given"}
+        bare = Component(compound.name, compound.smiles, compound.cas, **given)
+        measured = Resolver(bare).measured
+        known = {name: found for name in names if (found := measured(name))}
+        answers = {"databank": Answer(known, {})} if known else {}
+        for estimator in registry.available_models(PropertyEstimator):
+            if provided := [name for name in names if name in estimator.provides]:
+                resolver = Resolver(bare, [estimator], overridden=estimator.provides)
+                answers[estimator.name] = _answer(resolver, provided)[1]
+        return answers
 
     def own_notes(self) -> list[Note]:
         """Each once, with the properties that it concerns."""
@@ -86,7 +92,7 @@ def survey(component: Component, estimators: Sequence[PropertyEstimator] = ()) -
     """
     chosen = [name for estimator in estimators for name in estimator.provides]
     resolver = Resolver(component, estimators, overridden=chosen)
-    compound, answer = _answer(resolver, _ordered([*_usual(resolver), *chosen]))
+    compound, answer = _answer(resolver, _usual(resolver))
     essential = [name for name in _ESSENTIAL if name in chosen] or chosen[:1] or ["Tc"]
     if lacking := [name for name in essential if name in answer.refused]:
         cause = resolver.cause(lacking[0], answer.refused[lacking[0]])
@@ -97,36 +103,21 @@ def survey(component: Component, estimators: Sequence[PropertyEstimator] = ()) -
 def completed(component: Component, estimators: Sequence[PropertyEstimator] = ()) -> Component:
     """With every usual property that a study could have for it, and those of `estimators`."""
     resolver = Resolver(component, estimators)
-    chosen = [name for estimator in estimators for name in estimator.provides]
-    return _answer(resolver, _ordered([*_usual(resolver), *chosen]))[0]
+    return _answer(resolver, _usual(resolver))[0]
 
 
 def _usual(resolver: Resolver) -> list[str]:
-    """All that the estimators offer, but for the constants that a single model declares."""
-    own = {
-        name
-        for eos in registry.available_models(EoS)
-        for name in (*eos.requires, *eos.defaults)
-        if name not in DIMENSIONS
-    }
-    estimators = [each for each in registry.available_models(PropertyEstimator) if each.surveyed]
-    offered = [name for each in estimators for name in each.provides if name not in own]
+    """What its estimators provide, and all that others offer but a single model's own constants."""
+    equations = registry.available_models(EoS)
+    left_out = {name for eos in equations for name in (*eos.requires, *eos.defaults)}
+    left_out -= DIMENSIONS.keys()
     melting = resolver.component.properties.get("Tm") or resolver.measured("Tm")
     if melting is not None and melting.value < _ROOM_TEMPERATURE:
-        return [name for name in offered if name not in _OF_SOLIDS]
-    return offered
-
-
-def by_method(component: Component, names: Sequence[str]) -> dict[str, Answer]:
-    """The measured values of `names`, then each estimator's, chained on its own estimates."""
-    measured = map(Resolver(component).measured, names)
-    known = {name: found for name, found in zip(names, measured, strict=True) if found}
-    answers = {"databank": Answer(known, {})} if known else {}
-    for estimator in registry.available_models(PropertyEstimator):
-        if provided := [name for name in names if name in estimator.provides]:
-            resolver = Resolver(component, [estimator], overridden=estimator.provides)
-            answers[estimator.name] = _answer(resolver, provided)[1]
-    return answers
+        left_out |= _OF_SOLIDS
+    others = [each for each in registry.available_models(PropertyEstimator) if each.surveyed]
+    names = {name for each in others for name in each.provides} - left_out
+    names.update(*(each.provides for each in resolver.estimators))
+    return [name for name in dict.fromkeys([*_ORDER, *sorted(names)]) if name in names]
 
 
 def _answer(resolver: Resolver, names: Sequence[str]) -> tuple[Component, Answer]:
@@ -138,7 +129,3 @@ def _answer(resolver: Resolver, names: Sequence[str]) -> tuple[Component, Answer
             refused[name] = str(refusal)
     had = {name: found.properties[name] for name in names if name in found}
     return found, Answer(had, refused)
-
-
-def _ordered(names: Sequence[str]) -> list[str]:
-    return [name for name in dict.fromkeys([*_ORDER, *sorted(names)]) if name in names]

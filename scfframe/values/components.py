@@ -95,12 +95,8 @@ class Component:
         self, name: str, smiles: str | None = None, cas: str | None = None, **properties: Any
     ) -> None:
         if smiles is not None:
-            limits.enforce(
-                "Characters in a SMILES",
-                len(smiles),
-                limits.SMILES_LENGTH,
-                "Give the properties of so large a molecule instead.",
-            )
+            remedy = "Give the properties of so large a molecule instead."
+            limits.enforce("Characters in a SMILES", len(smiles), limits.SMILES_LENGTH, remedy)
         checked = {key: _as_property(key, value, name) for key, value in properties.items()}
         self.__attrs_init__(name, smiles, cas, checked)
 
@@ -135,11 +131,8 @@ class Component:
         notes = []
         for name, known in self.properties.items():
             subject = f"{name} of {self.name}"
-            words = (
-                self.name
-                if name in ("identity", "state")
-                else f"{name.replace('_', ' ')} of {self.name}"
-            )
+            words = f"{name.replace('_', ' ')} of {self.name}"
+            words = self.name if name in ("identity", "state") else words
             notes += [as_note(n, "source", "routine").about(subject, words) for n in known.notes]
         return notes
 
@@ -167,9 +160,9 @@ def _as_property(key: str, value: Any, component: str) -> Property:
     if isinstance(value, Property):
         return value
     where = f"{key} of {component}"
+    if key in CURVES and not isinstance(value, PressureCurve):
+        raise InputError(f"{where}: expected a ClapeyronCurve or a TabulatedCurve.")
     if key in CURVES:
-        if not isinstance(value, PressureCurve):
-            raise InputError(f"{where}: expected a ClapeyronCurve or a TabulatedCurve.")
         return Property(value)
     if isinstance(value, Mapping) and key not in DIMENSIONS:
         return Property(dict(value))
@@ -189,9 +182,8 @@ def given_property(name: str, quantity: object, where: str) -> Property:
     if name not in DIMENSIONS:
         number, unit = units.split(quantity, units.NUMBER, where)
         return Property(units.to_si(number, units.NUMBER, where), unit=unit)
-    return Property(
-        declaration(name).value_of(units.to_si(quantity, DIMENSIONS[name], where), where)
-    )
+    value = units.to_si(quantity, DIMENSIONS[name], where)
+    return Property(declaration(name).value_of(value, where))
 
 
 def declaration(name: str) -> DeclaredProperty:

@@ -1,6 +1,6 @@
 """Binary parameters: what a model declares, and the values that a study gives them."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import attrs
 import numpy as np
@@ -12,7 +12,7 @@ from scfframe.errors import InputError, did_you_mean
 from scfframe.values.components import Origin, name_key
 
 Form = Literal["constant", "linear", "inverse", "table"]
-_FORMS = ("constant", "linear", "inverse", "table")
+_FORMS = get_args(Form)
 
 
 @attrs.frozen

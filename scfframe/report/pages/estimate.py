@@ -1,9 +1,10 @@
 """A compound's properties with their origins, and the methods side by side."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
 
 from scfframe.base.document import Block, Document, Figure, Section, Table
@@ -11,23 +12,19 @@ from scfframe.errors import InputError
 from scfframe.properties.citations import citations
 from scfframe.properties.survey import TEMPERATURES, Answer, Survey, caveats
 from scfframe.report.render.notebook import notebook_html
-from scfframe.values.components import Component, PressureCurve, Property
+from scfframe.values.components import CURVES, Component, PressureCurve, Property
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_SHOWN_AT = f"at {TEMPERATURES[1]:g} K"
 _UNITS = {
     "molar_mass": ("g/mol", 1e3),
-    "Tb": ("K", 1.0),
-    "Tc": ("K", 1.0),
+    **dict.fromkeys(("Tb", "Tc", "Tm"), ("K", 1.0)),
     "Pc": ("MPa", 1e-6),
     "Vc": ("cm3/mol", 1e6),
-    "Tm": ("K", 1.0),
     "fusion_enthalpy": ("kJ/mol", 1e-3),
     "solid_volume": ("cm3/mol", 1e6),
-    "vapour_pressure": (f"Pa {_SHOWN_AT}", 1.0),
-    "sublimation_pressure": (f"Pa {_SHOWN_AT}", 1.0),
+    **dict.fromkeys(CURVES, (f"Pa at {TEMPERATURES[1]:g} K", 1.0)),
 }
 _COMPARISONS = {
     "critical-constants": ("Tb", "Tc", "Pc", "Vc", "omega"),
@@ -36,6 +33,8 @@ _COMPARISONS = {
 }
 
 _Answers = Mapping[str, Answer]
+_Entry = tuple[str, str, str]
+"""A method, a property, and a text about that estimate."""
 
 
 def content(result: Survey) -> dict[str, Any]:
@@ -54,48 +53,30 @@ def document(result: Survey, detailed: bool) -> Document:
     every = [known for answer in (best, *methods.values()) for known in answer.properties.values()]
     # How a value was reached is what this page is for, so the routine notes are listed too.
     routine = [str(note) for note in result.own_notes() if note.severity == "routine"]
-    comparisons = list(_comparisons(methods))
-    if any("Tc" in answer.properties for answer in methods.values()):
-        caption = "Each method's boiling point (circles) and critical temperature (squares)."
-        comparisons.append(Figure("temperatures", caption, functools.partial(_draw, methods)))
-    return Document(
-        f"Properties of {result.compound.name}",
-        _headline(result.compound, best),
-        [
-            Section("Properties", [_properties(best), *routine]),
-            Section("The methods side by side", comparisons),
-            Section("Groups found", [_groups(methods)]),
-        ],
-        citations(every),
-    )
+    sections = [
+        Section("Properties", [_properties(best), *routine]),
+        Section("The methods side by side", list(_comparisons(methods))),
+        Section("Groups found", [_gathered("groups", "", "groups", _groups(methods))]),
+    ]
+    return _page(result, sections, citations(every))
 
 
 def notebook_table(compound: Component) -> str:
     """The properties that a component has now. Nothing is looked up."""
-    known = {
-        name: found
-        for name, found in compound.properties.items()
-        if name not in ("identity", "state")
-    }
-    answer = Answer(known, {})
-    return notebook_html(
-        Document(
-            f"Properties of {compound.name}",
-            _headline(compound, answer),
-            [Section("Properties", [_properties(answer)])],
-            notes=Survey(compound, answer).warnings,
-        )
-    )
+    known = {k: each for k, each in compound.properties.items() if k not in ("identity", "state")}
+    now = Survey(compound, Answer(known, {}))
+    page = _page(now, [Section("Properties", [_properties(now.best)])], [])
+    return notebook_html(attrs.evolve(page, notes=now.warnings))
 
 
-def _headline(compound: Component, best: Answer) -> list[str]:
-    origins = [found.origin for found in best.properties.values()]
+def _page(result: Survey, sections: list[Section], cited: list[str]) -> Document:
+    compound, origins = result.compound, [each.origin for each in result.best.properties.values()]
     names = {"given": "given", "databank": "from a databank", "estimated": "estimated"}
     counts = [f"{origins.count(key)} {words}" for key, words in names.items() if key in origins]
     sentences = [f"Properties: {', '.join(counts) or 'none yet'}."]
     if identity := list(filter(None, [compound.smiles, compound.cas and f"CAS {compound.cas}"])):
         sentences.append(f"The compound is {', '.join(identity)}.")
-    return sentences
+    return Document(f"Properties of {compound.name}", sentences, sections, cited)
 
 
 def _as_json(answer: Answer) -> dict[str, Any]:
@@ -122,7 +103,7 @@ def _pressures(curve: PressureCurve) -> Any:
 
 def _properties(best: Answer) -> Table:
     # Group counts have a table of their own.
-    found = {key: each for key, each in best.properties.items() if not _is_counts(each)}
+    found = {k: each for k, each in best.properties.items() if not isinstance(each.value, Mapping)}
     columns = {
         "property": list(found),
         "value": [_text(_shown(name, found[name])) for name in found],
@@ -134,12 +115,12 @@ def _properties(best: Answer) -> Table:
     return Table("properties", "", columns)
 
 
-def _is_counts(found: Property) -> bool:
-    return isinstance(found.value, Mapping)
+def _having(methods: _Answers, names: Iterable[str]) -> dict[str, Mapping[str, Property]]:
+    return {method: a.properties for method, a in methods.items() if a.properties.keys() & names}
 
 
 def _draw(methods: _Answers, figure: "matplotlib.figure.Figure") -> None:
-    rows = {name: a.properties for name, a in methods.items() if {"Tb", "Tc"} & a.properties.keys()}
+    rows = _having(methods, ("Tb", "Tc"))
     axes = figure.subplots()
     for name, marker in (("Tb", "o"), ("Tc", "s")):
         values = [row[name].value if name in row else np.nan for row in rows.values()]
@@ -155,46 +136,41 @@ def _comparisons(methods: _Answers) -> Iterator[Block]:
         "or the default methods."
     )
     for stem, names in _COMPARISONS.items():
-        rows = {
-            method: answer.properties
-            for method, answer in methods.items()
-            if answer.properties.keys() & set(names)
-        }
-        if rows:
+        if rows := _having(methods, names):
             columns: dict[str, Any] = {"method": list(rows)}
             for name in names:
                 heading = f"{name} ({_UNITS[name][0]})" if name in _UNITS else name
                 columns[heading] = [_shown(name, row.get(name)) for row in rows.values()]
             yield Table(stem, "", columns)
-    remarks: dict[tuple[str, str], list[str]] = {}
-    for method, answer in methods.items():
-        for name, found in answer.properties.items():
-            for note in found.notes if "groups" in found.details else ():
-                remarks.setdefault((method, note), []).append(name)
-        for name, reason in answer.refused.items():
-            remarks.setdefault((method, reason), []).append(name)
-    if remarks:
-        columns = {
-            "method": [method for method, _ in remarks],
-            "properties": list(remarks.values()),
-            "remark": [remark for _, remark in remarks],
-        }
-        yield Table("remarks", "Substitutions, doubts and refusals.", columns)
+    if remarks := list(_remarks(methods)):
+        yield _gathered("remarks", "Substitutions, doubts and refusals.", "remark", remarks)
+    if _having(methods, ["Tc"]):
+        caption = "Each method's boiling point (circles) and critical temperature (squares)."
+        yield Figure("temperatures", caption, functools.partial(_draw, methods))
 
 
-def _groups(methods: _Answers) -> Table:
-    """One row for each distinct set of groups: a method may need others for one property."""
-    used: dict[tuple[str, str], list[str]] = {}
+def _remarks(methods: _Answers) -> Iterator[_Entry]:
     for method, answer in methods.items():
         for name, found in answer.properties.items():
-            if counts := found.value if _is_counts(found) else found.details.get("groups"):
-                used.setdefault((method, _text(counts)), []).append(name)
-    columns = {
-        "method": [method for method, _ in used],
-        "properties": list(used.values()),
-        "groups": [groups for _, groups in used],
-    }
-    return Table("groups", "", columns)
+            yield from ((method, name, note) for note in found.notes if "groups" in found.details)
+        yield from ((method, name, reason) for name, reason in answer.refused.items())
+
+
+def _groups(methods: _Answers) -> Iterator[_Entry]:
+    for method, answer in methods.items():
+        for name, found in answer.properties.items():
+            is_counts = isinstance(found.value, Mapping)
+            if counts := found.value if is_counts else found.details.get("groups"):
+                yield method, name, _text(counts)
+
+
+def _gathered(stem: str, caption: str, heading: str, entries: Iterable[_Entry]) -> Table:
+    """One row for each distinct text of a method, with the properties that it concerns."""
+    rows: dict[tuple[str, str], list[str]] = {}
+    for method, name, text in entries:
+        rows.setdefault((method, text), []).append(name)
+    columns = {"method": [method for method, _ in rows], "properties": list(rows.values())}
+    return Table(stem, caption, {**columns, heading: [text for _, text in rows]})
 
 
 def _shown(name: str, found: Property | None) -> Any:
