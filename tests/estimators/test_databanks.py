@@ -88,6 +88,7 @@ def test_common_drugs_are_known(name, skeleton):
 
 def test_each_drug_s_structure_has_its_key():
     assert [r["name"] for r in DRUGS.rows() if structure_key(r["smiles"]) != r["inchikey"]] == []
+    assert len({row["inchikey"] for row in DRUGS.rows()}) == len(DRUGS.rows())
 
 
 def test_a_zwitterion_is_its_neutral_drawing():

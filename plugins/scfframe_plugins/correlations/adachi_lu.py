@@ -7,10 +7,10 @@ the densities of the fitted data.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import ConcentrationFormula, unchecked
+from scfframe_plugins.correlations.shared import ConcentrationForm, unchecked
 
 
-class AdachiLu(ConcentrationFormula):
+class AdachiLu(ConcentrationForm):
     """Chrastil's equation with an exponent quadratic in density."""
 
     name = "adachi-lu"

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 
 from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, Formula
+from scfframe_plugins.correlations.shared import BAR, ClosedForm
 
 
-class Bartle(Formula):
+class Bartle(ClosedForm):
     """ln(y P) linear in density and 1/T, giving the vaporisation enthalpy."""
 
     name = "bartle"

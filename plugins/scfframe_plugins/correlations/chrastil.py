@@ -10,10 +10,10 @@ from collections.abc import Mapping
 
 from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import ConcentrationFormula
+from scfframe_plugins.correlations.shared import ConcentrationForm
 
 
-class Chrastil(ConcentrationFormula):
+class Chrastil(ConcentrationForm):
     """Solubility as a power of the solvent's density."""
 
     name = "chrastil"

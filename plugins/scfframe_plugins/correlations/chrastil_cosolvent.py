@@ -11,10 +11,10 @@ from collections.abc import Mapping
 
 from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import ConcentrationFormula, unchecked
+from scfframe_plugins.correlations.shared import ConcentrationForm, unchecked
 
 
-class ChrastilCosolvent(ConcentrationFormula):
+class ChrastilCosolvent(ConcentrationForm):
     """Chrastil's equation with a power of the cosolvent's concentration."""
 
     name = "chrastil-cosolvent"

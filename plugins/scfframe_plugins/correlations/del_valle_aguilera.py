@@ -7,10 +7,10 @@ fitted data.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import ConcentrationFormula
+from scfframe_plugins.correlations.shared import ConcentrationForm
 
 
-class DelValleAguilera(ConcentrationFormula):
+class DelValleAguilera(ConcentrationForm):
     """Chrastil's equation with a term in 1/T^2."""
 
     name = "del-valle-aguilera"

@@ -6,10 +6,10 @@ no theory behind it, and unsafe outside the range of the fitted data.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
+from scfframe_plugins.correlations.shared import BAR, ClosedForm, unchecked
 
 
-class Jouyban(Formula):
+class Jouyban(ClosedForm):
     """A six-parameter response surface in P, T and density."""
 
     name = "jouyban"

@@ -6,10 +6,10 @@ solute property is needed. It holds inside the range of the fitted data.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar
-from scfframe_plugins.correlations.shared import Formula
+from scfframe_plugins.correlations.shared import ClosedForm
 
 
-class KumarJohnston(Formula):
+class KumarJohnston(ClosedForm):
     """ln y linear in density and 1/T."""
 
     name = "kumar-johnston"

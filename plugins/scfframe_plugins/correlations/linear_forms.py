@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from scfframe.interfaces import CorrelationState, Note
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
+from scfframe_plugins.correlations.shared import BAR, ClosedForm, unchecked
 
 _UNITS = "; y mole fraction, P in bar, rho in kg/m3, T in K"
 
@@ -23,7 +23,7 @@ def _unchecked_citation(equation: str) -> tuple[Note]:
     return (Note(text, "unchecked", equation, "routine"),)
 
 
-class _LinearForm(Formula):
+class _LinearForm(ClosedForm):
     usual = False
 
     @abstractmethod

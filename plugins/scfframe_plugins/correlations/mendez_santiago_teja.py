@@ -7,10 +7,10 @@ solutions above about half the solvent's critical density.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
+from scfframe_plugins.correlations.shared import BAR, ClosedForm, unchecked
 
 
-class MendezSantiagoTeja(Formula):
+class MendezSantiagoTeja(ClosedForm):
     """Dilute-solution theory, in which all isotherms fall on one line."""
 
     name = "mendez-santiago-teja"

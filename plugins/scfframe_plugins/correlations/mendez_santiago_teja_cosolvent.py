@@ -9,10 +9,10 @@ property is needed. It is meant for a few mol % of cosolvent in one dense phase.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import BAR, Formula, unchecked
+from scfframe_plugins.correlations.shared import BAR, ClosedForm, unchecked
 
 
-class MendezSantiagoTejaCosolvent(Formula):
+class MendezSantiagoTejaCosolvent(ClosedForm):
     """The Méndez-Santiago-Teja equation with a term linear in the cosolvent fraction."""
 
     name = "mendez-santiago-teja-cosolvent"

@@ -13,10 +13,10 @@ from typing import ClassVar
 
 from scfframe.interfaces import CorrelationState, R
 from scfframe.math import Scalar, exp, log
-from scfframe_plugins.correlations.shared import Formula, unchecked
+from scfframe_plugins.correlations.shared import ClosedForm, unchecked
 
 
-class ModifiedWilson(Formula):
+class ModifiedWilson(ClosedForm):
     """An expanded liquid: the ideal solubility over Wilson's activity coefficient."""
 
     name = "modified-wilson"

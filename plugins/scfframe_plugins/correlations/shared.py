@@ -13,7 +13,7 @@ BAR = 1e5
 
 
 @attrs.frozen
-class Formula(Correlation):
+class ClosedForm(Correlation):
     """A correlation whose `formula` gives ln y."""
 
     @abstractmethod
@@ -24,7 +24,7 @@ class Formula(Correlation):
         return self.formula(state, *(parameters[name] for name in self.parameters))
 
 
-class ConcentrationFormula(Formula):
+class ConcentrationForm(ClosedForm):
     """One whose `formula` gives ln S, with S in kg of solute per m3 of the pure solvent."""
 
     requires = ("molar_mass",)

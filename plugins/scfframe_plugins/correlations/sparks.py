@@ -6,10 +6,10 @@ reduced by the solvent's critical point. It needs three isotherms.
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import ConcentrationFormula, unchecked
+from scfframe_plugins.correlations.shared import ConcentrationForm, unchecked
 
 
-class Sparks(ConcentrationFormula):
+class Sparks(ConcentrationForm):
     """Chrastil's equation with both extensions, in reduced quantities."""
 
     name = "sparks"

@@ -5,10 +5,10 @@ y is the mole fraction. No solute property is needed. It holds inside the range 
 
 from scfframe.interfaces import CorrelationState
 from scfframe.math import Scalar, log
-from scfframe_plugins.correlations.shared import Formula
+from scfframe_plugins.correlations.shared import ClosedForm
 
 
-class SungShim(Formula):
+class SungShim(ClosedForm):
     """A power of density whose exponent varies with 1/T."""
 
     name = "sung-shim"

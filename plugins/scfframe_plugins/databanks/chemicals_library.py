@@ -30,7 +30,7 @@ from scfframe.interfaces import (
 from scfframe_plugins.databanks import chemicals_files as files
 from scfframe_plugins.databanks import melting_points, other_forms
 from scfframe_plugins.databanks.chemicals_files import Substance
-from scfframe_plugins.databanks.references import doubted, looked_up
+from scfframe_plugins.databanks.references import cited, doubted
 
 _REFERENCE = ("reference equation of state", "Misc/heos_constants.tsv")
 _IUPAC = ("IUPAC critical review", "Critical Properties/IUPACOrganicCriticalProps.tsv")
@@ -180,7 +180,7 @@ def _described(substance: Substance) -> str:
 @functools.lru_cache(maxsize=4096)
 def _judged(cas: str) -> Mapping[str, Property]:
     listed = _remembered(_constants, cas)
-    found = {name: looked_up(x, "chemicals", by) for name, (x, by) in listed["values"].items()}
+    found = {name: cited(x, "chemicals", by) for name, (x, by) in listed["values"].items()}
     found |= melting_points.judged(cas, listed["Tm"])
     if "Tm" not in found and (evidence := _remembered(melting_points.liquid_evidence, cas)):
         found["state"] = melting_points.liquid(evidence)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from scfframe.interfaces import Note, Property
 from scfframe_plugins import shipped
 from scfframe_plugins.databanks import chemicals_files as files
-from scfframe_plugins.databanks.references import looked_up
+from scfframe_plugins.databanks.references import cited
 
 SOURCES = (
     files.CRC,
@@ -68,7 +68,7 @@ def judged(cas: str, values: Sequence[tuple[float, str]]) -> dict[str, Property]
     if row := finding(Tm, "caution"):
         text = f"The listed {Tm:.1f} K may be the melting point of a {row['form']}. {_REMEDY}"
         notes.append(Note(text, "melting-point-doubtful"))
-    return {"Tm": looked_up(Tm, "chemicals", source, tuple(notes))}
+    return {"Tm": cited(Tm, "chemicals", source, tuple(notes))}
 
 
 def liquid_evidence(cas: str) -> str:

@@ -12,7 +12,7 @@ from scfframe_plugins import shipped
 
 @attrs.frozen
 class NamedTable(Databank):
-    """Its `file` has the columns name, cas, smiles and inchikey, and may have aliases."""
+    """Its `file` has columns name, cas, smiles and inchikey, perhaps aliases and smiles_source."""
 
     file: ClassVar[str]
 

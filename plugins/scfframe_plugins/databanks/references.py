@@ -42,7 +42,7 @@ REFERENCES = {
 }
 
 
-def looked_up(value: object, databank: str, source: str, notes: tuple[str, ...] = ()) -> Property:
+def cited(value: object, databank: str, source: str, notes: tuple[str, ...] = ()) -> Property:
     """A value from one of a databank's tables, with that table's citation."""
     details = {"citation": REFERENCES[source]} if source in REFERENCES else {}
     return Property(value, "databank", f"{databank}: {source}", notes=notes, details=details)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from scfframe.interfaces import Property
 from scfframe_plugins.databanks.named_table import NamedTable, spellings
-from scfframe_plugins.databanks.references import REFERENCES, looked_up
+from scfframe_plugins.databanks.references import REFERENCES, cited
 
 _COLUMNS = {
     "molar_mass": ("M_kg_mol", "M_source"),
@@ -30,7 +30,7 @@ class Solvents(NamedTable):
             if row.get(column):
                 is_doubted = row["critical_note"] and name in ("Tc", "Pc", "Vc", "omega")
                 notes = (row["critical_note"],) if is_doubted else ()
-                found[name] = looked_up(float(row[column]), self.name, row[source], notes)
+                found[name] = cited(float(row[column]), self.name, row[source], notes)
         if row.get("unifac_groups"):
             pairs = (item.split(":") for item in row["unifac_groups"].split())
             counts = {group: int(count) for group, count in pairs}

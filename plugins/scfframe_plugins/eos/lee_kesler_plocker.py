@@ -9,35 +9,34 @@ that root before the other, and the properties then jump.
 """
 
 from collections.abc import Sequence
-from functools import partial
 
 import attrs
 
 from scfframe.interfaces import Parameters, PureFluid, R
 from scfframe.math import Scalar
+from scfframe_plugins.eos import lee_kesler_fluids as fluids
 from scfframe_plugins.eos import references
-from scfframe_plugins.eos.lee_kesler_fluids import BOTH_FLUIDS, LeeKesler, interpolate, unit_volume
 
 # For Tr of 0.15 or more, the liquid branch starts below r = 11.5 and reaches Pr = 200 by 15.5.
-_MAX_DENSITY = 18.0
+_MAX_REDUCED_DENSITY = 18.0
 
 
 @attrs.frozen
-class LeeKeslerPlocker(LeeKesler):
+class LeeKeslerPlocker(fluids.LeeKesler):
     """Lee-Kesler-Plöcker (1978), interpolated at equal reduced pressure."""
 
     name = "lee-kesler-plocker"
     title = "Lee-Kesler-Plöcker"
-    latex = BOTH_FLUIDS + r"\text{Both are at the same reduced pressure}"
+    latex = fluids.BOTH_FLUIDS + r"\text{Both are at the same reduced pressure}"
     reference_values = references.at_infinite_dilution(0.400770, -9.65438)
     critical_tolerance = 1e-5
 
     def residual_gibbs(
         self, T: Scalar, P: Scalar, n: Sequence[Scalar], mixed: Parameters, pure_fluid: PureFluid
     ) -> Scalar:
-        inverse_Tr, ideal = mixed["Tc"] * (1 / T), unit_volume(mixed) * (P / (R * T))
-        ln_phi = interpolate(
-            mixed,
-            lambda fluid: pure_fluid(partial(fluid.helmholtz, inverse_Tr), ideal, _MAX_DENSITY),
-        )
-        return sum(n) * R * T * ln_phi
+        inverse_Tr, ideal = mixed["Tc"] * (1 / T), fluids.unit_volume(mixed) * (P / (R * T))
+
+        def ln_phi(fluid: fluids.ReducedFluid) -> Scalar:
+            return pure_fluid(lambda r: fluid.helmholtz(inverse_Tr, r), ideal, _MAX_REDUCED_DENSITY)
+
+        return sum(n) * R * T * fluids.interpolate(mixed, ln_phi)

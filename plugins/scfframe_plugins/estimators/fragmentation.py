@@ -89,9 +89,8 @@ def _checked(counts: Mapping[Any, Any], scheme: Scheme, where: str) -> Groups:
 def fragment(scheme: Scheme, smiles: str, column: str | None = None) -> Groups:
     """The first-order groups of a molecule, using only those that have a value in `column`."""
     found = structure(smiles, scheme.five_ring_aromatics)
-    matches = _matches(scheme, smiles)
     if column is None:
-        return _groups(scheme, found, _cover(found, matches))
+        return _groups(scheme, found, _cover(found, _matches(scheme, smiles)))
 
     def lacking(groups: Iterable[str]) -> list[str]:
         return [group for group in groups if column not in scheme.constants[group]]
@@ -99,7 +98,8 @@ def fragment(scheme: Scheme, smiles: str, column: str | None = None) -> Groups:
     plain = fragment(scheme, smiles)
     if not (gaps := lacking(plain.counts)):
         return plain
-    cover = _cover(found, (match for match in matches if not lacking(match[1].groups)))
+    usable = (match for match in _matches(scheme, smiles) if not lacking(match[1].groups))
+    cover = _cover(found, usable)
     gap = f"{scheme.title} has no value of this property for {_listed(gaps, ' or ')}"
     if any(rule is _NO_RULE for rule, _ in cover):
         raise EstimationError(f"{gap}.")
@@ -140,9 +140,8 @@ def _cover(found: Structure, matches: Iterable[tuple[int, Rule, tuple[int, ...]]
                 if not claimed & mask
             ]
         partial = {}
-        for total, claimed, chosen in heapq.nsmallest(
-            _PARTIAL_COVERS_KEPT, extended, key=lambda option: option[0]
-        ):
+        cheapest = heapq.nsmallest(_PARTIAL_COVERS_KEPT, extended, key=lambda option: option[0])
+        for total, claimed, chosen in cheapest:
             partial.setdefault(claimed, (total, chosen))
     return list(partial[0][1])
 

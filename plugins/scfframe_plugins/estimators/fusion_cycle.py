@@ -74,11 +74,7 @@ class FusionCycle(PropertyEstimator):
             note = "The fusion enthalpy is Walden's rule, 56.5 J/(mol K) times Tm."
             return Property(_WALDEN_ENTROPY * component["Tm"], notes=(note,))
         extra = tuple({"fusion_heat_capacity"} & component.properties.keys())
-        curve = FusionCurve(
-            component["vapour_pressure"],
-            component["Tm"],
-            component["fusion_enthalpy"],
-            *(component[key] for key in extra),
-        )
+        constants = (component[key] for key in ("Tm", "fusion_enthalpy", *extra))
+        curve = FusionCurve(component["vapour_pressure"], *constants)
         note = "An estimated sublimation pressure can be wrong by orders of magnitude."
         return Property(curve, inputs=(*self.requires, *extra), notes=(note,))

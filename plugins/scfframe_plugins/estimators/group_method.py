@@ -91,7 +91,7 @@ def positive(value: float) -> float:
     return value
 
 
-def parabola(S: float, constant: float, slope: float) -> tuple[float, tuple[str, ...]]:
+def reduced_Tb(S: float, constant: float, slope: float) -> tuple[float, tuple[str, ...]]:
     """Tb/Tc = constant + slope S - S², and notes. Past its peak the parabola means nothing."""
     if S > 0.7:
         raise EstimationError("Its Tb/Tc falls for so large a molecule, so that its Tc diverges.")

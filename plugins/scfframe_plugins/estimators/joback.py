@@ -10,7 +10,7 @@ tertiary nitrogen counts as the non-ring group.
 
 from scfframe.interfaces import Component, Note, Property
 from scfframe_plugins.estimators.fragmentation import Groups
-from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, parabola, positive
+from scfframe_plugins.estimators.group_method import BAR, CM3, GroupMethod, positive, reduced_Tb
 from scfframe_plugins.estimators.schemes import Scheme
 
 _OFFSETS = {"Tb": 198.0, "Tm": 122.5}
@@ -33,7 +33,7 @@ class Joback(GroupMethod):
 
     def equation(self, name: str, S: float, groups: Groups, component: Component) -> Property:
         if name == "Tc":
-            ratio, notes = parabola(S, 0.584, 0.965)
+            ratio, notes = reduced_Tb(S, 0.584, 0.965)
             return Property(component["Tb"] / ratio, notes=notes)
         if name == "Pc":
             return Property(BAR / positive(0.113 + 0.0032 * self.total(groups, "atoms") - S) ** 2)

@@ -7,13 +7,13 @@ Tc needs Tb, and Pc the molar mass M in g/mol. Aromatic carbons count as unsatur
 
 from scfframe.interfaces import ATMOSPHERE, Component, Property
 from scfframe_plugins.estimators.fragmentation import Groups
-from scfframe_plugins.estimators.group_method import CM3, GroupMethod, parabola, positive
+from scfframe_plugins.estimators.group_method import CM3, GroupMethod, positive, reduced_Tb
 from scfframe_plugins.estimators.schemes import Scheme
 
 
 def boiling_ratio(S: float) -> tuple[float, tuple[str, ...]]:
     """Tb/Tc, and notes."""
-    return parabola(S, 0.567, 1.0)
+    return reduced_Tb(S, 0.567, 1.0)
 
 
 def pressure_in_atm(S: float, molar_mass: float) -> float:

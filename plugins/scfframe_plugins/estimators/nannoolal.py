@@ -10,7 +10,6 @@ worked examples. An interaction with no published value counts as zero, and is r
 acids and 1,2-diketones are outside the method. The low-temperature term of monoalcohols is missing.
 """
 
-import functools
 import itertools
 import math
 from collections import Counter
@@ -148,18 +147,14 @@ def _interaction(groups: Groups, column: str) -> tuple[float, tuple[str, ...]]:
     classes: dict[str, float] = {}
     for group in groups.counts.keys() & _CLASS_OF.keys():
         classes[_CLASS_OF[group]] = classes.get(_CLASS_OF[group], 0) + groups.counts[group]
+    rows = shipped.rows("estimators/tables/nannoolal_interactions.csv")
+    values = {(row["class_1"], row["class_2"]): row[column] for row in rows}
     total, unknown = 0.0, []
     for first, second in itertools.combinations_with_replacement(sorted(classes), 2):
         partners = classes[first] - 1 if first == second else 2 * classes[second]
-        if value := _pair_values().get((first, second), {}).get(column):
+        if value := values.get((first, second)):
             total += classes[first] * partners * float(value)
         elif partners:
             unknown.append(f"{_CLASSES[first][0]} with {_CLASSES[second][0]}")
     note = f"Nannoolal has no value for the interaction of {', '.join(unknown)}: zero is used."
     return total / max(sum(classes.values()) - 1, 1), (note,) if unknown else ()
-
-
-@functools.cache
-def _pair_values() -> dict[tuple[str, str], dict[str, str]]:
-    rows = shipped.rows("estimators/tables/nannoolal_interactions.csv")
-    return {(row["class_1"], row["class_2"]): row for row in rows}

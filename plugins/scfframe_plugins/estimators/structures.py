@@ -42,9 +42,7 @@ class Structure:
         """The SMILES of some atoms and their neighbours, for a message."""
         from rdkit import Chem
 
-        near = (
-            other.GetIdx() for i in atoms for other in self.mol.GetAtomWithIdx(i).GetNeighbors()
-        )
+        near = [n.GetIdx() for i in atoms for n in self.mol.GetAtomWithIdx(i).GetNeighbors()]
         return str(Chem.MolFragmentToSmiles(self.mol, sorted({*atoms, *near})))
 
     def describe(self, index: int) -> str:

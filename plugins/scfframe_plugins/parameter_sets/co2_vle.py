@@ -39,9 +39,9 @@ class CO2VLE(ParameterSet):
         for row in shipped.rows("parameter_sets/co2_vle.csv"):
             is_of_pair = {_CO2, row["cas"]} == {first.cas, second.cas}
             if is_of_pair and (row["eos"], row["mixing"]) == (eos.name, mixing.name):
-                how = "regressed from {points} bubble pressures, AARD {aard_percent} %"
-                k = float(row["k"])
-                return [Binary((first.name, second.name), "k", k, "fitted", how.format(**row))]
+                points, error, k = row["points"], row["aard_percent"], float(row["k"])
+                method = f"regressed from {points} bubble pressures, AARD {error} %"
+                return [Binary((first.name, second.name), "k", k, "fitted", method)]
         return []
 
     def offers(self, first: Component, second: Component) -> Sequence[FluidOffer]:

@@ -3,11 +3,11 @@
     ln(y P / 1 bar) = c0 + c1 d + c2 t + c3 d^2
     d = (rho - 750 kg/m3) / (250 kg/m3),  t = 1000 K / T - 1000 / 323
 
-Each c is linear in some terms of `describe`, plus a normal deviation of the solute's
-own, whose covariance gives the band. One set of coefficients uses a measured Tm and one does
-without. A term outside its training range is held at the edge of it, and the band widens by what
-extrapolating would have changed. It needs a SMILES. tests/validation/train_predictor.py writes the
-coefficients, with the ranges in which they hold.
+Each c is linear in some terms of `describe`, plus a normal deviation of the solute's own, whose
+covariance gives the band. One set of coefficients uses a measured Tm and one does without. A term
+outside its training range is held at the edge of it, and the band widens by what extrapolating
+would have changed. It needs a SMILES. tests/validation/train_predictor.py writes the coefficients,
+with the ranges in which they hold.
 """
 
 import math
