@@ -122,7 +122,6 @@ class KeyReader:
     """Reads the labels under [fit] parameters, against a model and its components.
 
     A bare binary parameter is of the first two `components`, and of the second with the rest.
-
     With `solid`, the second is a solute, which also owns each bare property.
     """
 
@@ -135,11 +134,9 @@ class KeyReader:
         self.binaries = binary_parameters(model.mixing)
         self.of_fluid = list(declared_properties(model.fluid_models))
         self.declared = declared_properties([*model.fluid_models, model.solid])
-        self.of_solute = []
-        if solid:
-            solids = solid_models(model.solid, components[1])
-            self.of_solute = [*declared_properties(solids), *curves_of(solids)]
-            self.of_solute.append(EFFECTIVE_SOLUTE.name)
+        solids = solid_models(model.solid, components[1])
+        of_solute = [*declared_properties(solids), *curves_of(solids), EFFECTIVE_SOLUTE.name]
+        self.of_solute = of_solute if solid else []
 
     def read(self, labels: Sequence[str], options: FitOptions) -> dict[str, ParameterKey]:
         """The name to report for each thing to fit, with its key in the components' own names."""

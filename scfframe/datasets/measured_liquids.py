@@ -76,13 +76,13 @@ class MeasuredLiquid(MeasuredPair):
             model = model.replacing(solid=defaults.solid_in_a_liquid(self.solute))
         gas, solvent = (model.complete(c, model.fluid_models) for c in (self.gas, self.solvent))
         solute = model.complete(self.solute, [model.solid, *model.fluid_models])
-        components = [gas, solute, solvent]
+        components = (gas, solute, solvent)
         if EFFECTIVE_SOLUTE.name in labels:
             raise InputError("An effective solute can be fitted only in a supercritical solvent.")
         given = [*self.spec.binaries_among(components), *model.regressed(gas, solvent)]
         return ExpandedLiquidCandidate(
             **self.described(model, labels, options, solute),
-            components=(gas, solute, solvent),
+            components=components,
             bubbles=self._bubbles,
             binaries=(*given, *self._matched(model, given)),
             parameters=KeyReader(self.spec, model, components, solid=True).read(labels, options),
@@ -120,9 +120,8 @@ class MeasuredLiquid(MeasuredPair):
             return []
         x = self._bubbles.x
         points = self._bubbles.take((x > _MATCHED[0]) & (x < _MATCHED[1]))
-        candidate = MeasuredPair.candidate(
-            attrs.evolve(self, data=points), model, labels, FitOptions()
-        )
+        measured = attrs.evolve(self, data=points)
+        candidate = MeasuredPair.candidate(measured, model, labels, FitOptions())
         method = f"matched to the bubble pressures of {self._reference.model.fluid_title}"
         return [
             attrs.evolve(binary, origin="estimated", method=method)

@@ -90,9 +90,8 @@ def subjects(spec: StudySpec, reading: Reading) -> tuple[list[Subject], list[str
     data, solvent_names = attrs.evolve(data, cosolvent=names), _renamed(data.solvent, solvents)
     kept = (solvent_names != "") & ((names != "") | (data.cosolvent_fraction == 0))
     # Of several spellings of one substance, the first stands for all.
-    solvents, cosolvents = (
-        {c.name: c for c in reversed(d.values())} for d in (solvents, cosolvents)
-    )
+    solvents = {each.name: each for each in reversed(solvents.values())}
+    cosolvents = {each.name: each for each in reversed(cosolvents.values())}
     found = []
     for rows in _chosen_solutes(spec, reading.name, data):
         if left := int((~kept[rows]).sum()):

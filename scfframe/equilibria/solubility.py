@@ -63,6 +63,10 @@ class Substances:
     def cosolvents(self) -> tuple[Component, ...]:
         return self.components[SOLUTE + 1 :]
 
+    @property
+    def cosolvent_names(self) -> tuple[str, ...]:
+        return tuple(cosolvent.name for cosolvent in self.cosolvents)
+
 
 @attrs.frozen(eq=False)
 class Solubilities:
@@ -81,9 +85,12 @@ class Solubilities:
 
     @classmethod
     def of(cls, y: Floats, status: str = "ok", reason: str = "") -> Self:
-        return cls(y, y.copy(), np.full(len(y), status, object), np.full(len(y), reason, object))
+        found = cls.blank(len(y))
+        found.y[:] = found.y_lowest_root[:] = y
+        found.mark(slice(None), status, reason)
+        return found
 
-    def mark(self, rows: Flags | np.bool_, status: str, reason: str) -> None:
+    def mark(self, rows: Flags | np.bool_ | slice, status: str, reason: str) -> None:
         self.status[rows], self.reason[rows] = status, reason
 
     def put(self, rows: slice | Integers, part: "SolidFluidSolution | Solubilities") -> None:
@@ -137,8 +144,7 @@ class SolidFluidSystem(Substances):
         self, T: ArrayLike, P: ArrayLike, cosolvent_fraction: CosolventFraction, stability: bool
     ) -> Solubilities:
         """In the shape that the conditions broadcast to, with no tie lines."""
-        names = [cosolvent.name for cosolvent in self.cosolvents]
-        conditions = checked_conditions(names, T, P, cosolvent_fraction)
+        conditions = checked_conditions(self.cosolvent_names, T, P, cosolvent_fraction)
         return Solubilities(*self.solve(conditions, stability).shaped(broadcast(conditions)[0]))
 
     def solve(self, conditions: Sequence[Floats], stability: bool) -> Solubilities:
@@ -248,8 +254,8 @@ class SolidFluidSystem(Substances):
         taken = has_y | (found.status[rows] == "no-solid")
         merged = Solubilities.blank(len(rows))
         for name in _COLUMNS:
-            own, solid = getattr(liquid, name), getattr(found, name)[rows]
-            getattr(merged, name)[:] = np.where(taken, own, solid)
+            own, before = getattr(liquid, name), getattr(found, name)[rows]
+            getattr(merged, name)[:] = np.where(taken, own, before)
         merged.mark(has_y, MELTED, "the solid has melted, and y is the solubility of its liquid")
         merged.tie_lines.extend(listed(liquid.tie_lines))
         return rows, merged
@@ -264,7 +270,7 @@ class PointSolver:
 
     def __init__(self, system: SolidFluidSystem) -> None:
         solver: Any = system.solver
-        self.system, self._size = system, len(system.components)
+        self._size = len(system.components)
         self._root = solver.one_point(system.fluid.one_row, self._size, SOLUTE)
         self._ln_f = OneRow(solid.compiled(system.model.solid).kernel)
 

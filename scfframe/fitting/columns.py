@@ -123,9 +123,8 @@ class Block:
         self, fluid: Batch, inputs: list[PerRow], P: Floats, x: Floats, explicit: bool
     ) -> _Rates:
         rates = np.zeros((len(fluid.binary) + len(inputs), len(P)))
-        if (
-            explicit
-        ):  # It has no such form, so beside solid points these take no part in the starts.
+        # It has no explicit form, so beside solid points these take no part in the starts.
+        if explicit:
             return np.zeros(len(P)), list(rates)
         problem = LiquidFluidProblem(P, x, SOLUTE, sensitivities=True)
         found = self.system.liquid_solver.solve(fluid, problem)

@@ -106,7 +106,7 @@ class CorrelationCandidate(SolubilityCandidate):
         """For each series of the data, the unknown behind each parameter, or "" for none."""
         series = distinct(self.series(self.data))
         if self.has_prior:
-            series = ["", *(cosolvent.name for cosolvent in self.cosolvents)]
+            series = ["", *self.cosolvent_names]
         return {each: parameter_names(self.bound, each) for each in series}
 
     @functools.cached_property

@@ -16,12 +16,7 @@ from scfframe.base.units import R
 from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.fitting import known_values
 from scfframe.fitting.columns import Block
-from scfframe.fitting.effective import (
-    SUBLIMATION,
-    Melting,
-    Tie,
-    untied_notes,
-)
+from scfframe.fitting.effective import SUBLIMATION, Melting, Tie, untied_notes
 from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
 from scfframe.fitting.least_squares import Objective, minimise
 from scfframe.fitting.problem import FitProblem, ModelInput, SolubilityCandidate, Unknown
@@ -157,9 +152,8 @@ class EosCandidate(FluidCandidate, SolubilityCandidate):
 
     def _temperatures(self, key: ParameterKey) -> Floats:
         rows = np.ones(len(self.data), dtype=bool)
-        for cosolvent in self.cosolvents:
-            if cosolvent.name in key.of:
-                rows &= self.data.cosolvent == cosolvent.name
+        for name in set(self.cosolvent_names).intersection(key.of):
+            rows &= self.data.cosolvent == name
         return self.data.T[rows] if rows.any() else self.data.T
 
 
@@ -200,7 +194,7 @@ class _Problem(FluidProblem):
         owners = [term for term in self.terms for _ in term.ends]
         owners = [owners[place] for place in self.candidate.free]
         every, plain = np.ones(len(self.T), dtype=bool), self.points.cosolvent == ""
-        cosolvents = {component.name for component in self.candidate.cosolvents}
+        cosolvents = set(self.candidate.cosolvent_names)
         later = np.array([not cosolvents.isdisjoint(term.key.of) for term in owners])
         # With the binary parameters at their seeds, these set the level of the solubility.
         levelling = np.array([not isinstance(term, BinaryTerm) for term in owners]) & ~later
@@ -221,10 +215,9 @@ class _Problem(FluidProblem):
         return list(statuses)
 
     def warnings(self, values: Floats) -> list[Note]:
-        candidate = self.candidate
-        notes = [
-            note for each, _ in self.derived(values) for note in known_values.implausible(each)
-        ]
+        candidate, notes = self.candidate, []
+        for each, _ in self.derived(values):
+            notes += known_values.implausible(each)
         for term, own in candidate.values_by_term(values):
             notes += term.unphysical(own) if isinstance(term, BinaryTerm) else []
         if candidate.melting is not None:

@@ -361,11 +361,10 @@ class FluidProblem(FitProblem):
         by_values = np.eye(len(values)) if chain is None else chain[0]
         owners, T = {c.name: c for c in candidate.components}, float(candidate.data.T.mean())
         for term in sorted(self.terms, key=lambda term: isinstance(term, CurveTerm)):
-            own = isinstance(term, PropertyTerm)
-            before = owners[term.key.of[0]].properties if own else candidate.references
-            implied = known_values.implied(
-                term, everything[term.place], before.get(term.key.name), T
-            )
+            is_number = isinstance(term, PropertyTerm)
+            before = owners[term.key.of[0]].properties if is_number else candidate.references
+            own, known = everything[term.place], before.get(term.key.name)
+            implied = known_values.implied(term, own, known, T)
             found += [(each, rates @ by_values[term.place]) for each, rates in implied]
         return found
 
@@ -394,14 +393,10 @@ def is_nested(inner: FittedKeys, outer: FittedKeys) -> bool:
 
 def _doubts(term: Term, unidentifiable: Sequence[Sequence[str]]) -> tuple[Note, ...]:
     """They go with a value, so that whatever is calculated from it shows them."""
-    names = {unknown.name for unknown in term.unknowns}
-    return tuple(
-        Note(
-            f"It is unidentifiable ({', '.join(group)}): other values fit the data equally well, "
-            "and give other results away from the measured cosolvent fractions and conditions.",
-            "unidentifiable",
-            term.plain.name,
-        )
-        for group in unidentifiable
-        if names.intersection(group)
+    text = (
+        "It is unidentifiable ({}): other values fit the data equally well, and give other "
+        "results away from the measured cosolvent fractions and conditions."
     )
+    names = {unknown.name for unknown in term.unknowns}
+    groups = [", ".join(group) for group in unidentifiable if names.intersection(group)]
+    return tuple(Note(text.format(group), "unidentifiable", term.plain.name) for group in groups)

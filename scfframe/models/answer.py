@@ -104,7 +104,7 @@ class ModelSolubility(Result):
     @property
     def components(self) -> tuple[Component, ...]:
         """The solvent, the solute and the cosolvents, with the origin of each property."""
-        return self.system.fluid.components if self.system else self.model.curve.components
+        return (self.system or self.model).components
 
     @property
     def binaries(self) -> tuple[Binary, ...]:
@@ -135,7 +135,7 @@ class ModelSolubility(Result):
         """Flat columns in SI: mass_fraction, mass_ratio, mass_per_volume, solvent_per_product."""
         model = self.model
         y, T, P, *fractions = (np.ravel(self._spread(c)) for c in (self.y, *self._conditions))
-        by_name = {c.name: x for c, x in zip(model.cosolvents, fractions, strict=True)}
+        by_name = dict(zip(model.cosolvent_names, fractions, strict=True))
         return Scales(model.solvent, model.solute, model.cosolvents).of(y, T, P, by_name)
 
     def to_columns(self) -> dict[str, Any]:
@@ -221,8 +221,8 @@ class ModelSolubility(Result):
 
     @functools.cached_property
     def _states(self) -> States:
-        names = [cosolvent.name for cosolvent in self.model.cosolvents]
-        return self._known_states or States(self.model.solvent, names, self._conditions)
+        model = self.model
+        return self._known_states or States(model.solvent, model.cosolvent_names, self._conditions)
 
     @functools.cached_property
     def _reach(self) -> Floats | float:

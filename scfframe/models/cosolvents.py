@@ -133,7 +133,7 @@ def rank_cosolvents(
     """These and the model's own cosolvents, less any that it cannot follow to `fraction`."""
     model = model.with_cosolvents(names)
     asked = (cosolvent_named(model.cosolvents, name).name for name in names)
-    own = list(dict.fromkeys([*asked, *(cosolvent.name for cosolvent in model.cosolvents)]))
+    own = list(dict.fromkeys([*asked, *model.cosolvent_names]))
     fractions = one_by_one(own, fraction)
     found = model.solubility(T, P, fractions, stability=False)
     return CosolventRanking.of(

@@ -40,12 +40,13 @@ class Shift:
     @classmethod
     def between(cls, curve: "Curve", moved: "Curve", step: float) -> Self:
         rates = {name: (moved.numbers[name] - own) / step for name, own in curve.numbers.items()}
-        return cls({name: own for name, own in rates.items() if own.any()}, moved, step)
+        rates = {name: own for name, own in rates.items() if own.any()}
+        # A saved fit must give the same band, and takes a shorter step for a very loose number.
+        return cls(rates, moved, step) if step == _step(curve, rates) else cls.along(curve, rates)
 
     @classmethod
     def along(cls, curve: "Curve", rates: CurveNumbers) -> Self:
-        numbers = curve.numbers
-        step = min((small_step(numbers[name], own) for name, own in rates.items()), default=1.0)
+        numbers, step = curve.numbers, _step(curve, rates)
         moved = curve.with_numbers({name: numbers[name] + step * rates[name] for name in rates})
         return cls(rates, moved, step)
 
@@ -54,6 +55,10 @@ def small_step(numbers: Floats, rates: Floats) -> float:
     """A share of `rates` over which any model is linear, however loose its numbers are."""
     relative = np.abs(rates) / np.where(numbers == 0, 1.0, np.abs(numbers))
     return 1e-4 / max(1.0, float(relative.max(initial=0)) / 10)
+
+
+def _step(curve: "Curve", rates: CurveNumbers) -> float:
+    return min((small_step(curve.numbers[name], own) for name, own in rates.items()), default=1.0)
 
 
 def rates_of(shifts: Sequence[Shift], label: str, size: int = 1) -> Floats:
@@ -106,7 +111,7 @@ class Curve(Substances, ABC):
 
     def joined(self, parts: Sequence[tuple[Floats, Self]]) -> Self:
         """One curve like this, from one for each isotherm with its measured temperatures."""
-        raise InputError("Join the fits of the isotherms before estimating a cosolvent.")
+        raise NotImplementedError
 
     @abstractmethod
     def solubility(self, states: States, stability: bool) -> Solubilities: ...
@@ -144,10 +149,9 @@ class EosCurve(Curve):
 
     @classmethod
     def of(cls, system: SolidFluidSystem) -> Self:
-        curve = cls(
-            components=system.components, model=system.model, binaries=system.fluid.binaries
-        )
-        curve._systems[tuple(cosolvent.name for cosolvent in curve.cosolvents)] = system
+        components, binaries = system.components, system.fluid.binaries
+        curve = cls(components=components, model=system.model, binaries=binaries)
+        curve._systems[system.cosolvent_names] = system
         return curve
 
     @property
@@ -165,7 +169,7 @@ class EosCurve(Curve):
 
     @property
     def system(self) -> SolidFluidSystem:
-        return self._with_only(tuple(cosolvent.name for cosolvent in self.cosolvents))
+        return self._with_only(self.cosolvent_names)
 
     @functools.cached_property
     def numbers(self) -> CurveNumbers:
@@ -199,9 +203,8 @@ class EosCurve(Curve):
                     f"{label} has another value on each isotherm, which no one model can hold. "
                     "Fit it to all isotherms together."
                 )
-            values[label] = TabulatedCurve(
-                [T for each in own for T in each.T], [P for each in own for P in each.P]
-            )
+            T, P = [T for each in own for T in each.T], [P for each in own for P in each.P]
+            values[label] = TabulatedCurve(T, P)
         return self._replacing(values, binaries)
 
     def solubility(self, states: States, stability: bool) -> Solubilities:
@@ -268,9 +271,8 @@ def joined_binaries(parts: Sequence[tuple[Floats, Sequence[Binary]]]) -> list[Bi
             continue
         own = zip((levels for levels, _ in parts), column, strict=True)
         fitted = {T: binary for levels, binary in own for T in levels if binary.origin == "fitted"}
-        table = TemperatureFunction(
-            [b.value.coefficients[0] for b in fitted.values()], "table", fitted
-        )
+        values = [binary.value.coefficients[0] for binary in fitted.values()]
+        table = TemperatureFunction(values, "table", fitted)
         notes = tuple(dict.fromkeys(note for binary in column for note in binary.notes))
         joined.append(attrs.evolve(next(iter(fitted.values())), value=table, notes=notes))
     return joined

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from scfframe import registry
-from scfframe.base.arrays import Floats
+from scfframe.base.arrays import Flags, Floats
 from scfframe.base.english import listing
 from scfframe.base.notes import Note, as_note
 from scfframe.equilibria.solubility import Solubilities
@@ -102,7 +102,7 @@ class CosolventEffect:
                 yield from cosolvent.notes
 
     @functools.cached_property
-    def _own(self) -> Any:
+    def _own(self) -> Flags:
         return np.isin(self.learnt.parameters, self.bound.cosolvent_parameters())
 
 

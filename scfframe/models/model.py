@@ -12,11 +12,7 @@ from numpy.typing import ArrayLike
 from scfframe.base.arrays import Flags, Floats
 from scfframe.base.files import save_text
 from scfframe.base.notes import Note
-from scfframe.equilibria.solubility import (
-    PointSolver,
-    SolidFluidSystem,
-    Solubilities,
-)
+from scfframe.equilibria.solubility import PointSolver, SolidFluidSystem, Solubilities
 from scfframe.equilibria.states import CosolventFraction, States, checked_conditions
 from scfframe.errors import InputError, ScfframeError
 from scfframe.models.answer import ANSWERED as ANSWERED  # TEMP
@@ -69,9 +65,8 @@ class SolubilityModel(FittedCurve):
             except ScfframeError as error:
                 text = f"The band leaves out one of the other leading models. {error.plain}"
                 notes.append(Note(text, "rival-lost", curve.solute.name))
-        deviations, free = (
-            [Shift.along(curve, r) for r in own] for own in (fit.deviations, fit.free)
-        )
+        deviations = [Shift.along(curve, rates) for rates in fit.deviations]
+        free = [Shift.along(curve, rates) for rates in fit.free]
         uncertainty = Uncertainty(fit.scatter, fit.degrees_of_freedom, deviations, free, rivals)
         names = fit.title or curve.title, fit.label or curve.label
         return cls(curve, fit.measured, uncertainty, notes, *names)
@@ -177,7 +172,7 @@ class SolubilityModel(FittedCurve):
         return rows.reshape(len(rows), *states.shape)
 
     def states(self, T: ArrayLike, P: ArrayLike, fraction: CosolventFraction) -> States:
-        names = [cosolvent.name for cosolvent in self.cosolvents]
+        names = self.cosolvent_names
         if isinstance(fraction, Mapping) and self.has_band:
             fraction = by_own_names(self.cosolvents, fraction)
         return States(self.solvent, names, checked_conditions(names, T, P, fraction))
@@ -206,9 +201,8 @@ class SolubilityModel(FittedCurve):
             rows = self.undetermined(states) & np.isfinite(found.y)
             refusals.append((rows, UNDETERMINED, NOT_DETERMINED))
         for rows, status, reason in self.guard.verdicts(states):
-            if (
-                status == NO_SOLID
-            ):  # A model that goes on with the liquid has answered for the melt.
+            # A model that goes on with the liquid has answered for the melt.
+            if status == NO_SOLID:
                 rows = rows & ~np.isin(found.status, ("liquid", "miscible"))
             refusals.append((rows, status, reason))
         for rows, status, reason in refusals:

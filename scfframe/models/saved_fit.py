@@ -59,21 +59,17 @@ class SavedFit:
 
     def is_of(self, curve: Curve) -> bool:
         """Whether the curve's numbers are still the fitted ones."""
-        numbers, names = curve.numbers, {"", *(c.name for c in curve.cosolvents)}
+        numbers, names = curve.numbers, {"", *curve.cosolvent_names}
         shifts = [*self.deviations, *self.free]
         if any(len(numbers.get(k, ())) != len(own) for shift in shifts for k, own in shift.items()):
             return False
-        return names.issuperset(self.measured.cosolvent) and math.isclose(
-            _aard_at(curve, self.measured),
-            self.aard_percent,
-            rel_tol=_SAME_AARD,
-            abs_tol=_SAME_AARD,
-        )
+        aard = _aard_at(curve, self.measured) if names >= set(self.measured.cosolvent) else math.nan
+        return math.isclose(aard, self.aard_percent, rel_tol=_SAME_AARD, abs_tol=_SAME_AARD)
 
 
 def study_of(model: FittedCurve, conditions: Mapping[str, Any]) -> dict[str, Any]:
     """The tables of its study file. With no T in `conditions`, they get the measured points."""
-    names, tables = [cosolvent.name for cosolvent in model.cosolvents], _curve_tables(model.curve)
+    names, tables = list(model.cosolvent_names), _curve_tables(model.curve)
     system = {"solvent": model.solvent.name, "solute": model.solute.name, "cosolvent": names}
     study = {"system": _filled(system), **tables, "conditions": dict(conditions)}
     if model.measured is None or (uncertainty := model.uncertainty) is None:
@@ -142,9 +138,8 @@ def read_notes(table: TomlTable) -> list[Any]:
 
 def _aard_at(curve: Curve, points: SolubilityData) -> float:
     """NaN if the curve has no value at one of them."""
-    names = [cosolvent.name for cosolvent in curve.cosolvents]
-    conditions = [points.T, points.P, *fractions_of(points, names).values()]
-    y = np.exp(curve.ln_y(States(curve.solvent, names, conditions)))
+    conditions = [points.T, points.P, *fractions_of(points, curve.cosolvent_names).values()]
+    y = np.exp(curve.ln_y(States(curve.solvent, curve.cosolvent_names, conditions)))
     return float(100 * np.mean(np.abs(y / points.y - 1)))
 
 
@@ -238,8 +233,7 @@ def checksum(content: Mapping[str, Any]) -> str:
 
 def _curve_tables(curve: Curve) -> dict[str, Any]:
     if (system := curve.system) is not None:
-        fluid = system.fluid
-        tables = fluid_tables(system.model, fluid.components, fluid.binaries)
+        tables = fluid_tables(system.model, system.components, system.fluid.binaries)
         if not curve.solute.is_liquid:
             tables["model"]["solid"] = registry.describe(system.model.solid)
         return tables
