@@ -53,7 +53,8 @@ class Shift:
 
 def small_step(numbers: Floats, rates: Floats) -> float:
     """A share of `rates` over which any model is linear, however loose its numbers are."""
-    relative = np.abs(rates) / np.where(numbers == 0, 1.0, np.abs(numbers))
+    is_zero = np.abs(numbers) <= 1e-9 * np.abs(rates)  # Such as the slope of a level line in T.
+    relative = np.abs(rates) / np.where(is_zero, 1.0, np.abs(numbers))
     return 1e-4 / max(1.0, float(relative.max(initial=0)) / 10)
 
 
@@ -266,7 +267,10 @@ def joined_binaries(parts: Sequence[tuple[Floats, Sequence[Binary]]]) -> list[Bi
     """
     joined = []
     for column in zip(*(binaries for _, binaries in parts), strict=True):
-        if all(binary.value == column[0].value for binary in column):
+        first = column[0].value
+        # The isotherms' own values stay apart even if they are equal, as at a bound.
+        is_refitted = any(each.origin == "fitted" and each.value is not first for each in column)
+        if all(each.value == first for each in column) and not is_refitted:
             joined.append(column[0])
             continue
         own = zip((levels for levels, _ in parts), column, strict=True)

@@ -165,7 +165,7 @@ def update(effects: Floats, misses: Floats) -> tuple[Floats, Floats]:
 
 
 def with_range(ln_value: float, reach: float) -> tuple[float, float, float]:
-    return math.exp(ln_value), math.exp(ln_value - reach), math.exp(ln_value + reach)
+    return math.exp(ln_value), math.exp(ln_value - reach), math.exp(min(ln_value + reach, 709))
 
 
 def decades(gap: float) -> str:

@@ -71,7 +71,9 @@ class Guard:
         """
         from scfframe.equilibria.vle import FluidPair
 
-        fractions = np.reshape(list(states.fractions.values()), (-1, len(states.T)))
+        fractions = np.reshape(
+            list(states.fractions.values()), (len(self.cosolvents), len(states.T))
+        )
         total = fractions.sum(axis=0)
         for place, cosolvent in enumerate(self.cosolvents):
             rows = (total > 0) & (total < 1) & (fractions.argmax(axis=0) == place)

@@ -12,6 +12,7 @@ import scfframe
 from scfframe import Combination, CompareOptions, FitOptions, Study
 from scfframe.cli import main
 from scfframe.errors import InputError
+from scfframe.models.cosolvents import CosolventRanking
 from scfframe.properties.reference_density import reference_density
 
 EXAMPLES = Path(scfframe.__file__).parent / "examples"
@@ -93,6 +94,24 @@ def test_other_kinds_of_fit_are_saved(model, options, tmp_path):
     own = result.solubility(T, P)
     assert np.isfinite(own.y_high[0, 1:3]).all()
     assert_same(own, saved(result, tmp_path).solubility(T, P))
+
+
+@pytest.mark.parametrize("options", [{"form": "inverse"}, {"per_isotherm": True}])
+def test_a_parameter_that_is_at_one_bound_at_every_temperature_still_widens_the_band(
+    options, tmp_path
+):
+    result = fitted(options={"parameters": ["k"], "bounds": {"k": (0.2, 0.3)}, **options})
+    model = saved(result, tmp_path).as_model()
+    assert np.abs(model.sensitivities(PURE.T, PURE.P)).max(axis=0).min() > 0.01
+    assert_same(result.solubility(T, P), model.solubility(T, P))
+
+
+def test_no_states_have_no_split_and_the_loosest_fit_still_ranks_cosolvents():
+    model = fitted(correlation="chrastil").as_model()
+    assert model.solubility([], 2e7).solvent_splits.shape == (0,)
+    ln_y, effects = np.array([-9.0, -8.0]), np.array([[0.0], [1e3]])
+    ranking = CosolventRanking.of((318, 2e7, 0.03), ["ethanol"], (), ln_y, effects, -ln_y, ())
+    assert ranking.rows[0].high > 1e300
 
 
 def test_fitted_bubble_pressures_are_saved(tmp_path):
