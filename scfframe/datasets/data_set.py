@@ -15,8 +15,7 @@ from scfframe.fitting.problem import Candidate
 from scfframe.fitting.terms import binary_parameters, declared_properties
 from scfframe.interfaces import BinaryParameter
 from scfframe.registry import ModelSpec
-from scfframe.study.spec import StudySpec
-from scfframe.study.substances import find
+from scfframe.study.spec import StudySpec, find
 from scfframe.thermo.solid import solid_models
 from scfframe.thermo.system import Combination
 from scfframe.values.components import CURVES, DIMENSIONS, Component, name_key

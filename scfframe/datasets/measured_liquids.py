@@ -22,10 +22,8 @@ from scfframe.fitting.vle import BubbleCandidate
 from scfframe.interfaces import Binary
 from scfframe.readers import Reading
 from scfframe.registry import ModelSpec
-from scfframe.study.consistency import check_distinct, check_names
 from scfframe.study.fluid_phases import chosen_model, pair_names
-from scfframe.study.spec import StudySpec
-from scfframe.study.substances import find
+from scfframe.study.spec import StudySpec, check_distinct, check_names, find
 from scfframe.thermo import defaults
 from scfframe.thermo.system import Combination
 from scfframe.values.components import Component

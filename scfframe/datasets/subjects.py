@@ -13,9 +13,7 @@ from scfframe.models.guard import USUAL_DROP
 from scfframe.properties import resolve
 from scfframe.readers import Reading, above_melting_point, examine, usable
 from scfframe.readers.account import row_list
-from scfframe.study.consistency import check_names
-from scfframe.study.spec import StudySpec
-from scfframe.study.substances import find
+from scfframe.study.spec import StudySpec, check_names, find
 from scfframe.values.components import Component, Property
 from scfframe.values.measurements import LiquidSolubilityData, SolubilityData, distinct
 

@@ -6,7 +6,7 @@ papers give it. A cosolvent form shares whatever acts on the cosolvent-free poin
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Self
+from typing import Self
 
 import attrs
 import numpy as np
@@ -21,7 +21,6 @@ from scfframe.interfaces import Correlation, Model, PropertyEstimator, Temperatu
 from scfframe.interfaces.correlations import LearntCorrelation
 from scfframe.models.curves import OUT_OF_RANGE, UNDETERMINED, Curve, CurveNumbers, Shift, rates_of
 from scfframe.thermo.correlation import BoundCorrelation
-from scfframe.values.components import Component
 
 _DENSE = 900.0
 
@@ -32,17 +31,6 @@ class CorrelationCurve(Curve):
 
     correlation: Correlation
     parameters: Mapping[str, float | TemperatureFunction]
-    # TEMP
-    components: tuple[Component, ...] = ()
-    _solvent: Any = None
-    _solute: Any = None
-    _cosolvents: Any = None
-
-    def __attrs_post_init__(self) -> None:
-        if not self.components:
-            vars(self)["components"] = (self._solvent, self._solute, *self._cosolvents)
-
-    # END
 
     @property
     def models(self) -> tuple[Model, ...]:
