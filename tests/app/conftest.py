@@ -17,6 +17,7 @@ _OFFLINE = [
 ]
 _FIREFOX_OFFLINE = {
     "browser.sessionhistory.max_total_viewers": 0,  # Playwright cannot follow a cached page.
+    "browser.download.folderList": 2,  # The folder that browser.download.dir names.
     "app.update.enabled": False,
     "datareporting.policy.dataSubmissionEnabled": False,
     "toolkit.telemetry.enabled": False,
@@ -47,7 +48,13 @@ def aspirin(server):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def saved_by_firefox(tmp_path_factory):
+    """Firefox keeps a download in its own folder, where Playwright does not look for it."""
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def browser(saved_by_firefox):
     """For one module only, as Playwright's event loop would disturb the tests of notebooks."""
     is_firefox = os.environ.get("SCFFRAME_BROWSER") == "firefox"
     names = ("firefox", "firefox-esr") if is_firefox else _BROWSERS
@@ -58,10 +65,11 @@ def browser():
     with sync_api.sync_playwright() as playwright:
         try:
             if is_firefox:
+                saving = {"browser.download.dir": str(saved_by_firefox)}
                 launched = playwright.firefox.launch(
                     channel="moz-firefox",
                     executable_path=program,
-                    firefox_user_prefs=_FIREFOX_OFFLINE,
+                    firefox_user_prefs=_FIREFOX_OFFLINE | saving,
                 )
             else:
                 launched = playwright.chromium.launch(executable_path=program, args=_OFFLINE)
@@ -91,4 +99,5 @@ def page(browser):
     context.on("weberror", lambda error: faults.append(error.error))
     yield context.new_page()
     context.close()
-    assert faults == []
+    # Firefox looks for an icon of its own accord, which a report's policy refuses.
+    assert [fault for fault in faults if "/favicon.ico" not in str(fault)] == []

@@ -16,14 +16,24 @@ from app.browsing import assert_is_plain_and_fits, enter, finished, paste, press
 from scfframe.cli import main
 
 
-def download(page, label, folder):
-    with page.expect_download() as started:
-        page.locator("#downloads").get_by_role("link", name=re.compile(f"^{label}")).click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
+@pytest.fixture
+def download(page, saved_by_firefox, tmp_path):
+    def save(label):
+        with page.expect_download() as started:
+            page.locator("#downloads").get_by_role("link", name=re.compile(f"^{label}")).click()
+        assert started.value.failure() is None
+        path = tmp_path / started.value.suggested_filename
+        if (saved_by_firefox / path.name).exists():
+            return (saved_by_firefox / path.name).rename(path)
+        started.value.save_as(path)
+        return path
+
+    return save
 
 
-def test_pasted_cells_become_a_model_a_calculator_and_files(page, server, tmp_path, capsys):
+def test_pasted_cells_become_a_model_a_calculator_and_files(
+    page, server, download, tmp_path, capsys
+):
     paste(page, server, CELLS.replace("P (MPa)", "P") + "328.15\t30\tn.d.\n")
     expect(page.locator(".question")).to_contain_text("Pressure unit")
     assert_is_plain_and_fits(page)
@@ -73,14 +83,14 @@ def test_pasted_cells_become_a_model_a_calculator_and_files(page, server, tmp_pa
     expect(page.locator("#answer")).to_contain_text("outside the measured conditions")
 
     unpacked = tmp_path / "unpacked"
-    with zipfile.ZipFile(download(page, "Everything", tmp_path)) as archive:
+    with zipfile.ZipFile(download("Everything")) as archive:
         archive.extractall(unpacked)
     for label, name in {"Word section": "paper.docx", "Workbook": "tables.xlsx"}.items():
-        file = download(page, label, tmp_path)
+        file = download(label)
         assert zipfile.is_zipfile(file)
         assert file.read_bytes() == (unpacked / "report" / name).read_bytes()
-    download(page, "Data", tmp_path)
-    assert main(["compare", str(download(page, "Study file", tmp_path)), "--json"]) == 0
+    download("Data")
+    assert main(["compare", str(download("Study file")), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["ranking"] == comparison.to_dict()["ranking"]
 
     page.get_by_role("link", name="Open the full report").click()
