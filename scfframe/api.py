@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from scfframe.jobs.antisolvent import GasResult
     from scfframe.jobs.comparison.ranking import Comparison
     from scfframe.jobs.design import Design
-    from scfframe.jobs.fit.result import FitResult
+    from scfframe.jobs.fit import FitResult
     from scfframe.jobs.melting import MeltingLine
     from scfframe.jobs.prediction.predict import Prediction
 
@@ -127,7 +127,7 @@ class Study(StudySpec):
     def fit(self) -> "FitResult":
         """Fit the study's model to its data."""
         from scfframe.datasets.division import data_sets
-        from scfframe.jobs.fit.request import fit_all
+        from scfframe.jobs.fit import fit_all
 
         return self._own(fit_all(self, *data_sets(self, self._reading)))
 

@@ -57,15 +57,13 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: plain values in SI, with None for a missing number."""
-        content: dict[str, Any] = _presentation().to_dict(self)
-        return content
+        return dict(_presentation().to_dict(self))
 
     def report(
         self, folder: str | os.PathLike[str], overwrite: bool = False, *, brief: bool = False
     ) -> Path:
         """Write what `--out` writes, or if `brief` what `--report` does. Returns its page."""
-        page: Path = _presentation().report(self, folder, overwrite, brief)
-        return page
+        return Path(_presentation().report(self, folder, overwrite, brief))
 
     def plot(self) -> "matplotlib.figure.Figure":
         """The main figure."""
@@ -77,9 +75,8 @@ class Result:
         return dict(_presentation().figures(self))
 
     def summary(self) -> dict[str, Any]:
-        """Its opening as text, for another front end: see `scfframe.report.render.digest`."""
-        digest: dict[str, Any] = _presentation().summary(self)
-        return digest
+        """Its opening as text, for another front end: see `report.render.notes.digest`."""
+        return dict(_presentation().summary(self))
 
     def _repr_html_(self) -> str:
         return str(_presentation().notebook_table(self))

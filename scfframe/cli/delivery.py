@@ -88,17 +88,20 @@ def prepare(
         writer.check_folder(folder, overwrite, command, brief=folder is brief)
     outcome = as_outcome(run(arguments), command[1], bool(folders))
     content, document = functools.cache(outcome.json), functools.cache(outcome.document)
+    write = functools.partial(
+        writer.write_report, overwrite=overwrite, inputs=outcome.inputs, command=command
+    )
     closing = ""
     for folder in folders:
-        write, omission = functools.partial(writer.write_brief, document()), ""
+        omission, result = "", None
         if folder is whole:
             rows = (row_count(t.columns) for t in document().exhibits if isinstance(t, Table))
-            if not arguments.json and max(rows, default=0) > RESULT_FILE_ROWS:
+            if arguments.json or max(rows, default=0) <= RESULT_FILE_ROWS:
+                result = content()
+            else:
                 omission = f" With so many rows, {writer.RESULT} is written only if you add --json."
-            result = None if omission else content()
-            write = functools.partial(writer.write_report, document(), result=result)
         with progress_bar("Writing the report") as bar:
-            page = write(folder, overwrite, inputs=outcome.inputs, command=command, progress=bar)
+            page = write(document(), folder, brief=folder is brief, result=result, progress=bar)
         closing += f"\nWrote {page} and the files beside it.{omission}"
     if arguments.json:
         pieces = json_pieces(content())
