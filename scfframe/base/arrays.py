@@ -1,13 +1,20 @@
-"""Names for the array types used throughout, and chunks of a broadcast array."""
+"""Names for the array types used throughout, an even sample, and chunks of a broadcast array."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 # Object arrays of str: one pointer a row, however long the text.
 Texts = NDArray[np.object_]
+
+
+def spread(values: ArrayLike, most: int) -> np.ndarray:
+    """At most `most` of `values`, at even steps from the first to the last."""
+    array = np.asarray(values)
+    places = np.linspace(0, len(array) - 1, min(most, len(array))).round().astype(int)
+    return np.asarray(array[places])
 
 
 class Flattened:

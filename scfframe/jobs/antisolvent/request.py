@@ -124,7 +124,7 @@ def _with_solute(
     if is_measured and not len(measured.in_gas) and uncalibrated(triples[0]).gas.source == "none":
         measured, doubts = _predicted(spec, triples[0].fluid.components[0], measured, request.T)
     curves, solubilities = list[GasCurve](), list[InLiquid]()
-    calibrations, notes = [], [*measured.notes, *result.notes]
+    calibrations, notes = [], [*measured.warnings, *result.notes]
     for choice in triples:
         calibration = uncalibrated(choice)
         own = [curve for curve in result.curves if curve.solvent == calibration.solvent]

@@ -22,15 +22,11 @@ _COMPRESSED = 1e6
 
 
 @attrs.frozen(eq=False)
-class Measured:
+class Measured(subjects.GasMeasurements):
     """`amounts` has, for each liquid, an amount in the unit that its solubility was given in."""
 
-    solute: Component
-    liquids: LiquidSolubilityData
-    in_gas: SolubilityData
     amounts: dict[str, Concentration]
     units: TypedUnits
-    notes: list[Note]
     gas_source: str = "measured"
     """Or "predicted", if a prediction stands in for the points `in_gas`."""
 
@@ -77,7 +73,7 @@ def measurements(spec: StudySpec) -> Measured:
             amounts[solvent.name] = point.solubility
             notes += doubts
     joined = LiquidSolubilityData.joined(liquids), SolubilityData.joined(in_gas)
-    return Measured(solute, *joined, amounts, TypedUnits.of(spec.measured), notes)
+    return Measured(solute, *joined, tuple(notes), amounts, TypedUnits.of(spec.measured))
 
 
 def in_unit_of(

@@ -17,12 +17,12 @@ from scfframe.jobs.comparison.execution import Execution
 from scfframe.jobs.comparison.plan import compare
 from scfframe.jobs.comparison.ranking import Comparison
 from scfframe.jobs.design.answering import OTHER_PHASES, Models, mixture
-from scfframe.jobs.design.answers import Design, State, records
+from scfframe.jobs.design.answers import Design, Experiments, State, records
 from scfframe.jobs.design.experiments import Points, next_states
 from scfframe.jobs.design.maps import Window, independence, selectivity, solubility_map
 from scfframe.jobs.design.recovery import recovery
 from scfframe.jobs.design.usual import design, measured_fluids, near
-from scfframe.jobs.fit.result import FitResult
+from scfframe.jobs.fit import FitResult
 from scfframe.jobs.prediction.predict import predict
 from scfframe.models.cosolvents import USUAL_FRACTION, rank_cosolvents
 from scfframe.models.estimated import SEVERAL, by_own_names, too_much
@@ -114,25 +114,32 @@ def _answers(
         ranking = rank_cosolvents(models.main, state[0], state[1], fraction)
         answers["cosolvent_ranking"] = ranking
         notes += ranking.notes
-
-    def is_sound(T: Floats, P: Floats) -> Flags:
-        doubtful = guard.may_have_melted(T, P, own.measured)
-        return np.asarray(~np.isin(own.at(T, P).status, OTHER_PHASES) & ~doubtful)
-
-    guard, is_wanted = own.main.guard, models.measured is not None or options.rig_T or options.rig_P
+    is_wanted = models.measured is not None or options.rig_T or options.rig_P
     if options.experiments or (is_wanted and options.experiments is None):
-        try:
-            advice, at, doubts = next_states(guard, is_sound, options, (T, P), own.measured, fluid)
-            answers["experiments"] = attrs.evolve(advice, states=own.states(*at))
-            notes += doubts
-        except InputError as error:
-            notes.append(Note(f"No experiments are proposed. {error.plain}", "no-experiments"))
+        answers["experiments"], doubts = _experiments(own, options, (T, P))
+        notes += doubts
     result = attrs.evolve(result, **answers, units=options.units)
     columns = result.to_columns()
     is_advised = ~np.isin(columns["question"], ["crossover", "experiment"])
-    advised = States(guard.solvent, [], [np.array(columns[n], float)[is_advised] for n in "TP"])
-    notes += models.main.guard.melting_notes(advised, models.measured, "answers")
+    advised = [np.array(columns[name], float)[is_advised] for name in "TP"]
+    states = States(models.main.solvent, [], advised)
+    notes += models.main.guard.melting_notes(states, models.measured, "answers")
     return result.noting(*notes)
+
+
+def _experiments(
+    models: Models, options: DesignOptions, asked: Points
+) -> tuple[Experiments | None, list[Note]]:
+    guard, done = models.main.guard, models.measured
+
+    def is_sound(T: Floats, P: Floats) -> Flags:
+        return ~(np.isin(models.at(T, P).status, OTHER_PHASES) | guard.may_have_melted(T, P, done))
+
+    try:
+        advice, at, notes = next_states(guard, is_sound, options, asked, done, models.fractions)
+        return attrs.evolve(advice, states=models.states(*at)), notes
+    except InputError as error:
+        return None, [Note(f"No experiments are proposed. {error.plain}", "no-experiments")]
 
 
 def experiments_alone(spec: StudySpec, options: DesignOptions, target: object) -> Design:
@@ -187,11 +194,10 @@ def _with_prediction(
 ) -> Design:
     """What to expect tells how much solid to load, and how sensitive the assay must be."""
     fluid, predictor = options.fractions or {}, spec.combination.predictor
-    asked: dict[str, Any] = {
-        "cosolvent_fraction": fluid,
-        "rank_cosolvents": options.rank_cosolvents,
-    }
-    found = predict(of.solute, of.solvent, *at, result.measured, predictor, **asked)
+    rank, data = options.rank_cosolvents, result.measured
+    found = predict(
+        of.solute, of.solvent, *at, data, predictor, cosolvent_fraction=fluid, rank_cosolvents=rank
+    )
     columns = {name: getattr(found, name) for name in ("T", "P", "y", "y_low", "y_high", "status")}
     columns |= Scales(of.solvent, of.solute, of.cosolvents).of(found.y, *at, fluid) | mixture(fluid)
     label, title = found.predictor.name, "a prediction from the structure"
@@ -199,7 +205,7 @@ def _with_prediction(
     return attrs.evolve(
         result,
         model=label,
-        titles={label: f"{title} and the points so far" if result.measured else title},
+        titles={label: f"{title} and the points so far" if data else title},
         citations=found.citations,
         experiments=result.experiments and attrs.evolve(result.experiments, states=states),
         cosolvent_ranking=found.cosolvent_ranking,

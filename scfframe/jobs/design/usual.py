@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scfframe.base import units
+from scfframe.base.arrays import spread
 from scfframe.base.conditions import as_array
 from scfframe.base.notes import Note
 from scfframe.base.temperature_tables import isotherms
@@ -65,10 +66,8 @@ def design(
     every_level = isotherms(np.unique(as_array(T, units.TEMPERATURE, "T")))[0]
     levels, pressures = spread(every_level, _MOST_ISOTHERMS), spread(given, _MOST_PRESSURES)
     in_fluids = [models.for_fluid(fluids[i]) for i in spread(range(len(fluids)), _MOST_FLUIDS)]
-    span = P_range or (
-        min(given[0], looked_up(main.solvent, "Pc", math.inf)),
-        max(given[-1], _SEARCH_UP_TO),
-    )
+    top = max(given[-1], _SEARCH_UP_TO)
+    span = P_range or (min(given[0], looked_up(main.solvent, "Pc", math.inf)), top)
     amount = None if target is None else Concentration.parse(target, "The target solubility")
     crossings: list[Crossover] = []
     sweeps: list[Sweep] = []
@@ -124,17 +123,9 @@ def measured_fluids(measured: SolubilityData | None) -> list[Mapping[str, float]
     """Each solvent mixture once, the pure solvent first."""
     if measured is None:
         return [{}]
-    pairs = dict.fromkeys(
-        zip(measured.cosolvent, measured.cosolvent_fraction.tolist(), strict=True)
-    )
-    return [{name: x} if name else {} for name, x in sorted(pairs, key=lambda p: bool(p[0]))]
-
-
-def spread(values: ArrayLike, most: int) -> np.ndarray:
-    """At most `most` of `values`, at even steps from the first to the last."""
-    array = np.asarray(values)
-    places = np.linspace(0, len(array) - 1, min(most, len(array))).round().astype(int)
-    return np.asarray(array[places])
+    pairs = zip(measured.cosolvent, measured.cosolvent_fraction.tolist(), strict=True)
+    ordered = sorted(dict.fromkeys(pairs), key=lambda pair: bool(pair[0]))
+    return [{name: x} if name else {} for name, x in ordered]
 
 
 def _warnings(models: Models, result: Design, unfollowed: Sequence[str]) -> list[Note]:
@@ -146,9 +137,8 @@ def _warnings(models: Models, result: Design, unfollowed: Sequence[str]) -> list
         if model and model.label in used and (loose := _unidentifiable(model)):
             whose = "The answers" if model is models.main else "The equation of state's answers"
             text = (
-                f"{whose} rest on unidentifiable parameters "
-                f"({', '.join(loose)}). Away from the measured conditions, equally good fits can "
-                "differ many times over."
+                f"{whose} rest on unidentifiable parameters ({', '.join(loose)}). Away from the "
+                "measured conditions, equally good fits can differ many times over."
             )
             notes.append(Note(text, "unidentifiable", model.label))
     if unfollowed:

@@ -139,8 +139,9 @@ def sweeps(design: Design, measured: SolubilityData | None) -> Figure:
         for axes, name in zip(every, names, strict=True):
             for index, sweep in enumerate(each for each in found if each.cosolvent == name):
                 look, x = style.series(index), 100 * sweep.cosolvent_fraction
-                line = style.LINE_STYLES[index % len(style.LINE_STYLES)]
-                axes.plot(x, sweep.y, line, color=look["color"], label=f"{sweep.T:g} K")
+                axes.plot(
+                    x, sweep.y, style.dashes(index), color=look["color"], label=f"{sweep.T:g} K"
+                )
                 for first, last, _ in sweep.stretches:
                     foot, ends = 0.015 + 0.025 * index, (100 * first - 0.25, 100 * last + 0.25)
                     axes.axvspan(*ends, foot, foot + 0.018, color=look["color"], linewidth=0)

@@ -69,7 +69,7 @@ def _draw(result: GasResult, saturated: bool, across: str, up: str, sheet: style
         look, x, y = style.series(colour), part.curve[across], part.curve[up]
         if up in ("yield", "x_solute") and curve.past_critical:
             x, y = _through_one_fluid(curve, up)
-        axes.plot(x_factor * x, y_factor * y, color=look["color"], linestyle=_dashes(dash))
+        axes.plot(x_factor * x, y_factor * y, color=look["color"], linestyle=style.dashes(dash))
         if up == "x_solute" and (points := measured[curve.solvent]):
             own = points.take(np.abs(points.T - curve.T) <= ISOTHERM_WIDTH)
             P = np.where(own.x_gas == 0, 0, own.P / 1e6)
@@ -81,7 +81,7 @@ def _draw(result: GasResult, saturated: bool, across: str, up: str, sheet: style
         look = style.series(index) | ({} if up == "expansion" else {"marker": ""})
         axes.plot([], [], label=name, markerfacecolor="white", **look)
     for index, name in enumerate(dashed if len(dashed) > 1 else []):
-        axes.plot([], [], color=style.GREY, linestyle=_dashes(index), label=name)
+        axes.plot([], [], color=style.GREY, linestyle=style.dashes(index), label=name)
     axes.legend(title=dashed[0] if len(dashed) == 1 else None)
     axes.set_xlim(left=0)
     low, high = axes.dataLim.intervaly
@@ -102,7 +102,3 @@ def _through_one_fluid(curve: GasCurve, key: str) -> tuple[Floats, Floats]:
     # The pressure rises first, and the dilution follows.
     P = np.hstack([P, beyond["P"][0], beyond["P"][after]])
     return P, np.hstack([values, values[-1], beyond[key][after]])
-
-
-def _dashes(index: int) -> str:
-    return style.LINE_STYLES[index % len(style.LINE_STYLES)]

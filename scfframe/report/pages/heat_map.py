@@ -1,22 +1,16 @@
 """The error of every combination of models, as a heat map or a table."""
 
-import functools
 import statistics
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scfframe.base.arrays import Floats
 from scfframe.base.document import Block, Figure, Table, Worded
 from scfframe.base.english import counted
 from scfframe.fitting.results import Fit
 from scfframe.report.render import style
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _ROW_AXES = ("eos", "mixing", "estimator")
 _MOST_ROWS, _MOST_COLUMNS = 30, 8
@@ -37,13 +31,11 @@ def estimator_table(fits: Sequence[Fit]) -> list[Block]:
     if len(errors) < 2:
         return []
     rows, fluids = (list(dict.fromkeys(key[side] for key in errors)) for side in (0, 1))
-    columns: dict[str, list[float]] = {
-        fluid: [round(errors.get((row, fluid), np.nan), 1) for row in rows] for fluid in fluids
-    }
+    columns: dict[str, Sequence[object]] = {"estimators": rows}
+    for fluid in fluids:
+        columns[fluid] = [round(errors.get((row, fluid), np.nan), 1) for row in rows]
     caption = "AARD / %, with the parameters fitted to each isotherm."
-    return [
-        Table("estimators-against-equations", caption, {"estimators": rows, **columns}, main=True)
-    ]
+    return [Table("estimators-against-equations", caption, columns, main=True)]
 
 
 def heat_map(fits: Sequence[Fit]) -> list[Block]:
@@ -67,7 +59,8 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
     caption = f"The {what}, in %, of each equation of state (rows), by what is fitted (columns)."
     caption += " Darker is better."
     caption += " A blank was not fitted to all of them." if several else " A blank was not fitted."
-    unstable = {key for key, own in cells.items() if 2 * _count_unstable(own) > len(own)}
+    counts = {key: sum(bool(fit.unstable_points) for fit in own) for key, own in cells.items()}
+    unstable = {key for key, own in cells.items() if 2 * counts[key] > len(own)}
     if unstable:
         caption += " Brackets mark a fit that is not stable at every point"
         caption += ", for most solutes." if several else "."
@@ -77,7 +70,26 @@ def heat_map(fits: Sequence[Fit]) -> list[Block]:
     grid = np.array([[errors.get((row, column), np.nan) for column in columns] for row in rows])
     width = 0.2 + 0.055 * max(map(len, rows)) + 0.8 * len(columns)
     size = (max(3.5, width), 1.0 + max(1.0, 0.21 * len(rows)))
-    draw = functools.partial(_draw, grid, rows, columns, unstable)
+
+    def draw(sheet: style.Sheet) -> None:
+        axes, low = sheet.subplots(), float(np.nanmin(grid))
+        # One hopeless combination must not give all the others the same colour.
+        high = max(min(float(np.nanmax(grid)), _WIDEST_RANGE * max(low, 1.0)), low + 0.1)
+        axes.pcolormesh(grid, vmin=low, vmax=high, edgecolors="white", linewidth=0.6)
+        for (i, j), value in np.ndenumerate(grid):
+            if np.isfinite(value):
+                text = f"{value:.1f}" if value < 1e3 else f"{value:.0e}"
+                if (rows[i], columns[j]) in unstable:
+                    text = f"({text})"
+                colour = "white" if value < low + 0.55 * (high - low) else "black"
+                axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", color=colour, size=7)
+        axes.set_yticks(np.arange(len(rows)) + 0.5, list(map(style.plain, rows)), size=7)
+        labels = ["\n".join(map(style.plain, column.split("\n"))) for column in columns]
+        axes.set_xticks(np.arange(len(columns)) + 0.5, labels, size=7)
+        axes.invert_yaxis()
+        axes.tick_params(length=0, labeltop=True, labelbottom=False)
+        axes.spines[:].set_visible(False)
+
     return [Figure("combinations", caption, draw, size)]
 
 
@@ -102,33 +114,3 @@ def _like_with_like(cells: Cells) -> tuple[Cells, set[str]]:
             shared &= own
     kept = {key: own for key, own in cells.items() if solutes[key] >= shared}
     return {key: [f for f in own if f.solute in shared] for key, own in kept.items()}, shared
-
-
-def _count_unstable(fits: Sequence[Fit]) -> int:
-    return sum(bool(fit.unstable_points) for fit in fits)
-
-
-def _draw(
-    grid: Floats,
-    rows: Sequence[str],
-    columns: Sequence[str],
-    unstable: set[tuple[str, str]],
-    figure: "matplotlib.figure.Figure",
-) -> None:
-    axes, low = figure.subplots(), float(np.nanmin(grid))
-    # One hopeless combination must not give all the others the same colour.
-    high = max(min(float(np.nanmax(grid)), _WIDEST_RANGE * max(low, 1.0)), low + 0.1)
-    axes.pcolormesh(grid, vmin=low, vmax=high, edgecolors="white", linewidth=0.6)
-    for (i, j), value in np.ndenumerate(grid):
-        if np.isfinite(value):
-            text = f"{value:.1f}" if value < 1e3 else f"{value:.0e}"
-            if (rows[i], columns[j]) in unstable:
-                text = f"({text})"
-            colour = "white" if value < low + 0.55 * (high - low) else "black"
-            axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", color=colour, size=7)
-    axes.set_yticks(np.arange(len(rows)) + 0.5, list(map(style.plain, rows)), size=7)
-    labels = ["\n".join(map(style.plain, column.split("\n"))) for column in columns]
-    axes.set_xticks(np.arange(len(columns)) + 0.5, labels, size=7)
-    axes.invert_yaxis()
-    axes.tick_params(length=0, labeltop=True, labelbottom=False)
-    axes.spines[:].set_visible(False)

@@ -1,6 +1,5 @@
 """What `scfframe predict` has to say."""
 
-import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,18 +7,19 @@ import attrs
 import numpy as np
 
 from scfframe import registry
-from scfframe.base.arrays import Floats
+from scfframe.base.arrays import spread
 from scfframe.base.document import Block, Document, Figure, Hint, Section, Table, Worded
 from scfframe.base.english import counted
 from scfframe.jobs.prediction.predict import Prediction
 from scfframe.jobs.prediction.published import KnownSolid
 from scfframe.models.cosolvents import CosolventRanking
 from scfframe.report.pages.typed_units import in_units
-from scfframe.report.pages.wording import columns_of, rounded
+from scfframe.report.pages.wording import columns_of, rounded, transposed
 from scfframe.report.render import style
 from scfframe.report.render.json_text import rows
 from scfframe.study.process_tables import TypedUnits
 from scfframe.values.components import unit_of
+from scfframe.values.measurements import SolubilityData
 
 _MOST_SERIES = 8
 # Measured isotherms are often written as 308.1, 308.15 or 308.2 K.
@@ -157,72 +157,57 @@ def _inputs(result: Prediction) -> list[Block]:
         unit = unit_of(name, known)
         value = f"{known.value:.5g} {unit}" if isinstance(known.value, float) else ""
         rows.append((name, value, known.origin, known.method))
-    headings = ("input", "value", "origin", "source")
-    return [Table("inputs", "", dict(zip(headings, zip(*rows, strict=True), strict=True)))]
+    return [Table("inputs", "", transposed(("input", "value", "origin", "source"), rows))]
 
 
 def _figure(result: Prediction, columns: dict[str, Any]) -> Figure:
     """y against whichever of P and T takes more values, for a few values of the other."""
-    rows = np.isfinite(columns["y"])
-    most = {name: np.ravel(x)[rows].max() for name, x in result.cosolvent_fraction.items()}
-    mixture = dict([max(most.items(), key=lambda pair: pair[1])]) if most else {}
-    for name, fraction in mixture.items():
+    rows, units, name, fraction = np.isfinite(columns["y"]), result.units, "", 0.0
+    if most := {name: np.ravel(x)[rows].max() for name, x in result.cosolvent_fraction.items()}:
+        name, fraction = max(most.items(), key=lambda pair: pair[1])
         rows &= np.ravel(result.cosolvent_fraction[name]) == fraction
-    solid = {name: column[rows] for name, column in columns.items()}
-    held, varied = sorted("TP", key=lambda name: len(np.unique(solid[name])))
-    levels = np.unique(solid[held])
-    shown = levels[np.unique(np.linspace(0, len(levels) - 1, _MOST_SERIES).round().astype(int))]
-    solvent = mixture_in_words(result.solvent.name, mixture)
+    solid = {key: column[rows] for key, column in columns.items()}
+    held, varied = sorted("TP", key=lambda key: len(np.unique(solid[key])))
+    levels, data = np.unique(solid[held]), result.data or SolubilityData.joined([])
+    data = data.take((data.cosolvent == name) & np.isclose(data.cosolvent_fraction, fraction, 0.02))
+
+    def draw(sheet: style.Sheet) -> None:
+        axis = {"T": (units.in_T, units.temperature), "P": (units.in_P, units.pressure)}
+        across, unit = axis[varied]
+        axes = sheet.add_subplot(xlabel=f"${varied}$ / {unit}", ylabel=style.Y_LABEL)
+        measured, elsewhere = data.to_columns(), np.ones(len(data), dtype=bool)
+        for index, level in enumerate(spread(levels, _MOST_SERIES)):
+            rows = np.flatnonzero(solid[held] == level)
+            rows = rows[np.argsort(solid[varied][rows])]
+            y, low, high = (solid[key][rows] for key in ("y", "y_low", "y_high"))
+            x, look = across(solid[varied][rows]), style.series(index)
+            label, colour = (units.T if held == "T" else units.P)(level), look["color"]
+            if len(rows) == 1:
+                axes.errorbar(x, y, [y - low, high - y], label=label, **look)
+            else:
+                axes.plot(x, y, color=colour, linestyle=style.dashes(index), label=label)
+                axes.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0)
+            if "y_published" in solid:
+                axes.plot(x, solid["y_published"][rows], "x", color=colour)
+            if data:
+                near = elsewhere & (np.abs(measured[held] - level) <= _SAME[held])
+                elsewhere &= ~near
+                points = across(measured[varied][near]), data.y[near]
+                axes.plot(*points, linestyle="none", markerfacecolor="white", **look)
+        if elsewhere.any():
+            points = across(measured[varied][elsewhere]), data.y[elsewhere]
+            label = f"measured, other {held}"
+            axes.plot(*points, "o", color=style.GREY, fillstyle="none", label=label)
+        axes.set_yscale("log")
+        if np.ptp(solid[varied]) == 0 and not data:
+            axes.set_xticks(across(solid[varied][:1]))
+        axes.legend()
+
+    solvent = mixture_in_words(result.solvent.name, {name: fraction} if name else {})
     caption = f"The predicted solubility in {solvent}, with its 90 % band"
-    if len(shown) < len(levels):
-        caption += f", at {len(shown)} of the {len(levels):,} values of {held}"
-    measured = None
-    if (data := result.data) is not None:
-        name, fraction = next(iter(mixture.items()), ("", 0.0))
-        own = (data.cosolvent == name) & np.isclose(data.cosolvent_fraction, fraction, 0.02)
-        measured = data.take(own).to_columns() if own.any() else None
-    caption += ". Open symbols are measured." if measured else "."
+    if len(levels) > _MOST_SERIES:
+        caption += f", at {_MOST_SERIES} of the {len(levels):,} values of {held}"
+    caption += ". Open symbols are measured." if data else "."
     if "y_published" in columns:
         caption += " Crosses are the published fit."
-    draw = functools.partial(_draw, result.units, measured, solid, held, varied, shown)
     return Figure("prediction", caption, draw)
-
-
-def _draw(
-    units: TypedUnits,
-    measured: dict[str, Any] | None,
-    columns: dict[str, Any],
-    held: str,
-    varied: str,
-    levels: Floats,
-    sheet: style.Sheet,
-) -> None:
-    axes = sheet.subplots()
-    axis = {"T": (units.in_T, units.temperature), "P": (units.in_P, units.pressure)}
-    shown, x_unit = axis[varied]
-    elsewhere = np.ones(len(measured["y"] if measured else ()), dtype=bool)
-    for index, level in enumerate(levels):
-        rows = np.flatnonzero(columns[held] == level)
-        rows = rows[np.argsort(columns[varied][rows])]
-        x, y, low, high = (columns[name][rows] for name in (varied, "y", "y_low", "y_high"))
-        look, label = style.series(index), (units.T if held == "T" else units.P)(level)
-        if len(rows) == 1:
-            axes.errorbar(shown(x), y, [y - low, high - y], label=label, **look)
-        else:
-            line = style.LINE_STYLES[index % len(style.LINE_STYLES)]
-            axes.plot(shown(x), y, color=look["color"], linestyle=line, label=label)
-            axes.fill_between(shown(x), low, high, color=look["color"], alpha=0.15, linewidth=0)
-        if "y_published" in columns:
-            axes.plot(shown(x), columns["y_published"][rows], "x", color=look["color"])
-        if measured:
-            near = elsewhere & (np.abs(measured[held] - level) <= _SAME[held])
-            elsewhere &= ~near
-            points = (shown(measured[varied][near]), measured["y"][near])
-            axes.plot(*points, linestyle="none", markerfacecolor="white", **look)
-    if measured and elsewhere.any():
-        points = (shown(measured[varied][elsewhere]), measured["y"][elsewhere])
-        axes.plot(*points, "o", color=style.GREY, fillstyle="none", label=f"measured, other {held}")
-    axes.set(xlabel=f"${varied}$ / {x_unit}", ylabel=style.Y_LABEL, yscale="log")
-    if np.ptp(columns[varied]) == 0 and not measured:
-        axes.set_xticks(shown(columns[varied][:1]))
-    axes.legend()
