@@ -71,10 +71,10 @@ class CO2Ensemble(TrainedPredictor):
             regression, melting = trained.without_Tm, np.zeros(1)
         return shapes.around(self.learnt(), *regression.coefficients(profile, melting))
 
-    def ranges(self) -> Mapping[str, Any]:
+    def _ranges(self) -> Mapping[str, Any]:
         return self.trained().numbers
 
-    def traits(self, solute: Component) -> Iterator[str]:
+    def _traits(self, solute: Component) -> Iterator[str]:
         trained = self.trained()
         profile = profiles.profile(structure(solute))
         if trained.library.similarities([profile]).max() < trained.numbers["least_similarity"]:

@@ -45,7 +45,7 @@ class CO2Regression(TrainedPredictor):
         """What the training script wrote. Cross-validation puts each fold's in its place."""
         return dict(shipped.content("predictors/co2_regression.json"))
 
-    def ranges(self) -> Mapping[str, Any]:
+    def _ranges(self) -> Mapping[str, Any]:
         return self.trained()
 
     def prior(self, solute: Component, states: SolventStates) -> Prior:
@@ -69,7 +69,7 @@ class CO2Regression(TrainedPredictor):
     def _regression(self, solute: Component) -> Any:
         return self.trained()["with_Tm" if "Tm" in solute else "without_Tm"]
 
-    def traits(self, solute: Component) -> Iterator[str]:
+    def _traits(self, solute: Component) -> Iterator[str]:
         terms = describe(solute)
         for name, row in self._regression(solute)["terms"].items():
             value, high = terms[name], row["range"][1]

@@ -23,11 +23,11 @@ class TrainedPredictor(Predictor):
     optional = ("Tm",)
 
     @abstractmethod
-    def ranges(self) -> Mapping[str, Any]:
+    def _ranges(self) -> Mapping[str, Any]:
         """The elements, sizes, melting points and conditions that it was trained on."""
 
     @abstractmethod
-    def traits(self, solute: Component) -> Iterator[str]:
+    def _traits(self, solute: Component) -> Iterator[str]:
         """Further ways in which the solute is unusual, each a clause."""
 
     def warnings(self, solute: Component, states: SolventStates) -> tuple[str, ...]:
@@ -38,7 +38,7 @@ class TrainedPredictor(Predictor):
                 "is less certain, and holds only if it is a solid. Give Tm if you know it."
             )
             notes.append(Note(text, "no-melting-point", solute.name, "routine"))
-        if unusual := [*_unusual_traits(self.ranges(), solute), *self.traits(solute)]:
+        if unusual := [*_unusual_traits(self._ranges(), solute), *self._traits(solute)]:
             text = (
                 f"{solute.name} is outside the molecules that '{self.name}' was trained on: "
                 f"{'; '.join(unusual)}. The band may be too narrow."
@@ -51,7 +51,7 @@ class TrainedPredictor(Predictor):
             )
             notes.append(Note(text, "salt", solute.name))
         for name, (factor, unit) in _CONDITIONS.items():
-            (low, high), values = self.ranges()["conditions"][name], getattr(states, name)
+            (low, high), values = self._ranges()["conditions"][name], getattr(states, name)
             if outside := np.count_nonzero((values < low) | (values > high)):
                 text = (
                     f"At {outside:,} of {len(values):,} states, {name} is outside the "
