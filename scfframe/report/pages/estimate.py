@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,11 +11,9 @@ from scfframe.base.document import Block, Document, Figure, Section, Table
 from scfframe.errors import InputError
 from scfframe.properties.citations import citations
 from scfframe.properties.survey import TEMPERATURES, Answer, Survey, caveats
-from scfframe.report.render.notebook import notebook_html
+from scfframe.report.render.page import notebook_html
+from scfframe.report.render.style import Sheet
 from scfframe.values.components import CURVES, Component, PressureCurve, Property
-
-if TYPE_CHECKING:
-    import matplotlib.figure
 
 _UNITS = {
     "molar_mass": ("g/mol", 1e3),
@@ -119,7 +117,7 @@ def _having(methods: _Answers, names: Iterable[str]) -> dict[str, Mapping[str, P
     return {method: a.properties for method, a in methods.items() if a.properties.keys() & names}
 
 
-def _draw(methods: _Answers, figure: "matplotlib.figure.Figure") -> None:
+def _draw(methods: _Answers, figure: Sheet) -> None:
     rows = _having(methods, ("Tb", "Tc"))
     axes = figure.subplots()
     for name, marker in (("Tb", "o"), ("Tc", "s")):
