@@ -86,13 +86,14 @@ class ExcessGibbsRule(MixingRule):
             if liquid.packing < 1:
                 total += log(mixed["b"]) - average(x, (log(own["b"]) for own in pure))
             e += liquid.weight * (total * (1 / liquid.constant(eos, mixed)))
-        b = self.covolume(T, x, mixture, pure, e)
-        return mixed | {"a": e * b * (R * T), "b": b}
+        mixed |= self.covolume(T, x, mixture, pure, e)
+        return mixed | {"a": e * mixed["b"] * (R * T)}
 
     def covolume(
         self, T: Scalar, x: Sequence[Scalar], mixture: Mixture, pure: list[Parameters], e: Scalar
-    ) -> Scalar:
-        return average(x, (own["b"] for own in pure))
+    ) -> Parameters:
+        """Its own "b", if that is not linear in x."""
+        return {}
 
     def latex_beside(self, beside: Sequence[Model]) -> str:
         eos = next(model for model in beside if isinstance(model, CubicEoS))

@@ -42,6 +42,7 @@ class WongSandler(ExcessGibbsRule):
 
     def covolume(
         self, T: Scalar, x: Sequence[Scalar], mixture: Mixture, pure: list[Parameters], e: Scalar
-    ) -> Scalar:
+    ) -> Parameters:
         k, B = mixture.binary["k"], [own["b"] - own["a"] / (R * T) for own in pure]
-        return quadratic(x, lambda i, j: (1 - k[i][j]) * (0.5 * (B[i] + B[j]))) / (1 - e)
+        virial = quadratic(x, lambda i, j: (1 - k[i][j]) * (0.5 * (B[i] + B[j])))
+        return {"b": virial / (1 - e)}
