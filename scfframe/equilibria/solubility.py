@@ -199,9 +199,6 @@ class SolidFluidSystem(Substances):
             raise InputError(f"{self.solute.name} is a liquid, and this calculation needs a solid.")
         return np.asarray(solid.ln_fugacity(self.model.solid, fluid, SOLUTE, P, inputs)[0])
 
-    def ln_solid_fugacity(self, fluid: FluidBatch, P: Floats, inputs: Sequence[Any]) -> Floats:
-        return self.ln_solid(fluid, P, inputs)[None]
-
     def solvent_fractions(self, count: int, cosolvents: Sequence[Floats]) -> Floats:
         """The solute-free mole fractions of all components, as (rows, components)."""
         solvent = np.zeros((len(self.components), count))

@@ -12,7 +12,6 @@ from scfframe.base.arrays import Flags, Floats
 from scfframe.base.notes import Note
 from scfframe.equilibria.solubility import Substances
 from scfframe.errors import InputError
-from scfframe.fitting.least_squares import by_differences as by_differences  # TEMP
 from scfframe.interfaces import Model
 from scfframe.models.curves import Curve
 from scfframe.models.learnt import Evidence

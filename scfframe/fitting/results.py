@@ -150,7 +150,7 @@ def joined_candidate(fits: Sequence[Fit]) -> Candidate:
     return attrs.evolve(first.candidate, data=first.data.joined([fit.data for fit in fits]))
 
 
-def model_of(fits: Sequence[ScoredFit], notes: Sequence[Note] | None = None) -> SolubilityModel:
+def model_of(fits: Sequence[ScoredFit]) -> SolubilityModel:
     """Of one global fit, or of one solute's fits to separate isotherms."""
     first, parts = fits[0], [_curve(fit) for fit in fits]
 
@@ -172,8 +172,9 @@ def model_of(fits: Sequence[ScoredFit], notes: Sequence[Note] | None = None) -> 
         free += [shift(place, row) for row in np.array(regression.free)]
     uncertainty = Uncertainty(scatter, spare, deviations, free, [*map(_curve, first.rivals)])
     measured = SolubilityData.joined([fit.data for fit in fits])
-    notes = model_notes(fits) if notes is None else notes
-    return SolubilityModel(curve, measured, uncertainty, notes, first.title, first.model)
+    return SolubilityModel(
+        curve, measured, uncertainty, model_notes(fits), first.title, first.model
+    )
 
 
 def _curve(fit: ScoredFit, change: Floats | float = 0.0) -> Curve:

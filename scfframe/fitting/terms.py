@@ -281,7 +281,3 @@ def property_inputs(
         ModelInput(name, (owner,), *words_for(declaration(name)), unit_of(name, each), each)
         for name, each in known.items()
     ]
-
-
-def places(terms: Sequence[Term]) -> list[slice]:  # TEMP
-    return [term.place for term in terms]

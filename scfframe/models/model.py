@@ -15,9 +15,7 @@ from scfframe.base.notes import Note
 from scfframe.equilibria.solubility import PointSolver, SolidFluidSystem, Solubilities
 from scfframe.equilibria.states import CosolventFraction, States, checked_conditions
 from scfframe.errors import InputError, ScfframeError
-from scfframe.models.answer import ANSWERED as ANSWERED  # TEMP
-from scfframe.models.answer import NOT_DETERMINED
-from scfframe.models.answer import ModelSolubility as ModelSolubility  # TEMP
+from scfframe.models.answer import NOT_DETERMINED, ModelSolubility
 from scfframe.models.band import FittedCurve, Uncertainty
 from scfframe.models.curves import UNDETERMINED, Curve, EosCurve, Shift
 from scfframe.models.estimated import (
