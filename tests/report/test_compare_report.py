@@ -20,9 +20,9 @@ from scfframe.base.units import R
 from scfframe.fitting.results import Fit
 from scfframe.fitting.scores import Estimate
 from scfframe.jobs.comparison.enthalpies import Enthalpy
+from scfframe.report.pages.compare import all_models
 from scfframe.report.pages.fit_tables import enthalpy_blocks
 from scfframe.report.pages.heat_map import estimator_table
-from scfframe.report.pages.rankings import all_models
 
 TWO = 'correlations = ["chrastil", "bartle"]\n[fit]\nbootstrap = 20\n'
 

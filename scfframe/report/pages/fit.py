@@ -13,7 +13,7 @@ from scfframe.fitting.results import Fit
 from scfframe.fitting.scores import aard_of
 from scfframe.jobs.comparison.enthalpies import implied_by
 from scfframe.jobs.comparison.findings import Findings, FittingResult
-from scfframe.jobs.comparison.ranking import SCORES
+from scfframe.jobs.comparison.ranking import SCORES, Comparison
 from scfframe.report.pages import fit_figures as figures
 from scfframe.report.pages import fit_tables as tables
 from scfframe.report.pages.design import design_blocks, design_json, design_tables, target_sentence
@@ -67,24 +67,26 @@ def document(result: FittingResult | Fit, detailed: bool) -> Document:
         blocks += tables.parameters_table("parameters", fits)
         opening, folded = Section("The fits", blocks + tables.caveats_table("caveats", fits)), {}
         if detailed:
-            folded = by_solute(every, [tables.trends_table(f"trends-{o.solute}", o) for o in every])
+            for own, rest in by_solute(every):
+                folded[own.solute] = [*tables.trends_table(f"trends-{own.solute}", own), *rest]
             folded["Inputs"] = tables.input_tables([own.lead for own in every])
-    return page(result, ": one model", conclusion, opening, folded, [own.fit for own in every])
+    return page(result, conclusion, opening, folded)
 
 
 def page(
-    result: FittingResult | Fit,
-    subtitle: str,
-    conclusion: list[str],
-    opening: Section,
-    folded: Folded,
-    cited: Sequence[Fit],
+    result: FittingResult | Fit, conclusion: list[str], opening: Section, folded: Folded
 ) -> Document:
     """With `folded` sections it is a report, which has the saved models too."""
     every: Sequence[Findings] = result.findings
     first, is_one = every[0], len(every) == 1
     subject = first.solute if is_one else counted(len(every), noun(first))
-    citations = _citations(cited)
+    if not first.ranking:
+        subject += ": one model"
+    elif is_one:
+        models, points = counted(len(first.ranking), "model"), counted(first.fit.n_points, "point")
+        subject += f": {models} on {points}"
+    fits = result.fits if isinstance(result, Comparison) else [own.fit for own in every]
+    citations = _citations(fits)
     if not is_one:
         flag = "--solute" if first.solubility else "--solvent"
         conclusion.append(Hint(f"For the full report on one {noun(first)}, add {flag} NAME."))
@@ -107,7 +109,7 @@ def page(
         return paper_of(result, brief)
 
     return Document(
-        f"{first.candidate.observable.name.capitalize()} of {subject}{subtitle}",
+        f"{first.candidate.observable.name.capitalize()} of {subject}",
         [*conclusion, *_next_step(first.fit, file, is_saved=bool(folded))],
         [opening, *(Section(heading, own, terminal=False) for heading, own in folded.items())],
         citations,
@@ -147,18 +149,12 @@ def evidence(own: Findings) -> Folded:
     return folded | {"Properties used, and their origins": inputs}
 
 
-def by_solute(every: Sequence[Findings], openings: Sequence[Sequence[Block]]) -> Folded:
-    """A section on each of several solutes, which begins with its own of the `openings`."""
-    folded: Folded = {}
-    for place, (own, opening) in enumerate(zip(every, openings, strict=True)):
-        blocks, name = list(opening), own.solute
-        if place < figures.MOST_DRAWN:
-            blocks.append(_curves(f"fit-{name}", own, own.lead))
-        blocks += tables.offsets_table(f"source-offsets-{name}", own)
-        folded[name] = blocks + (
-            design_tables(own.design, name, own.fit.title) if own.design else []
-        )
-    return folded
+def by_solute(every: Sequence[Findings]) -> Iterator[tuple[Findings, list[Block]]]:
+    """The short evidence on each of several solutes."""
+    for place, own in enumerate(every):
+        drawn = [_curves(f"fit-{own.solute}", own, own.lead)] if place < figures.MOST_DRAWN else []
+        answers = design_tables(own.design, own.solute, own.fit.title) if own.design else []
+        yield own, [*drawn, *tables.offsets_table(f"source-offsets-{own.solute}", own), *answers]
 
 
 def model_blocks(own: Findings, fits: Sequence[Fit]) -> list[Block]:

@@ -53,12 +53,9 @@ def tidy(percentage: float) -> float:
 
 def brief(columns: Mapping[str, Sequence[Any]], headings: Sequence[str]) -> dict[str, Any]:
     """A summary of a table of scores: those of `headings` that hold anything, rounded."""
-    kept = {key: columns[key] for key in headings if key in columns}
+    kept = filled({key: columns[key] for key in headings if key in columns}, "ΔAICc")
     if not any(kept.get("unstable points", ())):
         kept.pop("unstable points", None)
-    for key in kept.keys() & {"CV AARD / %", "hidden error / %", "score"}:
-        if all(map(math.isnan, kept[key])):
-            del kept[key]
     return {
         key: list(map(tidy, cells)) if key.endswith(("%", "AICc", "score")) else cells
         for key, cells in kept.items()

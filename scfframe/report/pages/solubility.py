@@ -25,9 +25,7 @@ from scfframe.report.render import style
 from scfframe.report.render.json_text import Rows, rows
 from scfframe.values.components import PressureCurve, unit_of
 
-_MOST_SERIES = 6
-_MOST_DRAWN = 2_000
-_MOST_MARKED = 25
+_MOST_SERIES, _MOST_DRAWN, _MOST_MARKED = 6, 2_000, 25
 _MOST_TIE_LINES = 10_000
 _LINE_POINTS = 80
 _WORTH_A_FACTOR = 2.0
@@ -203,11 +201,10 @@ def _points_table(result: Solubility, columns: dict[str, Any]) -> Table:
     if np.any(columns.get("extrapolated", False)):
         table["extrapolated"] = np.where(columns["extrapolated"], "yes", "no")
     if result.system is not None and result.model.solute.may_melt:
-        table[f"x, {result.model.solvent.name} in the liquid"] = x = np.full(
-            len(table["y"]), np.nan
-        )
+        x = np.full(len(table["y"]), np.nan)
         for lines in result._tie_lines:
             x[lines.rows] = lines.x[:, 1, 0]
+        table[f"x, {result.model.solvent.name} in the liquid"] = x
     table |= {
         "y, lowest root": columns["y_lowest_root"],
         **{key.replace("_", " "): np.where(on, "yes", "no") for key, on in _splits(result).items()},

@@ -88,6 +88,10 @@ class Modelling:
         return {} if self.is_single else {self.noun.title(): substance(solute)}
 
 
+def table_of(fit: Fit) -> str:
+    return "equations of state" if fit.knows_phases else "correlations"
+
+
 def sources(fit: Fit) -> Text:
     return cite(*(model.citation for model in fit.candidate.models))
 

@@ -18,7 +18,7 @@ from scfframe.fitting.stated import Stated, numbers_in
 from scfframe.interfaces import Model
 from scfframe.properties.citations import citations
 from scfframe.report.pages.wording import substance
-from scfframe.report.paper.modelling import Modelling, sources
+from scfframe.report.paper.modelling import Modelling, sources, table_of
 from scfframe.report.paper.wording import Footnotes, capitalised, number, rows_named, typeset
 from scfframe.report.render.word_math import office_math
 from scfframe.values.components import Property
@@ -54,11 +54,9 @@ FORMULA = ("estimator.formula",)
 
 
 def model_tables(modelling: Modelling) -> list[Table]:
-    correlations = _parameters("correlations", modelling, modelling.correlations, Footnotes())
-    eos = _parameters(
-        "equations of state", modelling, modelling.equations_of_state, _key(modelling)
-    )
-    return [*_forms(modelling), *correlations, *_formulas(modelling), *eos, *_inputs(modelling)]
+    tables = _forms(modelling) + _parameters("correlations", modelling, Footnotes())
+    tables += _formulas(modelling) + _parameters("equations of state", modelling, _key(modelling))
+    return tables + _inputs(modelling)
 
 
 def parameters_sheet(modelling: Modelling) -> list[Table]:
@@ -182,9 +180,8 @@ def _key(modelling: Modelling) -> Footnotes:
     return footnotes
 
 
-def _parameters(
-    name: str, modelling: Modelling, fits: Sequence[Fit], footnotes: Footnotes
-) -> list[Table]:
+def _parameters(name: str, modelling: Modelling, footnotes: Footnotes) -> list[Table]:
+    fits = [fit for fit in modelling.listed if table_of(fit) == name]
     footnotes.define(
         "$p$ is the number of fitted parameters. A value has as many digits as are needed to "
         "reproduce its curve."
@@ -255,9 +252,8 @@ def _value(each: Stated, footnotes: Footnotes) -> Text:
     elif not each.is_determined:
         words = "A value marked † is not determined by the data, and only reproduces the curve."
         footnotes.define(words)
-    return _equal(each, printed + figures(f"e{power}") * bool(power)) + "†" * (
-        not each.is_determined
-    )
+    printed += figures(f"e{power}") if power else ""
+    return _equal(each, printed) + ("" if each.is_determined else "†")
 
 
 def _equal(each: Stated, printed: str) -> Text:

@@ -17,7 +17,7 @@ from scfframe.fitting.scores import aard_of
 from scfframe.jobs.comparison.enthalpies import Enthalpy
 from scfframe.jobs.comparison.findings import Findings
 from scfframe.report.pages.wording import substance
-from scfframe.report.paper.modelling import Modelling, sources
+from scfframe.report.paper.modelling import Modelling, sources, table_of
 from scfframe.report.paper.models import doubts, form_of, instability
 from scfframe.report.paper.tables import ENTHALPY_SYMBOLS, enhancements, enthalpy_source
 from scfframe.report.paper.wording import mixture_name, percent, span, spelt, substances
@@ -100,7 +100,7 @@ def _measurements(modelling: Modelling) -> Iterator[str]:
 
 
 def _leading_model(modelling: Modelling, own: Findings) -> list[Block]:
-    (form, units), table = form_of(own.fit), _table_of(own.fit)
+    (form, units), table = form_of(own.fit), Mention(table_of(own.fit))
     words = "The parameters of the {} model are in {} ({}). {} compares it with the data, and {} "
     words += "shows the deviation of each point."
     rows = modelling.rows(own.lead)
@@ -115,7 +115,9 @@ def _leading_model(modelling: Modelling, own: Findings) -> list[Block]:
 def _several(modelling: Modelling) -> Iterator[str]:
     """In place of the paragraphs on a single system."""
     words = "The parameters are given in {}, and {} compares the calculated and measured values."
-    yield text(words, series(Text(_table_of(fit)) for fit in modelling.labels), Mention("parity"))
+    yield text(
+        words, series(Text(Mention(table_of(fit))) for fit in modelling.labels), Mention("parity")
+    )
     for place, own in enumerate(modelling.systems if modelling.is_detailed else (), start=1):
         model, errors = modelling.words(own.lead), _errors(modelling, own.fit)
         if own.lead[1:]:
@@ -305,10 +307,6 @@ def _agreement(alike: list[Enthalpy]) -> Iterator[str]:
 
 def _reach(found: Enthalpy) -> float:
     return found.estimate.high - found.estimate.value
-
-
-def _table_of(fit: Fit) -> Mention:
-    return Mention("equations of state" if fit.knows_phases else "correlations")
 
 
 def _some(items: Sequence[str]) -> str:
