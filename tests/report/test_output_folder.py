@@ -1,6 +1,7 @@
 """A report is written whole or not at all, and never over someone else's file."""
 
 import errno
+import functools
 import hashlib
 import itertools
 import json
@@ -14,7 +15,9 @@ import pytest
 from scfframe.base.document import Document, Figure, Section, Table
 from scfframe.errors import OutputError
 from scfframe.report.render import folder as record
-from scfframe.report.render.writer import write_brief, write_report
+from scfframe.report.render.writer import write_report
+
+write_brief = functools.partial(write_report, brief=True)
 
 
 def report(value, *names, paper=False, **attachments):

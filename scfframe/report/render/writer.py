@@ -60,9 +60,6 @@ def write_report(
     return target.path / PAGE
 
 
-write_brief = functools.partial(write_report, brief=True)
-
-
 def check_folder(folder: Path, overwrite: bool, command: Sequence[str], brief: bool) -> None:
     """Refuse, before any work is done, a folder in which the writing is set to fail."""
     with _explained(folder):

@@ -1,3 +1,0 @@
-from scfframe.jobs.fit import FitResult
-
-__all__ = ["FitResult"]

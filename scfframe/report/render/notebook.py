@@ -1,3 +1,0 @@
-from scfframe.report.render.page import notebook_html
-
-__all__ = ["notebook_html"]
