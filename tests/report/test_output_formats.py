@@ -250,3 +250,10 @@ def test_a_crowded_figure_stays_small():
     points = np.linspace(0, 1e-5, 30_000)
     svg = render(Figure("", "", lambda sheet: sheet.subplots().scatter(points, points))).svg
     assert len(svg) < 200_000 and "×10⁻⁵" in svg.decode()
+
+
+def test_a_brief_page_is_the_same_after_a_whole_report_has_drawn_its_figure(tmp_path):
+    document = about(Figure("line", "", lambda sheet: sheet.subplots().plot([0, 1])))
+    before = write_report(document, tmp_path / "before", brief=True).read_bytes()
+    assert b"image/svg" in write_report(document, tmp_path / "whole").read_bytes()
+    assert write_report(document, tmp_path / "after", brief=True).read_bytes() == before

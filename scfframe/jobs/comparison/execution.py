@@ -125,7 +125,7 @@ class _Runner:
         elif self.execution.jobs > 1:
             with _process_pool(self.execution.jobs) as pool:
                 self._spread(pool, arrivals)
-            list(arrivals)
+            list(arrivals)  # A pool that broke has left some.
             self._replace_lost_workers()
         list(arrivals)
         # Whatever an executor lost is done here.

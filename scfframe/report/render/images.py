@@ -98,14 +98,12 @@ def drawn(figure: Figure, final: bool = False) -> style.Sheet:
         for axis in every:
             _use_plain_labels(axis)
         # An axis of names keeps all of its ticks.
-        every = [
-            a for a in every if isinstance(a.get_major_formatter(), _LogLabels | _LinearLabels)
-        ]
+        numbered = [axis for axis in every if isinstance(axis.get_major_formatter(), _NUMBERS)]
         if final:
-            _fix_ticks(every)
+            _fix_ticks(numbered)
             sheet.is_final = True
         (sheet.get_layout_engine() or ConstrainedLayoutEngine()).execute(sheet)
-        for axis in every:
+        for axis in numbered:
             _thin_labels(axis)
         if final:
             sheet.set_layout_engine(None)
@@ -205,6 +203,9 @@ class _LinearLabels(ScalarFormatter):
         label = super().get_offset()
         found = _MULTIPLIER.fullmatch(label)
         return "×" + power_of_ten(found[1].replace("−", "-")) if found else label
+
+
+_NUMBERS = _LogLabels | _LinearLabels
 
 
 def _use_plain_labels(axis: Axis) -> None:

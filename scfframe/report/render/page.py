@@ -42,9 +42,10 @@ def page_html(
 
     def view(block: Block) -> dict[str, Any]:
         if isinstance(block, Table | Figure):
-            own = _table(block) if isinstance(block, Table) else _figure(block)
+            files = links.get(block, {})
+            own = _table(block) if isinstance(block, Table) else _figure(block, "SVG" in files)
             number = next(tables if isinstance(block, Table) else figures)
-            return own | {"number": number, "caption": block.caption, "links": links.get(block, {})}
+            return own | {"number": number, "caption": block.caption, "links": files}
         if isinstance(block, Equation):
             return {"kind": "code", "text": block.math.plain}
         if isinstance(block, Note):
@@ -78,11 +79,11 @@ def _table(table: Table) -> dict[str, Any]:
     }
 
 
-def _figure(figure: Figure) -> dict[str, Any]:
+def _figure(figure: Figure, has_svg: bool) -> dict[str, Any]:
     from scfframe.report.render.images import render
 
-    svg, png = render(figure, vector=False)
-    is_vector = 0 < len(svg) < len(png())
+    svg, png = render(figure, has_svg)
+    is_vector = has_svg and len(svg) < len(png())
     content = base64.b64encode(svg if is_vector else png()).decode("ascii")
     return {
         "kind": "figure",

@@ -64,7 +64,7 @@ def excel_file(document: Document) -> bytes:
             if isinstance(table, Table):
                 writer.table(table, table.name, table.caption)
         for name, lines in ("Notes", boxed(document)), ("References", numbering.bibliography):
-            sheet = lines and book.add_worksheet(name)
+            sheet = book.add_worksheet(name) if lines else None
             for row, line in enumerate(lines):
                 writer.write(sheet, row, 0, line, writer.text)
     return saved.getvalue()
