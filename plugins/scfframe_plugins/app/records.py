@@ -56,7 +56,8 @@ class Record:
 
     @classmethod
     def newest_first(cls, parent: Path) -> list[Self]:
-        found = filter(None, (cls.find(parent, folder.name) for folder in parent.glob("*")))
+        folders = parent.iterdir() if parent.is_dir() else ()
+        found = filter(None, (cls.find(parent, folder.name) for folder in folders))
         return sorted(found, key=lambda record: record.created, reverse=True)
 
     @property
