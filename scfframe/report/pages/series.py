@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scfframe.base.arrays import Flags, Floats
+from scfframe.base.arrays import Flags, Floats, spread
 from scfframe.base.document import Figure
 from scfframe.base.temperature_tables import isotherms
 from scfframe.fitting.results import Fit, joined_candidate
-from scfframe.jobs.design import spread
 from scfframe.report.pages.wording import fluid_name
 from scfframe.report.render import style
 from scfframe.values.measurements import distinct

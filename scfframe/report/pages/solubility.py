@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from scfframe import registry
+from scfframe.base.arrays import spread
 from scfframe.base.document import Block, Document, Figure, Section, Table
 from scfframe.base.english import counted, listing
 from scfframe.equilibria.scoring import Score
-from scfframe.jobs.design import spread
 from scfframe.jobs.solubility import Solubility, row_key
 from scfframe.models.answer import ANSWERED, ModelSolubility
 from scfframe.models.correlation import CorrelationCurve
