@@ -253,6 +253,13 @@ def settle_powers(numbers: Numbers, table: CellTable) -> None:
             first = quoted(cells[int(has_power.argmax())])
             cause = f"{first} has a power of ten that the cells below it lack."
             raise account.error(cause, "Put the power in the heading, or in every cell.")
+    if not table.in_memory and str in (kinds := set(map(type, cells))) and float in kinds:
+        # Not every workbook keeps the raising of a footnote's digit.
+        largest = max(cell for cell in cells if isinstance(cell, float))
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str) and cell.isdecimal() and 3 < values[place] / largest < 12:
+                cause = f"{quoted(cell)} is text among smaller numbers, and may end in a footnote."
+                raise account.error(cause, "Type it as a number.", row=table.rows[place])
     for suffix, places in numbers.suffixes.items():
         tens = [i for i in places if values[i] == 10 and "." not in str(cells[i])]
         if tens and re.fullmatch(r"\^\d", suffix):

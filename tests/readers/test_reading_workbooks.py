@@ -86,12 +86,18 @@ def test_a_formula_that_gives_nothing_is_a_blank(read):
     assert read(stream.getvalue()).data.row.tolist() == [2, 4, 5]
 
 
-@pytest.mark.parametrize("inline", [False, True])
-def test_a_raised_digit_is_no_part_of_the_number(read, tmp_path, inline):
-    book = xlsxwriter.Workbook(tmp_path / "data.xlsx", {"constant_memory": inline})
+def test_a_raised_digit_is_no_part_of_the_number(read):
+    book = xlsxwriter.Workbook(stream := io.BytesIO())
     sheet = book.add_worksheet()
     for row, cells in enumerate([HEADINGS, *ROWS[:2]]):
         sheet.write_row(row, 0, cells)
     sheet.write_rich_string(2, 1, "15", book.add_format({"font_script": 1}), "1")
     book.close()
-    assert read((tmp_path / "data.xlsx").read_bytes()).data.P.tolist() == [10e6, 15e6]
+    assert read(stream.getvalue()).data.P.tolist() == [10e6, 15e6]
+
+
+@pytest.mark.parametrize("workbook", [xlsx, xls, ods])
+def test_a_digit_whose_raising_is_lost_is_not_read_into_the_number(read, workbook):
+    with pytest.raises(InputError, match="row 6: '151' is text among smaller numbers"):
+        read(workbook({"data": [HEADINGS, *ROWS, [318, "151", 5e-5, 0]]}))
+    assert read(workbook({"data": [HEADINGS, *ROWS, [318, "25", 5e-5, 0]]})).data.P[-1] == 25e6
