@@ -4,11 +4,10 @@ from scfframe.errors import AmbiguousDataError
 from scfframe.readers.checks import above_melting_point, with_listed_melting_points
 from scfframe.readers.options import DataOptions
 from scfframe.readers.read import examine, read_data, usable
-from scfframe.readers.reading import Column, LeftOut, Reading
+from scfframe.readers.reading import LeftOut, Reading
 
 __all__ = [
     "AmbiguousDataError",
-    "Column",
     "DataOptions",
     "LeftOut",
     "Reading",

@@ -80,9 +80,10 @@ def cosolvents(series: ColumnSeries) -> Cosolvents:
             read = set(zip(names[used], fractions[used].tolist(), basis[used], strict=True))
             _record(lines, read, Line(heading) if column else source)
     if options.cosolvent and is_silent and options.cosolvent_fraction is None:
-        text = "A cosolvent is mentioned but its amount is not, so the points were read as having"
+        text = "A cosolvent is mentioned but its amount is not"
+        text += ", so the points were read as having none."
         typed = f"If they had some, give {option('cosolvent_fraction', '0.03')}."
-        account.warn(f"{text} none.", "cosolvent-unstated", typed=typed)
+        account.warn(text, "cosolvent-unstated", typed=typed)
     series.leave_out(np.isnan(fractions), f"the {_AMOUNT} is missing")
     return Cosolvents(names, fractions, basis)
 
@@ -184,8 +185,8 @@ def _amount(said: Blend, source: Line, lines: list[Line], account: Account) -> t
         if said.unit.basis in FRACTIONS and not math.isclose(given[0], share) and said.number:
             if source.label.bare:
                 raise account.error(f"{quoted(source.text)} gives the amount.", typed=_LEAVE_OUT)
-            text = f"The amount of cosolvent is {given[0]:g}, as asked, not that of"
-            account.warn(f"{text} {quoted(source.text)}.", "unit-overridden")
+            text = f"The amount of cosolvent is {given[0]:g}, as asked"
+            account.warn(f"{text}, not that of {quoted(source.text)}.", "unit-overridden")
         return given
     if said.number is None:
         raise _no_amount(said, source, account)
@@ -213,9 +214,8 @@ def _given(account: Account) -> tuple[float, str]:
     fraction = (account.options.cosolvent_fraction or 0.0) * unit.factor
     if not 0 <= fraction < 1:
         cause = f"a cosolvent fraction of {fraction:g} is not between 0 and 1."
-        raise account.error(
-            cause, typed=f"For a percentage, add {option('cosolvent_unit', 'mol%')}."
-        )
+        typed = f"For a percentage, add {option('cosolvent_unit', 'mol%')}."
+        raise account.error(cause, typed=typed)
     return fraction, str(unit.basis)
 
 

@@ -137,10 +137,8 @@ def _unknown(table: CellTable, place: int) -> dict[str, Label]:
     texts = [text for text in texts if _WORD.search(text) or (names_states and text[-1].isalpha())]
     if len(texts) > _MOST_ENTRIES:
         return {}
-    texts = [
-        text for text in texts if plain(text) not in NOT_MEASURED and not STATISTIC.match(text)
-    ]
-    said = {text: read_label(text) for text in texts}
+    texts = [text for text in texts if not STATISTIC.match(text)]
+    said = {text: read_label(text) for text in texts if plain(text) not in NOT_MEASURED}
     named = {text for text in said if any(m.name or m == PURE for m in said[text].mixtures)}
     labels = {}
     for text, label in said.items():

@@ -90,9 +90,8 @@ def find_header(
                 h.role in STATE and own.only_conditions and not own.is_vague
                 for h, own in zip(headings, map(parse_heading, stack[-1]), strict=False)
             )
-            if is_complete(headings, account.melting) and not (
-                is_label or (is_cut_off and is_vague)
-            ):
+            is_doubtful = is_label or (is_cut_off and is_vague)
+            if is_complete(headings, account.melting) and not is_doubtful:
                 found.append((headings, rows))
     return max(found, key=lambda header: _score(header[0]), default=((), ()))
 

@@ -70,10 +70,8 @@ def classify(table: CellTable) -> Kind:
             raise _unclear(headings[gas_xs[0]], headings[(gas_ys or ys)[0]], account)
         by_role[Role.LIQUID], by_role[Role.SOLUBILITY] = gas_xs, gas_ys
         return Kind.VLE
-    firsts = [
-        i for i in gas_ys if is_gas(headings[i].subject) or headings[i].amount.subscript == "1"
-    ]
-    vapours = [i for i in firsts if 0.5 < table.typical(i) <= 1]
+    firsts = {i for i in ys if is_gas(headings[i].subject) or headings[i].amount.subscript == "1"}
+    vapours = [i for i in gas_ys if i in firsts and 0.5 < table.typical(i) <= 1]
     if vapours and vapours == ys and not has_solute:
         return Kind.VLE
     by_role[Role.SOLUBILITY] = ys = [i for i in ys if i not in vapours] or ys
@@ -117,9 +115,8 @@ def _name_a_dissolved_gas(table: CellTable) -> None:
         if match is None or not is_gas(match[1]) or heading.label.mixtures:
             continue
         if certain or solvents or " in " in text:
-            table.label_all(
-                place, Label(((Role.SOLUTE, "CO2" if match[1] == "co2" else match[1]),))
-            )
+            gas = "CO2" if match[1] == "co2" else match[1]
+            table.label_all(place, Label(((Role.SOLUTE, gas),)))
         elif table.typical(place) > _LESS_THAN_A_GAS:
             doubt = "may be that of the gas in a liquid, or of a solid in the gas"
             remedy = "Name the liquid as the solvent, or say that it is a solid's."

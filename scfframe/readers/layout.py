@@ -257,9 +257,8 @@ class _Sorter:
             earlier.footnotes += notes
             lines = [line for line in lines if line not in notes]
             for line in lines:
-                line.parts_rows = bool(
-                    re.search(r"\w", line.text) and not _COMMENT.match(line.text)
-                )
+                has_words = re.search(r"\w", line.text) is not None
+                line.parts_rows = has_words and not _COMMENT.match(line.text)
             if not has_title:
                 inherited, footnotes = [line for _, line in earlier.labels], earlier.footnotes
             if not has_title and (ended := _inner_mixture(earlier, lines)):

@@ -126,10 +126,9 @@ def _pass_over_statistics(series: ColumnSeries, states: list[Iterable[object]]) 
 
 def _fractions(series: ColumnSeries, role: Role) -> Floats:
     """Of a gas in a phase, where a gap is no fault."""
-    values = series.read_amounts(
-        role, Role.LIQUID, series.places[role], series.numbers[role]
-    ).values
-    series.refuse(measured(series.cells[role], np.isnan(values)), role)
+    numbers = series.numbers[role]
+    values = series.read_amounts(role, Role.LIQUID, series.places[role], numbers).values
+    series.refuse(measured(numbers.cells, np.isnan(values)), role)
     return values
 
 
@@ -202,9 +201,8 @@ def _mean(series: ColumnSeries, first: Amounts) -> Amounts:
             text = f"{quoted(heading.text)} has no usable number in {table.where(bad)}"
             account.warn(f"{text}, so the mean is of the other runs.", "replicate-unused")
         runs.append(np.where(usable, run.values, np.nan))
-        series.describe(
-            Role.SOLUBILITY, first.unit.unit, place, f", one of {len(places)} replicates"
-        )
+        among = f", one of {len(places)} replicates"
+        series.describe(Role.SOLUBILITY, first.unit.unit, place, among)
     listed = ", ".join(quoted(table.headings[place].text) for place in places)
     account.warn(
         f"{listed} were read as replicates: each point is their mean, with the standard "

@@ -212,11 +212,10 @@ class NumberColumn:
                 account.warn(f"{text} was read as {given.unit}, as asked.", "unit-overridden")
             unit = given
         elif self.heading.only_conditions and np.abs(values).max() < _PLAINLY_A_MOLE_FRACTION:
-            doubt = "The headings do not say what the numbers are"
+            text = "The headings do not say what the numbers are"
+            text += ", so they were read as mole fractions."
             typed = f"For another unit, use {option('solubility_unit', 'g/L')}."
-            account.warn(
-                f"{doubt}, so they were read as mole fractions.", "unit-assumed", typed=typed
-            )
+            account.warn(text, "unit-assumed", typed=typed)
             return Amount(MOLE_FRACTION)
         if unit.basis == VOLUME_FRACTION and self.role is Role.COSOLVENT_AMOUNT:
             return unit

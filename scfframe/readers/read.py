@@ -126,8 +126,9 @@ def _file_points(account: Account) -> list[Measurements]:
         return [*read_thermoml(text, account)]
     if _JSON.match(text):
         if re.search(r'"(?:PureOrMixtureData|nVersionMajor|THERMOML_MD5_CHECKSUM)"', text):
-            remedy = "Give the same record as XML: NIST's archive has both, under one name"
-            raise account.error("it is ThermoML as JSON.", f"{remedy} that ends in .json or .xml.")
+            remedy = "Give the same record as XML: NIST's archive has both"
+            remedy += ", under one name that ends in .json or .xml."
+            raise account.error("it is ThermoML as JSON.", remedy)
         raise account.error("it is JSON.", _RESAVE)
     account.limit("rows", text.count("\n") - 1, limits.ROWS)
     if not text or text.isspace():

@@ -153,11 +153,10 @@ def marked(
     def cell(sheet: str, row: int, place: int, text: str) -> MarkedCell:
         known, key = grids[sheet].marks.get(row, {}), (sheet, row, place + 1)
         mark = known if isinstance(known, tuple) else known.get(place, ("ignored", "", "not read"))
+        why = lost.get(key) or lost.get((sheet, row, 0))
         if key in points:
             mark = ("point", mark[1], f"{mark[2]}; {points[key]}")
-        elif (mark[0] == "point" or not known) and (
-            why := lost.get(key, lost.get((sheet, row, 0)))
-        ):
+        elif why and (mark[0] == "point" or not known):
             mark = ("refused" if why in refused else "ignored", "", why.reason)
         elif mark[0] == "point" and plain(text) in ("-", "n.d.", "nd", "n/a"):
             mark = ("ignored", "", "not measured")

@@ -105,6 +105,6 @@ def _refuse_unsaved(book: Workbook, tables: Sequence[CellTable], account: Accoun
                 near = range(len(cells))[cells.index("") :][:_BLANKS_CHECKED]
                 blanks += [(table.rows[i], place) for i in near if cells[i] == ""]
     if found := book.first_formula(account.sheet, blanks):
-        cause = f"the formulas in column {letter(found[1])} have no saved values, as when a program"
+        cause = f"the formulas in column {letter(found[1])} have no saved values"
         remedy = "Open it in Excel or LibreOffice, and save it."
-        raise account.error(f"{cause} writes a workbook.", remedy, row=found[0])
+        raise account.error(f"{cause}, as when a program writes a workbook.", remedy, row=found[0])

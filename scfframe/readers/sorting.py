@@ -54,10 +54,9 @@ def by_kind(
         )
         account.warn(text, "two-solids", "routine")
     is_vle = bool(equilibria) and not len(in_fluid)
-    stray = np.full(len(bubbles), not is_vle and not account.melting)
-    bubbles = account.leave_out(
-        bubbles, stray, "vapour-liquid equilibria in a file of solubilities"
-    )
+    if not is_vle and not account.melting:
+        reason = "vapour-liquid equilibria in a file of solubilities"
+        bubbles = account.leave_out(bubbles, np.ones(len(bubbles), dtype=bool), reason)
     return {
         "data": settle_vle(bubbles, account) if is_vle else solids.take(~together),
         "liquids": liquids,

@@ -82,10 +82,8 @@ class CellTable:
 
     def describe(self, place: int, meaning: str, mark: Iterable[str] = (), unit: str = "") -> None:
         """Record what a column was taken for. `mark` is the role and the symbol of its cells."""
-        heading = self.headings[place]
-        holds_for = (
-            heading.label.in_words() if heading.label and mark and place in self.leads else ""
-        )
+        heading, is_lead = self.headings[place], mark and place in self.leads
+        holds_for = heading.label.in_words() if heading.label and is_lead else ""
         name = heading.text or f"(column {letter(place)})"
         self.described[place] = Column(name, meaning, unit, holds_for)
         if mark:

@@ -59,8 +59,9 @@ def read_thermoml(text: str, account: Account) -> list[StatedSolubility | VLEDat
         found.append(points)
         account.columns.append(Column(heading, meaning, f"K, kPa, {unit}"))
         if data.metastable:
-            text = f"The solid of {heading} is a metastable crystal, which dissolves more than the"
-            account.warn(f"{text} stable form and has another melting point.", "metastable-solid")
+            text = f"The solid of {heading} is a metastable crystal"
+            text += ", which dissolves more than the stable form and has another melting point."
+            account.warn(text, "metastable-solid")
     return found
 
 
