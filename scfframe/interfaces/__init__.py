@@ -1,7 +1,5 @@
 """What a plugin needs, beside `scfframe.math` and `scfframe.errors`."""
 
-# `__all__` alone says which names are public, and tests/release checks that each is there.
-# ruff: noqa: F403, F405
 from scfframe.base.arrays import Flags, Floats, Integers
 from scfframe.base.commands import Command
 from scfframe.base.document import Document, Figure, Section, Table
@@ -12,15 +10,63 @@ from scfframe.base.notes import Note
 from scfframe.base.text_files import decode
 from scfframe.base.units import ATMOSPHERE, R, convert
 from scfframe.base.units import OFFERED as OFFERED_UNITS
-from scfframe.interfaces.correlations import *
-from scfframe.interfaces.fluids import *
+from scfframe.interfaces.correlations import (
+    Correlation,
+    CorrelationState,
+    LearntCorrelation,
+    ParameterPrior,
+)
+from scfframe.interfaces.fluids import (
+    ActivityModel,
+    CubicEoS,
+    EoS,
+    FluidOffer,
+    HelmholtzEoS,
+    MixingRule,
+    Mixture,
+    Parameters,
+    ParameterSet,
+    PureFluid,
+    ReferencePhase,
+)
 from scfframe.interfaces.model import Model
 from scfframe.interfaces.molecules import molecule, structure_key
-from scfframe.interfaces.predictors import *
+from scfframe.interfaces.predictors import (
+    Predictor,
+    Prior,
+    PublishedFit,
+    SolubilityDatabank,
+    SolventStates,
+)
 from scfframe.interfaces.properties import Databank, PropertyEstimator
 from scfframe.interfaces.solids import PureLiquid, SolidModel
-from scfframe.interfaces.solvers import *
-from scfframe.interfaces.vle import *
+from scfframe.interfaces.solvers import (
+    LIQUID,
+    STABLE,
+    VAPOUR,
+    EquilibriumSolver,
+    FluidBatch,
+    LiquidFluidProblem,
+    Phase,
+    SolidFluidProblem,
+    SolidFluidSolution,
+    TieLines,
+    TracedFluid,
+    TracedPhase,
+)
+from scfframe.interfaces.vle import (
+    BoundaryProblem,
+    BoundarySolution,
+    FlashProblem,
+    FlashSolution,
+    IsothermCurve,
+    IsothermProblem,
+    MeltingProblem,
+    MeltingSolution,
+    SolidLiquidVapourProblem,
+    SolidLiquidVapourSolution,
+    ThreePhaseSolution,
+)
 from scfframe.values.components import Component, PressureCurve, Property, name_key
 from scfframe.values.concentration import Concentration
 from scfframe.values.declared import DeclaredProperty
