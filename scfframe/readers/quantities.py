@@ -255,10 +255,12 @@ def settle_powers(numbers: Numbers, table: CellTable) -> None:
     if not table.in_memory and str in (kinds := set(map(type, cells))) and float in kinds:
         # Not every workbook keeps the raising of a footnote's digit.
         largest = max(cell for cell in cells if isinstance(cell, float))
-        for place, cell in enumerate(cells):
-            if isinstance(cell, str) and cell.isdecimal() and 3 < values[place] / largest < 12:
-                cause = f"{quoted(cell)} is text among smaller numbers, and may end in a footnote."
-                raise account.error(cause, "Type it as a number.", row=table.rows[place])
+        for place in np.flatnonzero((values > 3 * largest) & (values < 12 * largest)).tolist():
+            if isinstance(cell := cells[place], str) and cell.isdecimal():
+                text = f"{quoted(cell)} in {table.where([place])} is text among smaller numbers."
+                text += f" It was read as {cell}: if it ends in a footnote's mark, delete that."
+                account.warn(text, "footnote-or-digit", "alarm")
+                break
     for suffix, places in numbers.suffixes.items():
         tens = [i for i in places if values[i] == 10 and "." not in str(cells[i])]
         if tens and re.fullmatch(r"\^\d", suffix):

@@ -97,7 +97,17 @@ def test_a_raised_digit_is_no_part_of_the_number(read):
 
 
 @pytest.mark.parametrize("workbook", [xlsx, xls, ods])
-def test_a_digit_whose_raising_is_lost_is_not_read_into_the_number(read, workbook):
-    with pytest.raises(InputError, match="row 6: '151' is text among smaller numbers"):
-        read(workbook({"data": [HEADINGS, *ROWS, [318, "151", 5e-5, 0]]}))
-    assert read(workbook({"data": [HEADINGS, *ROWS, [318, "25", 5e-5, 0]]})).data.P[-1] == 25e6
+@pytest.mark.parametrize(("text", "alarms"), [("25", 0), ("71", 1)])
+def test_a_number_stored_as_text_is_read_and_doubted_if_it_may_end_in_a_footnote(
+    read, workbook, text, alarms
+):
+    reading = read(workbook({"data": [HEADINGS, *ROWS, [318, text, 5e-5, 0]]}))
+    assert reading.data.P[-1] == 1e6 * float(text)
+    assert [(n.severity, f"'{text}' in row 6" in n) for n in reading.warnings] == [
+        ("alarm", True)
+    ] * alarms
+
+
+def test_text_beside_a_column_of_zeros_is_read(read):
+    rows = [[308, 10, 1e-5, 0], [308, 15, 2e-5, 0], [308, 15, 6e-5, "3"]]
+    assert read(xlsx({"data": [HEADINGS, *rows]})).data.cosolvent_fraction[-1] == 0.03
