@@ -99,5 +99,6 @@ def page(browser):
     context.on("weberror", lambda error: faults.append(error.error))
     yield context.new_page()
     context.close()
-    # Firefox looks for an icon of its own accord, which a report's policy refuses.
-    assert [fault for fault in faults if "/favicon.ico" not in str(fault)] == []
+    if browser.browser_type.name == "firefox":  # It looks for an icon of its own accord.
+        faults = [fault for fault in faults if "/favicon.ico" not in str(fault)]
+    assert faults == []
