@@ -136,7 +136,8 @@ def design(arguments: Arguments) -> Outcome:
     else:
         result = request.experiments_alone(study, asked, study.conditions.target_solubility)
         result = attrs.evolve(result, study=study).noting(*notes)
-    return attrs.evolve(as_outcome(result, "design", arguments.out is not None), inputs=inputs)
+    is_written = bool(arguments.out or arguments.report)
+    return attrs.evolve(as_outcome(result, "design", is_written), inputs=inputs)
 
 
 def _design_keys(arguments: Arguments, study: "scfframe.Study") -> dict[str, Any]:

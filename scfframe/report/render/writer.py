@@ -9,18 +9,20 @@ from typing import Any
 
 import attrs
 
-from scfframe.base.document import Code, Document, Figure, Section, Table
+from scfframe.base.document import Block, Code, Document, Figure, Section, Table
 from scfframe.errors import OutputError
 from scfframe.report.render import folder as records
+from scfframe.report.render.cells import row_count
 from scfframe.report.render.folder import PAGE, RECORD, OutputFolder
 from scfframe.report.render.json_text import json_pieces
 from scfframe.report.render.page import Links, page_html
-from scfframe.report.render.text import FileNames, split_suffix
+from scfframe.report.render.text import FileNames, safe_stem, split_suffix
 
 RESULT = "result.json"
 _WORD, _LATEX, _WORKBOOK = "paper.docx", "paper.tex", "tables.xlsx"
 _PAPER, _FIGURES = "paper", "figures"
 _RECOMMENDED, _FITTED = "recommended", "fitted"
+_ROWS_OF_A_PAGE = 50
 
 Place = str | os.PathLike[str]
 Files = dict[str, Callable[[Path], object]]
@@ -86,7 +88,7 @@ def with_recommended_alone(document: Document) -> Document:
 def _few_files(document: Document) -> Files:
     from scfframe.report.render.printed import Numbering
 
-    paper = page = with_recommended_alone(document)
+    page = with_recommended_alone(document)
     if page.paper:  # No figure is drawn for the page alone.
         paper = page.paper(True)
         sections = [Section("Figures", paper.figures)]
@@ -94,6 +96,8 @@ def _few_files(document: Document) -> Files:
             rest = [block for block in own.blocks if not isinstance(block, Figure)]
             sections.append(Section(own.heading, rest))
         page = attrs.evolve(page, sections=sections)
+    else:
+        paper = _without_long_tables(page)
     numbering, models = Numbering(paper), _attachments(page, FileNames())
     pictures = {each: f"{_FIGURES}/{numbering.stem(each)}.png" for each in paper.figures}
     # The Word file draws the figures.
@@ -102,6 +106,19 @@ def _few_files(document: Document) -> Files:
     links: dict[Table | Figure, Links] = {each: {"PNG": name} for each, name in pictures.items()}
     papers = {name: name for name in (_WORD, _WORKBOOK)}
     return files | {PAGE: lambda path: path.write_bytes(page_html(page, links, papers, [*models]))}
+
+
+def _without_long_tables(page: Document) -> Document:
+    """Tables such as the points of a figure would fill pages of Word. The workbook has them."""
+    pointers: dict[Block, Block] = {}
+    extras, printed = list(page.extras), page.printed_tables
+    for table in (each for each in page.exhibits if isinstance(each, Table)):
+        if table not in printed and row_count(table.columns) > _ROWS_OF_A_PAGE:
+            sheet = f"Data {len(pointers) + 1}"
+            pointers[table] = f"{table.caption} See {sheet} in {_WORKBOOK}.".strip()
+            extras.append(attrs.evolve(table, name=f"{sheet} {safe_stem(table.name)}"))
+    sections = [Section(s.heading, [pointers.get(b, b) for b in s.blocks]) for s in page.sections]
+    return attrs.evolve(page, sections=sections, extras=extras)
 
 
 def _all_files(document: Document, result: Mapping[str, Any] | None, target: OutputFolder) -> Files:
