@@ -6,6 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+import docx
 import openpyxl
 import PIL.Image
 import pytest
@@ -94,6 +95,9 @@ def test_every_output_has_the_same_notes(job, tmp_path, monkeypatch):
     sheet = " ".join(row[0] for row in book["Notes"].values) if notes else ""
     for text in (page_text(out), word_text(out / "paper.docx"), sheet):
         assert [note for note in notes if squeezed(note.words) not in squeezed(text)] == []
+    box = squeezed(docx.Document(out / "paper.docx").tables[0].cell(0, 0).text)
+    boxed = [n for n in notes if n.severity != "routine" or job in ("compare", "fit")]
+    assert [note for note in notes if squeezed(note.words) in box] == boxed
     if job in ("compare", "fit"):
         assert "scfframe solubility recommended.toml" in terminal
         saved = scfframe.load_study(out / "recommended.toml").as_model()

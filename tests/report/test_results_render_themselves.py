@@ -47,6 +47,6 @@ def test_a_brief_design_is_one_report_and_keeps_the_points_of_its_map_out_of_wor
         assert [part.CRC for part in command.infolist()] == [part.CRC for part in python.infolist()]
     word = docx.Document(tmp_path / "python" / "paper.docx")
     assert max(len(table.rows) for table in word.tables) < 50
-    assert any("See Data 1 in tables.xlsx" in paragraph.text for paragraph in word.paragraphs)
+    assert any("Data 1 is in tables.xlsx" in paragraph.text for paragraph in word.paragraphs)
     sheet = openpyxl.load_workbook(tmp_path / "python" / "tables.xlsx")["Data 1 map-points"]
     assert sheet.max_row > design.map.y.size

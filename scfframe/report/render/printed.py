@@ -79,10 +79,11 @@ def word_for(block: Numbered) -> str:
     return "Eq." if isinstance(block, Equation) else type(block).__name__
 
 
-def boxed(document: Document) -> list[str]:
+def boxed(document: Document, routine: bool = True) -> list[str]:
     """All that stands apart from the text: the warnings, the remarks, then the routine notes."""
     warnings = [*document.notes_of("alarm"), *document.notes_of("caution")]
-    return list(map(headed, [*warnings, *document.remarks, *document.notes_of("routine")]))
+    further = document.notes_of("routine") if routine else []
+    return list(map(headed, [*warnings, *document.remarks, *further]))
 
 
 def running(document: Document) -> list[Section]:

@@ -50,12 +50,13 @@ _KEEP = "<w:keepNext/>"
 _BREAK = "<w:r><w:br/></w:r>"
 
 
-def word_file(document: Document) -> bytes:
+def word_file(document: Document, is_manuscript: bool = True) -> bytes:
+    """A manuscript has all notes in its box. Any other report has the routine ones at its end."""
     # All are drawn first, so that each is compressed while the next is drawn.
     for figure in document.figures:
         _picture(figure)
     writer = _Writer(Numbering(document))
-    if notes := printed.boxed(document):
+    if notes := printed.boxed(document, routine=is_manuscript):
         writer.box(notes)
     writer.write(document.title, "Heading1")
     for section in printed.running(document):
@@ -63,6 +64,10 @@ def word_file(document: Document) -> bytes:
             writer.write(section.heading, "Heading2")
         for block in section.blocks:
             writer.block(block)
+    if further := [] if is_manuscript else document.notes_of("routine"):
+        writer.write("Further notes", "Heading2")
+        for note in further:
+            writer.write(Text("• ", headed(note)), "TableNote")
     if writer.numbering.bibliography:
         writer.write("References", "Heading2")
     for source in writer.numbering.bibliography:

@@ -101,7 +101,7 @@ def _few_files(document: Document) -> Files:
     numbering, models = Numbering(paper), _attachments(page, FileNames())
     pictures = {each: f"{_FIGURES}/{numbering.stem(each)}.png" for each in paper.figures}
     # The Word file draws the figures.
-    files = _office(paper, "") | models
+    files = _office(paper, "", is_manuscript=page.paper is not None) | models
     files |= {name: functools.partial(_write_image, each) for each, name in pictures.items()}
     links: dict[Table | Figure, Links] = {each: {"PNG": name} for each, name in pictures.items()}
     papers = {name: name for name in (_WORD, _WORKBOOK)}
@@ -115,7 +115,7 @@ def _without_long_tables(page: Document) -> Document:
     for table in (each for each in page.exhibits if isinstance(each, Table)):
         if table not in printed and row_count(table.columns) > _ROWS_OF_A_PAGE:
             sheet = f"Data {len(pointers) + 1}"
-            pointers[table] = f"{table.caption} See {sheet} in {_WORKBOOK}.".strip()
+            pointers[table] = f"{sheet} is in {_WORKBOOK}. {table.caption}".strip()
             extras.append(attrs.evolve(table, name=f"{sheet} {safe_stem(table.name)}"))
     sections = [Section(s.heading, [pointers.get(b, b) for b in s.blocks]) for s in page.sections]
     return attrs.evolve(page, sections=sections, extras=extras)
@@ -156,12 +156,12 @@ def _all_files(document: Document, result: Mapping[str, Any] | None, target: Out
     return files | {PAGE: lambda path: path.write_bytes(page_html(document, links, papers, others))}
 
 
-def _office(paper: Document, prefix: str) -> Files:
+def _office(paper: Document, prefix: str, is_manuscript: bool = True) -> Files:
     from scfframe.report.render.spreadsheets import excel_file
     from scfframe.report.render.word import word_file
 
     return {
-        prefix + _WORD: lambda path: path.write_bytes(word_file(paper)),
+        prefix + _WORD: lambda path: path.write_bytes(word_file(paper, is_manuscript)),
         prefix + _WORKBOOK: lambda path: path.write_bytes(excel_file(paper)),
     }
 
