@@ -28,10 +28,7 @@ class PengRobinson(CubicEoS):
 
     name = "peng-robinson"
     title = "Peng-Robinson"
-    citation = (
-        "Peng and Robinson, A new two-constant equation of state, Ind. Eng. Chem. Fundam. 15 "
-        "(1976) 59, https://doi.org/10.1021/i160057a011"
-    )
+    citation = references.PENG_ROBINSON_PAPER
     latex = ALL_BUT_KAPPA + r"\kappa_i = 0.37464 + 1.54226 \omega_i - 0.26992 \omega_i^2"
     reference_values = references.from_thermo(0.4615362289, (-1.0240492313, -10.4069911563))
 

@@ -24,11 +24,7 @@ class RedlichKwong(CubicEoS):
 
     name = "redlich-kwong"
     title = "Redlich-Kwong"
-    citation = (
-        "Redlich and Kwong, On the thermodynamics of solutions. V. An equation of state. "
-        "Fugacities of gaseous solutions, Chem. Rev. 44 (1949) 233, "
-        "https://doi.org/10.1021/cr60137a013"
-    )
+    citation = references.REDLICH_KWONG_PAPER
     latex = r"""
         P = \frac{R T}{v - b} - \frac{a}{v (v + b)},\quad b_i = 0.086640 \frac{R T_{c,i}}{P_{c,i}}
         a_i = 0.427480 \frac{R^2 T_{c,i}^2}{P_{c,i}} \sqrt{T_{c,i} / T}

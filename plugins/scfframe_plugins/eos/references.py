@@ -1,4 +1,4 @@
-"""Numbers from elsewhere, with which `scfframe check` compares the equations.
+"""Sources of the equations, and numbers from elsewhere with which `scfframe check` compares them.
 
 Every k is a round test value, not a fitted one.
 """
@@ -8,6 +8,16 @@ import functools
 from scfframe.interfaces import Binary, Component, ReferencePhase
 
 _Values = tuple[ReferencePhase, ...]
+PENG_ROBINSON_PAPER = (
+    "Peng and Robinson, A new two-constant equation of state, Ind. Eng. Chem. Fundam. 15 "
+    "(1976) 59, https://doi.org/10.1021/i160057a011"
+)
+REDLICH_KWONG_PAPER = (
+    "Redlich and Kwong, On the thermodynamics of solutions. V. An equation of state. "
+    "Fugacities of gaseous solutions, Chem. Rev. 44 (1949) 233, "
+    "https://doi.org/10.1021/cr60137a013"
+)
+
 _PAIR = (
     Component("CO2", Tc=304.12, Pc=73.74e5, omega=0.225),
     Component("cholesterol", Tc=845.6, Pc=1.0445e6, omega=0.5085),
