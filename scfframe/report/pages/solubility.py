@@ -38,6 +38,8 @@ _AXES = {
 
 def content(found: ModelSolubility) -> dict[str, Any]:
     result = Solubility.of(found)
+    # First, so that its memory is free again before the columns of a huge grid are made.
+    design = result.design and design_json(result.design)
     phases = {row: {"phases": own} for row, own in result.phases.items()}
     measured = None
     if score := result.against_data:
@@ -69,7 +71,7 @@ def content(found: ModelSolubility) -> dict[str, Any]:
         "properties": properties,
         "binaries": binaries,
         "measured": measured,
-        "design": result.design and design_json(result.design),
+        "design": design,
     }
 
 
