@@ -17,7 +17,8 @@ from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.fitting import known_values
 from scfframe.fitting.columns import Block
 from scfframe.fitting.effective import SUBLIMATION, Melting, Tie, untied_notes
-from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
+from scfframe.fitting.fluid_candidate import FluidCandidate
+from scfframe.fitting.fluid_problem import FluidProblem
 from scfframe.fitting.least_squares import Objective, minimise
 from scfframe.fitting.problem import FitProblem, ModelInput, SolubilityCandidate, Unknown
 from scfframe.fitting.terms import (

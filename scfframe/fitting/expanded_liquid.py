@@ -14,7 +14,8 @@ from scfframe.base.notes import Note
 from scfframe.equilibria.liquid_paths import saturated_at
 from scfframe.equilibria.solubility import SOLUTE
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
+from scfframe.fitting.fluid_candidate import FluidCandidate
+from scfframe.fitting.fluid_problem import FluidProblem
 from scfframe.fitting.problem import FitProblem, Observable
 from scfframe.interfaces import ATMOSPHERE, SolidFluidProblem
 from scfframe.values.measurements import Measurements, VLEData

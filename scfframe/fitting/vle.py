@@ -14,7 +14,8 @@ from scfframe.base.arrays import Floats
 from scfframe.base.notes import Note
 from scfframe.equilibria.vle import FluidPair, both, choose
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
+from scfframe.fitting.fluid_candidate import FluidCandidate
+from scfframe.fitting.fluid_problem import FluidProblem
 from scfframe.fitting.problem import FitProblem, Observable
 from scfframe.fitting.terms import binary_parameters
 from scfframe.interfaces import LIQUID, VAPOUR, Binary

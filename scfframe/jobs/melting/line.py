@@ -10,7 +10,8 @@ from scfframe.base.arrays import Floats
 from scfframe.equilibria.solubility import SolidFluidSystem
 from scfframe.errors import InputError
 from scfframe.fitting.columns import Columns
-from scfframe.fitting.fluid_candidate import FluidCandidate, FluidProblem
+from scfframe.fitting.fluid_candidate import FluidCandidate
+from scfframe.fitting.fluid_problem import FluidProblem
 from scfframe.fitting.least_squares import by_differences
 from scfframe.fitting.problem import Observable
 from scfframe.interfaces import LIQUID, MeltingProblem, MeltingSolution
