@@ -44,7 +44,9 @@ class Workbook:
                 self._limit(*_ods_size(content))
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self._xlsx = _opened(content, data_only=True) if "xl/workbook.xml" in parts else None
-        self._shown = _raised_numbers(self._xlsx.shared_strings) if self._xlsx else {}
+        texts = self._xlsx.shared_strings if self._xlsx else []
+        self._shown = _raised_numbers(texts)
+        self._longest_text = max(map(len, map(str, texts)), default=0)
         self.visible = {
             sheet.name: sheet.visible == SheetVisibleEnum.Visible
             for sheet in self._book.sheets_metadata
@@ -127,8 +129,8 @@ class Workbook:
         with _if_possible():
             sheet = self._xlsx.wb[name]
             declared = (sheet.max_row or 0) * (sheet.max_column or 0)
-            longest = max(map(len, map(str, self._xlsx.shared_strings)), default=0)
-            fits = declared <= limits.CELLS and declared * longest <= limits.UNPACKED_WORKBOOK_BYTES
+            most_text = declared * self._longest_text
+            fits = declared <= limits.CELLS and most_text <= limits.UNPACKED_WORKBOOK_BYTES
             if fits and self._unpacked > (_QUICKLY_COUNTED if declared else _WORTH_COUNTING):
                 return 0, 0
             sheet.reset_dimensions()
